@@ -1,0 +1,49 @@
+//! Progress and cancellation of a run, shared between its threads and whoever watches it.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, OnceLock, PoisonError};
+use std::time::Instant;
+
+#[derive(Debug, Default)]
+pub struct Control {
+    cancelled: AtomicBool,
+    deadline: OnceLock<Instant>,
+    stage: Mutex<&'static str>,
+    done: AtomicU64,
+    total: AtomicU64,
+}
+
+impl Control {
+    pub fn cancel(&self) {
+        self.cancelled.store(true, Relaxed);
+    }
+
+    pub fn is_cancelled(&self) -> bool {
+        self.cancelled.load(Relaxed)
+    }
+
+    /// After this instant the search keeps the best schedule that it has. Only the first call counts.
+    pub fn stop_improving_at(&self, deadline: Instant) {
+        self.deadline.get_or_init(|| deadline);
+    }
+
+    pub(crate) fn should_stop(&self) -> bool {
+        self.is_cancelled() || self.deadline.get().is_some_and(|deadline| Instant::now() >= *deadline)
+    }
+
+    pub fn begin(&self, stage: &'static str, total: usize) {
+        *self.stage.lock().unwrap_or_else(PoisonError::into_inner) = stage;
+        self.done.store(0, Relaxed);
+        self.total.store(total as u64, Relaxed);
+    }
+
+    pub fn advance(&self) {
+        self.done.fetch_add(1, Relaxed);
+    }
+
+    /// The current stage, with its finished and total steps.
+    pub fn progress(&self) -> (&'static str, u64, u64) {
+        let total = self.total.load(Relaxed);
+        (*self.stage.lock().unwrap_or_else(PoisonError::into_inner), self.done.load(Relaxed).min(total), total)
+    }
+}

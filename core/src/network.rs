@@ -1,0 +1,367 @@
+//! The network model that every format reads into. Elements refer to each other by index.
+
+use crate::{Channel, Channels, Cluster, Details, Origin, PerVariant, Presence, Repetition, Timing, VariantSet, list};
+
+/// Limits that keep bad input from exhausting time or memory.
+pub const MAX_VARIANTS: usize = 4096;
+pub const MAX_ITEMS: usize = 1_000_000;
+
+/// The name of the only variant of a project that defines none.
+pub const ONLY_VARIANT: &str = "default";
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Label {
+    /// The short name.
+    pub name: String,
+    /// What identifies the element across files and releases.
+    pub key: String,
+    pub origin: Origin,
+}
+
+impl Label {
+    pub fn new(name: &str, origin: Origin) -> Self {
+        Self { name: name.to_owned(), key: name.to_owned(), origin }
+    }
+
+    pub fn is(&self, name: &str) -> bool {
+        self.name == name || self.key == name
+    }
+}
+
+/// One FlexRay cluster with everything on it.
+#[derive(Clone, Debug)]
+pub struct Network {
+    pub cluster: Cluster,
+    pub variants: Vec<String>,
+    /// A partition of the variants by the files that describe them. No frame spans two scopes.
+    pub scopes: Vec<VariantSet>,
+    pub channels: Channels,
+    pub ecus: Vec<Ecu>,
+    pub signals: Vec<Signal>,
+    pub signal_groups: Vec<Label>,
+    pub pdus: Vec<Pdu>,
+    pub frames: Vec<Frame>,
+    /// False where the format has positions but no frames. Each position is then a frame of its own,
+    /// and frames may share a slot and cycle.
+    pub framed: bool,
+    /// Slots that take nothing new.
+    pub reserved: Vec<(u32, Channels)>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Ecu {
+    pub label: Label,
+    pub attached: Presence,
+    pub key_slots: Vec<KeySlot>,
+    pub details: Details,
+}
+
+#[derive(Clone, Debug)]
+pub struct KeySlot {
+    pub slot: u32,
+    pub variants: VariantSet,
+    pub startup: bool,
+    pub sync: bool,
+    pub origin: Origin,
+}
+
+/// Who sends and receives something on one channel.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Route {
+    pub variants: VariantSet,
+    pub senders: PerVariant<usize>,
+    pub receivers: PerVariant<usize>,
+    /// Receivers that only the frames name.
+    pub inherited: PerVariant<usize>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Signal {
+    pub label: Label,
+    pub bits: u32,
+    pub timing: Timing,
+    /// Empty for a signal that is only known as the content of a PDU.
+    pub routes: [Route; 2],
+    pub group: Option<usize>,
+    pub coding: Option<Box<Coding>>,
+    pub pinned: bool,
+    /// Variants that keep an older position.
+    pub older: VariantSet,
+}
+
+/// How raw values map to physical ones.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Coding {
+    pub signed: bool,
+    pub float: bool,
+    /// Offset and factor.
+    pub linear: Option<(f64, f64)>,
+    pub unit: Option<String>,
+    /// Lowest and highest raw value, and their text.
+    pub texts: Vec<(String, String, String)>,
+}
+
+impl Coding {
+    /// Offset and factor, if the rational function with these coefficients is a line.
+    pub fn line(numerator: &[f64], denominator: &[f64]) -> Option<(f64, f64)> {
+        match (numerator, denominator) {
+            (&[offset, factor], []) => Some((offset, factor)),
+            (&[offset, factor], &[divisor]) if divisor != 0.0 => Some((offset / divisor, factor / divisor)),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum PduKind {
+    /// Moves whole, and its spare bits may take signals.
+    Signals,
+    /// Made by varislot. Its signals are the items.
+    Packed,
+    /// Moves whole, and its inside is left alone.
+    #[default]
+    Opaque,
+    /// A frame in a format without PDUs. It shares its cycles with nothing.
+    WholeFrame,
+    /// An item of the bit layout.
+    Bits,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Pdu {
+    pub label: Label,
+    pub kind: PduKind,
+    pub bits: u32,
+    pub timing: Timing,
+    /// Whether it has a transmission mode in which it is not renewed every period.
+    pub sporadic: bool,
+    pub routes: [Route; 2],
+    pub contents: Vec<SignalMapping>,
+    pub pinned: bool,
+    /// Variants that keep an older position.
+    pub older: VariantSet,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct SignalMapping {
+    pub signal: usize,
+    /// The least significant bit, or for big endian the most significant, as AUTOSAR counts.
+    pub start: u32,
+    pub big_endian: bool,
+    pub update_bit: Option<u32>,
+    pub variants: VariantSet,
+}
+
+impl SignalMapping {
+    pub fn plain(signal: usize, start: u32, variants: VariantSet) -> Self {
+        Self { signal, start, big_endian: false, update_bit: None, variants }
+    }
+
+    /// The PDU bits that a signal of this length covers.
+    pub fn bits(&self, length: u32) -> impl Iterator<Item = u32> + use<> {
+        let flip = if self.big_endian { 7 } else { 0 };
+        let first = self.start ^ flip;
+        (first..first.saturating_add(length)).map(move |bit| bit ^ flip)
+    }
+}
+
+/// A frame together with one of its triggerings.
+#[derive(Clone, Debug)]
+pub struct Frame {
+    pub label: Label,
+    pub channel: Channel,
+    pub variants: VariantSet,
+    pub timings: Vec<FrameTiming>,
+    pub bits: u32,
+    pub senders: PerVariant<usize>,
+    pub receivers: PerVariant<usize>,
+    /// Whether the payload starts with the network management vector.
+    pub preamble: bool,
+    /// Whether it has content that the model cannot express.
+    pub foreign: bool,
+    pub mappings: Vec<Mapping>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct FrameTiming {
+    pub slot: u32,
+    pub cycles: CycleRule,
+}
+
+/// The cycles of a timing, as written and not yet checked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum CycleRule {
+    Missing,
+    Repeated { base: u32, repetition: u32 },
+    Counter(u32),
+}
+
+impl FrameTiming {
+    pub fn new(slot: u32, base: u32, repetition: Repetition) -> Self {
+        Self { slot, cycles: CycleRule::Repeated { base, repetition: repetition.get() } }
+    }
+
+    /// The cycles in which it sends. None, if the rule is faulty.
+    pub fn cycle_mask(&self, cluster: &Cluster) -> u64 {
+        let (base, step) = match self.cycles {
+            CycleRule::Missing => return 0,
+            CycleRule::Repeated { base, repetition } => (base, repetition),
+            CycleRule::Counter(cycle) => (cycle, cluster.cycle_count),
+        };
+        match Repetition::new(step).filter(|repetition| *repetition <= cluster.slowest()) {
+            _ if base >= step || self.slot == 0 => 0,
+            Some(repetition) => repetition.cycles(base),
+            None => (base..cluster.cycle_count).step_by(step as usize).fold(0, |mask, cycle| mask | 1 << cycle),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Mapping {
+    /// The lowest bit that the PDU covers, whatever its byte order.
+    pub bit_offset: u32,
+    pub pdu: usize,
+    pub update_bit: Option<u32>,
+    pub variants: VariantSet,
+    pub big_endian: bool,
+}
+
+impl Frame {
+    pub fn new(label: Label, channel: Channel, variants: VariantSet, bits: u32) -> Self {
+        let (timings, senders, receivers, mappings) = Default::default();
+        Self { label, channel, variants, timings, bits, senders, receivers, preamble: false, foreign: false, mappings }
+    }
+}
+
+impl Network {
+    /// An empty network on channel A.
+    pub fn new(cluster: Cluster, variants: Vec<String>) -> Self {
+        let scopes = vec![VariantSet::all(variants.len())];
+        let (ecus, signals, signal_groups, pdus, frames, reserved) = Default::default();
+        Self {
+            cluster,
+            variants,
+            scopes,
+            channels: Channels::A,
+            ecus,
+            signals,
+            signal_groups,
+            pdus,
+            frames,
+            framed: true,
+            reserved,
+        }
+    }
+
+    pub fn all_variants(&self) -> VariantSet {
+        VariantSet::all(self.variants.len())
+    }
+
+    pub fn variant_names(&self, variants: &VariantSet) -> Vec<String> {
+        variants.iter().map(|variant| self.variants[variant].clone()).collect()
+    }
+
+    /// ` in variant X`, or nothing if the project has one variant.
+    pub fn in_variants(&self, variants: &VariantSet) -> String {
+        match (self.variants.len(), variants.len()) {
+            (1, _) | (_, 0) => String::new(),
+            (all, some) if all == some => " in all variants".to_owned(),
+            (_, some) => {
+                format!(" in variant{} {}", if some > 1 { "s" } else { "" }, list(self.variant_names(variants)))
+            }
+        }
+    }
+
+    /// Whether all of the frame's timings lie beyond the static segment.
+    pub fn is_dynamic(&self, frame: &Frame) -> bool {
+        self.framed && !frame.timings.is_empty() && frame.timings.iter().all(|t| t.slot > self.cluster.static_slots)
+    }
+
+    pub fn static_frames(&self) -> impl Iterator<Item = (usize, &Frame)> {
+        self.frames.iter().enumerate().filter(|(_, frame)| !self.is_dynamic(frame))
+    }
+
+    /// Where each ECU is: attached to a channel, or sending on it.
+    pub fn presence(&self) -> Vec<Presence> {
+        let mut presence: Vec<Presence> = self.ecus.iter().map(|ecu| ecu.attached.clone()).collect();
+        let routes = self.pdus.iter().map(|pdu| &pdu.routes).chain(self.signals.iter().map(|signal| &signal.routes));
+        let routed =
+            routes.flat_map(|routes| Channel::BOTH.into_iter().zip(routes).map(|(c, route)| (c, &route.senders)));
+        for (channel, senders) in routed.chain(self.frames.iter().map(|frame| (frame.channel, &frame.senders))) {
+            senders.iter().for_each(|(&ecu, variants)| presence[ecu].add(channel.into(), variants));
+        }
+        presence
+    }
+
+    /// Completes the PDUs' routes from their frames, and takes out what only the dynamic segment carries.
+    /// A reader calls this once, last.
+    pub fn complete_routes(&mut self) {
+        let mut routes: Vec<[Route; 2]> = self.pdus.iter().map(|pdu| pdu.routes.clone()).collect();
+        let mut segments = vec![[(false, false); 2]; self.pdus.len()];
+        for frame in &self.frames {
+            let (channel, dynamic) = (frame.channel.index(), self.is_dynamic(frame));
+            let declared = |mapping: &Mapping| &self.pdus[mapping.pdu].routes[channel];
+            for mapping in &frame.mappings {
+                let (in_static, in_dynamic) = &mut segments[mapping.pdu][channel];
+                *if dynamic { in_dynamic } else { in_static } = true;
+                if dynamic {
+                    continue;
+                }
+                let route = &mut routes[mapping.pdu][channel];
+                // Where the files say which variants use the PDU, a frame that has it in others is out of date.
+                let scope = self.scopes.iter().find(|scope| scope.intersects(&frame.variants));
+                if scope.is_none_or(|scope| !scope.intersects(&declared(mapping).variants)) {
+                    route.variants.add(&mapping.variants);
+                }
+                let unnamed = mapping.variants.and(&route.variants).minus(&declared(mapping).senders.variants());
+                route.senders.merge(&frame.senders, &unnamed);
+                for (ecu, variants) in frame.receivers.iter() {
+                    let is_explained =
+                        frame.mappings.iter().any(|other| declared(other).receivers.values().any(|r| r == ecu));
+                    if !is_explained || declared(mapping).receivers.is_empty() {
+                        route.inherited.add(*ecu, &variants.and(&mapping.variants));
+                    }
+                }
+            }
+        }
+        for ((pdu, routes), segments) in self.pdus.iter_mut().zip(routes).zip(segments) {
+            pdu.routes = routes;
+            // A PDU that is dynamic on one channel and in no frame on the other is not meant for the static segment.
+            let only_dynamic = segments.iter().any(|s| s.1) && !segments.iter().any(|s| s.0);
+            for (route, segment) in pdu.routes.iter_mut().zip(segments) {
+                if only_dynamic || segment == (false, true) {
+                    *route = Route::default();
+                }
+            }
+        }
+    }
+
+    /// For each signal, the PDUs that map it.
+    pub fn carriers(&self) -> Vec<Vec<usize>> {
+        let mut carriers = vec![Vec::new(); self.signals.len()];
+        for (index, pdu) in self.pdus.iter().enumerate() {
+            for mapping in &pdu.contents {
+                if carriers[mapping.signal].last() != Some(&index) {
+                    carriers[mapping.signal].push(index);
+                }
+            }
+        }
+        carriers
+    }
+
+    /// Whether the static segment carries anything or is asked to.
+    pub fn has_traffic(&self) -> bool {
+        let loose =
+            self.signals.iter().zip(self.carriers()).any(|(s, carriers)| carriers.is_empty() && is_routed(&s.routes));
+        loose || self.static_frames().next().is_some() || self.pdus.iter().any(|pdu| is_routed(&pdu.routes))
+    }
+}
+
+pub fn is_routed(routes: &[Route; 2]) -> bool {
+    routes.iter().any(|route| !route.variants.is_empty())
+}
+
+/// The variants and channels that a pair of routes covers.
+pub fn reach(routes: &[Route; 2]) -> Presence {
+    Presence([routes[0].variants.clone(), routes[1].variants.clone()])
+}

@@ -1,0 +1,278 @@
+//! What the scheduler is given and what it returns.
+
+use std::fmt;
+
+use crate::{Repetition, VariantSet};
+
+/// A set of the two FlexRay channels.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Channels(u8);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Channel {
+    A,
+    B,
+}
+
+impl Channel {
+    pub const BOTH: [Self; 2] = [Self::A, Self::B];
+
+    pub fn index(self) -> usize {
+        self as usize
+    }
+
+    pub fn name(self) -> &'static str {
+        ["A", "B"][self.index()]
+    }
+}
+
+impl fmt::Display for Channel {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+impl Channels {
+    pub const NONE: Self = Self(0);
+    pub const A: Self = Self(1);
+    pub const BOTH: Self = Self(3);
+
+    pub fn or(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+
+    pub fn and(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+
+    pub fn intersects(self, other: Self) -> bool {
+        self.0 & other.0 != 0
+    }
+
+    pub fn covers(self, other: Self) -> bool {
+        other.0 & !self.0 == 0
+    }
+
+    pub fn has(self, channel: Channel) -> bool {
+        self.intersects(channel.into())
+    }
+
+    pub fn iter(self) -> impl Iterator<Item = Channel> {
+        Channel::BOTH.into_iter().filter(move |channel| self.has(*channel))
+    }
+}
+
+impl From<Channel> for Channels {
+    fn from(channel: Channel) -> Self {
+        Self(1 << channel.index())
+    }
+}
+
+impl FromIterator<Channel> for Channels {
+    fn from_iter<T: IntoIterator<Item = Channel>>(channels: T) -> Self {
+        channels.into_iter().fold(Self::NONE, |all, channel| all.or(channel.into()))
+    }
+}
+
+/// The variants in which something is on each channel.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Presence(pub [VariantSet; 2]);
+
+impl Presence {
+    pub fn new(channels: Channels, variants: &VariantSet) -> Self {
+        let mut presence = Self::default();
+        presence.add(channels, variants);
+        presence
+    }
+
+    pub fn on(&self, channel: Channel) -> &VariantSet {
+        &self.0[channel.index()]
+    }
+
+    pub fn add(&mut self, channels: Channels, variants: &VariantSet) {
+        channels.iter().for_each(|channel| self.0[channel.index()].add(variants));
+    }
+
+    pub fn join(&mut self, other: &Self) {
+        self.0.iter_mut().zip(&other.0).for_each(|(mine, theirs)| mine.add(theirs));
+    }
+
+    pub fn meets(&self, other: &Self) -> bool {
+        self.0.iter().zip(&other.0).any(|(mine, theirs)| mine.intersects(theirs))
+    }
+
+    pub fn covers(&self, other: &Self) -> bool {
+        self.0.iter().zip(&other.0).all(|(mine, theirs)| theirs.is_subset(mine))
+    }
+
+    pub fn only(&self, channels: Channels) -> Self {
+        Self(Channel::BOTH.map(|c| if channels.has(c) { self.on(c).clone() } else { VariantSet::EMPTY }))
+    }
+
+    pub fn within(&self, variants: &VariantSet) -> Self {
+        Self(Channel::BOTH.map(|channel| self.on(channel).and(variants)))
+    }
+
+    pub fn channels(&self) -> Channels {
+        Channel::BOTH.into_iter().filter(|channel| !self.on(*channel).is_empty()).collect()
+    }
+
+    pub fn variants(&self) -> VariantSet {
+        VariantSet::union(&self.0)
+    }
+}
+
+/// Where an item is sent. Slots count from 1, cycles and bits from 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Placement {
+    pub slot: u32,
+    pub base_cycle: u32,
+    pub repetition: Repetition,
+    pub bit_offset: u32,
+}
+
+impl Placement {
+    pub fn cycles(&self) -> u64 {
+        self.repetition.cycles(self.base_cycle)
+    }
+}
+
+/// Payload outside an item that it needs for as long as it stays at its baseline position.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Mark {
+    pub bit_offset: u32,
+    pub bits: u32,
+    pub cycles: u64,
+    /// Whether the bits are on the wire already. Otherwise they are only kept clear of new items.
+    pub in_use: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Item {
+    /// Index into [`Problem::senders`].
+    pub sender: usize,
+    pub bits: u32,
+    /// Further bits that follow the item when it is placed anew, for its update bit.
+    pub tail: u32,
+    pub repetition: Repetition,
+    /// Some occurrence must lie in one of these cycles.
+    pub window: u64,
+    pub variants: VariantSet,
+    pub channels: Channels,
+    /// How many moves it counts for.
+    pub weight: u32,
+    pub baseline: Option<Placement>,
+    pub marks: Vec<Mark>,
+    pub pinned: bool,
+    /// The variants that keep the baseline position even if the item moves.
+    pub released: VariantSet,
+    /// An older position that only released variants use. It gives its sender no claim in other variants.
+    pub older: bool,
+}
+
+impl Item {
+    /// A new item on channel A with no window.
+    pub fn new(sender: usize, bits: u32, repetition: Repetition, variants: VariantSet) -> Self {
+        Self {
+            sender,
+            bits,
+            tail: 0,
+            repetition,
+            window: u64::MAX,
+            variants,
+            channels: Channels::A,
+            weight: 1,
+            baseline: None,
+            marks: Vec::new(),
+            pinned: false,
+            released: VariantSet::EMPTY,
+            older: false,
+        }
+    }
+}
+
+/// A slot that belongs to a sender even when it is empty, such as a key slot.
+#[derive(Clone, Debug)]
+pub struct Claim {
+    pub slot: u32,
+    pub sender: usize,
+    pub presence: Presence,
+}
+
+/// A slot that takes nothing new. Baseline items in it may stay.
+#[derive(Clone, Debug)]
+pub struct Hold {
+    pub slot: u32,
+    pub channels: Channels,
+    /// Whether something is sent in it, so that it counts towards the highest slot.
+    pub in_use: bool,
+}
+
+/// One row of the distribution that future items are expected to follow.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Expected {
+    pub bits: u32,
+    pub repetition: Repetition,
+    pub weight: f64,
+}
+
+#[derive(Clone, Debug)]
+pub struct Problem {
+    pub payload_bits: u32,
+    /// Items start at multiples of this: 1 for the bit layout, 8 for PDUs.
+    pub alignment: u32,
+    pub static_slots: u32,
+    pub variants: usize,
+    /// Where each sender is. It covers all of the sender's items.
+    pub senders: Vec<Presence>,
+    pub items: Vec<Item>,
+    pub claims: Vec<Claim>,
+    pub holds: Vec<Hold>,
+    /// Empty to derive the distribution from the items.
+    pub future: Vec<Expected>,
+}
+
+impl Problem {
+    /// A problem in the bit layout whose senders are wherever their items are.
+    pub fn of_items(payload_bits: u32, static_slots: u32, variants: usize, items: Vec<Item>) -> Self {
+        let mut senders = vec![Presence::default(); items.iter().map(|item| item.sender + 1).max().unwrap_or(0)];
+        items.iter().for_each(|item| senders[item.sender].add(item.channels, &item.variants));
+        let (claims, holds, future) = Default::default();
+        Self { payload_bits, alignment: 1, static_slots, variants, senders, items, claims, holds, future }
+    }
+
+    /// Whether `at` is a legal position for the item, other items aside.
+    pub fn allows(&self, item: &Item, at: &Placement) -> bool {
+        (1..=self.static_slots).contains(&at.slot)
+            && at.bit_offset + item.bits <= self.payload_bits
+            && at.bit_offset.is_multiple_of(self.alignment)
+            && at.repetition <= item.repetition
+            && at.cycles() & item.window != 0
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Schedule {
+    /// One for each item. Released variants of an item keep its baseline instead.
+    pub placements: Vec<Placement>,
+    /// Whether each item kept its baseline cycle, offset and marks. Its slot may have moved as a whole.
+    pub kept: Vec<bool>,
+    /// The highest slot id in use. It may exceed the cluster's limit.
+    pub slots: u32,
+    /// The paper's bound, which ignores the baseline.
+    pub lower_bound: u32,
+    /// The tightest bound known for any schedule, with or without the baseline.
+    pub tight_bound: u32,
+    /// The tightest bound known for a schedule that moves as few items as this one.
+    pub baseline_bound: u32,
+    /// The slots that each sender got.
+    pub sender_slots: Vec<u32>,
+}
+
+impl Schedule {
+    /// The total weight of the items that left their baseline position.
+    pub fn moves(&self, problem: &Problem) -> u32 {
+        let moved = |(item, at): &(&Item, &Placement)| item.baseline.is_some_and(|old| old != **at);
+        problem.items.iter().zip(&self.placements).filter(moved).map(|(item, _)| item.weight).sum()
+    }
+}

@@ -1,0 +1,80 @@
+//! Bytes to text and back, without loss.
+
+use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+/// How a text was stored.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Encoding {
+    charset: &'static encoding_rs::Encoding,
+    has_bom: bool,
+}
+
+/// Decodes by byte-order mark, then by XML declaration, then as UTF-8. Other bytes are read as
+/// Windows-1252, which maps every byte and so gives them all back.
+pub fn decode(mut bytes: Vec<u8>) -> Result<(String, Encoding), String> {
+    let (charset, mark) = encoding_rs::Encoding::for_bom(&bytes).unwrap_or_else(|| match bytes[..] {
+        [first, 0, ..] if first != 0 => (UTF_16LE, 0),
+        [0, second, ..] if second != 0 => (UTF_16BE, 0),
+        _ => (declared(&bytes).unwrap_or(UTF_8), 0),
+    });
+    let mut encoding = Encoding { charset, has_bom: mark > 0 };
+    bytes.drain(..mark);
+    if charset == UTF_8 {
+        match String::from_utf8(bytes) {
+            Ok(text) => return Ok((text, encoding)),
+            Err(error) => (bytes, encoding.charset) = (error.into_bytes(), WINDOWS_1252),
+        }
+    }
+    let text = encoding.charset.decode_without_bom_handling_and_without_replacement(&bytes).map(String::from);
+    let is_reversible = |text: &String| Encoding { has_bom: false, ..encoding }.encode(text.clone()) == bytes;
+    let text =
+        text.filter(is_reversible).ok_or_else(|| format!("the file is not valid {}", encoding.charset.name()))?;
+    Ok((text, encoding))
+}
+
+fn declared(bytes: &[u8]) -> Option<&'static encoding_rs::Encoding> {
+    let head = bytes.trim_ascii_start().strip_prefix(b"<?xml")?;
+    let head = &head[..memchr::memchr(b'>', head)?];
+    let value = head[memchr::memmem::find(head, b"encoding")?..].split(|byte| b"\"'".contains(byte)).nth(1)?;
+    // A declaration that can be read as ASCII is not in UTF-16, whatever it says.
+    encoding_rs::Encoding::for_label(value).map(encoding_rs::Encoding::output_encoding)
+}
+
+impl Encoding {
+    /// Characters that the encoding lacks become XML character references.
+    pub fn encode(&self, text: String) -> Vec<u8> {
+        if self.charset == UTF_16LE || self.charset == UTF_16BE {
+            let to_bytes = if self.charset == UTF_16LE { u16::to_le_bytes } else { u16::to_be_bytes };
+            return self.has_bom.then_some(0xFEFF).into_iter().chain(text.encode_utf16()).flat_map(to_bytes).collect();
+        }
+        let mut bytes =
+            if self.charset == UTF_8 { text.into_bytes() } else { self.charset.encode(&text).0.into_owned() };
+        if self.has_bom {
+            bytes.splice(..0, *b"\xEF\xBB\xBF");
+        }
+        bytes
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_encoding_comes_back_as_it_was() {
+        let utf16 =
+            |to_bytes: fn(u16) -> [u8; 2], text: &str| text.encode_utf16().flat_map(to_bytes).collect::<Vec<u8>>();
+        for bytes in [
+            "<a>ä</a>".into(),
+            "\u{FEFF}<a>ä</a>".into(),
+            b"<?xml version='1.0' encoding= 'ISO-8859-1'?><a>\xE4</a><!--\x81-->".to_vec(),
+            b"<?xml version='1.0' encoding='UTF-8'?><a>\xE4</a>".to_vec(),
+            utf16(u16::to_le_bytes, "\u{FEFF}<a>ä</a>"),
+            utf16(u16::to_be_bytes, "<a>ä</a>"),
+        ] {
+            let (text, encoding) = decode(bytes.clone()).unwrap();
+            assert!(text.contains("<a>ä</a>"), "{text}");
+            assert_eq!(encoding.encode(text), bytes);
+        }
+    }
+}

@@ -1,0 +1,72 @@
+//! Numbers, truth values and durations in the spellings that tools write.
+
+/// Decimal, `0x`, `0b`, or a decimal fraction that is whole, such as `16.0`.
+pub fn integer(text: &str) -> Option<u64> {
+    let text = text.trim();
+    match text.get(..2) {
+        Some("0x" | "0X") => u64::from_str_radix(&text[2..], 16).ok(),
+        Some("0b" | "0B") => u64::from_str_radix(&text[2..], 2).ok(),
+        _ => text.parse().ok().or_else(|| {
+            real(text).filter(|value| value.fract() == 0.0 && (0.0..9e15).contains(value)).map(|value| value as u64)
+        }),
+    }
+}
+
+/// A finite decimal number.
+pub fn real(text: &str) -> Option<f64> {
+    text.trim().parse().ok().filter(|value: &f64| value.is_finite())
+}
+
+pub fn boolean(text: &str) -> Option<bool> {
+    match &*text.trim().to_ascii_lowercase() {
+        "true" | "1" => Some(true),
+        "false" | "0" => Some(false),
+        _ => None,
+    }
+}
+
+/// Whole nanoseconds, so that equal times compare equal however they are spelled. A plain number counts
+/// in `unit_ns`; an XML Schema duration such as `PT0.005S` has its own units.
+pub fn nanoseconds(text: &str, unit_ns: u64) -> Option<u64> {
+    let text = text.trim();
+    let ns = match text.strip_prefix('P') {
+        Some(duration) => seconds(duration)? * 1e9,
+        None => real(text).or_else(|| integer(text).map(|value| value as f64))? * unit_ns as f64,
+    };
+    (0.0..1e18).contains(&ns).then(|| ns.round() as u64)
+}
+
+fn seconds(duration: &str) -> Option<f64> {
+    let (date, time) = duration.split_once('T').unwrap_or((duration, ""));
+    let sum = |mut rest: &str, units: &[(char, f64)]| {
+        let mut total = 0.0;
+        for &(letter, factor) in units {
+            if let Some((number, tail)) = rest.split_once(letter) {
+                let value = real(number).filter(|value| *value >= 0.0)?;
+                // Years and months have no fixed length, so only zero will do.
+                (total, rest) = (total + if value == 0.0 { 0.0 } else { value * factor }, tail);
+            }
+        }
+        rest.is_empty().then_some(total)
+    };
+    let days = sum(date, &[('Y', f64::NAN), ('M', f64::NAN), ('D', 86_400.0)])?;
+    Some(days + sum(time, &[('H', 3600.0), ('M', 60.0), ('S', 1.0)])?).filter(|_| !(date.is_empty() && time.is_empty()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn integers_in_every_spelling() {
+        assert_eq!(["16", " 0x10 ", "0b10000", "16.0", "1.6E1", "+16"].map(integer), [Some(16); 6]);
+        assert_eq!(["", "-1", "1.5", "0x", "NaN", "1e30", "1 6", "ä"].map(integer), [None; 8]);
+    }
+
+    #[test]
+    fn times_in_every_spelling() {
+        let ns = |text| nanoseconds(text, 1_000_000_000);
+        assert_eq!(["0.005", "5.0E-3", "PT0.005S", "P0Y0M0DT0H0M0.005S"].map(ns), [Some(5_000_000); 4]);
+        assert_eq!(["P", "PT", "PT5", "P1M", "-0.005", "PT-1S", "INF", "1e300"].map(ns), [None; 8]);
+    }
+}

@@ -1,0 +1,206 @@
+//! AUTOSAR paths. A path can name several elements: twins, and copies in other files.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use varislot_xml_edit::{Document, Node};
+
+/// Reference bases may refer to each other this many times.
+const BASE_DEPTH: usize = 16;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct PathId(u32);
+
+impl PathId {
+    pub const ROOT: Self = Self(0);
+}
+
+/// An element together with the index of its file.
+#[derive(Clone, Copy)]
+pub struct El<'a> {
+    pub node: Node<'a>,
+    pub file: usize,
+}
+
+impl PartialEq for El<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.key() == other.key()
+    }
+}
+
+impl<'a> El<'a> {
+    pub fn key(self) -> (usize, u32) {
+        (self.file, self.node.id())
+    }
+
+    pub fn at(self, node: Node<'a>) -> Self {
+        Self { node, ..self }
+    }
+
+    pub fn find(self, path: &str) -> Option<Self> {
+        self.node.find(path).map(|node| self.at(node))
+    }
+
+    pub fn find_all(self, path: &str) -> Vec<Self> {
+        self.node.find_all(path).into_iter().map(|node| self.at(node)).collect()
+    }
+
+    pub fn parent(self) -> Self {
+        self.node.parent().map_or(self, |node| self.at(node))
+    }
+
+    pub fn has_text(self, path: &str, text: &str) -> bool {
+        self.node.find(path).is_some_and(|node| node.text() == text)
+    }
+}
+
+struct Entry {
+    text: Arc<str>,
+    parent: PathId,
+    /// File and node.
+    elements: SmallVec<[(u32, u32); 2]>,
+}
+
+pub struct Index<'a> {
+    pub documents: Vec<&'a Document>,
+    ids: FxHashMap<Arc<str>, PathId>,
+    entries: Vec<Entry>,
+    kinds: FxHashMap<&'a str, Vec<PathId>>,
+    /// For each node of each file, the path of the nearest named element around it.
+    owners: Vec<Vec<PathId>>,
+    pub variation_points: Vec<El<'a>>,
+    /// References to frames, frame triggerings and frame ports.
+    pub frame_references: Vec<El<'a>>,
+}
+
+impl<'a> Index<'a> {
+    pub fn new(documents: Vec<&'a Document>) -> Self {
+        let root = Entry { text: "".into(), parent: PathId::ROOT, elements: SmallVec::new() };
+        let (mut ids, kinds, owners, variation_points, frame_references): (FxHashMap<_, _>, _, _, _, _) =
+            Default::default();
+        ids.reserve(documents.iter().map(|document| document.element_count() / 8).max().unwrap_or(0));
+        let mut index = Self { documents, ids, entries: vec![root], kinds, owners, variation_points, frame_references };
+        (0..index.documents.len()).for_each(|file| index.add(file));
+        index
+    }
+
+    fn add(&mut self, file: usize) {
+        let document = self.documents[file];
+        let (mut owners, mut text) = (vec![PathId::ROOT; document.element_count()], String::new());
+        for node in document.root().descendants() {
+            let Some(parent) = node.parent() else { continue };
+            let outer = owners[parent.id() as usize];
+            owners[node.id() as usize] = outer;
+            let name = node.name();
+            if name == "SHORT-NAME" && parent.id() != 0 {
+                text.clear();
+                text.extend([&*self.entries[outer.0 as usize].text, "/", &node.text()]);
+                let path = self.ids.get(&*text).copied().unwrap_or_else(|| {
+                    let (path, text) = (PathId(self.entries.len() as u32), Arc::<str>::from(&*text));
+                    self.ids.insert(text.clone(), path);
+                    self.entries.push(Entry { text, parent: outer, elements: SmallVec::new() });
+                    self.kinds.entry(parent.name()).or_default().push(path);
+                    path
+                });
+                self.entries[path.0 as usize].elements.push((file as u32, parent.id()));
+                (owners[parent.id() as usize], owners[node.id() as usize]) = (path, path);
+            } else if name == "VARIATION-POINT" {
+                self.variation_points.push(El { node, file });
+            } else if name.ends_with("FRAME-REF")
+                || name.ends_with("FRAME-PORT-REF")
+                || name.ends_with("FRAME-TRIGGERING-REF")
+            {
+                self.frame_references.push(El { node, file });
+            }
+        }
+        self.owners.push(owners);
+    }
+
+    pub fn root(&self, file: usize) -> El<'a> {
+        El { node: self.documents[file].root(), file }
+    }
+
+    pub fn get(&self, path: &str) -> Option<PathId> {
+        self.ids.get(path).copied()
+    }
+
+    pub fn text(&self, path: PathId) -> &str {
+        &self.entries[path.0 as usize].text
+    }
+
+    pub fn name(&self, path: PathId) -> &str {
+        self.text(path).rsplit('/').next().unwrap_or_default()
+    }
+
+    pub fn parent(&self, path: PathId) -> PathId {
+        self.entries[path.0 as usize].parent
+    }
+
+    /// The path of the element, or of the nearest named one around it.
+    pub fn path(&self, el: El) -> PathId {
+        self.owners[el.file][el.node.id() as usize]
+    }
+
+    pub fn elements(&self, path: PathId) -> impl Iterator<Item = El<'a>> + Clone {
+        let el =
+            |&(file, node): &(u32, u32)| El { node: self.documents[file as usize].node(node), file: file as usize };
+        self.entries[path.0 as usize].elements.iter().map(el)
+    }
+
+    /// The element name of a path.
+    pub fn kind(&self, path: PathId) -> &'a str {
+        self.elements(path).next().map_or("", |el| el.node.name())
+    }
+
+    /// The paths with this element name, in the order in which they were met.
+    pub fn of_kind(&self, kind: &str) -> &[PathId] {
+        self.kinds.get(kind).map_or(&[], Vec::as_slice)
+    }
+
+    /// The short names directly below a path.
+    pub fn names_in(&self, parent: PathId) -> impl Iterator<Item = &str> {
+        (1..self.entries.len() as u32)
+            .map(PathId)
+            .filter(move |&path| self.parent(path) == parent)
+            .map(|path| self.name(path))
+    }
+
+    /// The target of a reference, or why it has none.
+    pub fn resolve(&self, reference: El) -> Result<PathId, String> {
+        let text = reference.node.text();
+        if let Some(path) = self.get(&text) {
+            return Ok(path);
+        }
+        let path = self.absolute(reference, BASE_DEPTH)?;
+        self.get(&path).ok_or_else(|| format!("{path} is in none of the files"))
+    }
+
+    fn absolute(&self, reference: El, depth: usize) -> Result<String, String> {
+        let text = reference.node.text();
+        if text.starts_with('/') {
+            return Ok(text.into_owned());
+        }
+        let depth = depth.checked_sub(1).ok_or("its reference bases refer to each other in a circle")?;
+        let is_true = |base: El, flag: &str| base.has_text(flag, "true") || base.has_text(flag, "1");
+        let label = reference.node.attribute("BASE");
+        let is_meant = |base: &El| {
+            label.as_ref().map_or_else(|| is_true(*base, "IS-DEFAULT"), |label| base.has_text("SHORT-LABEL", label))
+        };
+        let around = std::iter::successors(Some(self.path(reference)), |&path| {
+            (path != PathId::ROOT).then(|| self.parent(path))
+        });
+        let packages = around.filter(|&path| self.kind(path) == "AR-PACKAGE");
+        let base = packages
+            .flat_map(|package| self.elements(package))
+            .flat_map(|el| el.find_all("REFERENCE-BASES/REFERENCE-BASE"))
+            .find(is_meant);
+        let base =
+            base.ok_or_else(|| format!("`{text}` is relative, and no package around it has its reference base"))?;
+        let prefix = match base.find("PACKAGE-REF").filter(|_| !is_true(base, "BASE-IS-THIS-PACKAGE")) {
+            Some(package) => self.absolute(package, depth)?,
+            None => self.text(self.path(base)).to_owned(),
+        };
+        Ok(format!("{prefix}/{text}"))
+    }
+}

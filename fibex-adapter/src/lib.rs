@@ -1,0 +1,10 @@
+//! FIBEX 2.0, 3.x and 4.x to and from the network model.
+
+mod elements;
+mod export;
+mod file;
+mod read;
+mod write;
+
+pub use export::{Version, export};
+pub use read::{Reading, Source, prepare, read};

@@ -1,6 +1,7 @@
 //! What changed between two schedules, and why each move was needed.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use crate::wire::{Cell, Entry, Position, VariantMap, entries, match_entries};
 use crate::{Network, Origin, PduKind, Presence, VariantSet, list, reach, show_time};
@@ -34,7 +35,7 @@ pub struct Change {
     pub from: Option<Position>,
     pub to: Option<Position>,
     /// The variants that the change applies to.
-    pub variants: Vec<String>,
+    pub variants: VariantNames,
     /// Those of them that had the item before.
     pub disturbed: VariantSet,
     pub reason: String,
@@ -42,6 +43,16 @@ pub struct Change {
     pub joined: VariantSet,
     /// The variants in which a PDU that stayed in place gained an update bit.
     pub gained_update_bit: VariantSet,
+}
+
+/// A set of variants that can give their names.
+#[derive(Clone, Debug)]
+pub struct VariantNames(VariantSet, Arc<[String]>);
+
+impl VariantNames {
+    pub fn iter(&self) -> impl Iterator<Item = &str> {
+        self.0.iter().map(|variant| &*self.1[variant])
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -54,6 +65,7 @@ pub struct Diff {
 
 struct Side<'a> {
     network: &'a Network,
+    variants: Arc<[String]>,
     entries: Vec<Entry<'a>>,
     /// The index of each entry on the other side.
     partner: Vec<Option<usize>>,
@@ -72,7 +84,7 @@ pub fn diff(old: &Network, new: &Network) -> Diff {
     let comparison = Comparison::new(old, new);
     let mut diff = Diff::default();
     let mut has_moved = vec![false; comparison.new.entries.len()];
-    let (covered_old, covered_new) = (comparison.old.covered(), comparison.new.covered());
+    let (covered_old, covered_new) = (comparison.old.covered(&comparison.new), comparison.new.covered(&comparison.old));
     for (index, entry) in comparison.new.entries.iter().enumerate().filter(|(_, entry)| !entry.positions.is_empty()) {
         let partner = comparison.new.partner[index];
         let change = match partner.filter(|&before| !comparison.old.entries[before].positions.is_empty()) {
@@ -152,17 +164,21 @@ impl Side<'_> {
 
     /// Entries that need no mention when they come or go: wrappers around signals that speak for
     /// themselves, and signals that come or go with their PDU.
-    fn covered(&self) -> Vec<bool> {
+    fn covered(&self, other: &Side) -> Vec<bool> {
         let mut covered: Vec<bool> = self.entries.iter().map(|entry| !entry.is_item && !entry.is_signal).collect();
         let first_signal = self.network.pdus.len();
         for (index, pdu) in self.network.pdus.iter().enumerate().filter(|(index, _)| self.partner[*index].is_none()) {
             covered[index] |= pdu.contents.iter().any(|mapping| self.partner[first_signal + mapping.signal].is_some());
         }
         for (index, entry) in self.entries.iter().enumerate().skip(first_signal) {
-            covered[index] = !entry.is_item && entry.carrier.is_some_and(|pdu| !covered[pdu]) && {
-                // With a PDU on both sides, only a signal that one side lacks is news.
-                entry.carrier.is_some_and(|pdu| self.partner[pdu].is_none()) || self.partner[index].is_some()
+            // With a PDU on both sides, a signal is news only if one side lacks it and both show the PDU's inside.
+            let is_news = |pdu: usize| {
+                self.partner[index].is_none()
+                    && self.partner[pdu].is_some_and(|theirs| {
+                        other.network.pdus.get(theirs).is_some_and(|pdu| pdu.kind != PduKind::Bits)
+                    })
             };
+            covered[index] = !entry.is_item && entry.carrier.is_some_and(|pdu| !covered[pdu] && !is_news(pdu));
         }
         covered
     }
@@ -178,7 +194,7 @@ impl Side<'_> {
             sender: self.sender(index),
             from,
             to,
-            variants: self.network.variant_names(&sent(entry)),
+            variants: VariantNames(sent(entry), self.variants.clone()),
             disturbed: VariantSet::EMPTY,
             joined: if kind == ChangeKind::Removed { VariantSet::EMPTY } else { sent(entry) },
             reason: String::new(),
@@ -189,7 +205,7 @@ impl Side<'_> {
 
 impl<'a> Comparison<'a> {
     fn new(old: &'a Network, new: &'a Network) -> Self {
-        let (old_entries, new_entries) = (entries(old), entries(new));
+        let (old_entries, new_entries) = rayon::join(|| entries(old), || entries(new));
         let partner = match_entries(&old_entries, &new_entries);
         let mut back = vec![None; old_entries.len()];
         partner
@@ -202,8 +218,8 @@ impl<'a> Comparison<'a> {
             slots.into_iter().for_each(|slot| by_slot.entry(slot).or_default().push(index));
         }
         Self {
-            old: Side { network: old, entries: old_entries, partner: back },
-            new: Side { network: new, entries: new_entries, partner },
+            old: Side { network: old, variants: old.variants[..].into(), entries: old_entries, partner: back },
+            new: Side { network: new, variants: new.variants[..].into(), entries: new_entries, partner },
             variants: VariantMap::new(old, new),
             presence: new.presence(),
             by_slot,
@@ -234,7 +250,7 @@ impl<'a> Comparison<'a> {
         Some(Change {
             from: Some(from.clone()),
             to: Some(to.clone()),
-            variants: self.new.network.variant_names(&variants.or(&disturbed)),
+            variants: VariantNames(variants.or(&disturbed), self.new.variants.clone()),
             reason: self.cause(before, now, from, to),
             disturbed,
             ..self.new.change(ChangeKind::Moved, now)
@@ -264,7 +280,12 @@ impl<'a> Comparison<'a> {
                 );
             }
             let (heard, hears) = (self.old.names(old.receivers()), self.new.names(new.receivers()));
-            if heard != hears && !heard.is_empty() && !hears.is_empty() {
+            // A receiver of a whole frame may or may not want this item, so only those that name it are compared.
+            let named = |side: &Side, entry: &Entry| {
+                side.names(entry.routes.iter().flat_map(|route| route.receivers.values().copied()).collect())
+            };
+            let differ = !named(&self.new, new).is_subset(&heard) || !named(&self.old, old).is_subset(&hears);
+            if differ && !heard.is_empty() && !hears.is_empty() {
                 reasons.push(format!("its receivers are now {}", list(hears)));
             }
         }

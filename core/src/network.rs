@@ -197,6 +197,9 @@ pub enum CycleRule {
 }
 
 impl FrameTiming {
+    /// Those that are no power of two need FlexRay 3.0.
+    pub const REPETITIONS: [u32; 12] = [1, 2, 4, 5, 8, 10, 16, 20, 32, 40, 50, 64];
+
     pub fn new(slot: u32, base: u32, repetition: Repetition) -> Self {
         Self { slot, cycles: CycleRule::Repeated { base, repetition: repetition.get() } }
     }
@@ -205,6 +208,7 @@ impl FrameTiming {
     pub fn cycle_mask(&self, cluster: &Cluster) -> u64 {
         let (base, step) = match self.cycles {
             CycleRule::Missing => return 0,
+            CycleRule::Repeated { repetition, .. } if !FrameTiming::REPETITIONS.contains(&repetition) => return 0,
             CycleRule::Repeated { base, repetition } => (base, repetition),
             CycleRule::Counter(cycle) => (cycle, cluster.cycle_count),
         };
@@ -297,6 +301,7 @@ impl Network {
     /// A reader calls this once, last.
     pub fn complete_routes(&mut self) {
         let mut routes: Vec<[Route; 2]> = self.pdus.iter().map(|pdu| pdu.routes.clone()).collect();
+
         let mut segments = vec![[(false, false); 2]; self.pdus.len()];
         for frame in &self.frames {
             let (channel, dynamic) = (frame.channel.index(), self.is_dynamic(frame));
@@ -315,15 +320,9 @@ impl Network {
                 }
                 let unnamed = mapping.variants.and(&route.variants).minus(&declared(mapping).senders.variants());
                 route.senders.merge(&frame.senders, &unnamed);
-                for (ecu, variants) in frame.receivers.iter() {
-                    let is_explained =
-                        frame.mappings.iter().any(|other| declared(other).receivers.values().any(|r| r == ecu));
-                    if !is_explained || declared(mapping).receivers.is_empty() {
-                        route.inherited.add(*ecu, &variants.and(&mapping.variants));
-                    }
-                }
             }
         }
+        self.inherit_receivers(&mut routes);
         for ((pdu, routes), segments) in self.pdus.iter_mut().zip(routes).zip(segments) {
             pdu.routes = routes;
             // A PDU that is dynamic on one channel and in no frame on the other is not meant for the static segment.
@@ -331,6 +330,37 @@ impl Network {
             for (route, segment) in pdu.routes.iter_mut().zip(segments) {
                 if only_dynamic || segment == (false, true) {
                     *route = Route::default();
+                }
+            }
+        }
+    }
+
+    /// A frame's receiver is taken to want a PDU if it hears all of the PDU's frames, and either the PDU names no
+    /// receivers, no PDU of the frame names this one, or the reader found that it takes whole frames.
+    fn inherit_receivers(&self, routes: &mut [[Route; 2]]) {
+        let mut carrying = vec![Vec::new(); self.pdus.len()];
+        self.static_frames()
+            .for_each(|(_, frame)| frame.mappings.iter().for_each(|mapping| carrying[mapping.pdu].push(frame)));
+        routes.iter_mut().flatten().for_each(|route| route.inherited = PerVariant::default());
+        for (_, frame) in self.static_frames() {
+            let declared = |mapping: &Mapping| &self.pdus[mapping.pdu].routes[frame.channel.index()];
+            for (ecu, variants) in frame.receivers.iter() {
+                let names = |ends: &PerVariant<usize>| ends.values().any(|other| other == ecu);
+                let is_deaf_to = |other: &&Frame| {
+                    other.channel == frame.channel && other.variants.intersects(variants) && !names(&other.receivers)
+                };
+                let hears_all = |mapping: &Mapping| !carrying[mapping.pdu].iter().any(is_deaf_to);
+                let is_named = frame.mappings.iter().any(|mapping| names(&declared(mapping).receivers));
+                // With nothing to go by, it must not lose any of them.
+                let is_unexplained = !is_named && !frame.mappings.iter().any(hears_all);
+                for mapping in &frame.mappings {
+                    let may_want =
+                        !is_named || declared(mapping).receivers.is_empty() || names(&declared(mapping).inherited);
+                    if is_unexplained || (may_want && hears_all(mapping)) {
+                        routes[mapping.pdu][frame.channel.index()]
+                            .inherited
+                            .add(*ecu, &variants.and(&mapping.variants));
+                    }
                 }
             }
         }

@@ -55,7 +55,7 @@ pub fn change(change: &Change) -> Value {
         "change": change.kind.name(),
         "path": change.origin.path,
         "sender": change.sender,
-        "variants": change.variants,
+        "variants": change.variants.iter().collect::<Vec<_>>(),
         "from": change.from.as_ref().map(position),
         "to": change.to.as_ref().map(position),
         "reason": change.reason,

@@ -259,11 +259,24 @@ impl<'w, 'a> Writer<'w, 'a> {
             let Some(&connector) = job.links.connectors.get(&(self.index, ecu, wanted.channel)) else { continue };
             let route = |pdu: usize| &job.network.pdus[pdu].routes[wanted.channel.index()];
             let names = |ends: &varislot_core::PerVariant<usize>| ends.of(&ecu).intersects(&self.file.variants);
+            // Listing a PDU makes the ECU its receiver, which it is not if it heard only some of the PDU's frames.
+            let heard_all = |pdu: usize| {
+                let frames = job
+                    .network
+                    .frames
+                    .iter()
+                    .filter(|frame| frame.channel == wanted.channel && frame.variants == self.file.variants);
+                frames
+                    .filter(|frame| frame.mappings.iter().any(|mapping| mapping.pdu == pdu))
+                    .all(|frame| names(&frame.receivers))
+            };
             let all: Vec<usize> = wanted.mappings.iter().map(|mapping| mapping.pdu).collect();
             let own: Vec<usize> = all
                 .iter()
                 .copied()
-                .filter(|&pdu| is_sender || names(&route(pdu).receivers) || names(&route(pdu).inherited))
+                .filter(|&pdu| {
+                    is_sender || names(&route(pdu).receivers) || (names(&route(pdu).inherited) && heard_all(pdu))
+                })
                 .collect();
             let Some(port) = old.iter().find(|port| (port.ecu, port.is_sender) == (ecu, is_sender)) else {
                 let port = self.ids.unique(&format!(

@@ -8,8 +8,10 @@ use std::sync::{Mutex, MutexGuard, PoisonError, TryLockError};
 
 use varislot_engine::{Control, Documents};
 
-use crate::VARISLOT_ABI_VERSION;
 use crate::job::{self, Finished};
+
+/// The version of the C ABI. It rises when functions are added; a host built for an earlier one keeps working.
+pub const VARISLOT_ABI_VERSION: u32 = 1;
 
 /// Done.
 pub const VARISLOT_OK: i32 = 0;

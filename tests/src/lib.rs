@@ -1,1 +1,11 @@
+//! Fixtures for the end-to-end tests and the benchmark: projects, a way to run them, and a second opinion.
 
+mod arxml;
+pub mod fibex;
+pub mod oracle;
+mod project;
+mod run;
+
+pub use arxml::View;
+pub use project::*;
+pub use run::*;

@@ -205,8 +205,11 @@ fn margin(node: Node<'_>) -> &str {
 
 /// The file's line break and unit of indentation, from the first child that starts a line.
 fn habits(document: &Document) -> (&str, &str) {
+    let starts_line = |node: Node| node.id == 0 || !lead(node).is_empty();
     let nodes = (1..document.spans.len().min(200) as u32).map(|id| document.node(id));
-    let Some(node) = nodes.into_iter().find(|node| !lead(*node).is_empty()) else { return ("", "") };
+    let Some(node) = nodes.into_iter().find(|node| starts_line(*node) && node.parent().is_some_and(starts_line)) else {
+        return ("", "");
+    };
     let (lead, own) = (lead(node), margin(node));
     (&lead[..lead.len() - own.len()], own.strip_prefix(node.parent().map_or("", margin)).unwrap_or(own))
 }

@@ -122,12 +122,21 @@ impl Reader<'_, '_> {
     /// The inside of the user's PDUs is theirs, so a signal that is wanted in more variants than it is mapped in is only named.
     pub(super) fn report_unmapped_variants(&self) {
         let mut mapped = vec![None; self.network.signals.len()];
-        for pdu in self.network.pdus.iter().filter(|pdu| pdu.kind != PduKind::Packed && is_routed(&pdu.routes)) {
+        for pdu in self.network.pdus.iter().filter(|pdu| is_routed(&pdu.routes)) {
             pdu.contents
                 .iter()
                 .for_each(|mapping| mapped[mapping.signal].get_or_insert(VariantSet::EMPTY).add(&mapping.variants));
         }
-        for (signal, mapped) in self.network.signals.iter().zip(mapped) {
+        let is_users =
+            |carriers: &Vec<usize>| carriers.iter().any(|&pdu| self.network.pdus[pdu].kind != PduKind::Packed);
+        for ((signal, mapped), _) in self
+            .network
+            .signals
+            .iter()
+            .zip(mapped)
+            .zip(self.network.carriers())
+            .filter(|(_, carriers)| is_users(carriers))
+        {
             let wanted = reach(&signal.routes).variants();
             if let Some(missing) = mapped
                 .map(|mapped| wanted.minus(&mapped))

@@ -197,9 +197,10 @@ impl<'a> Writer<'_, 'a> {
             inner.map(|(path, set)| (project.index.text(path).to_owned(), set.and(&live(path)))).collect();
         let known: Vec<PathId> = job.links.pdus.get(index).into_iter().flat_map(|&pdu| triggerings_of(pdu)).collect();
         let known = known.iter().find(|&&path| !live(path).is_empty()).or(known.first()).copied();
-        let mut variants = visible.variants().and(&route.variants);
-        if pdu.kind != PduKind::Packed {
-            variants.add(&known.map(live).unwrap_or_default());
+        let mut variants = route.variants.and(&self.parts[part].variants);
+        // Where the user's PDU has several triggerings, each keeps its own variants.
+        if let Some(own) = known.map(live).filter(|own| pdu.kind != PduKind::Packed && !own.is_empty()) {
+            variants = own.or(&visible.variants().and(&variants));
         }
         let (pdu_name, parent) = (path.rsplit('/').next().unwrap_or_default(), project.index.text(channel_path));
         let chosen = (0..self.parts.len()).find_map(|other| {

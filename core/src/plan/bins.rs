@@ -14,20 +14,24 @@ pub struct Policy {
     split: bool,
     /// Whether a signal may take spare bits of a faster PDU.
     borrow: bool,
+    /// A signal narrower than this overlaps no other, so that no later variant can make it move.
+    apart_below: u32,
 }
 
 impl Policy {
-    pub const ALL: [Self; 6] = [
-        Self { bits: 64, split: false, borrow: false },
+    pub const ALL: [Self; 8] = [
+        Self { bits: 64, split: false, borrow: false, apart_below: u32::MAX },
+        Self { bits: 64, split: false, borrow: false, apart_below: 8 },
+        Self { bits: 64, split: false, borrow: false, apart_below: 0 },
         Self::at_most(32),
-        Self { bits: 8, split: true, borrow: false },
-        Self { bits: 64, split: true, borrow: true },
-        Self { bits: 16, split: true, borrow: true },
-        Self { bits: 8, split: true, borrow: true },
+        Self { bits: 8, split: true, borrow: false, apart_below: 0 },
+        Self { bits: 64, split: true, borrow: true, apart_below: 0 },
+        Self { bits: 16, split: true, borrow: true, apart_below: 0 },
+        Self { bits: 8, split: true, borrow: true, apart_below: 0 },
     ];
 
     pub const fn at_most(bits: u32) -> Self {
-        Self { bits: if bits < 32 { bits } else { 32 }, split: true, borrow: false }
+        Self { bits: if bits < 32 { bits } else { 32 }, split: true, borrow: false, apart_below: 0 }
     }
 }
 
@@ -63,6 +67,8 @@ pub struct Bin {
     pub repetition: Repetition,
     /// The base cycles at which the PDU can be sent.
     pub bases: u64,
+    /// The cycles of each position that it has.
+    pub placed: Vec<u64>,
     /// The variants that a new tenant may have.
     pub open_to: VariantSet,
     /// Whether tenants that share no variant may overlap. Not so in the user's own PDUs.
@@ -82,6 +88,7 @@ impl Bin {
     pub fn suits(&self, bundle: &Bundle) -> bool {
         self.repetition <= bundle.repetition
             && self.bases & self.repetition.fold(bundle.window) != 0
+            && self.placed.iter().all(|cycles| cycles & bundle.window != 0)
             && self.senders == bundle.senders
             && self.channels == bundle.channels
     }
@@ -130,7 +137,7 @@ pub fn fill(
         let found = candidates.into_iter().find_map(|at| {
             let bin = &bins[own[at]];
             let is_welcome = variants.is_subset(&bin.open_to) && bin.bits >= bundle.bits;
-            let piece = piece(bundle.bits, variants, !bin.overlaps);
+            let piece = piece(bundle.bits, variants, !bin.overlaps || bundle.bits < policy.apart_below);
             let start = is_welcome.then(|| room(&grids[at], &piece, bundle.byte_aligned, &mut scratch))??;
             bin.rivals.iter().all(|&rival| !bins[rival].variants().intersects(variants)).then_some((at, start))
         });
@@ -151,7 +158,7 @@ pub fn fill(
 }
 
 fn new_bin(bundle: &Bundle, bits: u32, open_to: VariantSet) -> Bin {
-    let (rivals, blocked, tenants) = Default::default();
+    let (rivals, blocked, tenants, placed) = Default::default();
     let Bundle { channels, repetition, .. } = *bundle;
     Bin {
         pdu: None,
@@ -165,6 +172,7 @@ fn new_bin(bundle: &Bundle, bits: u32, open_to: VariantSet) -> Bin {
         rivals,
         blocked,
         tenants,
+        placed,
     }
 }
 

@@ -161,7 +161,12 @@ fn demand(network: &Network, derived: &Derived, schedule: &Schedule, by_volume: 
     let total = |shares: &[(u32, usize)]| shares.iter().map(|(slots, _)| slots).sum::<u32>();
     let contexts =
         network.channels.iter().flat_map(|channel| (0..problem.variants).map(move |variant| (channel, variant)));
-    let worst = contexts.min_by_key(|&context| Reverse(total(&shares(context)))).unwrap_or((Channel::A, 0));
+    let volume = |(channel, variant): (Channel, usize)| -> u64 {
+        let items = problem.items.iter().filter(|item| item.channels.has(channel) && item.variants.contains(variant));
+        items.map(|item| u64::from(item.bits * item.repetition.occurrences())).sum()
+    };
+    let worst =
+        contexts.min_by_key(|&context| Reverse((total(&shares(context)), volume(context)))).unwrap_or((Channel::A, 0));
     let mut shares = shares(worst);
     shares.sort_by_key(|&(slots, _)| Reverse(slots));
     let ecus: Vec<String> =

@@ -185,6 +185,9 @@ fn frame(network: &Network, like: &Occupant, timing: FrameTiming, mappings: Vec<
     Frame { timings: vec![timing], mappings, ..frame }
 }
 
+/// Whether an existing frame could become a wanted one.
+type Test<'t> = &'t dyn Fn(&Frame, &Frame) -> bool;
+
 /// Lets wanted frames take the place of existing ones, so that names, ports and annotations live on.
 fn pair_up(
     network: &Network,
@@ -198,7 +201,7 @@ fn pair_up(
     let cycles = |frame: &Frame| frame.timings.first().map_or(0, |timing| timing.cycle_mask(&network.cluster));
     let alike = |old: &Frame, new: &Frame| old.channel == new.channel && old.senders.values().eq(new.senders.values());
     let shares = |old: &Frame, new: &Frame| old.mappings.iter().any(|a| new.mappings.iter().any(|b| a.pdu == b.pdu));
-    let tests: [&dyn Fn(&Frame, &Frame) -> bool; 4] = [
+    let tests: [Test; 4] = [
         &|old, new| old.timings == new.timings && shares(old, new),
         &|old, new| {
             slot(old) == slot(new) && cycles(old).trailing_zeros() == cycles(new).trailing_zeros() && shares(old, new)
@@ -208,7 +211,7 @@ fn pair_up(
     ];
     let mut edits: Vec<FrameEdit> =
         wanted.into_iter().map(|frame| FrameEdit { scope, existing: None, wanted: Some(frame) }).collect();
-    let take = |from: &mut Vec<usize>, new: &Frame, test: &dyn Fn(&Frame, &Frame) -> bool| {
+    let take = |from: &mut Vec<usize>, new: &Frame, test: Test| {
         let position =
             from.iter().position(|&old| alike(&network.frames[old], new) && test(&network.frames[old], new))?;
         Some(from.remove(position))

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::wire::Position;
-use crate::{Channel, CycleRule, Frame, Hold, Network, Placement, Presence, Repetition};
+use crate::{Channel, CycleRule, Frame, FrameTiming, Hold, Network, Placement, Presence, Repetition};
 
 pub struct Held {
     pub frames: Vec<bool>,
@@ -17,7 +17,7 @@ impl Held {
     pub fn find(network: &Network, positions: &[Vec<Position>], fresh: bool) -> Self {
         let is_odd = |(index, positions): (usize, &Vec<Position>)| {
             let pdu = &network.pdus[index];
-            let scattered = positions.iter().any(|position| position.placement().is_none());
+            let scattered = network.framed && positions.iter().any(|position| position.placement().is_none());
             match pdu.timing.period_ns {
                 _ if positions.is_empty() => false,
                 Some(period) if period >= network.cluster.cycle_ns => {
@@ -90,6 +90,7 @@ fn is_given(network: &Network, frame: &Frame) -> bool {
             CycleRule::Counter(_) => false,
             CycleRule::Repeated { repetition, .. } => {
                 !network.framed
+                    || !FrameTiming::REPETITIONS.contains(&repetition)
                     || Repetition::new(repetition).is_some_and(|repetition| repetition <= network.cluster.slowest())
             }
         },
@@ -106,7 +107,7 @@ fn is_given(network: &Network, frame: &Frame) -> bool {
             .any(|mapping| has_rivals(&network.pdus[mapping.pdu].routes[frame.channel.index()].senders));
     let is_unsent = !frame.variants.is_subset(&frame.senders.variants());
     // With neither a repetition nor a period there is nothing to place a PDU by.
-    let has_repetition = matches!(frame.timings[..], [timing] if matches!(timing.cycles, CycleRule::Repeated { .. }));
+    let has_repetition = matches!(frame.timings[..], [timing] if matches!(timing.cycles, CycleRule::Repeated { repetition, .. } if Repetition::new(repetition).is_some()));
     let is_undated =
         !has_repetition && frame.mappings.iter().any(|mapping| network.pdus[mapping.pdu].timing.period_ns.is_none());
     !is_plain || is_undated || is_ambiguous || is_unsent || frame.preamble || frame.foreign || frame.mappings.is_empty()
@@ -118,7 +119,7 @@ fn shared_slots(network: &Network) -> Vec<(Channel, u32)> {
         return Vec::new();
     }
     let presence = network.presence();
-    let mut slots: BTreeMap<(Channel, u32), Vec<(usize, u64, &Frame)>> = BTreeMap::new();
+    let mut slots: BTreeMap<_, Vec<(usize, u64, &Frame)>> = BTreeMap::new();
     for (_, frame) in network.static_frames() {
         for (timing, &ecu) in frame.timings.iter().flat_map(|t| frame.senders.values().map(move |ecu| (t, ecu))) {
             slots.entry((frame.channel, timing.slot)).or_default().push((

@@ -153,11 +153,9 @@ impl Packer<'_> {
                 .clone()
                 .flat_map(|m| m.bits(self.network.signals[m.signal].bits.min(pdu.bits)).chain(m.update_bit));
             let windows = fixed.map(|mapping| &self.network.signals[mapping.signal].timing).chain([&pdu.timing]);
-            let mut bases =
+            let bases =
                 windows.fold(repetition.bases(), |all, timing| all & repetition.fold(timing.window(cluster.cycle_ns)));
-            for stay in &self.baseline.pdus[index].stays {
-                bases &= repetition.fold(stay.placement.cycles());
-            }
+
             let overlaps = pdu.kind == PduKind::Packed;
             self.bin_of[index] = Some(self.bins.len());
             self.bins.push(Bin {
@@ -166,7 +164,8 @@ impl Packer<'_> {
                 senders: senders_of(&pdu.routes),
                 channels: reach(&pdu.routes).channels(),
                 repetition,
-                bases: if bases == 0 && overlaps { repetition.bases() } else { bases },
+                bases,
+                placed: self.baseline.pdus[index].stays.iter().map(|stay| stay.placement.cycles()).collect(),
                 open_to: if overlaps { self.network.all_variants() } else { sent(&pdu.routes) },
                 overlaps,
                 rivals: Vec::new(),
@@ -256,9 +255,11 @@ impl Packer<'_> {
     fn rival_pdus(&self) -> BTreeSet<(usize, usize)> {
         let mut slots: BTreeMap<(Channel, u32), Vec<_>> = BTreeMap::new();
         for (pdu, history) in self.baseline.pdus.iter().enumerate() {
+            // An older position is a matter for the scheduler, which keeps it clear in its own variants.
             history
                 .stays
                 .iter()
+                .filter(|stay| history.older.is_empty() || !stay.variants.is_subset(&history.older))
                 .for_each(|stay| slots.entry((stay.channel, stay.placement.slot)).or_default().push((pdu, stay)));
         }
         let sender = |pdu: usize| {
@@ -304,6 +305,7 @@ impl Packer<'_> {
             of_pdu[pdu] = first..nodes.len();
         }
         for (a, b) in self.rival_pdus() {
+            let elsewhere = self.baseline.pdus[a].older.or(&self.baseline.pdus[b].older);
             for (pdu, other) in [(a, b), (b, a)].into_iter().filter(|(pdu, _)| self.pdus[*pdu].kind == PduKind::Packed)
             {
                 let Some(bin) = self.bin_of[pdu] else { continue };
@@ -311,11 +313,13 @@ impl Packer<'_> {
                     Some(rival) => {
                         self.bins[bin].rivals.push(rival);
                         let all = of_pdu[pdu].clone().flat_map(|x| of_pdu[other].clone().map(move |y| (x, y)));
-                        pairs.extend(all.filter(|&(x, y)| x < y && nodes[x].variants.intersects(&nodes[y].variants)));
+                        pairs.extend(all.filter(|&(x, y)| {
+                            x < y && nodes[x].variants.minus(&elsewhere).intersects(&nodes[y].variants)
+                        }));
                     }
                     // The user's PDU is one item, so at most one signal gives way to it. Otherwise it moves itself.
                     None => {
-                        let theirs = sent(&self.pdus[other].routes);
+                        let theirs = sent(&self.pdus[other].routes).minus(&elsewhere);
                         self.bins[bin].open_to = self.bins[bin].open_to.minus(&theirs);
                         pairs.extend(
                             of_pdu[pdu]

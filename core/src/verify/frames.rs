@@ -2,8 +2,6 @@
 
 use crate::{CycleRule, Diagnostic, Frame, FrameTiming, Mapping, Network, PduKind, count};
 
-const REPETITIONS_3: [u32; 5] = [5, 10, 20, 40, 50];
-
 pub fn check(network: &Network, found: &mut Vec<Diagnostic>) {
     for (_, frame) in network.static_frames() {
         let mut violation = |code, message| found.push(Diagnostic::violation(code, &frame.label.origin, message));
@@ -49,13 +47,12 @@ fn timing_fault(network: &Network, timing: &FrameTiming) -> Option<String> {
             format!("cycle {cycle} in slot {slot} never comes; the counter ends at {}", cluster.cycle_count - 1)
         }),
         CycleRule::Repeated { base, repetition } => {
-            let is_3 = REPETITIONS_3.contains(&repetition);
-            if !is_3 && !(repetition.is_power_of_two() && repetition <= 64) {
+            if !FrameTiming::REPETITIONS.contains(&repetition) {
                 Some(format!("repetition {repetition} in slot {slot} is not a FlexRay repetition"))
             } else if base >= repetition {
                 Some(format!("base cycle {base} is not below repetition {repetition} in slot {slot}"))
             } else {
-                (is_3 && !cluster.protocol_3)
+                (!repetition.is_power_of_two() && !cluster.protocol_3)
                     .then(|| format!("repetition {repetition} in slot {slot} needs FlexRay 3.0"))
             }
         }

@@ -201,7 +201,7 @@ impl Subject<'_> {
 
     /// Collects, for each sender, the cycles at each slot and bit.
     fn note_places(&self, channel: Channel, sent: &[&Occurrence], variants: &VariantSet, places: &mut Places) {
-        let mut by_sender: BTreeMap<usize, (VariantSet, BTreeMap<(u32, u32), u64>)> = BTreeMap::new();
+        let mut by_sender: BTreeMap<usize, (VariantSet, Cells)> = BTreeMap::new();
         for occurrence in sent {
             for (&sender, sending) in occurrence.frame.senders.iter() {
                 let current = variants.and(sending).minus(&self.older);
@@ -213,12 +213,14 @@ impl Subject<'_> {
             }
         }
         for (sender, (variants, cells)) in by_sender {
-            places.entry(sender).or_default().push((channel, variants, cells.into_iter().collect()));
+            places.entry(sender).or_default().push((channel, variants, cells));
         }
     }
 }
 
-type Places = BTreeMap<usize, Vec<(Channel, VariantSet, Vec<((u32, u32), u64)>)>>;
+/// The cycles at each slot and bit.
+type Cells = BTreeMap<(u32, u32), u64>;
+type Places = BTreeMap<usize, Vec<(Channel, VariantSet, Cells)>>;
 
 fn is_given(frame: &Frame) -> bool {
     let plain = matches!(frame.timings[..], [t] if matches!(t.cycles, CycleRule::Repeated { repetition, .. } if repetition.is_power_of_two()));

@@ -134,7 +134,8 @@ struct ItemEntry {
     release_us: Option<Micros>,
     #[serde(skip_serializing_if = "Option::is_none")]
     deadline_us: Option<Micros>,
-    #[serde(skip_serializing_if = "Option::is_none")]
+    /// Read apart, as [`ItemVariants`], since hundreds of names for each item would fill the memory.
+    #[serde(skip_serializing_if = "Option::is_none", skip_deserializing)]
     variants: Option<Vec<String>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     receivers: Option<Vec<String>>,
@@ -150,6 +151,21 @@ struct ItemEntry {
     pdu: Option<PduEntry>,
     #[serde(skip_serializing_if = "Option::is_none")]
     released_placements: Option<Vec<Older>>,
+}
+
+#[derive(Deserialize)]
+struct ItemVariants<'a> {
+    #[serde(borrow)]
+    variants: Option<Vec<Name<'a>>>,
+}
+
+#[derive(Deserialize)]
+struct Name<'a>(#[serde(borrow)] std::borrow::Cow<'a, str>);
+
+impl AsRef<str> for Name<'_> {
+    fn as_ref(&self) -> &str {
+        &self.0
+    }
 }
 
 /// JSON on one line, with a blank after each colon and comma.

@@ -13,7 +13,10 @@ use varislot_core::{
 };
 use varislot_xml_edit::Encoding;
 
-use super::{ClusterEntry, EcuEntry, FILE_KEYS, FORMAT, File, ITEM_KEYS, ItemEntry, PduEntry, PlacementEntry, Whole};
+use super::{
+    ClusterEntry, EcuEntry, FILE_KEYS, FORMAT, File, ITEM_KEYS, ItemEntry, ItemVariants, PduEntry, PlacementEntry,
+    Whole,
+};
 use crate::request::Layout;
 use crate::suggest;
 
@@ -76,7 +79,7 @@ pub fn read<'a>(
             Some(line) => {
                 builder.reader.error(&origin, format!("two items have this name; the other is in line {line}"))
             }
-            None => builder.add_item(item, origin, layout),
+            None => builder.add_item(raw, item, origin, layout),
         }
     }
     let mut network = builder.network;
@@ -114,7 +117,12 @@ impl<'a> Reader<'a> {
                 self.findings.push(Diagnostic::warning("unknown-key", &self.origin(value.get(), path), message));
             }
         }
+        self.parse(part, path)
+    }
+
+    fn parse<T: Deserialize<'a>>(&mut self, part: &'a str, path: &str) -> Option<T> {
         let report = |error: serde_json::Error| {
+            let members: BTreeMap<String, &RawValue> = serde_json::from_str(part).unwrap_or_default();
             let mut origin = self.origin(part, path);
             origin.line += error.line().saturating_sub(1) as u32;
             // The error is raised at the end of the value that it is about.
@@ -176,9 +184,14 @@ impl<'a> Reader<'a> {
 }
 
 impl<'a> Builder<'_, 'a> {
-    fn variants(&mut self, names: Option<&Vec<String>>, origin: &Origin) -> VariantSet {
+    fn variants(&mut self, names: Option<&Vec<impl AsRef<str>>>, origin: &Origin) -> VariantSet {
         let Some(names) = names else { return self.network.all_variants() };
-        for name in names.iter().filter(|name| !self.variants.contains_key(*name)) {
+        let mut variants = VariantSet::EMPTY;
+        for name in names.iter().map(AsRef::as_ref) {
+            if let Some(&variant) = self.variants.get(name) {
+                variants.insert(variant);
+                continue;
+            }
             self.reader.error(
                 origin,
                 format!(
@@ -187,7 +200,7 @@ impl<'a> Builder<'_, 'a> {
                 ),
             );
         }
-        names.iter().filter_map(|name| self.variants.get(name).copied()).collect()
+        variants
     }
 
     fn channels(&mut self, names: Option<&Vec<String>>, origin: &Origin) -> Channels {
@@ -230,10 +243,11 @@ impl<'a> Builder<'_, 'a> {
         self.network.ecus[index].attached.add(channels, &variants);
     }
 
-    fn add_item(&mut self, item: &ItemEntry, origin: Origin, layout: Layout) {
+    fn add_item(&mut self, raw: &'a str, item: &ItemEntry, origin: Origin, layout: Layout) {
+        let Some(ItemVariants { variants: names }) = self.reader.parse(raw, &item.name) else { return };
         let (variants, channels) =
-            (self.variants(item.variants.as_ref(), &origin), self.channels(item.channels.as_ref(), &origin));
-        if item.variants.as_ref().is_some_and(Vec::is_empty) {
+            (self.variants(names.as_ref(), &origin), self.channels(item.channels.as_ref(), &origin));
+        if names.is_some_and(|names| names.is_empty()) {
             self.reader.findings.push(Diagnostic::warning(
                 "unused",
                 &origin,

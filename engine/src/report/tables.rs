@@ -100,7 +100,7 @@ pub fn changes(cluster: &Cluster) -> String {
                     plain([name, sender, place(&change.from), place(&change.to), change.reason.clone()])
                 }
                 ChangeKind::Changed => plain([name, sender, place(&change.to), change.reason.clone()]),
-                _ => plain([name, sender, place(&change.from) + &place(&change.to), list(&change.variants)]),
+                _ => plain([name, sender, place(&change.from) + &place(&change.to), list(change.variants.iter())]),
             }
         };
         let head = match kind {

@@ -24,8 +24,15 @@ pub enum Version {
 
 /// The file for each variant, and what the user should know about them.
 pub fn export(network: &Network, version: Version, patterns: &NamePatterns) -> (Vec<Vec<u8>>, Vec<Diagnostic>) {
+    let timings =
+        || network.pdus.iter().map(|pdu| &pdu.timing).chain(network.signals.iter().map(|signal| &signal.timing));
+    let has_windows = timings().any(|timing| timing.window(network.cluster.cycle_ns) != u64::MAX);
     let network = with_frames(network, patterns);
-    let (parameters, findings) = parameters::Derived::of(&network.cluster);
+    let (parameters, mut findings) = parameters::Derived::of(&network.cluster);
+    findings.extend(has_windows.then(|| {
+let message = "release dates and deadlines are not exported; the schedule meets them, but rescheduling the export may not";
+Diagnostic::note("not-exported", &network.cluster.label.origin, message)
+}));
     let ids = Ids::of(&network);
     let file = |variant| {
         let frames = network.frames.iter().enumerate().filter(|(_, frame)| frame.variants.contains(variant)).collect();
@@ -182,9 +189,11 @@ impl Exporter<'_> {
 
     fn channel(&self, channel: Channel) -> Element {
         let pdu_triggering = |pdu: usize| {
-            let period = self.network.pdus[pdu]
-                .timing
-                .period_ns
+            let of_signals =
+                self.contents(pdu).filter_map(|mapping| self.network.signals[mapping.signal].timing.period_ns);
+            let period = of_signals
+                .chain(self.network.pdus[pdu].timing.period_ns)
+                .min()
                 .map(|ns| Element::text("fx:VALUE", format!("PT{}S", ns as f64 / 1e9)));
             identified("fx:PDU-TRIGGERING", &format!("{}.{channel}", self.ids.pdus[pdu]))
                 .with(
@@ -241,13 +250,13 @@ impl Exporter<'_> {
         let port = |&(index, frame): &(usize, &Frame)| {
             let id =
                 format!("{}.{}.{}", self.ids.ecus[ecu], if is_sender { "Tx" } else { "Rx" }, self.ids.frames[index]);
-            let hears = |pdu: &usize| {
-                [&self.network.pdus[*pdu].routes[channel.index()]]
-                    .iter()
-                    .any(|route| has(&route.receivers) || has(&route.inherited))
-            };
+            let route = |pdu: &usize| &self.network.pdus[*pdu].routes[channel.index()];
+            let hears = |pdu: &usize| has(&route(pdu).receivers);
             let all: BTreeSet<usize> = self.mappings(frame).map(|mapping| mapping.pdu).collect();
-            let some = all.iter().filter(|pdu| !is_sender && hears(pdu) && !all.iter().all(hears));
+            // A receiver that the source names on the frame alone gets the whole frame.
+            let is_whole =
+                is_sender || all.iter().all(hears) || all.iter().any(|pdu| !hears(pdu) && has(&route(pdu).inherited));
+            let some = all.iter().filter(|pdu| !is_whole && hears(pdu));
             let included = some.map(|&pdu| {
                 elements::included_pdu(
                     &format!("{id}.{}", self.ids.pdus[pdu]),

@@ -24,6 +24,8 @@ use score::Prices;
 
 /// How much more an item is worth keeping in place each time that it finds no room, in hundredths of a move.
 const HOMELESS_BONUS: u64 = 90;
+/// The size of sender up to which every attempt of an effort level is made.
+const ATTEMPT_PIECES: usize = 2_500;
 /// The attempt that is the paper's first fit, when most items are new.
 const FIRST_FIT_ROUND: u32 = 7;
 
@@ -66,9 +68,13 @@ pub fn schedule(unit: &Unit, future: &Future, options: &Options, control: &Contr
         start = search.start();
     }
     let fresh = start.kept.len() < start.pieces.len();
+    // A very large sender gets fewer attempts, so that time grows with size and no faster. Those are all daring.
+    let rounds = 1u32 << options.effort;
+    let affordable = ((ATTEMPT_PIECES << options.effort) / start.pieces.len().max(1)).max(2);
+    let (first, step) = if affordable < rounds as usize { (2, 2) } else { (1, 1) };
     let mut best = search.attempt(start, target, 0);
     let mut overflow = best.overflow.clone();
-    for round in 1..1 << options.effort {
+    for round in (first..rounds).step_by(step).take(affordable - 1) {
         if best.schedule.slots.len() <= target || control.should_stop() {
             break;
         }

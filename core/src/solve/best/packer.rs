@@ -4,22 +4,46 @@ use super::score::{Choice, Prices, Scorer};
 use crate::CYCLES;
 use crate::solve::grid::{Piece, Slot, Spot};
 
+/// Fruitless searches in a row after which pieces of that kind begin to go without.
+const PATIENCE: u32 = 32;
+
+/// The items in a typical slot, to turn a number of slots to search into an amount of work.
+const SLOT_ITEMS: usize = 40;
+
+/// Width, repetition level and base cycles.
+type Shape = (usize, usize, u64);
+
 pub struct Packer<'a> {
     pub slots: Vec<Slot<'a>>,
     columns: usize,
     scorer: Scorer<'a>,
     /// For each slot and repetition, a width from which on nothing fits its unused cells.
     too_wide: Vec<[usize; 7]>,
-    /// How many slots are searched for an overlap while the piece has somewhere else to go.
+    /// For each slot, the last shape that was looked for there, and the column before which it does not fit.
+    resume: Vec<(Shape, usize)>,
+    /// How many typical slots are searched for an overlap while the piece has somewhere else to go.
+    /// If it has not, four times as many are.
     probes: usize,
     /// Where the next such search starts, so that all slots get their turn.
     cursor: usize,
+    /// For each repetition and rough number of variants: searches in a row that found no overlap, and how many
+    /// pieces go without one now. With hundreds of variants nearly every two items meet, and searching is wasted.
+    fruitless: [[(u32, u32); 16]; 7],
 }
 
 impl<'a> Packer<'a> {
     pub fn new(slots: Vec<Slot<'a>>, columns: usize, prices: Prices, probes: usize) -> Self {
         let too_wide = vec![[usize::MAX; 7]; slots.len()];
-        Self { slots, columns, scorer: Scorer::new(prices), too_wide, probes, cursor: 0 }
+        Self {
+            resume: vec![Default::default(); slots.len()],
+            slots,
+            columns,
+            scorer: Scorer::new(prices),
+            too_wide,
+            probes,
+            cursor: 0,
+            fruitless: Default::default(),
+        }
     }
 
     /// Returns the positions, the items that opened a slot beyond `target`, and the total cost.
@@ -38,6 +62,7 @@ impl<'a> Packer<'a> {
             if spot.slot == self.slots.len() {
                 self.slots.push(Slot::new(self.columns, piece.channels));
                 self.too_wide.push([usize::MAX; 7]);
+                self.resume.push(Default::default());
                 unused += capacity;
             }
             let (slot, area) = (&mut self.slots[spot.slot], piece.at(spot.offset, spot.base));
@@ -64,19 +89,28 @@ impl<'a> Packer<'a> {
         if piece.solid || best.is_some_and(|(_, cost)| cost <= self.scorer.least_overlap_cost(piece)) {
             return best;
         }
-        let count = self.slots.len();
-        for step in 0..count {
-            let index = (self.cursor + step) % count;
-            if step >= self.probes && best.is_some() {
+        let (misses, pause) =
+            &mut self.fruitless[piece.repetition.level()][piece.variants.len().max(1).ilog2() as usize % 16];
+        if best.is_some() && *pause > 0 {
+            *pause -= 1;
+            return best;
+        }
+        let (count, without) = (self.slots.len(), best);
+        let mut work = 0;
+        for index in (self.cursor..count).chain(0..self.cursor) {
+            if work >= self.probes * SLOT_ITEMS * if best.is_some() { 1 } else { 4 } {
                 self.cursor = index;
                 break;
             }
+            work += self.slots[index].areas.len() + 4;
             if self.slots[index].takes(piece) {
                 let limit = best.map_or(f32::MAX, |(_, cost)| cost);
                 best =
                     self.scorer.over_others(&self.slots[index], piece, limit).map(|choice| at(index, choice)).or(best);
             }
         }
+        *misses = if best == without { *misses + 1 } else { 0 };
+        *pause = misses.saturating_sub(PATIENCE);
         best
     }
 
@@ -88,12 +122,18 @@ impl<'a> Packer<'a> {
                 continue;
             }
             let anywhere = Piece { bases: piece.repetition.bases(), ..*piece };
-            match self.scorer.in_unused_cells(slot, piece) {
+            let (shape, from) = &mut self.resume[index];
+            if *shape != (piece.width, level, piece.bases) {
+                (*shape, *from) = ((piece.width, level, piece.bases), 0);
+            }
+            match self.scorer.in_unused_cells(slot, piece, from) {
                 Some(choice) => {
                     best = best.filter(|(_, cost)| *cost <= choice.cost).or(Some(at(index, choice)));
                     found += 1;
                 }
-                None if piece.bases == anywhere.bases || self.scorer.in_unused_cells(slot, &anywhere).is_none() => {
+                None if piece.bases == anywhere.bases
+                    || self.scorer.in_unused_cells(slot, &anywhere, &mut 0).is_none() =>
+                {
                     self.too_wide[index][level] = piece.width;
                 }
                 None => {}

@@ -7,6 +7,8 @@ use crate::{Repetition, ones};
 
 /// Base cycles of one offset that are scored. The others fit the tree of cycle classes no better.
 const BASES: usize = 3;
+/// Offsets of a wide slot that are compared at a time.
+const STRETCH: usize = 64;
 /// Columns to each side that count towards the size of a hole.
 const HOLE_REACH: usize = 32;
 /// For each doubling of the hole that a piece is put in, among unused cells and among other items.
@@ -41,7 +43,7 @@ impl Prices {
         let prices = Self {
             cell: 0.12 / cells,
             split: 0.085 / cells,
-            overlap: 0.5,
+            overlap: 0.3,
             variant: 0.8 / variants,
             fill: 0.18 / cells / variants,
             shared: 0.3,
@@ -107,17 +109,21 @@ impl<'a> Scorer<'a> {
         CHEAPEST_OVERLAP * (self.prices.overlap + self.prices.variant * (piece.variants.len() + 1) as f32)
     }
 
-    /// The best position among the cells that no variant uses.
-    pub fn in_unused_cells(&mut self, slot: &Slot, piece: &Piece) -> Option<Choice> {
-        // Slots fill from the left, so most of a wide one can be passed over.
-        let first = slot.used.iter().position(|&column| free_bases(piece, column) != 0)?;
-        let last = slot.used.iter().rposition(|&column| column != 0).map_or(0, |last| last + 1).max(first);
-        let end = (last + piece.width).min(slot.used.len());
-        if end - first < piece.width {
-            return None;
+    /// The best position among the cells that no variant uses, in the first stretch of the slot that has one.
+    /// The search starts at column `from`, which it moves on to that stretch.
+    pub fn in_unused_cells(&mut self, slot: &Slot, piece: &Piece, from: &mut usize) -> Option<Choice> {
+        while *from + piece.width <= slot.used.len() {
+            if let Some(choice) = self.in_stretch(slot, piece, *from) {
+                return Some(choice);
+            }
+            *from += STRETCH;
         }
+        None
+    }
+
+    fn in_stretch(&mut self, slot: &Slot, piece: &Piece, first: usize) -> Option<Choice> {
         self.windows.clear();
-        self.windows.extend_from_slice(&slot.used[first..end]);
+        self.windows.extend_from_slice(&slot.used[first..slot.used.len().min(first + STRETCH + piece.width - 1)]);
         widen(&mut self.windows, piece.width);
         let (mut best, mut before): (Option<Choice>, u64) = (None, 0);
         for (offset, &taken) in (first..).zip(&self.windows) {

@@ -1,0 +1,3 @@
+const browser = { document: "readonly", Option: "readonly", addEventListener: "readonly" };
+
+module.exports = [require("@eslint/js").configs.recommended, { languageOptions: { sourceType: "script", globals: browser } }];

@@ -1,0 +1,38 @@
+//! End-to-end tests: requests in, files out, through the plugin's function table.
+
+mod arxml;
+mod export;
+mod extracts;
+mod faults;
+mod fibex;
+mod forms;
+mod json;
+mod limits;
+mod properties;
+mod released;
+mod settings;
+mod signals;
+mod variants;
+mod views;
+
+use varislot_tests::{ALL, Project};
+
+/// Two variants with a schedule in which `Sport` and `Eco` share bytes, and one PDU that has no frame yet.
+fn small() -> Project {
+    Project::new(2)
+        .ecu("Brake", ALL, Some(1))
+        .ecu("Steer", ALL, Some(2))
+        .pdu("Speed", "Brake", 4, 5, ALL)
+        .pdu("Sport", "Steer", 4, 10, 0b01)
+        .pdu("Eco", "Steer", 4, 10, 0b10)
+        .pdu("Wear", "Brake", 2, 20, 0b01)
+        .frame(1, 0, 1, &[("Speed", 0)])
+        .frame(2, 0, 2, &[("Sport", 0), ("Eco", 0)])
+}
+
+/// The same with a third variant that has both `Sport` and `Eco`.
+fn clashing() -> Project {
+    Project { variants: Project::new(3).variants, ..small() }
+        .with("Sport", |pdu| pdu.variants = 0b101)
+        .with("Eco", |pdu| pdu.variants = 0b110)
+}

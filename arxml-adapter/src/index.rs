@@ -1,8 +1,10 @@
 //! AUTOSAR paths. A path can name several elements: twins, and copies in other files.
 
-use std::sync::Arc;
+use std::hash::BuildHasher;
+use std::ops::Range;
 
-use rustc_hash::FxHashMap;
+use hashbrown::HashTable;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 use varislot_xml_edit::{Document, Node};
 
@@ -56,7 +58,8 @@ impl<'a> El<'a> {
 }
 
 struct Entry {
-    text: Arc<str>,
+    /// Where the path is in the index's `texts`.
+    text: Range<usize>,
     parent: PathId,
     /// File and node.
     elements: SmallVec<[(u32, u32); 2]>,
@@ -64,7 +67,10 @@ struct Entry {
 
 pub struct Index<'a> {
     pub documents: Vec<&'a Document>,
-    ids: FxHashMap<Arc<str>, PathId>,
+    /// All paths in one buffer, since a large project has half a million.
+    texts: String,
+    /// Each path with its hash.
+    ids: HashTable<(u64, PathId)>,
     entries: Vec<Entry>,
     kinds: FxHashMap<&'a str, Vec<PathId>>,
     /// For each node of each file, the path of the nearest named element around it.
@@ -74,47 +80,69 @@ pub struct Index<'a> {
     pub frame_references: Vec<El<'a>>,
 }
 
+/// The variation points, and the references to frames, their triggerings and their ports.
+fn landmarks<'a>(documents: &[&'a Document]) -> (Vec<El<'a>>, Vec<El<'a>>) {
+    let is_about_frames =
+        |name: &str| ["FRAME-REF", "FRAME-PORT-REF", "FRAME-TRIGGERING-REF"].iter().any(|end| name.ends_with(end));
+    let all = documents
+        .iter()
+        .enumerate()
+        .flat_map(|(file, document)| document.root().descendants().map(move |node| El { node, file }));
+    all.filter(|el| el.node.is("VARIATION-POINT") || is_about_frames(el.node.name()))
+        .partition(|el| el.node.is("VARIATION-POINT"))
+}
+
 impl<'a> Index<'a> {
     pub fn new(documents: Vec<&'a Document>) -> Self {
-        let root = Entry { text: "".into(), parent: PathId::ROOT, elements: SmallVec::new() };
-        let (mut ids, kinds, owners, variation_points, frame_references): (FxHashMap<_, _>, _, _, _, _) =
-            Default::default();
-        ids.reserve(documents.iter().map(|document| document.element_count() / 8).max().unwrap_or(0));
-        let mut index = Self { documents, ids, entries: vec![root], kinds, owners, variation_points, frame_references };
-        (0..index.documents.len()).for_each(|file| index.add(file));
+        let expected = documents.iter().map(|document| document.element_count() / 6).max().unwrap_or(0);
+        let (ids, mut entries) = (HashTable::with_capacity(expected), Vec::with_capacity(expected));
+        entries.push(Entry { text: 0..0, parent: PathId::ROOT, elements: SmallVec::new() });
+        let texts = String::with_capacity(48 * expected);
+        let (kinds, owners, variation_points, frame_references) = Default::default();
+        let mut index = Self {
+            documents: documents.clone(),
+            texts,
+            ids,
+            entries,
+            kinds,
+            owners,
+            variation_points,
+            frame_references,
+        };
+        let ((), found) =
+            rayon::join(|| (0..documents.len()).for_each(|file| index.add(file)), || landmarks(&documents));
+        (index.variation_points, index.frame_references) = found;
         index
     }
 
     fn add(&mut self, file: usize) {
         let document = self.documents[file];
-        let (mut owners, mut text) = (vec![PathId::ROOT; document.element_count()], String::new());
+        let mut owners = vec![PathId::ROOT; document.element_count()];
         for node in document.root().descendants() {
             let Some(parent) = node.parent() else { continue };
-            let outer = owners[parent.id() as usize];
-            owners[node.id() as usize] = outer;
-            let name = node.name();
-            if name == "SHORT-NAME" && parent.id() != 0 {
-                text.clear();
-                text.extend([&*self.entries[outer.0 as usize].text, "/", &node.text()]);
-                let path = self.ids.get(&*text).copied().unwrap_or_else(|| {
-                    let (path, text) = (PathId(self.entries.len() as u32), Arc::<str>::from(&*text));
-                    self.ids.insert(text.clone(), path);
-                    self.entries.push(Entry { text, parent: outer, elements: SmallVec::new() });
-                    self.kinds.entry(parent.name()).or_default().push(path);
-                    path
-                });
+            if node.is("SHORT-NAME") && parent.id() != 0 {
+                let path = self.intern(owners[parent.id() as usize], &node.text(), parent.name());
                 self.entries[path.0 as usize].elements.push((file as u32, parent.id()));
-                (owners[parent.id() as usize], owners[node.id() as usize]) = (path, path);
-            } else if name == "VARIATION-POINT" {
-                self.variation_points.push(El { node, file });
-            } else if name.ends_with("FRAME-REF")
-                || name.ends_with("FRAME-PORT-REF")
-                || name.ends_with("FRAME-TRIGGERING-REF")
-            {
-                self.frame_references.push(El { node, file });
+                owners[parent.id() as usize] = path;
             }
+            owners[node.id() as usize] = owners[parent.id() as usize];
         }
         self.owners.push(owners);
+    }
+
+    fn intern(&mut self, parent: PathId, name: &str, kind: &'a str) -> PathId {
+        let start = self.texts.len();
+        self.texts.extend_from_within(self.entries[parent.0 as usize].text.clone());
+        self.texts.extend(["/", name]);
+        if let Some(known) = self.get(&self.texts[start..]) {
+            self.texts.truncate(start);
+            return known;
+        }
+        let (path, hash) = (PathId(self.entries.len() as u32), FxBuildHasher.hash_one(&self.texts[start..]));
+        self.ids.insert_unique(hash, (hash, path), |(hash, _)| *hash);
+        self.entries.push(Entry { text: start..self.texts.len(), parent, elements: SmallVec::new() });
+        self.kinds.entry(kind).or_default().push(path);
+        path
     }
 
     pub fn root(&self, file: usize) -> El<'a> {
@@ -122,15 +150,16 @@ impl<'a> Index<'a> {
     }
 
     pub fn get(&self, path: &str) -> Option<PathId> {
-        self.ids.get(path).copied()
+        let hash = FxBuildHasher.hash_one(path);
+        self.ids.find(hash, |&(other, id)| other == hash && self.text(id) == path).map(|&(_, id)| id)
     }
 
     pub fn text(&self, path: PathId) -> &str {
-        &self.entries[path.0 as usize].text
+        &self.texts[self.entries[path.0 as usize].text.clone()]
     }
 
     pub fn name(&self, path: PathId) -> &str {
-        self.text(path).rsplit('/').next().unwrap_or_default()
+        self.text(path).get(self.text(self.parent(path)).len() + 1..).unwrap_or_default()
     }
 
     pub fn parent(&self, path: PathId) -> PathId {

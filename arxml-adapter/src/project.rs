@@ -30,7 +30,9 @@ impl<'a> Project<'a> {
     pub fn open(sources: &[Source<'a>]) -> Result<Self, Vec<Diagnostic>> {
         let index = Index::new(sources.iter().map(|source| source.document).collect());
         let (variants, file_scopes) = Variants::read(&index, sources)?;
-        let conditions = Conditions::evaluate(&index, &variants, &file_scopes);
+        // Asking for a line makes a file's table of lines, which every label needs later.
+        let count_lines = || sources.iter().for_each(|source| _ = source.document.root().line());
+        let (conditions, ()) = rayon::join(|| Conditions::evaluate(&index, &variants, &file_scopes), count_lines);
         Ok(Self { index, variants, conditions, file_scopes, findings: RefCell::default() })
     }
 

@@ -35,7 +35,7 @@ def show(browser, tmp_path):
 def click(page, slot, cycle):
     grid = page.locator(".shown .grid").first
     scale = grid.bounding_box()["width"] / 876
-    grid.click(position={"x": (170 + 11 * cycle + 5) * scale, "y": (18 + 22 * slot - 11) * scale})
+    grid.click(position={"x": (170 + 11 * cycle + 5) * scale, "y": (18 + 30 * slot - 15) * scale})
     return page.locator(".frame").inner_text()
 
 

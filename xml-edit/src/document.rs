@@ -2,12 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use quick_xml::Reader;
-use quick_xml::events::{BytesStart, Event};
-
-use crate::{Encoding, Node, decode};
-
-pub const MAX_DEPTH: usize = 256;
+use crate::{Encoding, Node, decode, parser};
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("line {line}: {message}")]
@@ -17,7 +12,7 @@ pub struct XmlError {
 }
 
 /// Byte offsets into the text. Elements are stored in document order.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Span {
     pub start: u32,
     pub content_start: u32,
@@ -55,13 +50,10 @@ impl Document {
         if u32::try_from(text.len()).is_err() {
             return Err(XmlError { line: 0, message: "the file is too large".to_owned() });
         }
-        let mut parser =
-            Parser { spans: Vec::with_capacity(text.len() / 64), namespaces: vec![String::new()], ..Parser::default() };
-        parser.run(&text).map_err(|(offset, message)| {
+        let (spans, namespaces) = parser::parse(&text).map_err(|(offset, message)| {
             let line = memchr::memchr_iter(b'\n', &text.as_bytes()[..offset.min(text.len())]).count() as u32 + 1;
             XmlError { line, message }
         })?;
-        let Parser { spans, namespaces, .. } = parser;
         Ok(Self { name: name.into(), text, encoding, spans, namespaces, line_starts: OnceLock::new() })
     }
 
@@ -82,6 +74,7 @@ impl Document {
         self.node(0)
     }
 
+    #[inline]
     pub fn node(&self, id: u32) -> Node<'_> {
         Node { document: self, id }
     }
@@ -104,128 +97,6 @@ impl Document {
     pub(crate) fn line_at(&self, offset: u32) -> u32 {
         let newlines = || memchr::memchr_iter(b'\n', self.text.as_bytes()).map(|at| at as u32).collect();
         self.line_starts.get_or_init(newlines).partition_point(|&at| at < offset) as u32 + 1
-    }
-}
-
-#[derive(Default)]
-struct Parser {
-    spans: Vec<Span>,
-    namespaces: Vec<String>,
-    open: Vec<u32>,
-    /// Declarations in scope: the depth that made each, its prefix and its namespace.
-    bindings: Vec<(usize, String, u8)>,
-}
-
-impl Parser {
-    fn run(&mut self, text: &str) -> Result<(), (usize, String)> {
-        // The reader would drop this character, and its offsets would then be off.
-        if text.starts_with('\u{FEFF}') {
-            return Err((0, "the file has two byte-order marks".to_owned()));
-        }
-        let mut reader = Reader::from_str(text);
-        loop {
-            let start = reader.buffer_position() as usize;
-            let event = reader
-                .read_event()
-                .map_err(|error| (reader.error_position() as usize, format!("not well-formed XML: {error}")))?;
-            let end = reader.buffer_position() as usize;
-            let fail = |message: &str| Err((start, message.to_owned()));
-            match &event {
-                Event::Start(tag) | Event::Empty(tag) => {
-                    self.begin(tag, start as u32, end as u32).map_err(|message| (start, message.to_owned()))?;
-                    if matches!(event, Event::Empty(_)) {
-                        self.finish(end as u32, end as u32);
-                    }
-                }
-                Event::End(_) => self.finish(start as u32, end as u32),
-                Event::Text(_)
-                    if !self.open.is_empty()
-                        || text[start..end].trim_matches([' ', '\t', '\r', '\n', '\0', '\x1a']).is_empty() => {}
-                Event::Text(_) | Event::CData(_) | Event::GeneralRef(_) if self.open.is_empty() => {
-                    return fail("text outside the root element");
-                }
-                Event::GeneralRef(_) if quick_xml::escape::unescape(&text[start..end]).is_err() => {
-                    return fail(&format!("unknown entity {}", text[start..end].chars().take(40).collect::<String>()));
-                }
-                Event::DocType(_) => return fail("a DTD is not allowed"),
-                Event::Eof if self.spans.is_empty() => return fail("the file has no XML element"),
-                Event::Eof if !self.open.is_empty() => return fail("the file is cut off: it ends inside an element"),
-                Event::Eof => return Ok(()),
-                _ => self.mark_parent(),
-            }
-        }
-    }
-
-    fn mark_parent(&mut self) {
-        if let Some(&parent) = self.open.last() {
-            self.spans[parent as usize].has_markup = true;
-        }
-    }
-
-    fn begin(&mut self, tag: &BytesStart, start: u32, content_start: u32) -> Result<(), &'static str> {
-        if self.open.is_empty() && !self.spans.is_empty() {
-            return Err("a second root element");
-        }
-        if self.open.len() == MAX_DEPTH {
-            return Err("elements are nested more than 256 deep");
-        }
-        let attributes = tag.attributes_raw();
-        if attributes.len() > 8 && attributes.contains("xmlns") {
-            self.bind(tag)?;
-        }
-        let full: &str = &tag[..tag.len() - attributes.len()];
-        let prefix = full.bytes().position(|byte| byte == b':').map_or(0, |colon| colon + 1);
-        let (Ok(prefix_length), Ok(name @ 1..)) = (u8::try_from(prefix), u8::try_from(full.len() - prefix)) else {
-            return Err("an element name is empty or longer than 255 bytes");
-        };
-        let binding = self.bindings.iter().rev().find(|binding| binding.1 == full[..prefix.saturating_sub(1)]);
-        let namespace = binding.map_or(0, |binding| binding.2);
-        self.mark_parent();
-        let parent = self.open.last().copied().unwrap_or(0);
-        self.open.push(self.spans.len() as u32);
-        let (content_end, end, next, has_markup, is_hidden) = Default::default();
-        self.spans.push(Span {
-            start,
-            content_start,
-            content_end,
-            end,
-            parent,
-            next,
-            prefix: prefix_length,
-            name,
-            namespace,
-            has_markup,
-            is_hidden,
-        });
-        Ok(())
-    }
-
-    fn bind(&mut self, tag: &BytesStart) -> Result<(), &'static str> {
-        for attribute in tag.attributes() {
-            let attribute = attribute.map_err(|_| "not well-formed XML: a faulty attribute")?;
-            let key: &str = attribute.key.as_ref();
-            let Some(prefix) = key.strip_prefix("xmlns:").or((key == "xmlns").then_some("")) else { continue };
-            let known =
-                self.namespaces.iter().position(|namespace| *namespace == attribute.value).unwrap_or_else(|| {
-                    self.namespaces.push(attribute.value.into_owned());
-                    self.namespaces.len() - 1
-                });
-            let namespace =
-                u8::try_from(known).ok().filter(|_| self.bindings.len() < 1024).ok_or("too many namespaces")?;
-            self.bindings.push((self.open.len(), prefix.to_owned(), namespace));
-        }
-        Ok(())
-    }
-
-    fn finish(&mut self, content_end: u32, end: u32) {
-        let next = self.spans.len() as u32;
-        if let Some(id) = self.open.pop() {
-            let span = &mut self.spans[id as usize];
-            (span.content_end, span.end, span.next) = (content_end, end, next);
-        }
-        while self.bindings.last().is_some_and(|binding| binding.0 >= self.open.len()) {
-            self.bindings.pop();
-        }
     }
 }
 

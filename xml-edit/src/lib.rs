@@ -19,8 +19,9 @@ mod element;
 mod encoding;
 mod node;
 pub mod number;
+mod parser;
 
-pub use document::{Document, MAX_DEPTH, XmlError};
+pub use document::{Document, XmlError};
 pub use editor::Editor;
 pub use element::{Content, Element};
 pub use encoding::{Encoding, decode};

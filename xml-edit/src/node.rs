@@ -50,7 +50,9 @@ impl<'a> Node<'a> {
 
     #[inline]
     pub fn is(self, name: &str) -> bool {
-        usize::from(self.span().name) == name.len() && self.name() == name
+        let (span, text) = (self.span(), self.document.text.as_bytes());
+        usize::from(span.name) == name.len()
+            && text[span.start as usize + 1 + usize::from(span.prefix)..].starts_with(name.as_bytes())
     }
 
     /// The prefix with its colon, or nothing.
@@ -71,6 +73,7 @@ impl<'a> Node<'a> {
         self.slice(self.span().start, self.span().end)
     }
 
+    #[inline]
     pub fn parent(self) -> Option<Self> {
         (self.id != 0).then(|| self.document.node(self.span().parent))
     }
@@ -80,21 +83,25 @@ impl<'a> Node<'a> {
         std::iter::successors(self.parent(), |node| node.parent())
     }
 
+    #[inline]
     pub(crate) fn all_children(self) -> impl Iterator<Item = Self> {
         let (document, end) = (self.document, self.span().next);
         let at = move |id: u32| (id < end).then(|| document.node(id));
         std::iter::successors(at(self.id + 1), move |child| at(child.span().next))
     }
 
+    #[inline]
     pub fn children(self) -> impl Iterator<Item = Self> {
         self.all_children().filter(|child| !child.span().is_hidden)
     }
 
     /// Everything inside, in document order.
+    #[inline]
     pub fn descendants(self) -> impl Iterator<Item = Self> {
         (self.id + 1..self.span().next).map(move |id| self.document.node(id)).filter(|node| !node.span().is_hidden)
     }
 
+    #[inline]
     pub fn child(self, name: &str) -> Option<Self> {
         self.children().find(|child| child.is(name))
     }
@@ -107,7 +114,7 @@ impl<'a> Node<'a> {
     }
 
     pub fn visit(self, path: &str, visit: &mut dyn FnMut(Self)) {
-        let (step, rest) = path.split_once('/').map_or((path, None), |(step, rest)| (step, Some(rest)));
+        let (step, rest) = first_step(path);
         for child in self.children().filter(|child| step == "*" || child.is(step)) {
             match rest {
                 Some(rest) => child.visit(rest, visit),
@@ -117,9 +124,10 @@ impl<'a> Node<'a> {
     }
 
     pub fn find(self, path: &str) -> Option<Self> {
-        let mut first = None;
-        self.visit(path, &mut |node| first = first.or(Some(node)));
-        first
+        let (step, rest) = first_step(path);
+        self.children()
+            .filter(|child| step == "*" || child.is(step))
+            .find_map(|child| rest.map_or(Some(child), |rest| child.find(rest)))
     }
 
     pub(crate) fn start_tag_attributes(self) -> &'a str {
@@ -146,6 +154,7 @@ impl<'a> Node<'a> {
     }
 
     /// The element's own text, trimmed, with comments dropped and references resolved.
+    #[inline]
     pub fn text(self) -> Cow<'a, str> {
         if !self.span().has_markup {
             return Cow::Borrowed(self.slice(self.span().content_start, self.span().content_end).trim());
@@ -169,6 +178,12 @@ impl<'a> Node<'a> {
         parts.push(Part::Text(character_data(self.slice(from, self.span().content_end))));
         parts
     }
+}
+
+#[inline]
+fn first_step(path: &str) -> (&str, Option<&str>) {
+    let slash = path.bytes().position(|byte| byte == b'/');
+    slash.map_or((path, None), |slash| (&path[..slash], Some(&path[slash + 1..])))
 }
 
 /// The text of content that has no elements.

@@ -6,10 +6,14 @@ pub fn integer(text: &str) -> Option<u64> {
     match text.get(..2) {
         Some("0x" | "0X") => u64::from_str_radix(&text[2..], 16).ok(),
         Some("0b" | "0B") => u64::from_str_radix(&text[2..], 2).ok(),
-        _ => text.parse().ok().or_else(|| {
-            real(text).filter(|value| value.fract() == 0.0 && (0.0..9e15).contains(value)).map(|value| value as u64)
-        }),
+        _ => text.parse().ok().or_else(|| whole_part(text)),
     }
+}
+
+fn whole_part(text: &str) -> Option<u64> {
+    let value = real(text)?;
+    let whole = value as u64;
+    (whole < 1 << 53 && whole as f64 == value).then_some(whole)
 }
 
 /// A finite decimal number.

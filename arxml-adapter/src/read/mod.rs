@@ -151,28 +151,30 @@ impl<'a> Project<'a> {
 
 impl Shared {
     fn read(project: &Project) -> Self {
-        let index = &project.index;
+        let (index, conditions, file_scopes) = (&project.index, &project.conditions, &project.file_scopes);
         let (mut listed, mut has_list): (FxHashMap<PathId, VariantSet>, _) = (FxHashMap::default(), VariantSet::EMPTY);
         let mut has_extracts = false;
-        for system in index.of_kind("SYSTEM").iter().flat_map(|&system| index.elements(system)) {
-            has_extracts |= is_extract(system);
-            system.node.visit("FIBEX-ELEMENTS/*/FIBEX-ELEMENT-REF", &mut |node| {
-                has_list.add(&project.file_scopes[system.file]);
-                if let Ok(path) = index.resolve(system.at(node)) {
-                    // A condition that cannot be evaluated must not switch its element off.
-                    let (variants, fault) = project.conditions.of(system.at(node));
-                    listed.entry(path).or_default().add(if fault.is_some() {
-                        &project.file_scopes[system.file]
-                    } else {
-                        variants
-                    });
-                }
-            });
-        }
+        let read_lists = || {
+            for system in index.of_kind("SYSTEM").iter().flat_map(|&system| index.elements(system)) {
+                has_extracts |= is_extract(system);
+                system.node.visit("FIBEX-ELEMENTS/*/FIBEX-ELEMENT-REF", &mut |node| {
+                    has_list.add(&file_scopes[system.file]);
+                    if let Ok(path) = index.resolve(system.at(node)) {
+                        // A condition that cannot be evaluated must not switch its element off.
+                        let (variants, fault) = conditions.of(system.at(node));
+                        listed.entry(path).or_default().add(if fault.is_some() {
+                            &file_scopes[system.file]
+                        } else {
+                            variants
+                        });
+                    }
+                });
+            }
+        };
         let mappings = index.of_kind("I-SIGNAL-TO-I-PDU-MAPPING").iter().flat_map(|&mapping| index.elements(mapping));
         let mapped = mappings
-            .filter_map(|el| Some((project.optional_target(el, "I-SIGNAL-REF")?, index.parent(index.path(el)))))
-            .collect();
+            .filter_map(|el| Some((index.resolve(el.find("I-SIGNAL-REF")?).ok()?, index.parent(index.path(el)))));
+        let ((), mapped) = rayon::join(read_lists, || mapped.collect());
         let is_usual = |el: &&El| index.kind(index.path(**el)).ends_with("FRAME-TRIGGERING");
         let entangled =
             index.frame_references.iter().filter(|el| !is_usual(el)).filter_map(|&el| index.resolve(el).ok()).collect();

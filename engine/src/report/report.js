@@ -79,8 +79,10 @@ class View {
     this.variant = /** @type {HTMLSelectElement} */ (part(".variant"));
     this.channel = /** @type {HTMLSelectElement} */ (part(".channel"));
     this.search = /** @type {HTMLInputElement} */ (part(".search"));
-    [this.grids, this.panel, this.matches] = [".grids", ".frame", ".matches"].map(part);
-    this.row = this.data.slots <= 30 ? 22 : 13;
+    this.grids = part(".grids");
+    this.panel = part(".frame");
+    this.matches = part(".matches");
+    this.row = this.data.slots <= 30 ? 30 : 14;
     /** @type {Cell | null} */
     this.selected = null;
     /** @type {Item | null} */
@@ -145,8 +147,8 @@ class View {
     const owners = [...new Set([...keys, ...places.map((place) => place.sender), ...frames.map((frame) => frame[5])])];
     const notes = [keys.length ? "key" : "", data.reserved.includes(slot) ? "reserved" : ""].filter(Boolean).join(", ");
     const names = owners.map((ecu) => (ecu === null ? "unknown" : data.ecus[ecu])).join(" / ") || (notes ? "" : "free");
-    const label = `${names.length > 17 ? `${names.slice(0, 16)}…` : names}${notes && ` (${notes})`}`;
-    const height = this.row - 2;
+    const label = `${names.length > 20 - notes.length ? `${names.slice(0, 19 - notes.length)}…` : names}${notes && ` (${notes})`}`;
+    const height = Math.round(this.row * 0.85);
     /** @type {(cycle: number, share: number) => string} */
     const bar = (cycle, share) => `M${LEFT + cycle * CELL} ${y + height}h${CELL - 1}v${-Math.max(1.5, share * height).toFixed(1)}h${1 - CELL}z`;
     const all = [...Array(data.cycles).keys()];
@@ -176,7 +178,7 @@ class View {
   /** Draws a box around a cell and returns it. @type {(slot: number, cycle: number, kind: string) => Element} */
   outline(slot, cycle, kind) {
     const first = slot - ((slot - 1) % BLOCK);
-    const box = make("svg:rect", { class: kind, x: LEFT + cycle * CELL - 0.5, y: TOP + (slot - first) * this.row - 0.5, width: CELL, height: this.row - 1 });
+    const box = make("svg:rect", { class: kind, x: LEFT + cycle * CELL - 0.5, y: TOP + (slot - first) * this.row - 0.5, width: CELL, height: Math.round(this.row * 0.85) + 1 });
     this.grids.querySelector(`.shown [data-first="${first}"]`)?.append(box);
     return box;
   }

@@ -14,14 +14,17 @@ fn titles<const N: usize>(titles: [&str; N]) -> Vec<String> {
     titles.map(str::to_owned).into()
 }
 
-/// The variants whose ECUs own the most slots.
+/// The most slots that a variant's ECUs own, and of the variants with that many the one that sends most.
 fn fullest(network: &Network, load: &Load) -> (u32, String) {
     let most = load.variant_slots.iter().copied().max().unwrap_or(0);
+    let volume = |variant: &usize| load.ecus.iter().map(|ecu| ecu.volume[*variant]).sum::<f64>();
+    let candidates = (0..network.variants.len()).rev().filter(|&variant| load.variant_slots[variant] == most);
     (
         most,
-        list(
-            network.variants.iter().zip(&load.variant_slots).filter(|(_, slots)| **slots == most).map(|(name, _)| name),
-        ),
+        candidates
+            .max_by(|a, b| volume(a).total_cmp(&volume(b)))
+            .map(|variant| network.variants[variant].clone())
+            .unwrap_or_default(),
     )
 }
 
@@ -54,8 +57,8 @@ pub fn headline(cluster: &Cluster, load: &Load) -> String {
             format!("one new schedule for all variants needs {}", count(common as usize, "slot")),
         );
     }
-    let (most, names) = fullest(network, load);
-    cards += &card("Sets the slot count", names, format!("its ECUs own {}", count(most as usize, "slot")));
+    let (most, name) = fullest(network, load);
+    cards += &card("Variant that sets the slot count", name, format!("its ECUs own {}", count(most as usize, "slot")));
     let mut judged = network.clone();
     crate::settings::allow_older(&mut judged, &cluster.rules.released);
     let faults: Vec<_> =
@@ -84,8 +87,12 @@ pub fn headline(cluster: &Cluster, load: &Load) -> String {
 
 pub fn changes(cluster: &Cluster) -> String {
     let Some(changes) = &cluster.changes else { return String::new() };
-    let mut html =
-        "<h2>Changes against the baseline</h2>\n".to_owned() + if changes.is_empty() { "<p>None.</p>\n" } else { "" };
+    let mut html = "<h2>Changes against the baseline</h2>\n".to_owned()
+        + if changes.is_empty() {
+            "<p>None.</p>\n"
+        } else {
+            "<p>Cycle 1/4 means base cycle 1 with repetition 4.</p>\n"
+        };
     let place = |position: &Option<Position>| position.as_ref().map(Position::describe).unwrap_or_default();
     for (kind, title) in [
         (ChangeKind::Moved, "Moved"),
@@ -124,8 +131,9 @@ pub fn load(network: &Network, load: &Load) -> String {
         titles(["ECU", "Slots owned"]).into_iter().chain(network.variants.iter().cloned()).collect();
     let rows = senders().map(|(ecu, load)| {
         let peak = load.volume.iter().copied().fold(0.0, f64::max);
+        let is_even = load.volume.iter().all(|&volume| volume == peak);
         let volumes = load.volume.iter().map(|&volume| {
-            if volume == 0.0 { ("–".to_owned(), false) } else { (format!("{volume:.2}"), volume == peak) }
+            if volume == 0.0 { ("–".to_owned(), false) } else { (format!("{volume:.2}"), volume == peak && !is_even) }
         });
         plain([ecu.label.name.clone(), load.slots.to_string()]).into_iter().chain(volumes).collect()
     });

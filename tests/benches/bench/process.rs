@@ -9,9 +9,9 @@ pub struct Cost {
     pub solve_ms: f64,
 }
 
-/// The run with the median time of three.
+/// The run with the median time of five.
 pub fn measure(kind: &str, input: &str, prepare: impl Fn()) -> Cost {
-    let mut costs = [(); 3].map(|()| {
+    let mut costs = [(); 5].map(|()| {
         prepare();
         let output = Command::new(std::env::current_exe().unwrap()).args(["child", kind, input]).output().unwrap();
         assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
@@ -19,7 +19,7 @@ pub fn measure(kind: &str, input: &str, prepare: impl Fn()) -> Cost {
         Cost { seconds, megabytes, solve_ms }
     });
     costs.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
-    let [_, median, _] = costs;
+    let [_, _, median, _, _] = costs;
     median
 }
 

@@ -75,7 +75,7 @@ pub fn explore(network: &Network, rules: &Rules, control: &Control) -> Result<Ex
                 payloads.iter().for_each(|_| control.advance());
                 continue;
             }
-            other => other?,
+            other => other?.0,
         };
         let is_oversampled =
             |period: u64| trial.cluster.repetition(period).is_some_and(|r| u64::from(r.get()) * cycle_ns < period);

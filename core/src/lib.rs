@@ -12,6 +12,7 @@ mod names;
 mod network;
 pub mod plan;
 mod problem;
+mod routes;
 pub mod solve;
 mod variants;
 pub mod verify;

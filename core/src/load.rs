@@ -105,8 +105,9 @@ fn widest_gap(bits: &[u64], repetition: Repetition, step: usize) -> u32 {
 }
 
 fn bounds(network: &Network, rules: &Rules) -> Option<(u32, u32)> {
-    let mut problem = fresh_problem(network, rules, network.cluster.payload_bits).ok()?;
-    let (bound, one) = (lower_bound(&problem, true), VariantSet::one(0));
+    let (mut problem, relaxations) = fresh_problem(network, rules, network.cluster.payload_bits).ok()?;
+    let bounding = relaxations.as_ref().map_or(std::slice::from_ref(&problem), |problems| problems);
+    let (bound, one) = (bounding.iter().map(|problem| lower_bound(problem, true)).max()?, VariantSet::one(0));
     let flat = |presence: &Presence| Presence::new(presence.channels(), &one);
     problem.items.retain(|item| !item.older);
     problem.items.iter_mut().for_each(|item| {

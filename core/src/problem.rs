@@ -263,7 +263,7 @@ pub struct Schedule {
     pub lower_bound: u32,
     /// The tightest bound known for any schedule, with or without the baseline.
     pub tight_bound: u32,
-    /// The tightest bound known for a schedule that moves as few items as this one.
+    /// A further bound for schedules that move as few items as this one, or 0.
     pub baseline_bound: u32,
     /// The slots that each sender got.
     pub sender_slots: Vec<u32>,

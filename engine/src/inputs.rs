@@ -1,37 +1,21 @@
-//! Finds the input files, reads them, and recognises their format by content.
+//! Finds the input files and reads them.
 
 use std::collections::BTreeSet;
 use std::io::Read;
 use std::path::{Component, Path, PathBuf};
 
 use rayon::prelude::*;
-use varislot_core::{Diagnostic, Origin, list};
-use varislot_xml_edit::{Document, Encoding, decode};
+use varislot_core::{Diagnostic, list};
+use varislot_xml_edit::decode;
 
+use crate::content::{Content, Format};
+use crate::file_names::file_names;
 use crate::request::VariantFiles;
 use crate::run::{Run, Stop, origin_of, usage};
 use crate::save::{self, Fingerprint};
 
 pub const MAX_FILE_BYTES: u64 = 1 << 30;
 const EXTENSIONS: [&str; 5] = ["arxml", "xml", "fibex", "fbx", "json"];
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Format {
-    Arxml,
-    Fibex,
-    Json,
-}
-
-impl Format {
-    pub fn name(self) -> &'static str {
-        ["ARXML", "FIBEX", "JSON"][self as usize]
-    }
-}
-
-pub enum Content {
-    Xml(Document),
-    Json(String, Encoding),
-}
 
 #[derive(Clone)]
 pub struct Place {
@@ -47,81 +31,6 @@ pub struct Files {
     pub format: Format,
     pub places: Vec<Place>,
     pub contents: Vec<Content>,
-}
-
-/// A name from the input as one harmless path component.
-pub fn file_name(name: &str) -> String {
-    let safe = |c: char| if c.is_alphanumeric() || "-_+. ".contains(c) { c } else { '_' };
-    let name: String = name.chars().map(safe).take(60).collect();
-    let name = name.trim_end_matches(['.', ' ']);
-    let stem = name.split('.').next().unwrap_or_default().to_ascii_uppercase();
-    let is_device = ["CON", "PRN", "AUX", "NUL"].contains(&&*stem)
-        || (stem.len() == 4
-            && (stem.starts_with("COM") || stem.starts_with("LPT"))
-            && stem.ends_with(|c: char| c.is_ascii_digit()));
-    if name.is_empty() || name.starts_with(['.', '-', ' ']) || is_device { format!("_{name}") } else { name.to_owned() }
-}
-
-/// File names for several names, which differ even where the file system ignores case.
-pub fn file_names(names: &[String]) -> Vec<String> {
-    let mut taken = BTreeSet::new();
-    let unique = |name: &String| {
-        let numbered = (2..).map(|number| format!("{}_{number}", file_name(name)));
-        [file_name(name)]
-            .into_iter()
-            .chain(numbered)
-            .find(|candidate| taken.insert(candidate.to_lowercase()))
-            .unwrap_or_default()
-    };
-    names.iter().map(unique).collect()
-}
-
-impl Content {
-    /// An error comes with `true` if the file is sound but in some other format.
-    pub fn parse(name: &str, bytes: Vec<u8>) -> Result<(Format, Self), (Diagnostic, bool)> {
-        let fault =
-            |line, message: String| Diagnostic::error("unreadable", &Origin { line, ..Origin::file(name) }, message);
-        let (text, encoding) = decode(bytes).map_err(|message| (fault(0, message), false))?;
-        match text.trim_start().chars().next() {
-            None => Err((fault(0, "the file is empty".to_owned()), false)),
-            Some('{') if text.contains("\"varislot") || text.contains("\"items\"") => {
-                Ok((Format::Json, Self::Json(text, encoding)))
-            }
-            Some('<') => {
-                let mut document = Document::from_text(name, text, encoding)
-                    .map_err(|error| (fault(error.line, error.message), false))?;
-                let format = match document.root().name() {
-                    "AUTOSAR" => varislot_arxml::prepare(&mut document)
-                        .map(|()| Format::Arxml)
-                        .map_err(|error| (error, false))?,
-                    "FIBEX" => {
-                        varislot_fibex::prepare(&mut document);
-                        Format::Fibex
-                    }
-                    other => {
-                        return Err((
-                            fault(
-                                document.root().line(),
-                                format!("this is XML with the root {other}, not ARXML or FIBEX"),
-                            ),
-                            true,
-                        ));
-                    }
-                };
-                Ok((format, Self::Xml(document)))
-            }
-            Some(first) => {
-                Err((fault(0, "this is not ARXML, FIBEX or varislot/1 JSON".to_owned()), matches!(first, '{' | '[')))
-            }
-        }
-    }
-
-    pub fn into_bytes(self) -> Vec<u8> {
-        match self {
-            Self::Xml(document) => document.into_bytes(),
-            Self::Json(text, encoding) => encoding.encode(text),
-        }
-    }
 }
 
 fn io_error(path: &Path, error: &std::io::Error) -> Diagnostic {

@@ -1,6 +1,8 @@
 //! Runs one varislot request: settings, formats, the pipeline, reports and safe saving.
 
 mod commands;
+mod content;
+mod file_names;
 mod inputs;
 mod json;
 mod matrix;

@@ -7,7 +7,9 @@ use varislot_core::plan::{Plan, Rules};
 use varislot_core::{Diagnostic, NamePatterns, Network};
 use varislot_xml_edit::Document;
 
-use crate::inputs::{Content, Files, Format, file_names};
+use crate::content::{Content, Format};
+use crate::file_names::file_names;
+use crate::inputs::Files;
 use crate::json;
 use crate::request::{Layout, VariantFiles};
 use crate::run::{Run, Stop, origin_of, usage};

@@ -41,6 +41,11 @@ fn declared(bytes: &[u8]) -> Option<&'static encoding_rs::Encoding> {
 }
 
 impl Encoding {
+    /// Whether it is UTF-8 or UTF-16, rather than a code page.
+    pub fn is_unicode(&self) -> bool {
+        [UTF_8, UTF_16LE, UTF_16BE].contains(&self.charset)
+    }
+
     /// Characters that the encoding lacks become XML character references.
     pub fn encode(&self, text: String) -> Vec<u8> {
         if self.charset == UTF_16LE || self.charset == UTF_16BE {

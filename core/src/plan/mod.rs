@@ -4,13 +4,14 @@
 //! its solution, update bits, frames.
 
 mod baseline;
-mod bins;
+
 mod failure;
 pub mod framing;
 mod held;
 mod items;
 mod occupants;
 mod packing;
+mod relax;
 mod update_bits;
 
 use std::time::{Duration, Instant};
@@ -18,10 +19,10 @@ use std::time::{Duration, Instant};
 use crate::solve::{Options, solve};
 use crate::{Control, Diagnostic, Expected, Frame, Network, Problem, Repetition, Schedule, VariantSet};
 use baseline::Baseline;
-use bins::Policy;
 pub use failure::Failure;
 use held::Held;
 use items::Derived;
+use packing::Policy;
 
 /// What the user asks for beyond the network itself.
 #[derive(Clone, Debug)]
@@ -110,12 +111,17 @@ pub fn plan(network: &Network, baselines: &[&Network], rules: &Rules, control: &
     })
 }
 
-/// The problem of placing everything anew, with loose signals in PDUs of at most `pdu_bits`.
-pub(crate) fn fresh_problem(network: &Network, rules: &Rules, pdu_bits: u32) -> Result<Problem, Failure> {
+/// The problem of placing everything anew, with loose signals in PDUs of at most `pdu_bits`, and its relaxations.
+pub(crate) fn fresh_problem(
+    network: &Network,
+    rules: &Rules,
+    pdu_bits: u32,
+) -> Result<(Problem, Option<[Problem; 2]>), Failure> {
     let (rules, control) = (Rules { fresh: true, ..rules.clone() }, Control::default());
     let planner = Planner::new(network, &[], &rules, &control);
-    let (_, derived) = planner.derive(None, &vec![Policy::at_most(pdu_bits); network.ecus.len()])?;
-    Ok(derived.problem)
+    let (packed, derived) = planner.derive(None, &vec![Policy::at_most(pdu_bits); network.ecus.len()])?;
+    let relaxations = relax::relaxations(&packed.network, &derived);
+    Ok((derived.problem, relaxations))
 }
 
 impl<'a> Planner<'a> {
@@ -164,6 +170,7 @@ impl<'a> Planner<'a> {
         for leader in best.derived.leaders.clone() {
             best = std::cmp::min_by_key(best, self.solve(Some(leader), &policies)?, cost);
         }
+        relax::loosen_bounds(&best.packed.network, &best.derived, &self.rules.options, &mut best.schedule);
         Ok(best)
     }
 }

@@ -98,7 +98,7 @@ fn coloured(problem: &Problem, needs: &[[u32; 2]], exact: bool) -> u32 {
     colouring.solve(0, exact).1
 }
 
-/// The paper's bound, the tightest for any schedule, and the tightest with the fewest moves.
+/// The paper's bound, the tightest for any schedule, and one for schedules with the fewest moves.
 pub fn of_units(problem: &Problem, units: &[Unit], slots: u32, exact: bool) -> (u32, u32, u32) {
     let all = |needs: &dyn Fn(&Unit) -> [u32; 2]| -> Vec<[u32; 2]> {
         units.iter().map(|unit| with_claims(problem, unit.sender, needs(unit))).collect()
@@ -111,7 +111,7 @@ pub fn of_units(problem: &Problem, units: &[Unit], slots: u32, exact: bool) -> (
     let ids = || units.iter().flat_map(|unit| &unit.old_slots).filter(|old| old.owned && !old.lost);
     let kept =
         ids().filter(|old| old.conflicts.evict(&problem.items, &|_| 0).len() < old.items.len()).map(|old| old.id).max();
-    (paper, tight, tight.max(kept.unwrap_or(0)).min(slots))
+    (paper, tight, kept.unwrap_or(0).min(slots))
 }
 
 /// Key slots and held slots have their ids whatever else moves.

@@ -15,7 +15,7 @@ pub fn win_slots_back(
     if options.max_extra_moves == 0 {
         return Ok(best);
     }
-    let (limit, baseline_bound) = (best.moves(problem).saturating_add(options.max_extra_moves), best.tight_bound);
+    let limit = best.moves(problem).saturating_add(options.max_extra_moves);
     let needs = sender_needs(problem);
     // `current` is the problem with the best schedule so far as its baseline, less the items that moved anyway.
     let mut current = problem.clone();
@@ -39,7 +39,7 @@ pub fn win_slots_back(
         let Some(better) = found else { break };
         (best, current) = better;
     }
-    Ok(Schedule { baseline_bound: baseline_bound.min(best.slots), ..best })
+    Ok(Schedule { baseline_bound: 0, ..best })
 }
 
 fn free(item: &mut Item) {

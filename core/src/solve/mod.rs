@@ -78,6 +78,12 @@ pub fn solve(problem: &Problem, options: &Options, control: &Control) -> Result<
     extra_moves::win_slots_back(problem, schedule, options, control)
 }
 
+/// The paper's bound and the tightest known, for a problem that some schedule solves in `slots`.
+pub(crate) fn bounds(problem: &Problem, slots: u32, options: &Options) -> Option<(u32, u32)> {
+    let (paper, tight, _) = bound::of_units(problem, &Unit::split(problem).ok()?, slots, options.is_exact());
+    Some((paper, tight))
+}
+
 fn solve_with_fewest_moves(problem: &Problem, options: &Options, control: &Control) -> Result<Schedule, SolveError> {
     let mut units = Unit::split(problem)?;
     slot_conflicts::resolve(problem, &mut units)?;

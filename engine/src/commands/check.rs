@@ -8,7 +8,7 @@ use varislot_core::diff::{Change, ChangeKind, diff};
 use varislot_core::verify::{coldstart, highest_slot, verify};
 use varislot_core::{Diagnostic, Network, Severity, VariantSet, count};
 
-use crate::inputs::Format;
+use crate::content::Format;
 use crate::model::counterparts;
 use crate::run::{Run, Status, Stop};
 use crate::settings::allow_older;

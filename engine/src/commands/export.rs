@@ -8,7 +8,9 @@ use varislot_core::{Diagnostic, Network, Severity, VariantSet, count};
 use varislot_fibex::Version;
 
 use super::schedule::schedule_files;
-use crate::inputs::{Content, Files, Format, file_name, file_names};
+use crate::content::{Content, Format};
+use crate::file_names::{file_name, file_names};
+use crate::inputs::Files;
 use crate::model::Opened;
 use crate::request::{FibexVersion, Layout, Target};
 use crate::run::{Run, Status, Stop, origin_of, usage};

@@ -171,6 +171,8 @@ impl<'a> Reader<'a> {
                 &top,
                 format!("more than {MAX_VARIANTS} variants or {MAX_ITEMS} items"),
             ));
+        } else if variants.iter().any(|name| name.trim().is_empty()) {
+            self.error(&top, "a variant needs a name".to_owned());
         } else if let Some(index) = (0..variants.len()).find(|&index| variants[..index].contains(&variants[index])) {
             self.error(&top, format!("the variant {} is listed twice", variants[index]));
         }
@@ -214,6 +216,9 @@ impl<'a> Builder<'_, 'a> {
     }
 
     fn ecu(&mut self, name: &str, origin: &Origin) -> usize {
+        if name.trim().is_empty() {
+            self.reader.error(origin, "an ECU needs a name".to_owned());
+        }
         self.ecus.get(name).copied().unwrap_or_else(|| {
             self.network.ecus.push(Ecu { label: Label::new(name, origin.clone()), ..Ecu::default() });
             self.ecus.insert(name.to_owned(), self.network.ecus.len() - 1);
@@ -253,6 +258,9 @@ impl<'a> Builder<'_, 'a> {
                 &origin,
                 format!("{} is in no variant and is left out", item.name),
             ));
+        }
+        if item.name.trim().is_empty() {
+            self.reader.error(&origin, "an item needs a name".to_owned());
         }
         if item.bits.0 == 0 || item.period_us.0 == 0 {
             self.reader.error(&origin, "bits and period_us must be above 0".to_owned());

@@ -1,5 +1,6 @@
 //! Applies the settings to networks. Every name in them must match something.
 
+use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
@@ -49,7 +50,7 @@ impl Names {
     fn find(&self, name: &str, origin: &Origin, networks: &[Network]) -> Result<Vec<(usize, Named)>, Diagnostic> {
         let Some(found) = self.0.get(name) else {
             let mut known: Vec<&str> = self.0.keys().map(String::as_str).collect();
-            known.sort_unstable();
+            known.sort_unstable_by_key(|name| (name.starts_with('/'), *name));
             return Err(error(origin, format!("no PDU or signal is called `{name}`{}", suggest::closest(name, known))));
         };
         if found.iter().any(|(.., key)| *key != found[0].2) {
@@ -70,6 +71,12 @@ impl Names {
     }
 }
 
+/// The one known name that differs from `name` in letter case at most, or else `name` itself.
+fn respelled<'n>(name: &'n str, known: impl Iterator<Item = &'n str>) -> &'n str {
+    let alike: BTreeSet<&str> = known.filter(|known| known.eq_ignore_ascii_case(name)).collect();
+    alike.first().filter(|_| alike.len() == 1).unwrap_or(&name)
+}
+
 fn find_ecu(networks: &[Network], network: usize, name: &str, origin: &Origin) -> Result<usize, Diagnostic> {
     let known = networks.iter().flat_map(|network| &network.ecus).map(|ecu| &*ecu.label.name);
     let missing =
@@ -83,9 +90,12 @@ fn apply_override(
     entry: &Override,
     origin: &Origin,
 ) -> Result<(), Diagnostic> {
-    let sender = entry.sender.as_ref().map(|name| find_ecu(networks, index, name, origin)).transpose()?;
-    let receivers: Vec<usize> =
-        entry.receivers.iter().map(|name| find_ecu(networks, index, name, origin)).collect::<Result<_, _>>()?;
+    let ecu = |name: &String| {
+        let known = networks[index].ecus.iter().map(|ecu| &*ecu.label.name).filter(|_| entry.any_case);
+        find_ecu(networks, index, respelled(name, known), origin)
+    };
+    let sender = entry.sender.as_ref().map(ecu).transpose()?;
+    let receivers: Vec<usize> = entry.receivers.iter().map(ecu).collect::<Result<_, _>>()?;
     let network = &mut networks[index];
     let (timing, routes): (&mut Timing, &mut [Route; 2]) = match named {
         Named::Pdu(pdu) => network.pdus.get_mut(pdu).map(|pdu| (&mut pdu.timing, &mut pdu.routes)),
@@ -162,8 +172,11 @@ impl Run<'_> {
         if !settings.overrides.is_empty() || !settings.file.pinned.is_empty() {
             let names = Names::new(networks);
             for (entry, origin) in &settings.overrides {
+                let is_exact = !entry.any_case || names.0.contains_key(&entry.item);
+                let item =
+                    if is_exact { &entry.item } else { respelled(&entry.item, names.0.keys().map(String::as_str)) };
                 let applied = names
-                    .find(&entry.item, origin, networks)
+                    .find(item, origin, networks)
                     .and_then(|found| found.into_iter().try_for_each(|at| apply_override(networks, at, entry, origin)));
                 errors.extend(applied.err());
             }

@@ -97,6 +97,9 @@ struct Override {
     sender: Option<String>,
     #[serde(default)]
     receivers: Vec<String>,
+    /// Whether its names may differ from the project's in letter case, as a spreadsheet's often do.
+    #[serde(skip)]
+    any_case: bool,
 }
 
 #[derive(Default)]

@@ -9,7 +9,7 @@ use crate::suggest;
 const COLUMNS: [&str; 6] = ["item", "period", "release", "deadline", "sender", "receivers"];
 const NAME_COLUMNS: [&str; 4] = ["item", "name", "signal", "pdu"];
 /// Columns that are there for people.
-const REMARKS: [&str; 4] = ["comment", "comments", "note", "notes"];
+const REMARKS: [&str; 4] = ["comment", "description", "note", "remark"];
 
 /// A heading such as `Period (ms)` or `period_ms` as its word and its unit.
 fn heading(cell: &str) -> (String, Option<u64>) {
@@ -61,8 +61,10 @@ pub fn read(file: &Origin, text: &str, errors: &mut Vec<Diagnostic>) -> Vec<(Ove
         return Vec::new();
     };
     let columns: Vec<(String, Option<u64>)> = headings.iter().map(|cell| heading(cell)).collect();
-    for (index, (word, _)) in
-        columns.iter().enumerate().filter(|(_, (word, _))| !word.is_empty() && !REMARKS.contains(&word.as_str()))
+    for (index, (word, _)) in columns
+        .iter()
+        .enumerate()
+        .filter(|(_, (word, _))| !word.is_empty() && !REMARKS.contains(&word.trim_end_matches('s')))
     {
         if !COLUMNS.contains(&word.as_str()) {
             error(line, format!("unknown column `{}`{}", headings[index], suggest::closest(word, COLUMNS)));
@@ -75,7 +77,7 @@ pub fn read(file: &Origin, text: &str, errors: &mut Vec<Diagnostic>) -> Vec<(Ove
     }
     let mut overrides: Vec<(Override, Origin)> = Vec::new();
     for (line, cells) in rows {
-        let mut entry = Override::default();
+        let mut entry = Override { any_case: true, ..Override::default() };
         for (index, cell) in cells.iter().enumerate().filter(|(_, cell)| !cell.is_empty()) {
             let (word, unit) = columns.get(index).map_or(("", None), |(word, unit)| (word, *unit));
             let mut time = || {
@@ -103,9 +105,14 @@ pub fn read(file: &Origin, text: &str, errors: &mut Vec<Diagnostic>) -> Vec<(Ove
                 _ => {}
             }
         }
+        if entry.item.is_empty() {
+            error(line, "the row names no item".to_owned());
+            continue;
+        }
         let times = |entry: &Override| (entry.period, entry.release, entry.deadline);
-        if let Some((_, other)) =
-            overrides.iter().find(|(other, _)| other.item == entry.item && times(other) != times(&entry))
+        if let Some((_, other)) = overrides
+            .iter()
+            .find(|(other, _)| other.item.eq_ignore_ascii_case(&entry.item) && times(other) != times(&entry))
         {
             error(line, format!("{} has other values in line {}", entry.item, other.line));
         }

@@ -124,3 +124,16 @@ fn names_stay_text_in_csv_xml_and_file_names() {
     assert_eq!(fibex_wire(&exported.below("_CON")).len(), 1);
     assert_valid(&schedule.export("arxml"));
 }
+
+#[test]
+fn the_matrix_names_the_cycles_and_the_pdu_of_each_position() {
+    let twice = Project::new(1).pdu("P", "E", 1, 20, ALL).frame(1, 0, 4, &[("P", 0)]).frame(1, 1, 4, &[("P", 0)]);
+    let matrix = twice.files().export("csv").text();
+    assert!(matrix.contains(",A,1,0,4,0,8,little,P_S,P,") && matrix.contains(",A,1,1,4,0,8,little,P_S,P,"), "{matrix}");
+    let released = Files::one("p.json", include_str!("../../stored/0.1/json-pdu/network.json"));
+    let matrix = released.export("csv").text();
+    assert!(
+        matrix.contains("1,0,1,8,8,little,Launch,Pdu_Brake_1_1,")
+            && matrix.contains("3,0,1,0,8,little,Launch,Pdu_Brake_1_2,")
+    );
+}

@@ -53,6 +53,16 @@ fn all_faulty_items_are_named_with_their_line() {
 }
 
 #[test]
+fn names_that_are_empty_or_in_a_code_page_are_refused() {
+    let files = problem(4, json!([item("A", 8, &["V1"], None)]));
+    for (name, what) in [("A", "an item"), ("E", "an ECU"), ("V2", "a variant")] {
+        files.replace(&format!("\"{name}\""), "\" \"").schedule().ends(2, &[&format!("{what} needs a name")]);
+    }
+    let latin: Vec<u8> = files.text().bytes().map(|byte| if byte == b'A' { 0xC4 } else { byte }).collect();
+    Files::one("p.json", latin).schedule().ends(2, &["p.json:15: this line is not valid UTF-8"]);
+}
+
+#[test]
 fn faulty_placements_are_caught_and_repaired() {
     let given = problem(
         4,

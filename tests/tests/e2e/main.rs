@@ -12,6 +12,7 @@ mod properties;
 mod released;
 mod settings;
 mod signals;
+mod stored;
 mod variants;
 mod views;
 

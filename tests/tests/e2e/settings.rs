@@ -69,6 +69,7 @@ fn timing_comes_inline_or_from_a_table_as_spreadsheets_save_it() {
     for table in [
         "item,period,release,deadline\nEvent,20 ms\nLoose,40 ms,12.5 ms,20 ms\n",
         "\u{FEFF}Timing, release 7;;;\r\n;;;\r\nSIGNAL;Period (ms);Release [ms];deadline_us;Comment\r\n\r\nEvent;20;;;\r\n Loose ;40,0;12,5;20000;\"a; b\"\r\n;;;\r\n",
+        "ITEM,PERIOD MS,RELEASE MS,DEADLINE MS,Remarks\nEVENT,20,,,x\nloose,40,12.5,20",
         "Name\tperiod_ms\trelease_ms\tdeadline_ms\nEvent\t20\nLoose\t40\t12.5\t20",
     ] {
         assert_eq!(
@@ -85,12 +86,13 @@ fn timing_comes_inline_or_from_a_table_as_spreadsheets_save_it() {
     let faulty = untimed()
         .files()
         .and("varislot.toml", "timing_table = 't.csv'")
-        .and("t.csv", "item,period,dedline\n\nEvent,20\n");
+        .and("t.csv", "item,period,dedline\n\nEvent,20\n,5 ms\n");
     faulty.schedule().ends(
         2,
         &[
             "in/t.csv:1: unknown column `dedline`; did you mean `deadline`?",
             "in/t.csv:3: period: `20` is not a time with a unit",
+            "in/t.csv:4: the row names no item",
         ],
     );
 }

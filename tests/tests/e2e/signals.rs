@@ -116,3 +116,16 @@ fn impossible_signals_are_all_named() {
     project.files().schedule().ends(2, &["/Signals/Wide", "/Signals/Brief: no whole cycle"]);
     small().files().run("schedule", json!({"layout": "bit"})).ends(2, &["ARXML cannot hold --layout bit"]);
 }
+
+#[test]
+fn bounds_hold_for_every_packing_of_the_signals() {
+    // By volume these fill one slot exactly. Two periods cannot share a byte, so the PDUs take more.
+    let project = Project { payload_bytes: 2, ..Project::new(1) }
+        .signal("Fast", "E", 9, 5, ALL)
+        .signal("Even", "E", 7, 10, ALL)
+        .signal("Odd", "E", 7, 10, ALL);
+    let ran = project.files().schedule().done();
+    assert_eq!((ran.slots(), &ran.result["tight_bound"], &ran.result["proof"]), (2, &json!(1), &json!("gap")));
+    let ran = Project { static_slots: 1, ..project }.files().schedule().ends(1, &["found no schedule"]);
+    assert_eq!(ran.result["proof"], "not-found");
+}

@@ -78,18 +78,26 @@ pub struct Index<'a> {
     pub variation_points: Vec<El<'a>>,
     /// References to frames, frame triggerings and frame ports.
     pub frame_references: Vec<El<'a>>,
+    /// References to PDUs and PDU triggerings.
+    pub pdu_references: Vec<El<'a>>,
 }
 
-/// The variation points, and the references to frames, their triggerings and their ports.
-fn landmarks<'a>(documents: &[&'a Document]) -> (Vec<El<'a>>, Vec<El<'a>>) {
-    let is_about_frames =
-        |name: &str| ["FRAME-REF", "FRAME-PORT-REF", "FRAME-TRIGGERING-REF"].iter().any(|end| name.ends_with(end));
-    let all = documents
-        .iter()
-        .enumerate()
-        .flat_map(|(file, document)| document.root().descendants().map(move |node| El { node, file }));
-    all.filter(|el| el.node.is("VARIATION-POINT") || is_about_frames(el.node.name()))
-        .partition(|el| el.node.is("VARIATION-POINT"))
+/// The variation points, the references about frames, and those about PDUs.
+fn landmarks<'a>(documents: &[&'a Document]) -> [Vec<El<'a>>; 3] {
+    const ENDS: [&[&str]; 2] = [&["FRAME", "FRAME-PORT", "FRAME-TRIGGERING"], &["PDU", "PDU-TRIGGERING", "PAYLOAD"]];
+    let mut found: [Vec<El>; 3] = Default::default();
+    for (file, document) in documents.iter().enumerate() {
+        for node in document.root().descendants() {
+            let list = match node.name().strip_suffix("-REF") {
+                Some(stem) => {
+                    ENDS.iter().position(|ends| ends.iter().any(|end| stem.ends_with(end))).map(|list| list + 1)
+                }
+                None => node.is("VARIATION-POINT").then_some(0),
+            };
+            list.into_iter().for_each(|list| found[list].push(El { node, file }));
+        }
+    }
+    found
 }
 
 impl<'a> Index<'a> {
@@ -98,7 +106,7 @@ impl<'a> Index<'a> {
         let (ids, mut entries) = (HashTable::with_capacity(expected), Vec::with_capacity(expected));
         entries.push(Entry { text: 0..0, parent: PathId::ROOT, elements: SmallVec::new() });
         let texts = String::with_capacity(48 * expected);
-        let (kinds, owners, variation_points, frame_references) = Default::default();
+        let (kinds, owners, variation_points, frame_references, pdu_references) = Default::default();
         let mut index = Self {
             documents: documents.clone(),
             texts,
@@ -108,10 +116,11 @@ impl<'a> Index<'a> {
             owners,
             variation_points,
             frame_references,
+            pdu_references,
         };
         let ((), found) =
             rayon::join(|| (0..documents.len()).for_each(|file| index.add(file)), || landmarks(&documents));
-        (index.variation_points, index.frame_references) = found;
+        [index.variation_points, index.frame_references, index.pdu_references] = found;
         index
     }
 

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use crate::plan::{Failure, Rules, fresh_problem};
 use crate::solve::{Options, lower_bound, solve};
 use crate::wire::{entries, pdu_positions};
-use crate::{BusTiming, Control, MAX_CYCLE_NS, MAX_PAYLOAD_BITS, MAX_STATIC_SLOTS, Network, Problem};
+use crate::{BusTiming, Control, MAX_CYCLE_NS, MAX_PAYLOAD_BITS, MAX_STATIC_SLOTS, Network, PduKind, Problem};
 
 /// The shortest cycle that FlexRay allows.
 const MIN_CYCLE_NS: u64 = 24_000;
@@ -58,7 +58,7 @@ pub fn explore(network: &Network, rules: &Rules, control: &Control) -> Result<Ex
     let widest = items
         .iter()
         .map(|(bits, _)| *bits)
-        .chain(blank.pdus.iter().filter(|pdu| !pdu.contents.is_empty()).map(|pdu| pdu.bits))
+        .chain(blank.pdus.iter().filter(|pdu| pdu.kind == PduKind::Packed).map(|pdu| pdu.bits))
         .max();
     let payloads: Vec<u32> = (widest.unwrap_or(16).next_multiple_of(16).clamp(16, MAX_PAYLOAD_BITS)..=MAX_PAYLOAD_BITS)
         .step_by(16)

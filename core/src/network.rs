@@ -52,6 +52,8 @@ pub struct Network {
 pub struct Ecu {
     pub label: Label,
     pub attached: Presence,
+    /// The variants whose files do not have it at all.
+    pub absent: VariantSet,
     pub key_slots: Vec<KeySlot>,
     pub details: Details,
 }
@@ -84,6 +86,8 @@ pub struct Signal {
     pub routes: [Route; 2],
     pub group: Option<usize>,
     pub coding: Option<Box<Coding>>,
+    /// Whether varislot put it in spare bits of a user's PDU, and so still answers for it.
+    pub guest: bool,
     pub pinned: bool,
     /// Variants that keep an older position.
     pub older: VariantSet,
@@ -137,6 +141,11 @@ pub struct Pdu {
     pub sporadic: bool,
     pub routes: [Route; 2],
     pub contents: Vec<SignalMapping>,
+    /// The PDUs that travel inside it, at any depth, and their signals. Their timing binds it too.
+    pub inner_pdus: Vec<usize>,
+    pub inner_signals: Vec<usize>,
+    /// Whether its spare bits take no signal, since others may rely on what it holds.
+    pub closed: bool,
     pub pinned: bool,
     /// Variants that keep an older position.
     pub older: VariantSet,
@@ -274,6 +283,24 @@ impl Network {
                 format!(" in variant{} {}", if some > 1 { "s" } else { "" }, list(self.variant_names(variants)))
             }
         }
+    }
+
+    /// The same for a sentence with a negation.
+    pub fn in_any_of(&self, variants: &VariantSet) -> String {
+        let is_all = self.variants.len() > 1 && variants.len() == self.variants.len();
+        if is_all { " in any variant".to_owned() } else { self.in_variants(variants) }
+    }
+
+    /// The label, timing and pin of each PDU and signal that travels inside this PDU.
+    pub fn inside<'n>(&'n self, pdu: &'n Pdu) -> impl Iterator<Item = (&'n Label, &'n Timing, bool)> {
+        let pdus = pdu.inner_pdus.iter().map(|&inner| &self.pdus[inner]).map(|p| (&p.label, &p.timing, p.pinned));
+        let signals = pdu.inner_signals.iter().map(|&inner| &self.signals[inner]);
+        pdus.chain(signals.map(|s| (&s.label, &s.timing, s.pinned)))
+    }
+
+    /// Whether varislot chooses the place of a signal that these PDUs map.
+    pub fn is_loose(&self, signal: usize, carriers: &[usize]) -> bool {
+        self.signals[signal].guest || carriers.iter().all(|&pdu| self.pdus[pdu].kind == PduKind::Packed)
     }
 
     /// Whether all of the frame's timings lie beyond the static segment.

@@ -41,6 +41,14 @@ impl Position {
         self.cells == other.cells && self.big_endian == other.big_endian
     }
 
+    /// Whether it has some of the other's occurrences and no more.
+    pub fn is_part_of(&self, other: &Self) -> bool {
+        let covers = |theirs: &Cell, own: &Cell| {
+            (theirs.slot, theirs.bit_offset) == (own.slot, own.bit_offset) && own.cycles & !theirs.cycles == 0
+        };
+        self.cells.iter().all(|own| other.cells.iter().any(|theirs| covers(theirs, own)))
+    }
+
     pub fn describe(&self) -> String {
         let cell = |cell: &Cell| match Repetition::class_of(cell.cycles) {
             Some((base, repetition)) => {
@@ -199,9 +207,10 @@ pub fn entries(network: &Network) -> Vec<Entry<'_>> {
             positions,
         });
     }
-    for ((signal, pieces), carriers) in network.signals.iter().zip(pieces).zip(network.carriers()) {
+    for (index, ((signal, pieces), carriers)) in network.signals.iter().zip(pieces).zip(network.carriers()).enumerate()
+    {
         let carrier = carriers.first().map(|&pdu| &network.pdus[pdu]);
-        let is_item = carrier.is_none_or(|pdu| pdu.kind == PduKind::Packed) && is_routed(&signal.routes);
+        let is_item = network.is_loose(index, &carriers) && is_routed(&signal.routes);
         let mut timing = signal.timing;
         timing.period_ns = timing.period_ns.or(carrier.and_then(|pdu| pdu.timing.period_ns));
         let has_own_ports = signal.routes.iter().any(|route| !route.senders.is_empty());

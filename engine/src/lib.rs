@@ -1,5 +1,6 @@
 //! Runs one varislot request: settings, formats, the pipeline, reports and safe saving.
 
+mod baselines;
 mod commands;
 mod content;
 mod file_names;

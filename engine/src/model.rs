@@ -166,13 +166,26 @@ impl Run<'_> {
         Ok(networks)
     }
 
+    /// A file or folder that is compared with. A folder of FIBEX files that describe one cluster each time, as an
+    /// export makes, has a variant in each.
+    pub fn load_release(&mut self, path: &Path) -> Result<Files, Stop> {
+        let mut files = self.load_project(&[path.to_owned()], Vec::new())?;
+        let is_undivided = files.places.len() > 1 && files.places.iter().all(|place| place.variant.is_none());
+        if files.format == Format::Fibex && is_undivided && files.open(ReadOptions::default(), None).is_err() {
+            for place in &mut files.places {
+                place.variant = place.path.file_stem().map(|stem| stem.to_string_lossy().into_owned());
+            }
+        }
+        Ok(files)
+    }
+
     /// The result of a run with `--variant` has a folder for each, and is recognised by those.
     fn baseline_folder(&mut self, path: &Path, input: &Files) -> Result<Files, Stop> {
         let mut names: Vec<String> = input.places.iter().filter_map(|place| place.variant.clone()).collect();
         names.dedup();
         let (folders, mut variants) = (file_names(&names), self.variant_folders(path)?);
         if !variants.iter().any(|variant| folders.contains(&variant.name)) {
-            return self.load(&[path.to_owned()], &[]);
+            return self.load_release(path);
         }
         for variant in &mut variants {
             variant.name = folders

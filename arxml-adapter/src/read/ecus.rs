@@ -9,9 +9,11 @@ impl<'a> Reader<'_, 'a> {
     /// The ECU behind a connector, which is thereby known to be its connector for the channel.
     fn ecu_of(&mut self, connector: PathId, channel: Channel) -> usize {
         let path = self.project.index.parent(connector);
-        let ecu = *self.ids.entry(path).or_insert_with(|| {
-            self.network.ecus.push(Ecu { label: self.project.label(path), ..Ecu::default() });
+        let ecu = self.ids.get(&path).copied().unwrap_or_else(|| {
+            let absent = self.network.all_variants().minus(&self.in_use(path));
+            self.network.ecus.push(Ecu { label: self.project.label(path), absent, ..Ecu::default() });
             self.links.ecus.push(path);
+            self.ids.insert(path, self.links.ecus.len() - 1);
             self.links.ecus.len() - 1
         });
         self.links.connectors.entry((ecu, channel)).or_insert(connector);

@@ -102,10 +102,8 @@ impl<'a> Reader<'_, 'a> {
             key: project.index.text(triggering).to_owned(),
             origin: project.origin(elements[0]),
         };
-        let mut frame = Frame {
-            timings: timings.to_vec(),
-            ..Frame::new(label, channel, triggered.and(&project.live_path(path)), 0)
-        };
+        let mut frame =
+            Frame { timings: timings.to_vec(), ..Frame::new(label, channel, triggered.and(&self.in_use(path)), 0) };
         let ((), faults) = project.deferring(|| {
             let lengths = project.values(path, "FRAME-LENGTH", |el| project.number(el));
             let own = lengths.iter().filter(|(_, el)| project.live(*el).intersects(&frame.variants));
@@ -131,7 +129,11 @@ impl<'a> Reader<'_, 'a> {
             let found: Vec<(Mapped, El)> = own.filter_map(|el| Some((project.frame_mapping(el)?, el))).collect();
             project.demand_agreement("the PDU mapping", &found, false);
             for ((target, bit_offset, update_bit, big_endian), el) in found {
-                let (pdu, variants) = (self.pdu(target), project.live(el).and(&frame.variants));
+                let (pdu, variants) =
+                    (self.pdu(target), project.live(el).and(&frame.variants).and(&self.in_use(target)));
+                if variants.is_empty() {
+                    continue;
+                }
                 match frame
                     .mappings
                     .iter_mut()
@@ -160,10 +162,19 @@ impl<'a> Reader<'_, 'a> {
             }
         }
         let references: Vec<El> = elements.iter().flat_map(|&el| project.triggered_pdus(el)).collect();
+        let dangling = references.iter().find(|&&el| project.index.resolve(el).is_err()).copied();
         let references: Vec<(PathId, El)> =
             references.into_iter().filter_map(|el| Some((project.index.resolve(el).ok()?, el))).collect();
         for (pdu, variants) in used {
-            let Some(triggerings) = self.links.triggerings.get(&(pdu, frame.channel)) else { continue };
+            let Some(triggerings) = self.links.triggerings.get(&(pdu, frame.channel)) else {
+                if let Some(el) = dangling {
+                    let name = project.index.name(pdu);
+                    let message =
+                        format!("{name} has lost its PDU triggering, but stays on the bus while this frame maps it");
+                    project.report(Diagnostic::warning("dangling-reference", &project.origin(el), message));
+                }
+                continue;
+            };
             let named = references.iter().filter(|(target, _)| triggerings.contains(target));
             let named: Vec<VariantSet> =
                 named.map(|&(target, el)| project.live(el).and(&project.live_path(target))).collect();

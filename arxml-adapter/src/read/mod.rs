@@ -4,6 +4,7 @@ mod cluster;
 mod coding;
 mod ecus;
 pub(crate) mod frames;
+mod nesting;
 mod pdus;
 mod signals;
 mod timing;
@@ -46,6 +47,8 @@ pub(crate) struct Links<'a> {
     pub triggerings: FxHashMap<(PathId, Channel), Vec<PathId>>,
     /// For each frame of the network, its FLEXRAY-FRAME and the elements of its triggering.
     pub frames: Vec<(PathId, Vec<El<'a>>)>,
+    /// For a PDU that something beyond this bus relies on, one reference that shows it.
+    pub referrers: FxHashMap<PathId, El<'a>>,
 }
 
 /// What all clusters of a project have in common.
@@ -83,7 +86,8 @@ impl<'a> Project<'a> {
         for path in clusters {
             let Some(network) = cluster::read(self, path) else { continue };
             let (ids, pdu_faults, nested) = Default::default();
-            let (codings, links_so_far) = (options.codings, Links::default());
+            let (codings, links_so_far) =
+                (options.codings, Links { referrers: self.pdu_referrers(path), ..Links::default() });
             let mut reader = Reader {
                 project: self,
                 shared: &shared,
@@ -98,6 +102,7 @@ impl<'a> Project<'a> {
             networks.push(reader.network);
             links.push(reader.links);
         }
+        self.warn_of_merged_variants();
         Ok(Reading { networks, links, diagnostics: self.take_findings()? })
     }
 
@@ -132,6 +137,55 @@ impl<'a> Project<'a> {
             ));
         }
         Ok(chosen)
+    }
+
+    /// References to PDUs, or to their triggerings, other than those that put them on this cluster.
+    fn pdu_referrers(&self, cluster: PathId) -> FxHashMap<PathId, El<'a>> {
+        let index = &self.index;
+        let is_usual = |el: &&El| {
+            let owner = index.path(**el);
+            match index.kind(owner) {
+                "PDU-TO-FRAME-MAPPING" | "I-SIGNAL-I-PDU-GROUP" => true,
+                "PDU-TRIGGERING" | "I-PDU-TRIGGERING" => index.parent(index.parent(owner)) == cluster,
+                kind => kind.ends_with("FRAME-TRIGGERING"),
+            }
+        };
+        let pdu = |&el: &El<'a>| {
+            let target = index.resolve(el).ok()?;
+            let triggered = index.elements(target).find_map(|triggering| self.optional_target(triggering, "I-PDU-REF"));
+            Some((triggered.unwrap_or(target), el))
+        };
+        index.pdu_references.iter().filter(|el| !is_usual(el)).filter_map(pdu).collect()
+    }
+
+    /// One ECU's files in two folders are more likely two variants than parts of one.
+    fn warn_of_merged_variants(&self) {
+        let index = &self.index;
+        let files_of = |kind| index.of_kind(kind).iter().flat_map(|&path| index.elements(path));
+        let ecus = |file: usize| {
+            files_of("ECU-INSTANCE").filter(|el| el.file == file).map(|el| index.path(el)).collect::<Vec<_>>()
+        };
+        let folder = |el: &El<'a>| std::path::Path::new(&**el.node.document().name()).parent();
+        let systems: Vec<_> = files_of("SYSTEM").map(|system| (system, ecus(system.file))).collect();
+        for (position, (system, own)) in systems.iter().enumerate() {
+            let is_rival = |(other, theirs): &&(El<'a>, Vec<PathId>)| {
+                let is_same = if is_extract(*system) || is_extract(*other) {
+                    own.len() == 1 && own == theirs
+                } else {
+                    own.iter().any(|ecu| theirs.contains(ecu))
+                };
+                is_same
+                    && folder(other) != folder(system)
+                    && self.file_scopes[other.file] == self.file_scopes[system.file]
+            };
+            if let Some((other, _)) = systems[..position].iter().find(is_rival) {
+                let message = format!(
+                    "{} describes the same ECUs, and the two are merged; if they are variants, use --variant or --variant-folders",
+                    self.origin(*other)
+                );
+                return self.report(Diagnostic::warning("merged", &self.origin(*system), message));
+            }
+        }
     }
 
     /// The notes that varislot left on the element under `key`.
@@ -192,8 +246,9 @@ impl Reader<'_, '_> {
         channels.iter().for_each(|&(channel, path)| self.read_connectors(channel, path));
         channels.iter().for_each(|&(channel, path)| self.read_pdu_triggerings(channel, path));
         channels.iter().for_each(|&(channel, path)| self.read_frames(channel, path));
-        self.drop_nested_routes();
+        self.nest_pdus();
         self.network.complete_routes();
+        self.settle_guests();
         channels.iter().for_each(|&(channel, path)| self.read_signal_triggerings(channel, path));
         self.read_key_slots();
         self.read_timing_extensions(cluster);

@@ -3,11 +3,12 @@
 use varislot_core::{Channel, Pdu, PduKind, Route, SignalMapping};
 
 use super::Reader;
+use super::nesting::Wrapping;
 use crate::index::{El, PathId};
 use crate::schema::is_first_release;
 
 /// How deep PDUs may be packed into each other.
-const NESTING: usize = 8;
+pub(super) const NESTING: usize = 8;
 
 impl<'a> Reader<'_, 'a> {
     pub(super) fn read_pdu_triggerings(&mut self, channel: Channel, path: PathId) {
@@ -79,6 +80,14 @@ impl<'a> Reader<'_, 'a> {
         let bits = lengths.iter().map(|(bits, _)| bits.next_multiple_of(8)).max().unwrap_or(0);
         let mut pdu = Pdu { label: project.label(path), kind, bits, older: project.older(path), ..Pdu::default() };
         self.read_inside(path, &mut pdu, Some(0), NESTING);
+        // A new mapping would reach only one twin. The gaps in and around a group may hold a protection header.
+        let has_twins = project.instances(path).count() > 1 && !project.below(path, "VARIATION-POINT").is_empty();
+        let has_group =
+            kind != PduKind::Packed && !project.below(path, "I-SIGNAL-TO-PDU-MAPPINGS/*/I-SIGNAL-GROUP-REF").is_empty();
+        pdu.closed = has_twins
+            || has_group
+            || lengths.iter().any(|(own, _)| *own != lengths[0].0)
+            || self.links.referrers.contains_key(&path);
         pdu
     }
 
@@ -92,46 +101,10 @@ impl<'a> Reader<'_, 'a> {
                 self.read_signal_mapping(mapping, offset, &mut pdu.contents);
             }
         }
-        let triggered = |steps: &str| -> Vec<PathId> {
-            let triggerings =
-                project.below(path, steps).into_iter().filter_map(|reference| project.index.resolve(reference).ok());
-            triggerings
-                .flat_map(|triggering| project.below(triggering, "I-PDU-REF"))
-                .filter_map(|el| project.index.resolve(el).ok())
-                .collect()
-        };
-        let (inner, inner_offset, is_apart) = match project.index.kind(path) {
-            "SECURED-I-PDU" => {
-                project.below(path, "PAYLOAD-REF").into_iter().for_each(|reference| _ = project.target(reference));
-                let is_apart = project.instances(path).any(|el| project.flag(el, "USE-AS-CRYPTOGRAPHIC-I-PDU"));
-                let header = project.below(path, "USE-SECURED-PDU-HEADER").first().and_then(|el| {
-                    [("08-BIT", 8), ("16-BIT", 16), ("32-BIT", 32)]
-                        .into_iter()
-                        .find(|(end, _)| el.node.text().ends_with(end))
-                });
-                (
-                    triggered("PAYLOAD-REF"),
-                    offset.filter(|_| !is_apart).map(|offset| offset + header.map_or(0, |(_, bits)| bits)),
-                    is_apart,
-                )
-            }
-            "CONTAINER-I-PDU" => {
-                pdu.sporadic = true;
-                let references = [
-                    "CONTAINED-PDU-TRIGGERING-REFS/*",
-                    "CONTAINED-I-PDU-TRIGGERING-PROPSS/*/CONTAINED-PDU-TRIGGERING-REF",
-                ];
-                (references.map(triggered).concat(), None, false)
-            }
-            "MULTIPLEXED-I-PDU" => {
-                pdu.sporadic = true;
-                let references = ["STATIC-PARTS/*/I-PDU-REF", "DYNAMIC-PARTS/*/DYNAMIC-PART-ALTERNATIVES/*/I-PDU-REF"]
-                    .map(|steps| project.below(path, steps));
-                (references.concat().into_iter().filter_map(|el| project.index.resolve(el).ok()).collect(), None, false)
-            }
-            _ => return,
-        };
-        for inner in inner {
+        let Some(Wrapping { inner, header_bits, is_apart }) = project.wrapping(path) else { return };
+        pdu.sporadic |= project.index.kind(path) != "SECURED-I-PDU";
+        let inner_offset = offset.zip(header_bits).map(|(offset, header)| offset + header);
+        for (inner, _) in inner {
             // Each is entered once, so PDUs that contain each other cost no more than others.
             let is_new = is_apart || self.nested.insert(inner) || depth + 2 > NESTING;
             if depth > 0 && is_new {
@@ -176,13 +149,11 @@ impl<'a> Reader<'_, 'a> {
             };
             let update_bit =
                 el.find("UPDATE-INDICATION-BIT-POSITION").and_then(|el| project.number(el)).map(|bit| offset + bit);
+            let signal = self.signal(signal);
+            self.network.signals[signal].guest |=
+                el.node.child("ADMIN-DATA").is_some() && !project.noted(mapping, "guest").is_empty();
             found.push((
-                (
-                    self.signal(signal),
-                    offset + start,
-                    el.has_text("PACKING-BYTE-ORDER", "MOST-SIGNIFICANT-BYTE-FIRST"),
-                    update_bit,
-                ),
+                (signal, offset + start, el.has_text("PACKING-BYTE-ORDER", "MOST-SIGNIFICANT-BYTE-FIRST"), update_bit),
                 el,
             ));
         }
@@ -200,18 +171,6 @@ impl<'a> Reader<'_, 'a> {
                     update_bit,
                     variants: project.live(el).clone(),
                 }),
-            }
-        }
-    }
-
-    /// A PDU inside another has a triggering too, but needs no place of its own.
-    pub(super) fn drop_nested_routes(&mut self) {
-        for path in &self.nested {
-            let Some(&pdu) = self.ids.get(path).filter(|&&pdu| self.links.pdus.get(pdu) == Some(path)) else {
-                continue;
-            };
-            if !self.network.frames.iter().any(|frame| frame.mappings.iter().any(|mapping| mapping.pdu == pdu)) {
-                self.network.pdus[pdu] = Pdu { label: self.project.label(*path), ..Pdu::default() };
             }
         }
     }

@@ -33,6 +33,14 @@ impl Reader<'_, '_> {
         self.ids.get(&path).copied().filter(|&known| self.links.signals.get(known) == Some(&path))
     }
 
+    /// A signal whose PDU has since been wrapped, or has left the static segment, goes with that PDU.
+    pub(super) fn settle_guests(&mut self) {
+        for pdu in self.network.pdus.iter().filter(|pdu| pdu.kind == PduKind::Opaque || !is_routed(&pdu.routes)) {
+            let signals = pdu.contents.iter().map(|mapping| mapping.signal).chain(pdu.inner_signals.iter().copied());
+            signals.for_each(|signal| self.network.signals[signal].guest = false);
+        }
+    }
+
     pub(super) fn read_signal_triggerings(&mut self, channel: Channel, path: PathId) {
         let project = self.project;
         let carriers = self.network.carriers();
@@ -45,6 +53,7 @@ impl Reader<'_, '_> {
                 let pdus = |path| self.known_signal(path).and_then(|signal| carriers.get(signal)).into_iter().flatten();
                 let is_placed = |&path: &PathId| {
                     !self.shared.mapped.contains_key(&path)
+                        || self.known_signal(path).is_some_and(|signal| self.network.signals[signal].guest)
                         || pdus(path).any(|&pdu| self.network.pdus[pdu].kind == PduKind::Packed)
                 };
                 let is_placed = members.iter().all(is_placed);
@@ -135,7 +144,7 @@ impl Reader<'_, '_> {
             .iter()
             .zip(mapped)
             .zip(self.network.carriers())
-            .filter(|(_, carriers)| is_users(carriers))
+            .filter(|((signal, _), carriers)| !signal.guest && is_users(carriers))
         {
             let wanted = reach(&signal.routes).variants();
             if let Some(missing) = mapped

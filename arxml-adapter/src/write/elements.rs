@@ -18,6 +18,14 @@ pub fn note_wrappers() -> [Element; 3] {
     [Element::new("ADMIN-DATA"), Element::new("SDGS"), Element::new("SDG").attribute("GID", MARKER)]
 }
 
+/// The ADMIN-DATA of a new element, if it has notes.
+pub fn notes(notes: impl IntoIterator<Item = Element>) -> Option<Element> {
+    let [admin_data, groups, group] = note_wrappers();
+    Some(group.with_all(notes))
+        .filter(|group| !group.content.is_empty())
+        .map(|group| admin_data.with(groups.with(group)))
+}
+
 pub fn note(key: &str, value: &str) -> Element {
     Element::text("SD", value).attribute("GID", key)
 }
@@ -47,8 +55,8 @@ pub fn pdu_mapping(name: &str, pdu: Element, mapping: &Mapping, big_endian: bool
 }
 
 /// The mapping of a signal at a start position, or of a signal group.
-pub fn signal_mapping(name: &str, path: &str, place: Option<(u32, u32)>) -> Element {
-    let mapping = named("I-SIGNAL-TO-I-PDU-MAPPING", name);
+pub fn signal_mapping(name: &str, path: &str, place: Option<(u32, u32)>, is_guest: bool) -> Element {
+    let mapping = named("I-SIGNAL-TO-I-PDU-MAPPING", name).with(notes(is_guest.then(|| note("guest", "true"))));
     let mapping = match place {
         Some((start, bits)) => mapping
             .with(reference("I-SIGNAL-REF", "I-SIGNAL", path))

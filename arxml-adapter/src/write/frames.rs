@@ -39,7 +39,8 @@ impl<'a> Writer<'_, 'a> {
         let (mut written, mut abandoned) = (FxHashSet::default(), vec![FxHashSet::default(); self.parts.len()]);
         for edit in &job.plan.frames {
             let old = edit.existing.map(|index| (&job.before.frames[index], links.frames[index].0));
-            // A frame that other triggerings send too may only change if they all need the same change.
+            // A frame that other triggerings send too may only change if they all change. The first keeps it, with
+            // those that need the same content.
             let others = |path: PathId| {
                 users
                     .get(&path)
@@ -48,13 +49,12 @@ impl<'a> Writer<'_, 'a> {
                     .filter(|el| project.file_scopes[el.file] == job.before.scopes[edit.scope])
             };
             let content = |edit: &FrameEdit| edit.wanted.as_ref().map(|frame| (frame.bits, frame.mappings.clone()));
-            let agrees = |el: &El| {
-                edit_of.get(&el.key()).is_some_and(|other| other.wanted.is_none() || content(other) == content(edit))
+            let keeps = |path: PathId| {
+                let edits: Option<Vec<_>> = others(path).map(|el| edit_of.get(&el.key())).collect();
+                edits.is_some_and(|edits| edits.into_iter().find_map(|other| content(other)) == content(edit))
             };
             let named = edit.wanted.as_ref().map(|frame| {
-                let path = old
-                    .filter(|(_, path)| others(*path).all(agrees))
-                    .map(|(_, path)| project.index.text(path).to_owned());
+                let path = old.filter(|(_, path)| keeps(*path)).map(|(_, path)| project.index.text(path).to_owned());
                 let path = path.unwrap_or_else(|| {
                     format!(
                         "{package}/{}",
@@ -198,11 +198,11 @@ impl<'a> Writer<'_, 'a> {
                 let element =
                     elements::pdu_mapping(&name, reference("PDU-REF", kind, &pdu), mapping, named_frame.big_endian);
                 wanted.push(Wanted { variants: mapping.variants.clone(), element, existing });
-                self.enlist(part, job, kind, &pdu);
+                self.enlist(part, job, kind, &pdu, &mapping.variants);
             }
             matched.extend(same);
         }
-        self.enlist(part, job, "FLEXRAY-FRAME", &named_frame.path);
+        self.enlist(part, job, "FLEXRAY-FRAME", &named_frame.path, &frame.variants);
         if let Some((path, holder)) =
             path.and_then(|path| Some((path, self.holder(part, path, "PDU-TO-FRAME-MAPPINGS")?)))
         {
@@ -248,7 +248,8 @@ impl<'a> Writer<'_, 'a> {
         }
     }
 
-    /// The PDU triggerings that cover a mapping's variants, those that the frame triggering names already first.
+    /// The PDU triggerings that cover a mapping's variants, first those that the frame triggering names already, then
+    /// the sender's own.
     fn inner_triggerings(
         &self,
         part: usize,
@@ -265,7 +266,19 @@ impl<'a> Writer<'_, 'a> {
             .and_then(|&pdu| job.links.triggerings.get(&(pdu, frame.channel)))
             .cloned()
             .unwrap_or_default();
-        known.sort_by_key(|path| !present.contains(path));
+        let is_senders = |path: PathId| {
+            let ports =
+                project.below(path, "I-PDU-PORT-REFS/*").into_iter().filter_map(|el| project.index.resolve(el).ok());
+            let mut outputs =
+                ports.filter(|&port| project.instances(port).any(|el| el.has_text("COMMUNICATION-DIRECTION", "OUT")));
+            outputs.any(|port| {
+                frame
+                    .senders
+                    .values()
+                    .any(|&ecu| job.links.ecus[ecu] == project.index.parent(project.index.parent(port)))
+            })
+        };
+        known.sort_by_key(|path| (!present.contains(path), !is_senders(*path)));
         let live = |path: PathId| VariantSet::union(self.in_part(part, path).into_iter().map(|el| project.live(el)));
         let written = self.pdu_triggerings.get(&(part, mapping.pdu, frame.channel)).cloned();
         let candidates =

@@ -64,7 +64,7 @@ impl<'a> Writer<'_, 'a> {
             if is_sender { "Tx" } else { "Rx" }
         );
         let path = format!("{package}/{}", self.unique(self.parts[part].scope, &package, &wish));
-        self.enlist(part, job, GROUP, &path);
+        self.enlist(part, job, GROUP, &path, &varislot_core::VariantSet::EMPTY);
         Some(Group::New { path, ecu: ecu_element, entries: Vec::new() })
     }
 

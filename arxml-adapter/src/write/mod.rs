@@ -6,6 +6,7 @@ mod groups;
 mod lists;
 mod parts;
 mod pdus;
+mod system;
 mod triggerings;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -37,8 +38,8 @@ struct Writer<'p, 'a> {
     points: FxHashMap<(VariantSet, VariantSet), Vec<Point>>,
     /// The names in use below a path, for each scope.
     names: FxHashMap<(usize, String), Namespace>,
-    /// What each SYSTEM of a part lists, with the element that takes new entries.
-    listed: FxHashMap<usize, Vec<(El<'a>, FxHashSet<String>)>>,
+    /// By part.
+    listed: FxHashMap<usize, Vec<system::Listing<'a>>>,
     /// New ports by part, triggering and ECU.
     ports: FxHashMap<(usize, String, PathId), String>,
     /// The paths of new PDUs by scope, and of their triggerings by part and channel.
@@ -152,74 +153,6 @@ impl<'a> Writer<'_, 'a> {
             package.split('/').skip(1).flat_map(|name| [Element::new("AR-PACKAGES"), named("AR-PACKAGE", name)]);
         let steps: Vec<Element> = steps.chain([Element::new("ELEMENTS")]).collect();
         self.editors[near.file].append(self.project.index.root(near.file).node, &steps, element);
-    }
-
-    /// The part's SYSTEMs that describe the cluster, each with what it lists.
-    fn systems(&mut self, part: usize, job: Job) -> impl Iterator<Item = &mut (El<'a>, FxHashSet<String>)> {
-        let index = &self.project.index;
-        if !self.listed.contains_key(&part) {
-            let entries = |system: PathId| {
-                let references = self
-                    .in_part(part, system)
-                    .into_iter()
-                    .flat_map(|el| el.find_all("FIBEX-ELEMENTS/*/FIBEX-ELEMENT-REF"));
-                references
-                    .filter_map(|el| index.resolve(el).ok())
-                    .filter(|&path| index.kind(path) != "I-SIGNAL")
-                    .map(|path| index.text(path).to_owned())
-                    .collect()
-            };
-            let systems = index
-                .of_kind("SYSTEM")
-                .iter()
-                .filter_map(|&system| Some((self.holder(part, system, "FIBEX-ELEMENTS")?, entries(system))));
-            self.listed.insert(part, systems.collect());
-        }
-        let systems = self.listed.entry(part).or_default();
-        let cluster = job.before.cluster.label.key.clone();
-        let is_named = systems.iter().any(|(_, listed)| listed.contains(&cluster));
-        systems.iter_mut().filter(move |(_, listed)| !is_named || listed.contains(&cluster))
-    }
-
-    /// Makes sure that FIBEX-ELEMENTS has the element.
-    fn enlist(&mut self, part: usize, job: Job, kind: &str, path: &str) {
-        let lacking: Vec<El> = self
-            .systems(part, job)
-            .filter_map(|(system, listed)| listed.insert(path.to_owned()).then_some(*system))
-            .collect();
-        for system in lacking {
-            self.append(
-                system,
-                "FIBEX-ELEMENTS",
-                reference("FIBEX-ELEMENT-REF", kind, path).inside(&["FIBEX-ELEMENT-REF-CONDITIONAL"]),
-            );
-        }
-    }
-
-    /// Removes the entries for `paths` from the lists at `steps` below every element of `kind`.
-    fn delist(&mut self, part: usize, paths: &FxHashSet<PathId>, kind: &str, steps: &str) {
-        let index = &self.project.index;
-        let owners: Vec<El> = index
-            .of_kind(kind)
-            .iter()
-            .filter(|_| !paths.is_empty())
-            .flat_map(|&owner| self.in_part(part, owner))
-            .collect();
-        for reference in owners.into_iter().flat_map(|owner| owner.find_all(steps)) {
-            if index.resolve(reference).is_ok_and(|path| paths.contains(&path)) {
-                self.remove(reference.parent());
-            }
-        }
-    }
-
-    fn remove_from_system(&mut self, part: usize, paths: &FxHashSet<PathId>) {
-        paths
-            .iter()
-            .flat_map(|&path| self.in_part(part, path))
-            .collect::<Vec<_>>()
-            .into_iter()
-            .for_each(|el| self.remove(el));
-        self.delist(part, paths, "SYSTEM", "FIBEX-ELEMENTS/*/FIBEX-ELEMENT-REF");
     }
 
     /// Notes on PDUs and signals which variants keep an older position, so that later runs and checks know.

@@ -74,7 +74,7 @@ impl<'a> Writer<'_, 'a> {
                 let is_there = known.is_some_and(|path| !self.in_part(part, path).is_empty());
                 let has_others =
                     pdu.kind != PduKind::Packed || pdu.contents.iter().any(|mapping| !is_placed(job, mapping.signal));
-                if visible.is_empty() && !(is_there && has_others) {
+                if visible.is_empty() && !(is_there && (has_others || all.variants().intersects(variants))) {
                     emptied.extend(known.filter(|_| is_there));
                     continue;
                 }
@@ -135,7 +135,12 @@ impl<'a> Writer<'_, 'a> {
             let existing = same.into_iter().filter(|el| self.parts[part].files.contains(&el.file)).collect();
             wanted.push(Wanted {
                 variants: visible.of(content),
-                element: elements::signal_mapping(&name, project.index.text(target), place),
+                element: elements::signal_mapping(
+                    &name,
+                    project.index.text(target),
+                    place,
+                    place.is_some() && pdu.kind != PduKind::Packed,
+                ),
                 existing,
             });
         }
@@ -156,19 +161,15 @@ impl<'a> Writer<'_, 'a> {
         let notes = (pdu.kind == PduKind::Packed).then(|| elements::note("packed", "true")).into_iter();
         let notes =
             notes.chain(pdu.older.iter().map(|variant| elements::note("released", &job.before.variants[variant])));
-        let [admin_data, groups, group] = elements::note_wrappers();
+
         let element = named("I-SIGNAL-I-PDU", name)
-            .with(
-                Some(group.with_all(notes))
-                    .filter(|group| !group.content.is_empty())
-                    .map(|group| admin_data.with(groups.with(group))),
-            )
+            .with(elements::notes(notes))
             .with(Element::text("LENGTH", if self.is_first_release(part, job) { pdu.bits } else { pdu.bits / 8 }))
             .with(self.declared_period(known, pdu).map(elements::cyclic_timing))
             .with(Element::list("I-SIGNAL-TO-PDU-MAPPINGS", self.entries(wanted, scope)))
             .with(Element::text("UNUSED-BIT-PATTERN", 0));
         self.add_to_package(part, package, near, element);
-        self.enlist(part, job, "I-SIGNAL-I-PDU", path);
+        self.enlist(part, job, "I-SIGNAL-I-PDU", path, &VariantSet::EMPTY);
     }
 
     /// The user's PDU gets no timing in a receiver's extract, where a copy could disagree with the original.
@@ -251,6 +252,13 @@ impl<'a> Writer<'_, 'a> {
     fn remove_pdus(&mut self, part: usize, job: Job<'_, 'a>, pdus: &FxHashSet<PathId>) {
         if pdus.is_empty() {
             return;
+        }
+        for (&pdu, &reference) in pdus.iter().filter_map(|pdu| job.links.referrers.get_key_value(pdu)) {
+            let name = self.project.index.name(pdu);
+            let message = format!(
+                "all signals must leave {name}, which would be removed, but this refers to it; remove the reference first"
+            );
+            self.project.error(reference, "in-use", message);
         }
         let mut ports = Vec::new();
         for ((subject, _), triggerings) in &job.links.triggerings {

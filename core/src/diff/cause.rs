@@ -1,12 +1,20 @@
 //! Why an item had to move, as far as the two schedules show it.
 
-use super::{Comparison, resized};
+use super::{Comparison, PLACED_ANEW, resized};
 use crate::wire::{Cell, Position};
 use crate::{VariantSet, reach, show_time};
 
 impl Comparison<'_> {
     pub(super) fn cause(&self, before: usize, now: usize, from: &Position, to: &Position) -> String {
         let (old, new, network) = (&self.old.entries[before], &self.new.entries[now], self.new.network);
+        if let Some(pdu) = new.carrier.filter(|_| !new.is_item) {
+            let is_same = self.new.partner[pdu] == old.carrier;
+            return format!(
+                "it has {} {}",
+                if is_same { "another place in" } else { "gone to" },
+                network.pdus[pdu].label.name
+            );
+        }
         let cell = from.cells[0];
         let gap_ns = u64::from(64 / cell.cycles.count_ones()) * network.cluster.cycle_ns;
         if let Some(period) = new.timing.period_ns.filter(|period| *period < gap_ns) {
@@ -23,7 +31,7 @@ impl Comparison<'_> {
             .or_else(|| self.slot_cause(to, cell.slot))
             .or_else(|| self.meeting(before, now, &cell))
             .or_else(|| (old.places().len() > 1).then(|| "it had several positions, and now has one".to_owned()))
-            .unwrap_or_else(|| "it was placed anew".to_owned())
+            .unwrap_or_else(|| PLACED_ANEW.to_owned())
     }
 
     /// Another ECU had the slot too and keeps it, now that both are in one variant.
@@ -59,20 +67,23 @@ impl Comparison<'_> {
         let others = self.by_slot.get(&cell.slot)?;
         [false, true].into_iter().find_map(|whole_pdu| {
             let own = span(before, cell, whole_pdu);
-            others.iter().filter(|&&other| other != before).find_map(|&other| {
-                let (old, new) = (&self.old.entries[other], &self.new.entries[self.old.partner[other]?]);
-                let overlaps = old.positions.iter().flat_map(|position| &position.cells).any(|theirs| {
-                    let bits = span(other, theirs, whole_pdu);
-                    theirs.slot == cell.slot
-                        && theirs.cycles & cell.cycles != 0
-                        && bits.start < own.end
-                        && own.start < bits.end
-                });
-                let same_pdu = whole_pdu && old.carrier.is_some() && old.carrier == self.old.entries[before].carrier;
-                let shared = reach(new.routes).variants().and(&reach(entry.routes).variants());
-                (overlaps && !same_pdu && !shared.is_empty())
-                    .then(|| format!("it meets {}{}", new.label.name, self.telling(&shared)))
-            })
+            others.iter().filter(|&&other| other != before && Some(other) != self.old.entries[before].carrier).find_map(
+                |&other| {
+                    let (old, new) = (&self.old.entries[other], &self.new.entries[self.old.partner[other]?]);
+                    let overlaps = old.positions.iter().flat_map(|position| &position.cells).any(|theirs| {
+                        let bits = span(other, theirs, whole_pdu);
+                        theirs.slot == cell.slot
+                            && theirs.cycles & cell.cycles != 0
+                            && bits.start < own.end
+                            && own.start < bits.end
+                    });
+                    let same_pdu =
+                        whole_pdu && old.carrier.is_some() && old.carrier == self.old.entries[before].carrier;
+                    let shared = reach(new.routes).variants().and(&reach(entry.routes).variants());
+                    (overlaps && !same_pdu && !shared.is_empty())
+                        .then(|| format!("it meets {}{}", new.label.name, self.telling(&shared)))
+                },
+            )
         })
     }
 

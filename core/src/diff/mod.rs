@@ -1,12 +1,14 @@
 //! What changed between two schedules.
 
 mod cause;
+mod segments;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use crate::wire::{Entry, Position, VariantMap, entries, match_entries};
 use crate::{Network, Origin, PduKind, Presence, VariantSet, list};
+pub use segments::{Crossing, crossings};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum ChangeKind {
@@ -45,7 +47,12 @@ pub struct Change {
     pub joined: VariantSet,
     /// The variants in which a PDU that stayed in place gained an update bit.
     pub gained_update_bit: VariantSet,
+    /// The variants that had the item and lose it, or now have it with another size or sender.
+    pub altered: VariantSet,
 }
+
+/// The reason for a move that the two schedules do not explain.
+pub const PLACED_ANEW: &str = "it was placed anew";
 
 /// A set of variants that can give their names.
 #[derive(Clone, Debug)]
@@ -63,6 +70,8 @@ pub struct Diff {
     /// ECUs that send or receive something that changed.
     pub affected: BTreeSet<String>,
     pub untouched: BTreeSet<String>,
+    /// Whether any item is on both sides.
+    pub is_related: bool,
 }
 
 struct Side<'a> {
@@ -84,7 +93,7 @@ struct Comparison<'a> {
 
 pub fn diff(old: &Network, new: &Network) -> Diff {
     let comparison = Comparison::new(old, new);
-    let mut diff = Diff::default();
+    let mut diff = Diff { is_related: comparison.new.partner.iter().any(Option::is_some), ..Diff::default() };
     let mut has_moved = vec![false; comparison.new.entries.len()];
     let (covered_old, covered_new) = (comparison.old.covered(&comparison.new), comparison.new.covered(&comparison.old));
     for (index, entry) in comparison.new.entries.iter().enumerate().filter(|(_, entry)| !entry.positions.is_empty()) {
@@ -96,10 +105,13 @@ pub fn diff(old: &Network, new: &Network) -> Diff {
             None => (!covered_new[index]).then(|| comparison.new.change(ChangeKind::Added, index)),
         };
         if let Some(mut change) = change {
-            partner.inspect(|&before| {
-                change.joined =
-                    change.joined.minus(&comparison.variants.translate(&sent(&comparison.old.entries[before])))
-            });
+            if let Some(before) = partner {
+                let old = &comparison.old.entries[before];
+                let had = comparison.variants.translate(&sent(old));
+                let is_same = old.bits == entry.bits && comparison.new_sender(before, index).is_none();
+                change.joined = change.joined.minus(&had);
+                change.altered = if is_same { had.minus(&sent(entry)) } else { had };
+            }
             has_moved[index] = change.kind == ChangeKind::Moved;
             diff.affected.extend(comparison.new.ecus(index));
             diff.affected.extend(partner.into_iter().flat_map(|before| comparison.old.ecus(before)));
@@ -110,7 +122,8 @@ pub fn diff(old: &Network, new: &Network) -> Diff {
         let is_gone = comparison.old.partner[index].is_none_or(|now| comparison.new.entries[now].positions.is_empty());
         if is_gone && !entry.positions.is_empty() && !covered_old[index] {
             diff.affected.extend(comparison.old.ecus(index));
-            diff.changes.push(comparison.old.change(ChangeKind::Removed, index));
+            let altered = comparison.variants.translate(&sent(entry));
+            diff.changes.push(Change { altered, ..comparison.old.change(ChangeKind::Removed, index) });
         }
     }
     diff.affected.extend(reframed_ecus(old, new));
@@ -201,6 +214,7 @@ impl Side<'_> {
             joined: if kind == ChangeKind::Removed { VariantSet::EMPTY } else { sent(entry) },
             reason: String::new(),
             gained_update_bit: VariantSet::EMPTY,
+            altered: VariantSet::EMPTY,
         }
     }
 }

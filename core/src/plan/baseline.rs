@@ -83,8 +83,7 @@ impl Baseline {
         let had_home: Vec<VariantSet> =
             self.homes.iter().map(|homes| VariantSet::union(homes.iter().map(|h| &h.variants))).collect();
         for ((pdu, positions), found) in old.pdus.iter().zip(positions).zip(pdus) {
-            let is_loose =
-                |signal: usize| carriers[signal].iter().all(|&pdu| network.pdus[pdu].kind == PduKind::Packed);
+            let is_loose = |signal: usize| network.is_loose(signal, &carriers[signal]);
             let loose: Vec<_> =
                 pdu.contents.iter().filter_map(|m| Some((signals[m.signal].filter(|&s| is_loose(s))?, m))).collect();
             let Some(index) = found.or_else(|| (!loose.is_empty()).then(|| self.lose(network, pdu))) else { continue };
@@ -165,7 +164,8 @@ impl Baseline {
             homes.iter().for_each(|home| is_pinned[home.pdu] |= signal.pinned);
             // PDUs in the files keep their inner layout. Those that exist only as a grouping are made anew.
             let exists = |home: &Home| {
-                network.framed && network.pdus.get(home.pdu).is_some_and(|pdu| pdu.kind == PduKind::Packed)
+                network.framed
+                    && network.pdus.get(home.pdu).is_some_and(|pdu| pdu.kind == PduKind::Packed || signal.guest)
             };
             homes.retain(|home| signal.pinned || exists(home) || home.variants.intersects(&rules.released));
         }

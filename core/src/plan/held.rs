@@ -1,9 +1,9 @@
 //! What the scheduler leaves alone: frames that it does not understand or own, and their slots.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use crate::wire::Position;
-use crate::{Channel, CycleRule, Frame, FrameTiming, Hold, Network, Placement, Presence, Repetition};
+use crate::wire::{Position, match_labels};
+use crate::{Channel, CycleRule, Diagnostic, Frame, FrameTiming, Hold, Network, Placement, Presence, Repetition, list};
 
 pub struct Held {
     pub frames: Vec<bool>,
@@ -17,7 +17,10 @@ impl Held {
     pub fn find(network: &Network, positions: &[Vec<Position>], fresh: bool) -> Self {
         let is_odd = |(index, positions): (usize, &Vec<Position>)| {
             let pdu = &network.pdus[index];
-            let scattered = network.framed && positions.iter().any(|position| position.placement().is_none());
+            // A new variant may have inherited only some of a PDU's frames. It gets the others too.
+            let is_plain =
+                |own: &Position| positions.iter().any(|whole| whole.placement().is_some() && own.is_part_of(whole));
+            let scattered = network.framed && !positions.iter().all(is_plain);
             match pdu.timing.period_ns {
                 _ if positions.is_empty() => false,
                 Some(period) if period >= network.cluster.cycle_ns => {
@@ -60,6 +63,35 @@ impl Held {
             in_use.map(|(channel, slot)| Hold { slot, channels: channel.into(), in_use: true }).collect();
         holds.extend(network.reserved.iter().map(|&(slot, channels)| Hold { slot, channels, in_use: false }));
         Self { frames, pdus, holds, by_slot }
+    }
+
+    /// Keeps clear the slots in which a baseline had an unknown sender, and warns of those that nothing else holds.
+    pub fn add_foreign_slots(&mut self, network: &Network, old: &Network) -> Option<Diagnostic> {
+        let [olds, news] = [old, network].map(|side| side.pdus.iter().map(|pdu| &pdu.label).collect::<Vec<_>>());
+        let now = match_labels(&news, &olds);
+        let mut slots = BTreeSet::new();
+        for (_, frame) in old.static_frames().filter(|(_, frame)| frame.senders.is_empty()) {
+            let has_sender = |pdu: usize| !network.pdus[pdu].routes[frame.channel.index()].senders.is_empty();
+            if frame.mappings.iter().any(|mapping| now[mapping.pdu].is_some_and(has_sender)) {
+                continue;
+            }
+            for slot in
+                frame.timings.iter().map(|t| t.slot).filter(|slot| (1..=network.cluster.static_slots).contains(slot))
+            {
+                if !self.holds.iter().any(|hold| hold.slot == slot && hold.channels.has(frame.channel)) {
+                    self.holds.push(Hold { slot, channels: frame.channel.into(), in_use: false });
+                    slots.insert(slot);
+                }
+            }
+        }
+        (!slots.is_empty()).then(|| {
+            let message = format!(
+                "the baseline has an unknown sender in slot {}, which the input does not show; nothing new goes there in \
+                 this run, and reserved_slots in the settings keeps it so in later ones",
+                list(slots.iter().map(u32::to_string))
+            );
+            Diagnostic::warning("baseline", &network.cluster.label.origin, message)
+        })
     }
 
     /// Whether an item that `senders` send where `reach` says can stay at `at` beside the held frames.

@@ -163,8 +163,7 @@ impl Deriver<'_> {
     /// The repetition and window that suit the PDU and all its signals.
     fn demand(&self, pdu: &Pdu, history: &PduHistory) -> Option<(Repetition, u64)> {
         let cluster = &self.network.cluster;
-        let timings =
-            || pdu.contents.iter().map(|mapping| &self.network.signals[mapping.signal].timing).chain([&pdu.timing]);
+        let timings = || carried(self.network, pdu).map(|(_, timing, _)| timing).chain([&pdu.timing]);
         let period = timings().filter_map(|timing| timing.period_ns).min();
         let slowest =
             period.map(|period| cluster.repetition(period).unwrap_or(Repetition::EVERY_CYCLE)).or(history.repetition)?;
@@ -184,17 +183,17 @@ impl Deriver<'_> {
             pdu.routes.iter().flat_map(|r| r.senders.values()).map(|&e| self.derived.sender_of[e]).collect();
         senders.sort_unstable();
         senders.dedup();
-        let signals = || pdu.contents.iter().map(|mapping| &self.network.signals[mapping.signal]);
+
         let fault = impossible(self.network, &pdu.label, pdu.bits, &pdu.timing).or_else(|| {
-            signals()
-                .find(|_| window == 0)
-                .and(signals().find_map(|s| impossible(self.network, &s.label, 1, &s.timing)))
+            carried(self.network, pdu)
+                .filter(|_| window == 0)
+                .find_map(|(label, timing, _)| impossible(self.network, label, 1, timing))
         });
         if let Some(fault) = fault.filter(|_| !senders.is_empty()) {
             self.errors.push(fault);
             return;
         }
-        let pinned = pdu.pinned || signals().any(|signal| signal.pinned);
+        let pinned = pdu.pinned || carried(self.network, pdu).any(|(.., pinned)| pinned);
         let weight = if pdu.kind == PduKind::Packed { pdu.contents.len() as u32 } else { 1 };
         let bits = if pdu.kind == PduKind::WholeFrame { self.network.cluster.payload_bits } else { pdu.bits };
         for &sender in &senders {
@@ -289,6 +288,12 @@ impl Deriver<'_> {
         self.derived.problem.items.push(item);
         self.derived.sources.push(Source { pdu, stays, had_update_bit, spare_bit: None });
     }
+}
+
+/// The label, timing and pin of all that is in a PDU.
+fn carried<'n>(network: &'n Network, pdu: &'n Pdu) -> impl Iterator<Item = (&'n Label, &'n Timing, bool)> {
+    let signals = pdu.contents.iter().map(|mapping| &network.signals[mapping.signal]);
+    signals.map(|signal| (&signal.label, &signal.timing, signal.pinned)).chain(network.inside(pdu))
 }
 
 /// Where a PDU has a sender.

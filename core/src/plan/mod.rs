@@ -84,6 +84,7 @@ struct Planner<'a> {
     held: Held,
     baseline: Baseline,
     control: &'a Control,
+    warnings: Vec<Diagnostic>,
     solve_time: Duration,
 }
 
@@ -94,7 +95,7 @@ pub fn plan(network: &Network, baselines: &[&Network], rules: &Rules, control: &
     if schedule.slots > network.cluster.static_slots {
         return Err(failure::does_not_fit(&packed.network, network, &derived, &schedule, baselines, rules, control));
     }
-    let mut diagnostics = Vec::new();
+    let mut diagnostics = std::mem::take(&mut planner.warnings);
     let mut target = packed.network;
     let occupants = occupants::of(&mut target, &derived, &schedule, rules, &mut diagnostics);
     let frames = if target.framed { framing::edits(&target, &planner.held.frames, &occupants) } else { Vec::new() };
@@ -127,9 +128,10 @@ pub(crate) fn fresh_problem(
 impl<'a> Planner<'a> {
     fn new(network: &'a Network, baselines: &[&Network], rules: &'a Rules, control: &'a Control) -> Self {
         let own = crate::wire::pdu_positions(network);
-        let held = Held::find(network, &own, rules.fresh);
+        let mut held = Held::find(network, &own, rules.fresh);
+        let warnings = baselines.iter().filter_map(|old| held.add_foreign_slots(network, old)).collect();
         let baseline = Baseline::read(network, own, baselines, rules);
-        Self { network, rules, held, baseline, control, solve_time: Duration::ZERO }
+        Self { network, rules, held, baseline, control, warnings, solve_time: Duration::ZERO }
     }
 
     fn derive(&self, leader: Option<usize>, policies: &[Policy]) -> Result<(packing::Packed, Derived), Failure> {

@@ -30,7 +30,7 @@ pub fn check(network: &Network, found: &mut Vec<Diagnostic>) {
         ports(network, frame, &mut violation);
         let unsent = frame.variants.minus(&frame.senders.variants());
         if !unsent.is_empty() {
-            let message = format!("no sender{}; its slot is held for an unknown owner", network.in_variants(&unsent));
+            let message = format!("no sender{}; its slot is held for an unknown owner", network.in_any_of(&unsent));
             found.push(Diagnostic::warning("no-sender", &frame.label.origin, message));
         }
     }
@@ -112,7 +112,7 @@ fn ports(network: &Network, frame: &Frame, violation: &mut impl FnMut(&'static s
                     format!(
                         "{} receives {name} but has no port for this frame{}",
                         ecu(*receiver),
-                        network.in_variants(&deaf)
+                        network.in_any_of(&deaf)
                     ),
                 );
             }

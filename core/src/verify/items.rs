@@ -55,10 +55,28 @@ pub fn check(network: &Network, found: &mut Vec<Diagnostic>) {
         if subject.check(network, occurrences, found) {
             oversampled.push(&pdu.label.name);
         }
+        for (label, timing, _) in network.inside(pdu).filter(|(_, timing, _)| **timing != pdu.timing) {
+            Subject { label, timing, routes: &pdu.routes, older: VariantSet::EMPTY, is_item: false }.check(
+                network,
+                occurrences,
+                found,
+            );
+        }
         for mapping in &pdu.contents {
-            in_users_pdu[mapping.signal] |= pdu.kind != PduKind::Packed;
+            let signal = &network.signals[mapping.signal];
+            let periods =
+                signal.timing.period_ns.zip(pdu.timing.period_ns).filter(|_| network.framed && !occurrences.is_empty());
+            if let Some((own, renewal)) = periods.filter(|(own, renewal)| own < renewal) {
+                let (name, own, renewal) = (&signal.label.name, show_time(own), show_time(renewal));
+                let message = format!(
+                    "{name} has a period of {own}, but its PDU {} is renewed only every {renewal}",
+                    pdu.label.name
+                );
+                found.push(Diagnostic::warning("period", &signal.label.origin, message));
+            }
+            in_users_pdu[mapping.signal] |= pdu.kind != PduKind::Packed && !signal.guest;
             older[mapping.signal].add(&pdu.older);
-            if pdu.kind == PduKind::Packed || network.signals[mapping.signal].timing != Timing::default() {
+            if pdu.kind == PduKind::Packed || signal.guest || signal.timing != Timing::default() {
                 of_signals[mapping.signal].extend(occurrences.iter().map(|occurrence| Occurrence {
                     variants: occurrence.variants.and(&mapping.variants),
                     bit: occurrence.bit.saturating_add(mapping.start),
@@ -134,13 +152,9 @@ impl Subject<'_> {
         if missing.is_empty() {
             return;
         }
-        let variants = network.in_variants(&missing);
+        let variants = network.in_any_of(&missing);
         found.push(if !missing.intersects(&route.senders.variants()) {
-            Diagnostic::warning(
-                "no-sender",
-                origin,
-                format!("{name} has no sender{variants} and is not scheduled there"),
-            )
+            Diagnostic::warning("no-sender", origin, format!("{name} has no sender{variants}  and so is not scheduled"))
         } else if self.timing.period_ns.is_none() && here.is_empty() {
             let how = "give it a cyclic timing, or a period in a [[timing]] entry of the settings";
             Diagnostic::warning("no-period", origin, format!("{name} has no period and is left out; {how}"))

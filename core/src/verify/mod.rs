@@ -8,8 +8,8 @@ mod slots;
 use crate::{Diagnostic, Network, count, list};
 
 /// Violations inside a PDU or frame that no placement causes or depends on.
-pub const INNER_FAULTS: [&str; 6] =
-    ["signal-overflow", "signal-overlap", "byte-order", "nm-vector", "unlisted", "pdu-triggering"];
+pub const INNER_FAULTS: [&str; 7] =
+    ["signal-overflow", "signal-overlap", "signal-group", "byte-order", "nm-vector", "unlisted", "pdu-triggering"];
 
 /// Every violation of the scheduling rules, and warnings about what is legal but doubtful.
 pub fn verify(network: &Network) -> Vec<Diagnostic> {
@@ -25,6 +25,27 @@ pub fn verify(network: &Network) -> Vec<Diagnostic> {
         let message =
             format!("{} static slots are declared, but only {fit} fit the cycle{basis}", cluster.static_slots);
         found.push(Diagnostic::warning("slots-threshold", &cluster.label.origin, message));
+    }
+    found
+}
+
+/// A violation for each frame that another ECU sends in a slot that is reserved for one: ECU and slot.
+pub fn reservations(network: &Network, reserved: &[(usize, u32)]) -> Vec<Diagnostic> {
+    let (presence, mut found) = (if reserved.is_empty() { Vec::new() } else { network.presence() }, Vec::new());
+    for &(owner, slot) in reserved {
+        for (_, frame) in network.static_frames().filter(|(_, frame)| frame.timings.iter().any(|t| t.slot == slot)) {
+            let meets = |(ecu, variants): &(&usize, &_)| {
+                **ecu != owner && presence[owner].on(frame.channel).intersects(variants)
+            };
+            found.extend(frame.senders.iter().find(meets).map(|(&ecu, _)| {
+                let [sender, owner] = [ecu, owner].map(|ecu| &network.ecus[ecu].label.name);
+                Diagnostic::violation(
+                    "slot-owner",
+                    &frame.label.origin,
+                    format!("{sender} sends in slot {slot}, which is reserved for {owner}"),
+                )
+            }));
+        }
     }
     found
 }

@@ -1,9 +1,29 @@
 //! The inside of each PDU, judged on the bits that its signals really cover.
 
-use crate::{Diagnostic, Network, Pdu, is_routed};
+use crate::{Diagnostic, Network, Pdu, VariantSet, is_routed, reach};
 
 pub fn check(network: &Network, found: &mut Vec<Diagnostic>) {
     network.pdus.iter().filter(|pdu| is_routed(&pdu.routes)).for_each(|pdu| layout(network, pdu, found));
+    groups(network, found);
+}
+
+/// Members of a signal group that are sent in one variant share a PDU.
+fn groups(network: &Network, found: &mut Vec<Diagnostic>) {
+    let mut members: Vec<Vec<(&Pdu, usize, VariantSet)>> = vec![Vec::new(); network.signal_groups.len()];
+    for pdu in &network.pdus {
+        for (mapping, group) in pdu.contents.iter().filter_map(|m| Some((m, network.signals[m.signal].group?))) {
+            members[group].push((pdu, mapping.signal, mapping.variants.and(&reach(&pdu.routes).variants())));
+        }
+    }
+    for (label, members) in network.signal_groups.iter().zip(&members) {
+        let is_in = |pdu: &Pdu, signal: usize| pdu.contents.iter().any(|mapping| mapping.signal == signal);
+        let mut pairs = members.iter().flat_map(|a| members.iter().map(move |b| (a, b)));
+        if let Some((a, b)) = pairs.find(|(a, b)| !std::ptr::eq(a.0, b.0) && a.2.intersects(&b.2) && !is_in(a.0, b.1)) {
+            let message =
+                format!("the signal group {} is split over {} and {}", label.name, a.0.label.name, b.0.label.name);
+            found.push(Diagnostic::violation("signal-group", &label.origin, message));
+        }
+    }
 }
 
 fn layout(network: &Network, pdu: &Pdu, found: &mut Vec<Diagnostic>) {

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::fmt::Write;
+use std::path::Path;
 
 use serde_json::json;
 use varislot_core::diff::{Change, ChangeKind};
@@ -17,9 +18,8 @@ pub fn diff(run: &mut Run) -> Result<Status, Stop> {
     let [old, new] = &run.request.inputs.clone()[..] else {
         return Err(usage("diff needs two inputs, the old and the new"));
     };
-    let mut read = |path| -> Result<Vec<Network>, Stop> {
-        let (mut networks, findings) =
-            run.load_project(std::slice::from_ref(path), Vec::new())?.open(run.read_options(), None)?.into_parts();
+    let mut read = |path: &Path| -> Result<Vec<Network>, Stop> {
+        let (mut networks, findings) = run.load_release(path)?.open(run.read_options(), None)?.into_parts();
         run.diagnostics.extend(findings.into_iter().filter(|finding| finding.severity == Severity::Warning));
         demand_traffic(&networks)?;
         networks.retain(Network::has_traffic);

@@ -14,4 +14,4 @@ pub use explore::explore;
 pub use export::export;
 pub use generate::generate;
 pub use report::report;
-pub use schedule::{proof, schedule};
+pub use schedule::{bound_text, schedule};

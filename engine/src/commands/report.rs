@@ -1,6 +1,6 @@
 //! `report`: the HTML page for files as they are.
 
-use super::check::against_baselines;
+use crate::baselines::compare;
 use crate::model::counterparts;
 use crate::report::{Cluster, page};
 use crate::run::{Run, Status, Stop};
@@ -10,12 +10,7 @@ pub fn report(run: &mut Run) -> Result<Status, Stop> {
     let (networks, baselines) = (run.networks(&files, false)?, run.baselines(&files, None)?);
     let clusters = networks.iter().map(|(network, rules)| {
         let olds = counterparts(network, networks.len() == 1, &baselines);
-        Cluster {
-            network,
-            rules,
-            changes: (!olds.is_empty()).then(|| against_baselines(&olds, network)),
-            schedule: None,
-        }
+        Cluster { network, rules, changes: (!olds.is_empty()).then(|| compare(&olds, network).changes), schedule: None }
     });
     let page = page(&clusters.collect::<Vec<_>>());
     run.diagnostics

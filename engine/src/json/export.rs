@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use varislot_core::generate::ProductLine;
 use varislot_core::wire::entries;
-use varislot_core::{Channels, Diagnostic, Label, Network, VariantSet, count, list, reach};
+use varislot_core::{Channel, Channels, Diagnostic, Label, Network, VariantSet, count, list};
 
 use super::write::fill;
 use super::{ClusterEntry, EcuEntry, FORMAT, ItemEntry, Micros, Whole, one_line};
@@ -109,8 +109,9 @@ pub fn of_network(network: &Network, anonymise: bool) -> (Vec<u8>, Option<Diagno
             let mut item = item(name, ecu_name(sender), entry.bits, &timing, some(&variants));
             item.receivers =
                 Some(entry.receivers().into_iter().map(ecu_name).collect::<Vec<_>>()).filter(|names| !names.is_empty());
+            let sends = |channel: &Channel| entry.routes[channel.index()].senders.values().any(|ecu| *ecu == sender);
             (item.channels, item.pinned) =
-                (channel_names(reach(entry.routes).channels()), entry.pinned.then_some(true));
+                (channel_names(Channel::BOTH.into_iter().filter(sends).collect()), entry.pinned.then_some(true));
             (fill(&mut item, network, &all, index, Some(sender)) && timing.period_ns.is_some() && entry.bits > 0)
                 .then_some(item)
         });

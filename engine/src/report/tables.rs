@@ -31,11 +31,7 @@ fn fullest(network: &Network, load: &Load) -> (u32, String) {
 pub fn headline(cluster: &Cluster, load: &Load) -> String {
     let (network, slots) = (cluster.network, highest_slot(cluster.network));
     let bound = match (cluster.schedule, load.bounds) {
-        (Some(schedule), _) => format!(
-            "lower bound {}; {}",
-            schedule.lower_bound,
-            crate::commands::proof(slots.max(schedule.slots), schedule).1
-        ),
+        (Some(schedule), _) => crate::commands::bound_text(slots, schedule),
         (None, Some((bound, _))) => format!("lower bound {bound}"),
         (None, None) => String::new(),
     };

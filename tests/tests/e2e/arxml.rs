@@ -218,3 +218,48 @@ fn a_pdu_that_leaves_a_variant_leaves_its_frames_there() {
         (arxml_wire(&before, 0), false)
     );
 }
+
+#[test]
+fn a_new_variant_that_inherits_only_some_frames_of_a_pdu_gets_the_others() {
+    let project = Project { formulas: true, ..Project::new(2) }.pdu("Fast", "E", 4, 5, ALL);
+    let project = (0..4).fold(project, |project, base| project.frame(1, base, 4, &[("Fast", 0)]));
+    let point = "</PDU-TRIGGERINGS><VARIATION-POINT><SW-SYSCOND BINDING-TIME=\"PRE-COMPILE-TIME\"><SYSC-REF DEST=\"SW-SYSTEMCONST\">/Variants/Model</SYSC-REF> == 1</SW-SYSCOND></VARIATION-POINT>";
+    let given = project.files().replace_after("<SHORT-NAME>Fast_Frame_1_3_FT<", "</PDU-TRIGGERINGS>", point);
+    assert_schedule(&project, &given.scheduled(), 0);
+}
+
+#[test]
+fn a_frame_is_in_the_variants_whose_system_lists_it() {
+    let point = "<VARIATION-POINT><SW-SYSCOND BINDING-TIME=\"PRE-COMPILE-TIME\"><SYSC-REF DEST=\"SW-SYSTEMCONST\">/Variants/Model</SYSC-REF> == ";
+    let only = |files: Files, path: &str, value: u32| {
+        let entry = format!("{path}</FIBEX-ELEMENT-REF>");
+        files.replace(&entry, &format!("{entry}{point}{value}</SW-SYSCOND></VARIATION-POINT>"))
+    };
+    let project = Project { formulas: true, ..Project::new(2) }.pdu("P", "E", 8, 5, ALL).pdu("Q", "E", 8, 5, ALL);
+    let given = project.frame(1, 0, 1, &[("P", 0)]).frame(1, 0, 1, &[("Q", 0)]).files();
+    let given = only(only(only(given, "/Frames/P_Frame", 1), "/Frames/Q_Frame", 2), "/Pdus/Q", 2);
+    only(given.clone(), "/Pdus/P", 1).settled();
+    // Wanted in both variants, P or Q must move, and the frame that has P must be listed in both.
+    assert_eq!(given.scheduled().check().slots(), 2);
+}
+
+#[test]
+fn a_frame_on_both_channels_lives_on_when_only_one_changes_it() {
+    let project =
+        Project { both_channels: true, ..Project::new(1) }.pdu("Old", "E", 4, 5, ALL).frame(1, 0, 1, &[("Old", 0)]);
+    let given = project.pdu("OnA", "E", 4, 5, ALL).pdu("OnB", "E", 4, 5, ALL).files().map(|text| {
+        let without = |text: String, pdu: &str, channel: &str| {
+            let from = text.find(&format!("<SHORT-NAME>{channel}<")).unwrap();
+            let name = from + text[from..].find(&format!("<SHORT-NAME>{pdu}_PT<")).unwrap();
+            let (start, end) = (
+                text[..name].rfind("<PDU-TRIGGERING>").unwrap(),
+                name + text[name..].find("</PDU-TRIGGERING>").unwrap(),
+            );
+            format!("{}{}", &text[..start], &text[end + "</PDU-TRIGGERING>".len()..])
+        };
+        without(without(text.to_owned(), "OnA", "B"), "OnB", "A")
+    });
+    let ran = given.schedule().done();
+    assert_eq!(ran.slots(), 1);
+    assert_eq!(ran.files.settled().text().matches("/Frames/Old_Frame</FRAME-REF>").count(), 1);
+}

@@ -111,3 +111,13 @@ fn all_shapes_of_one_project_get_the_same_schedule() {
         (0..3).for_each(|variant| assert_eq!(wire(&clashing(), &result, variant), arxml_wire(&whole, variant)));
     }
 }
+
+#[test]
+fn variant_folders_that_are_read_as_one_are_pointed_out() {
+    let merged = |files: Files| {
+        files.run("schedule", json!({"variant_folders": false})).messages().contains("if they are variants")
+    };
+    assert!(
+        merged(small().split(false, true)) && merged(small().split(true, true)) && !merged(small().split(true, false))
+    );
+}

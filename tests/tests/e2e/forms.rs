@@ -256,25 +256,6 @@ fn the_dynamic_segment_stays_and_a_short_frame_grows_only_when_it_must() {
 }
 
 #[test]
-fn a_secured_pdu_takes_its_payloads_timing_and_place() {
-    let secured = "<SECURED-I-PDU><SHORT-NAME>Safe</SHORT-NAME><LENGTH>8</LENGTH><PAYLOAD-REF DEST=\"PDU-TRIGGERING\">/Topology/Chassis/A/Plain_PT</PAYLOAD-REF></SECURED-I-PDU>";
-    let project = Project::new(1)
-        .pdu("Plain", "E", 4, 20, ALL)
-        .pdu("Outer", "E", 1, 0, ALL)
-        .with("Outer", |pdu| pdu.signals = Some(Vec::new()));
-    let given = project
-        .files()
-        .replace_after("<SHORT-NAME>Pdus<", "<ELEMENTS>", &format!("<ELEMENTS>{secured}"))
-        .replace("I-SIGNAL-I-PDU\">/Pdus/Outer<", "SECURED-I-PDU\">/Pdus/Safe<");
-    let text = given.scheduled().text();
-    assert!(
-        text.contains("<PDU-REF DEST=\"SECURED-I-PDU\">/Pdus/Safe<")
-            && text.contains("REPETITION-4<")
-            && !text.contains("/Pdus/Plain</PDU-REF>")
-    );
-}
-
-#[test]
 fn receivers_on_the_frame_port_alone_are_inherited() {
     let given =
         small().files().replace("<I-PDU-PORT-REF DEST=\"I-PDU-PORT\">/Ecus/Gateway/ToA/Speed_PP</I-PDU-PORT-REF>", "");

@@ -140,3 +140,11 @@ fn hundreds_of_variants_and_the_widest_payload() {
     assert!(ran.slots() <= 23);
     ran.files.settled();
 }
+
+#[test]
+fn an_item_that_gains_a_channel_leaves_its_pdu_alone() {
+    let old = problem(4, json!([item("Kept", 8, &["V1", "V2"], None), item("Gains", 8, &["V2"], None)]));
+    let old = old.run("schedule", json!({"layout": "pdu"})).done().files;
+    let given = old.replace("\"name\": \"Gains\",", "\"name\": \"Gains\", \"channels\": [\"A\", \"B\"],");
+    assert_eq!(given.run("schedule", json!({"released": ["V1"]})).done().moved(), ["Gains"]);
+}

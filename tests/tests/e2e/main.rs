@@ -1,13 +1,16 @@
 //! End-to-end tests: requests in, files out, through the plugin's function table.
 
 mod arxml;
+mod baselines;
 mod export;
 mod extracts;
 mod faults;
 mod fibex;
 mod forms;
+mod guests;
 mod json;
 mod limits;
+mod nesting;
 mod properties;
 mod released;
 mod settings;
@@ -16,7 +19,7 @@ mod stored;
 mod variants;
 mod views;
 
-use varislot_tests::{ALL, Project};
+use varislot_tests::{ALL, Files, Project};
 
 /// Two variants with a schedule in which `Sport` and `Eco` share bytes, and one PDU that has no frame yet.
 fn small() -> Project {
@@ -36,4 +39,9 @@ fn clashing() -> Project {
     Project { variants: Project::new(3).variants, ..small() }
         .with("Sport", |pdu| pdu.variants = 0b101)
         .with("Eco", |pdu| pdu.variants = 0b110)
+}
+
+/// Adds an element to a package.
+fn with_element(files: &Files, package: &str, element: &str) -> Files {
+    files.replace_after(&format!("<SHORT-NAME>{package}<"), "<ELEMENTS>", &format!("<ELEMENTS>{element}"))
 }

@@ -116,3 +116,11 @@ fn mistakes_are_errors_with_a_line_and_a_suggestion() {
     }
     Files::default().run("schedule", json!({"frsh": true})).ends(2, &["did you mean `fresh`?"]);
 }
+
+#[test]
+fn check_knows_the_slots_that_are_reserved_for_an_ecu() {
+    let project = Project::new(1).ecu("Owner", ALL, None).pdu("P", "E", 8, 5, ALL).frame(1, 0, 1, &[("P", 0)]);
+    let given = project.files().and("varislot.toml", "ecus.Owner.reserved_slots = [1]");
+    given.check().ends(1, &["E sends in slot 1, which is reserved for Owner"]);
+    assert_eq!(given.schedule().done().result["moved"][0]["reason"], "slot 1 is reserved for Owner");
+}

@@ -4,7 +4,7 @@ use serde_json::json;
 use varislot_tests::oracle::{arxml_wire, assert_schedule, assert_valid};
 use varislot_tests::{ALL, Project};
 
-use crate::small;
+use crate::{small, with_element};
 
 /// One slot of two bytes, in which `X` and `Y` can only fit by overlapping.
 fn tight(variants: usize, both: u32) -> Project {
@@ -128,4 +128,24 @@ fn bounds_hold_for_every_packing_of_the_signals() {
     assert_eq!((ran.slots(), &ran.result["tight_bound"], &ran.result["proof"]), (2, &json!(1), &json!("gap")));
     let ran = Project { static_slots: 1, ..project }.files().schedule().ends(1, &["found no schedule"]);
     assert_eq!(ran.result["proof"], "not-found");
+}
+
+#[test]
+fn a_pdu_that_others_refer_to_is_not_removed() {
+    let first = Project::new(1).signal("Only", "E", 8, 40, ALL).files().scheduled();
+    let gateway = "<GATEWAY><SHORT-NAME>Route</SHORT-NAME><SOURCE-I-PDU-REF DEST=\"PDU-TRIGGERING\">/Topology/Chassis/A/PT_Pdu_E_8_1</SOURCE-I-PDU-REF></GATEWAY>";
+    let given = with_element(&first, "Pdus", gateway).replace("FACTOR>40000<", "FACTOR>10000<");
+    given.schedule().ends(2, &["/Pdus/Route: all signals must leave Pdu_E_8_1"]);
+}
+
+#[test]
+fn an_update_bit_that_the_user_gave_a_signal_stays_clear() {
+    let project = Project::new(1).signal("Old", "E", 4, 5, ALL).signal("New", "E", 3, 0, ALL);
+    let marked = project.files().scheduled().replace(
+        "PENDING</TRANSFER-PROPERTY>",
+        "PENDING</TRANSFER-PROPERTY><UPDATE-INDICATION-BIT-POSITION>4</UPDATE-INDICATION-BIT-POSITION>",
+    );
+    let result = marked.and("varislot.toml", "[[timing]]\nitem = 'New'\nperiod = '5 ms'").schedule().done().files;
+    assert_eq!(arxml_wire(&result, 0)["New"].first().unwrap().3, 5);
+    assert!(result.text().contains("<UPDATE-INDICATION-BIT-POSITION>4<"));
 }

@@ -80,3 +80,10 @@ fn explore_tries_every_payload_and_recommends_the_least_share() {
     let dynamic = project.files().replace("<NUMBER-OF-STATIC-SLOTS>", "<MINISLOT-DURATION>10</MINISLOT-DURATION><NUMBER-OF-MINISLOTS>480</NUMBER-OF-MINISLOTS><NUMBER-OF-STATIC-SLOTS>");
     assert_eq!(dynamic.run("explore", json!({})).done().result["current"]["available_slots"], 7);
 }
+
+#[test]
+fn explore_is_not_bound_by_pdus_outside_the_static_segment() {
+    let project =
+        Project::new(1).pdu("Small", "E", 8, 5, ALL).pdu("Bulk", "E", 200, 20, ALL).frame(25, 0, 4, &[("Bulk", 0)]);
+    assert_eq!(project.files().run("explore", json!({})).done().result["recommended"]["payload_bits"], 64);
+}

@@ -46,6 +46,7 @@ pub struct Bundle {
     pub senders: Vec<usize>,
     pub channels: Channels,
     pub variants: VariantSet,
+    pub period_ns: u64,
     pub repetition: Repetition,
     pub window: u64,
 }
@@ -65,6 +66,10 @@ pub struct Bin {
     pub senders: Vec<usize>,
     pub channels: Channels,
     pub repetition: Repetition,
+    /// How often a user's PDU is renewed, which can be less often than it is sent. Otherwise 0.
+    pub period_ns: u64,
+    /// Whether it takes no new tenant.
+    pub closed: bool,
     /// The base cycles at which the PDU can be sent.
     pub bases: u64,
     /// The cycles of each position that it has.
@@ -87,6 +92,7 @@ impl Bin {
 
     pub fn suits(&self, bundle: &Bundle) -> bool {
         self.repetition <= bundle.repetition
+            && self.period_ns <= bundle.period_ns
             && self.bases & self.repetition.fold(bundle.window) != 0
             && self.placed.iter().all(|cycles| cycles & bundle.window != 0)
             && self.senders == bundle.senders
@@ -136,7 +142,7 @@ pub fn fill(
         candidates.sort_by_key(|&at| Reverse(bins[own[at]].repetition));
         let found = candidates.into_iter().find_map(|at| {
             let bin = &bins[own[at]];
-            let is_welcome = variants.is_subset(&bin.open_to) && bin.bits >= bundle.bits;
+            let is_welcome = !bin.closed && variants.is_subset(&bin.open_to) && bin.bits >= bundle.bits;
             let piece = piece(bundle.bits, variants, !bin.overlaps || bundle.bits < policy.apart_below);
             let start = is_welcome.then(|| room(&grids[at], &piece, bundle.byte_aligned, &mut scratch))??;
             bin.rivals.iter().all(|&rival| !bins[rival].variants().intersects(variants)).then_some((at, start))
@@ -166,6 +172,8 @@ fn new_bin(bundle: &Bundle, bits: u32, open_to: VariantSet) -> Bin {
         senders: bundle.senders.clone(),
         channels,
         repetition,
+        period_ns: 0,
+        closed: false,
         bases: repetition.bases(),
         open_to,
         overlaps: true,

@@ -95,8 +95,7 @@ impl Packer<'_> {
     fn open_bins(&mut self, held: &Held) {
         let cluster = &self.network.cluster;
         for (index, pdu) in self.pdus.iter().enumerate() {
-            let is_usable =
-                pdu.kind == PduKind::Packed || (pdu.kind == PduKind::Signals && is_routed(&pdu.routes) && !pdu.pinned);
+            let is_usable = pdu.kind == PduKind::Packed || (pdu.kind == PduKind::Signals && is_routed(&pdu.routes));
             let repetition = pdu.timing.period_ns.and_then(|period| cluster.repetition(period));
             let Some(repetition) = repetition
                 .filter(|_| is_usable && pdu.bits <= cluster.payload_bits && held.pdus.get(index) != Some(&true))
@@ -119,6 +118,8 @@ impl Packer<'_> {
                 senders: senders_of(&pdu.routes),
                 channels: reach(&pdu.routes).channels(),
                 repetition,
+                period_ns: pdu.timing.period_ns.filter(|_| !overlaps).unwrap_or(0),
+                closed: pdu.closed || (!overlaps && (pdu.pinned || pdu.sporadic)),
                 bases,
                 placed: self.baseline.pdus[index].stays.iter().map(|stay| stay.placement.cycles()).collect(),
                 open_to: if overlaps { self.network.all_variants() } else { sent(&pdu.routes) },
@@ -171,14 +172,21 @@ impl Packer<'_> {
         homeless
     }
 
-    /// A PDU that only the baseline has belongs to whoever now sends most of its signals.
+    /// A PDU that only the baseline has, or that is just a grouping of items, follows most of its signals. Those
+    /// that may not move count before all others.
     fn adopt_senders(&mut self) {
-        let mut votes: BTreeMap<usize, BTreeMap<_, usize>> = BTreeMap::new();
-        for bundle in &self.bundles {
-            for home in
-                self.baseline.homes[bundle.signals[0].0].iter().filter(|home| home.pdu >= self.network.pdus.len())
+        let mut votes: BTreeMap<usize, BTreeMap<_, (usize, usize)>> = BTreeMap::new();
+        for (index, bundle) in self.bundles.iter().enumerate() {
+            for home in self.baseline.homes[bundle.signals[0].0]
+                .iter()
+                .filter(|home| home.pdu >= self.network.pdus.len() || !self.network.framed)
             {
-                *votes.entry(home.pdu).or_default().entry((&bundle.senders, bundle.channels)).or_default() += 1;
+                let (bound, all) =
+                    votes.entry(home.pdu).or_default().entry((&bundle.senders, bundle.channels)).or_default();
+                *bound += usize::from(
+                    !self.protected(index, home).is_empty() || self.network.signals[bundle.signals[0].0].pinned,
+                );
+                *all += 1;
             }
         }
         for (pdu, votes) in votes {
@@ -200,7 +208,9 @@ impl Packer<'_> {
                     .iter()
                     .any(|other| (other.pdu, other.start) == (home.pdu, home.start + offset) && !other.big_endian)
         };
+        let is_inside = || self.pdus[home.pdu].contents.iter().any(|mapping| mapping.signal == bundle.signals[0].0);
         span.end <= bin.bits
+            && (!self.pdus[home.pdu].closed || is_inside())
             && bin.suits(bundle)
             && bundle.signals.iter().all(is_there)
             && !bin.blocked.iter().any(|bit| span.contains(bit))

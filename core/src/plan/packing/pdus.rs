@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::bins::Bin;
 use super::{Packer, sent};
 use crate::plan::baseline::PduHistory;
-use crate::{Channel, Label, Network, Pdu, PduKind, SignalMapping, Timing};
+use crate::{Label, Network, Pdu, PduKind, PerVariant, SignalMapping, Timing, VariantSet};
 
 impl Packer<'_> {
     /// The network with the bins as its PDUs, their histories, and the PDUs that differ from the input's.
@@ -15,6 +15,7 @@ impl Packer<'_> {
         let mut names: BTreeSet<String> = self.pdus.iter().map(|pdu| pdu.label.name.to_lowercase()).collect();
         let mut numbers: BTreeMap<_, u32> = BTreeMap::new();
         target.pdus.iter_mut().for_each(|pdu| pdu.contents.retain(|mapping| !self.is_bundled[mapping.signal]));
+        target.signals.iter_mut().zip(&self.is_bundled).for_each(|(signal, is_bundled)| signal.guest &= !is_bundled);
         for bin in self.bins.iter().filter(|bin| !bin.tenants.is_empty()) {
             let index = bin.pdu.filter(|&pdu| pdu < known).unwrap_or_else(|| {
                 stays.push(bin.pdu.map(|pdu| self.baseline.pdus[pdu].clone()).unwrap_or_default());
@@ -28,6 +29,7 @@ impl Packer<'_> {
                 for &(signal, offset) in &self.bundles[tenant.bundle].signals {
                     let variants = tenant.variants.and(&sent(&self.network.signals[signal].routes));
                     target.signals[signal].older = self.older[tenant.bundle].clone();
+                    target.signals[signal].guest |= !bin.overlaps;
                     target.pdus[index].contents.extend(
                         (!variants.is_empty()).then(|| SignalMapping::plain(signal, tenant.start + offset, variants)),
                     );
@@ -43,28 +45,37 @@ impl Packer<'_> {
             let is_same = before.is_some_and(|before| sorted(before) == sorted(pdu));
             let old_routes = pdu.routes.clone();
             self.route(pdu, !is_same);
-            let has_new_ports = Channel::BOTH
-                .map(|c| c.index())
-                .iter()
-                .any(|&c| pdu.routes[c].receivers.len() > old_routes[c].receivers.len());
-            changed.extend((!is_same || has_new_ports).then_some(index));
+            changed.extend((!is_same || pdu.routes != old_routes).then_some(index));
         }
         (target, stays, changed)
     }
 
     /// A PDU goes wherever its signals go. One of varislot's own goes nowhere else.
     fn route(&self, pdu: &mut Pdu, has_changed: bool) {
-        if has_changed
-            && pdu.kind == PduKind::Packed
-            && pdu.contents.iter().all(|mapping| self.is_bundled[mapping.signal])
-        {
-            pdu.routes = Default::default();
-        }
-        for mapping in pdu.contents.iter().filter(|mapping| self.is_bundled[mapping.signal]) {
-            for (route, own) in pdu.routes.iter_mut().zip(&self.network.signals[mapping.signal].routes) {
+        let bundled = || pdu.contents.iter().filter(|mapping| self.is_bundled[mapping.signal]);
+        let is_remade = has_changed && pdu.kind == PduKind::Packed && bundled().count() == pdu.contents.len();
+        for (channel, route) in pdu.routes.iter_mut().enumerate() {
+            let old = if is_remade { std::mem::take(route) } else { route.clone() };
+            let mut wanted = PerVariant::default();
+            for mapping in bundled() {
+                let own = &self.network.signals[mapping.signal].routes[channel];
                 route.variants.add(&own.variants.and(&mapping.variants));
                 route.senders.merge(&own.senders, &mapping.variants);
-                route.receivers.merge(&own.receivers, &mapping.variants);
+                wanted.merge(&own.receivers, &mapping.variants);
+            }
+            // Ports that a PDU has are never taken away.
+            if is_remade && self.network.framed {
+                wanted.merge(&old.receivers, &route.variants);
+            }
+            // A reference to a port has no condition of its own, so a new receiver is one wherever its files have the PDU.
+            for (&ecu, variants) in wanted.iter() {
+                if !variants.is_subset(&route.receivers.of(&ecu)) {
+                    let scopes =
+                        VariantSet::union(self.network.scopes.iter().filter(|scope| scope.intersects(variants)));
+                    route
+                        .receivers
+                        .add(ecu, &route.variants.and(&scopes).minus(&self.network.ecus[ecu].absent).or(variants));
+                }
             }
         }
     }

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use serde_json::{Value, json};
-use varislot_core::diff::{Change, ChangeKind};
+use varislot_core::diff::{Change, ChangeKind, PLACED_ANEW};
 use varislot_core::verify::highest_slot;
 use varislot_core::{Schedule, count};
 
@@ -12,7 +12,7 @@ use crate::run::Run;
 use crate::summary;
 
 /// How good the slot count is known to be, as a word for programs and a phrase for people.
-pub fn proof(slots: u32, schedule: &Schedule) -> (&'static str, String) {
+fn proof(slots: u32, schedule: &Schedule) -> (&'static str, String) {
     if slots <= schedule.tight_bound {
         ("optimal", "proved optimal".to_owned())
     } else if slots <= schedule.baseline_bound {
@@ -25,17 +25,36 @@ pub fn proof(slots: u32, schedule: &Schedule) -> (&'static str, String) {
     }
 }
 
+/// The lower bound, and how the slot count stands to it.
+pub fn bound_text(slots: u32, schedule: &Schedule) -> String {
+    let Schedule { lower_bound, tight_bound, .. } = schedule;
+    let tighter = if tight_bound > lower_bound { format!(", tightened to {tight_bound}") } else { String::new() };
+    format!("lower bound {lower_bound}{tighter} ({})", proof(slots.max(schedule.slots), schedule).1)
+}
+
+/// Gives a move the cause that only the rules of this run show.
+pub fn explain(Scheduled { after, rules, .. }: &Scheduled, change: &mut Change) {
+    let Some(slot) =
+        change.from.as_ref().filter(|_| change.reason == PLACED_ANEW && !rules.fresh).map(|from| from.cells[0].slot)
+    else {
+        return;
+    };
+    let owners =
+        rules.ecu_slots.iter().filter(|(_, reserved)| *reserved == slot).map(|(ecu, _)| &after.ecus[*ecu].label.name);
+    if let Some(owner) = owners.into_iter().find(|owner| **owner != change.sender) {
+        change.reason = format!("slot {slot} is reserved for {owner}");
+    } else if rules.options.max_extra_moves > 0 {
+        change.reason = "it is an extra move, to win slots back".to_owned();
+    }
+}
+
 pub fn describe(run: &mut Run, cluster: &Scheduled, changes: &[Change]) -> Value {
     let (network, schedule) = (&cluster.after, &cluster.plan.schedule);
     let (slots, limit, name) = (highest_slot(network), network.cluster.static_slots, &network.cluster.label.name);
-    let ((word, phrase), kind) = (proof(slots.max(schedule.slots), schedule), |kind| summary::of_kind(changes, kind));
+    let (word, kind) = (proof(slots.max(schedule.slots), schedule).0, |kind| summary::of_kind(changes, kind));
     let spare =
         if schedule.slots > slots { format!(", {} with the room kept free", schedule.slots) } else { String::new() };
-    _ = writeln!(
-        run.text,
-        "{name}: {slots} of {limit} static slots{spare}, lower bound {} ({phrase})",
-        schedule.lower_bound
-    );
+    _ = writeln!(run.text, "{name}: {slots} of {limit} static slots{spare}, {}", bound_text(slots, schedule));
     let [added, moved, changed, removed] =
         [ChangeKind::Added, ChangeKind::Moved, ChangeKind::Changed, ChangeKind::Removed].map(|k| kind(k).count());
     _ = writeln!(

@@ -1,11 +1,11 @@
 //! Decides whether a result may be saved.
 
 use varislot_core::diff::{Change, ChangeKind, diff};
-use varislot_core::verify::{INNER_FAULTS, verify};
-use varislot_core::{Diagnostic, Network, Origin, PduKind, Severity, count, list};
+use varislot_core::verify::{INNER_FAULTS, reservations, verify};
+use varislot_core::{Diagnostic, Network, Origin, PduKind, Severity};
 
 use super::Scheduled;
-use crate::commands::check::released_violation;
+use crate::baselines::{bus_findings, released_violation, released_warnings};
 use crate::run::{Run, Status, Stop};
 use crate::settings::allow_older;
 
@@ -27,7 +27,9 @@ pub fn judge(
         released.iter_mut().for_each(|network| allow_older(network, &rules.released));
         let (found, strayed) =
             rayon::join(|| verify(released.as_ref().unwrap_or(after)), || diff(&plan.network, after).changes);
-        findings.extend(found.into_iter().chain(plan.diagnostics.iter().cloned()));
+        findings.extend(
+            found.into_iter().chain(reservations(after, &rules.ecu_slots)).chain(plan.diagnostics.iter().cloned()),
+        );
         findings.extend(strayed.iter().filter(|change| change.kind != ChangeKind::Changed).map(|change| {
             Diagnostic::violation(
                 "write-back",
@@ -102,34 +104,12 @@ pub fn judge(
     Ok(())
 }
 
-/// Nothing that a released variant had may move or gain an update bit. What is new to it is named.
+/// Fails if a released variant would change in a way that it cannot, and names its other changes.
 pub fn guard_released(run: &mut Run, cluster: &Scheduled, olds: &[&Network], changes: &[Change]) -> Result<(), Stop> {
     let (network, released) = (&cluster.after, &cluster.rules.released);
-    let broken: Vec<Diagnostic> =
-        changes.iter().filter_map(|change| released_violation(network, released, change)).collect();
-    if !broken.is_empty() {
-        return Err(Stop(Status::Rejected, broken));
-    }
-    for variant in released.iter() {
-        let (name, origin) = (&network.variants[variant], &cluster.before.cluster.label.origin);
-        let is_known = olds.iter().any(|old| {
-            old.static_frames().next().is_some() && (old.variants.contains(name) || old.variants.len() == 1)
-        });
-        let new: Vec<&str> =
-            changes.iter().filter(|change| change.joined.contains(variant)).map(|change| &*change.name).collect();
-        if !is_known {
-            run.diagnostics.push(Diagnostic::warning(
-                "released",
-                origin,
-                format!("variant {name} is released, but the baseline has no schedule for it"),
-            ));
-        } else if !new.is_empty() {
-            run.diagnostics.push(Diagnostic::warning(
-                "released",
-                origin,
-                format!("released variant {name} gains {}: {}", count(new.len(), "item"), list(new)),
-            ));
-        }
-    }
-    Ok(())
+    let moves = changes.iter().filter_map(|change| released_violation(network, released, change));
+    let findings = moves.chain(olds.iter().flat_map(|old| bus_findings(old, network, released)));
+    let (broken, warnings): (Vec<_>, Vec<_>) = findings.partition(|finding| finding.severity == Severity::Violation);
+    run.diagnostics.extend(warnings.into_iter().chain(released_warnings(olds, network, released, changes)));
+    if broken.is_empty() { Ok(()) } else { Err(Stop(Status::Rejected, broken)) }
 }

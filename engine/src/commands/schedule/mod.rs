@@ -7,15 +7,15 @@ use serde_json::json;
 use varislot_core::plan::{Failure, Plan, Rules, plan};
 use varislot_core::{Diagnostic, Network, Severity};
 
-use super::check::against_baselines;
+use crate::baselines::{Comparison, UNRELATED, compare};
 use crate::content::{Content, Format};
 use crate::inputs::Files;
 use crate::model::{Opened, counterparts, demand_traffic};
 use crate::report;
 use crate::request::Layout;
 use crate::run::{Run, Status, Stop, origin_of, usage};
-pub use describe::proof;
-use describe::{describe, overall};
+pub use describe::bound_text;
+use describe::{describe, explain, overall};
 use judge::{guard_released, judge, unsound};
 
 /// One cluster, from its input to its result.
@@ -47,7 +47,11 @@ pub fn schedule(run: &mut Run) -> Result<Status, Stop> {
     for cluster in &clusters {
         let mut olds = counterparts(&cluster.before, clusters.len() == 1, &baselines);
         olds.extend(olds.is_empty().then(|| own.iter().flatten().next().unwrap_or(&cluster.before)));
-        let changes = against_baselines(&olds, &cluster.after);
+        let Comparison { mut changes, is_related } = compare(&olds, &cluster.after);
+        run.diagnostics.extend(
+            (!is_related).then(|| Diagnostic::warning("baseline", &cluster.before.cluster.label.origin, UNRELATED)),
+        );
+        changes.iter_mut().for_each(|change| explain(cluster, change));
         guard_released(run, cluster, &olds, &changes)?;
         results.push(describe(run, cluster, &changes));
         pages.push(report::Cluster {

@@ -103,10 +103,9 @@ pub fn released_warnings(
                 .map(|change| &*change.name)
                 .collect::<Vec<_>>()
         };
-        for (verb, items) in [
-            ("gains", named(|change| &change.joined)),
-            ("loses, or has another size or sender for,", named(|change| &change.altered)),
-        ] {
+        for (verb, items) in
+            [("gains", named(|change| &change.joined)), ("loses or changes", named(|change| &change.altered))]
+        {
             messages
                 .extend((!items.is_empty()).then(|| {
                     format!("released variant {name} {verb} {}: {}", count(items.len(), "item"), list(items))

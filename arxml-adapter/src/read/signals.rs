@@ -1,6 +1,6 @@
 //! Signals and signal groups, and who sends those that varislot places.
 
-use varislot_core::{Channel, PduKind, Signal, VariantSet, is_routed, reach};
+use varislot_core::{Channel, PduKind, Signal, VariantSet, count, is_routed, list, reach};
 
 use super::pdus::join;
 use super::{Reader, coding};
@@ -128,36 +128,44 @@ impl Reader<'_, '_> {
         }
     }
 
-    /// The inside of the user's PDUs is theirs, so a signal that is wanted in more variants than it is mapped in is only named.
+    /// The inside of the user's PDUs is theirs, so a signal that is wanted in more variants than they send it in is only
+    /// named. Many projects leave all signal triggerings unconditional, so those share one warning.
     pub(super) fn report_unmapped_variants(&self) {
-        let mut mapped = vec![None; self.network.signals.len()];
-        for pdu in self.network.pdus.iter().filter(|pdu| is_routed(&pdu.routes)) {
-            pdu.contents
-                .iter()
-                .for_each(|mapping| mapped[mapping.signal].get_or_insert(VariantSet::EMPTY).add(&mapping.variants));
-        }
-        let is_users =
-            |carriers: &Vec<usize>| carriers.iter().any(|&pdu| self.network.pdus[pdu].kind != PduKind::Packed);
-        for ((signal, mapped), _) in self
-            .network
-            .signals
-            .iter()
-            .zip(mapped)
-            .zip(self.network.carriers())
-            .filter(|((signal, _), carriers)| !signal.guest && is_users(carriers))
-        {
-            let wanted = reach(&signal.routes).variants();
-            if let Some(missing) = mapped
-                .map(|mapped| wanted.minus(&mapped))
-                .filter(|set| !set.is_empty() && wanted != self.network.all_variants())
-            {
-                let message = format!(
-                    "{} is triggered{} but its PDU does not map it there",
-                    signal.label.name,
-                    self.network.in_variants(&missing)
-                );
-                self.warn(&signal.label, "unmapped-signal", message);
+        let network = &self.network;
+        let mut sent = vec![None; network.signals.len()];
+        for pdu in network.pdus.iter().filter(|pdu| is_routed(&pdu.routes)) {
+            let routed = reach(&pdu.routes).variants();
+            for mapping in &pdu.contents {
+                sent[mapping.signal].get_or_insert(VariantSet::EMPTY).add(&mapping.variants.and(&routed));
             }
+        }
+        let (mut unconditional, all) = (Vec::new(), network.all_variants());
+        for (index, (sent, carriers)) in sent.into_iter().zip(network.carriers()).enumerate() {
+            let (label, wanted) = (&network.signals[index].label, reach(&network.signals[index].routes).variants());
+            match sent
+                .map(|sent| wanted.minus(&sent))
+                .filter(|missing| !missing.is_empty() && !network.is_loose(index, &carriers))
+            {
+                Some(_) if wanted == all => unconditional.push(label),
+                Some(missing) => {
+                    let message = format!(
+                        "{} is triggered{}, but its PDU does not send it there",
+                        label.name,
+                        network.in_variants(&missing)
+                    );
+                    self.warn(label, "unmapped-signal", message);
+                }
+                None => {}
+            }
+        }
+        if let Some(first) = unconditional.first() {
+            let (number, names) =
+                (count(unconditional.len(), "signal"), list(unconditional.iter().map(|label| &label.name)));
+            self.warn(
+                first,
+                "unmapped-signal",
+                format!("{number} triggered in all variants but sent only in some: {names}"),
+            );
         }
     }
 }

@@ -1,8 +1,8 @@
 //! Why an item had to move, as far as the two schedules show it.
 
 use super::{Comparison, PLACED_ANEW, resized};
-use crate::wire::{Cell, Position};
-use crate::{VariantSet, reach, show_time};
+use crate::wire::{Cell, Entry, Position};
+use crate::{Channels, VariantSet, reach, show_time};
 
 impl Comparison<'_> {
     pub(super) fn cause(&self, before: usize, now: usize, from: &Position, to: &Position) -> String {
@@ -26,7 +26,9 @@ impl Comparison<'_> {
         if cell.slot > network.cluster.static_slots {
             return format!("slot {} is no longer a static slot", cell.slot);
         }
+        let channels = |entry: &Entry| entry.positions.iter().map(|position| position.channel).collect::<Channels>();
         (self.new_sender(before, now))
+            .or_else(|| (channels(old) != channels(new)).then(|| "its channels changed".to_owned()))
             .or_else(|| (new.bits > old.bits).then(|| resized(old, new)))
             .or_else(|| self.slot_cause(to, cell.slot))
             .or_else(|| self.meeting(before, now, &cell))

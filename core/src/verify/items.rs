@@ -154,7 +154,7 @@ impl Subject<'_> {
         }
         let variants = network.in_any_of(&missing);
         found.push(if !missing.intersects(&route.senders.variants()) {
-            Diagnostic::warning("no-sender", origin, format!("{name} has no sender{variants}  and so is not scheduled"))
+            Diagnostic::warning("no-sender", origin, format!("{name} has no sender{variants} and so is not scheduled"))
         } else if self.timing.period_ns.is_none() && here.is_empty() {
             let how = "give it a cyclic timing, or a period in a [[timing]] entry of the settings";
             Diagnostic::warning("no-period", origin, format!("{name} has no period and is left out; {how}"))

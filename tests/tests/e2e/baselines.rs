@@ -45,7 +45,7 @@ fn another_segment_cycle_or_payload_is_named_and_refused_in_a_released_variant()
 fn what_a_released_variant_loses_is_named() {
     let given = unframed().with("Wear", |pdu| pdu.variants = 0b10).with("Sport", |pdu| pdu.bits = 16);
     let ran = given.files().schedule_after(&small().files().scheduled(), json!({"released": ["V1"]}));
-    ran.ends(0, &["released variant V1 loses, or has another size or sender for, 2 items: Sport, Wear"]);
+    ran.ends(0, &["released variant V1 loses or changes 2 items: Sport, Wear"]);
 }
 
 #[test]

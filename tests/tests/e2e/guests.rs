@@ -74,3 +74,10 @@ fn a_group_that_is_partly_in_a_pdu_is_not_split() {
     split.check().ends(1, &["the signal group Both is split over"]);
     assert!(arxml_wire(&split, 0).contains_key("Guest"));
 }
+
+#[test]
+fn a_signal_that_the_users_own_mapping_does_not_send_in_some_variant_is_named() {
+    let first = project(0b01, 0b01).files().scheduled().replace("GID=\"guest\"", "GID=\"other\"");
+    let grown = first.replace_after("<SHORT-NAME>Guest_ST<", " == 1<", " &gt; 0<");
+    grown.schedule().ends(0, &["1 signal triggered in all variants but sent only in some: Guest"]);
+}

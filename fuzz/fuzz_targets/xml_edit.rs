@@ -10,9 +10,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     for node in document.root().descendants() {
         _ = (node.text(), node.attribute("ID"), node.line());
         match (node.id() as usize + bytes.len()) % 7 {
-            0 => editor.remove_entry(node),
+            0 if node.parent().is_some() => editor.remove_entry(node),
             1 => editor.append(node, &[Element::new("b")], Element::text("a", "<")),
-            2 => editor.insert_after(node, Element::new("c")),
+            2 if node.parent().is_some() => editor.insert_after(node, Element::new("c")),
             3 => editor.replace(node, Element::text("d", "&")),
             4 if node.children().next().is_none() => editor.set_text(node, "]]>"),
             5 => editor.set_attribute(node, "ID", "\"'"),

@@ -115,6 +115,9 @@ mod tests {
         assert_eq!(error("<a>\n<b>\n"), "line 3: the file is cut off: it ends inside an element");
         assert_eq!(error("<a/><b/>"), "line 1: a second root element");
         assert_eq!(error(&"<a>".repeat(300)), "line 1: elements are nested more than 256 deep");
+        for text in ["<a><c//></a>", "<a><c d='1'//></a>", "<a><b\" c='1'/><d\"/></a>", "<a><b c=\"1/><d e=\"/></a>"] {
+            assert_eq!(error(text), "line 1: not well-formed XML: a stray character in a tag");
+        }
         assert!(error("<a>\n<b></a>").starts_with("line 2: not well-formed"));
     }
 

@@ -8,6 +8,22 @@ use quick_xml::events::{BytesStart, Event};
 use crate::document::Span;
 
 const MAX_DEPTH: usize = 256;
+
+const COLON: u8 = 1;
+const FORBIDDEN: u8 = 2;
+/// What each byte means in an element name.
+const NAME_BYTES: [u8; 256] = {
+    let (mut kinds, mut byte) = ([0; 256], 0u8);
+    while byte < 128 {
+        kinds[byte as usize] = match byte {
+            b':' => COLON,
+            b'0'..=b'9' | b'A'..=b'Z' | b'a'..=b'z' | b'-' | b'.' | b'_' => 0,
+            _ => FORBIDDEN,
+        };
+        byte += 1;
+    }
+    kinds
+};
 /// From this size on, the two halves of a text are read at the same time.
 const LARGE: usize = 4 << 20;
 
@@ -148,7 +164,14 @@ impl Parser {
             self.bind(tag)?;
         }
         let full: &str = &tag[..tag.len() - attributes.len()];
-        let prefix = full.bytes().position(|byte| byte == b':').map_or(0, |colon| colon + 1);
+        let kinds = full.bytes().fold(0, |kinds, byte| kinds | NAME_BYTES[usize::from(byte)]);
+        // A quote in the wrong place makes the reader take the tags that follow for part of this one.
+        let is_quoted =
+            |text: &str| text.is_empty() || (text.ends_with(['"', '\'']) && !text.as_bytes().contains(&b'<'));
+        if kinds & FORBIDDEN != 0 || !is_quoted(attributes.trim_ascii_end()) {
+            return Err("not well-formed XML: a stray character in a tag");
+        }
+        let prefix = if kinds & COLON == 0 { 0 } else { full.find(':').map_or(0, |colon| colon + 1) };
         let (Ok(prefix_length), Ok(name @ 1..)) = (u8::try_from(prefix), u8::try_from(full.len() - prefix)) else {
             return Err("an element name is empty or longer than 255 bytes");
         };

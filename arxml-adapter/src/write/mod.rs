@@ -174,11 +174,22 @@ impl<'a> Writer<'_, 'a> {
             .map(|((path, old), new)| (path, &old.older, &new.older));
         for (&path, old, new) in pdus.chain(signals).filter(|(_, old, new)| old != new) {
             let is_stale = |note: &El| !new.iter().any(|variant| after.variants[variant] == note.node.text());
-            self.project
-                .noted(path, "released")
-                .into_iter()
-                .filter(is_stale)
-                .for_each(|note| self.editors[note.file].remove(note.node));
+            let stale: Vec<El> = self.project.noted(path, "released").into_iter().filter(is_stale).collect();
+            for &note in &stale {
+                // The last note takes its wrappers along.
+                let mut outer = note;
+                while new.is_empty()
+                    && !outer.node.is("ADMIN-DATA")
+                    && outer
+                        .parent()
+                        .node
+                        .children()
+                        .all(|node| outer.at(node) == outer || stale.contains(&outer.at(node)))
+                {
+                    outer = outer.parent();
+                }
+                self.editors[note.file].remove(outer.node);
+            }
             // The files of a released variant stay as they are, unless no others have the element.
             let mut elements: Vec<El> = self.project.instances(path).collect();
             if elements.iter().any(|el| !self.project.file_scopes[el.file].is_subset(new)) {

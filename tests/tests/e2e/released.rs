@@ -2,7 +2,7 @@
 
 use serde_json::json;
 use varislot_tests::oracle::{assert_schedule, assert_valid, wire};
-use varislot_tests::{ALL, Project};
+use varislot_tests::{ALL, Files, Project};
 
 use crate::{clashing, small};
 
@@ -61,4 +61,12 @@ fn what_a_released_variant_cannot_keep_is_refused() {
     old.run("schedule", json!({"released": ["v1"]})).ends(2, &["did you mean `V1`?"]);
     let fresh = old.run("schedule", json!({"released": ["V1"], "fresh": true})).done();
     assert_eq!(wire(&small(), &fresh.files, 0), wire(&small(), &old, 0));
+}
+
+#[test]
+fn the_note_of_an_older_position_goes_when_no_other_is_left() {
+    let given = Files::one("system.arxml", include_str!("../../stored/0.1/arxml/network.arxml"));
+    let criterion = "<VALUE>3</VALUE>";
+    let text = given.replace_after("Launch</I-SIGNAL-REF>", criterion, "<VALUE>9</VALUE>").scheduled().text();
+    assert!(!text.contains("\"released\"") && text.matches("<SDGS>").count() == text.matches("<SD ").count());
 }

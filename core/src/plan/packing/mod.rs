@@ -152,6 +152,12 @@ impl Packer<'_> {
                 }
             }
             homes.retain(|home| self.is_habitable(bundle, home));
+            if bundle
+                .variants
+                .is_subset(&homes.iter().fold(VariantSet::EMPTY, |all, home| all.or(&self.protected(index, home))))
+            {
+                homes.retain(|home| !self.protected(index, home).is_empty());
+            }
             // The home that most free variants have comes last and takes all variants that no other must keep.
             homes.sort_by_key(|home| (home.variants.minus(&self.protected(index, home)).len(), home.variants.len()));
             let mut left = bundle.variants.clone();

@@ -61,8 +61,17 @@ struct Entry {
     /// Where the path is in the index's `texts`.
     text: Range<usize>,
     parent: PathId,
+    /// These two are the root where there is none.
+    last_child: PathId,
+    previous_sibling: PathId,
     /// File and node.
     elements: SmallVec<[(u32, u32); 2]>,
+}
+
+impl Entry {
+    fn new(text: Range<usize>, parent: PathId, previous_sibling: PathId) -> Self {
+        Self { text, parent, last_child: PathId::ROOT, previous_sibling, elements: SmallVec::new() }
+    }
 }
 
 pub struct Index<'a> {
@@ -104,7 +113,7 @@ impl<'a> Index<'a> {
     pub fn new(documents: Vec<&'a Document>) -> Self {
         let expected = documents.iter().map(|document| document.element_count() / 6).max().unwrap_or(0);
         let (ids, mut entries) = (HashTable::with_capacity(expected), Vec::with_capacity(expected));
-        entries.push(Entry { text: 0..0, parent: PathId::ROOT, elements: SmallVec::new() });
+        entries.push(Entry::new(0..0, PathId::ROOT, PathId::ROOT));
         let texts = String::with_capacity(48 * expected);
         let (kinds, owners, variation_points, frame_references, pdu_references) = Default::default();
         let mut index = Self {
@@ -149,7 +158,8 @@ impl<'a> Index<'a> {
         }
         let (path, hash) = (PathId(self.entries.len() as u32), FxBuildHasher.hash_one(&self.texts[start..]));
         self.ids.insert_unique(hash, (hash, path), |(hash, _)| *hash);
-        self.entries.push(Entry { text: start..self.texts.len(), parent, elements: SmallVec::new() });
+        let previous = std::mem::replace(&mut self.entries[parent.0 as usize].last_child, path);
+        self.entries.push(Entry::new(start..self.texts.len(), parent, previous));
         self.kinds.entry(kind).or_default().push(path);
         path
     }
@@ -198,10 +208,9 @@ impl<'a> Index<'a> {
 
     /// The short names directly below a path.
     pub fn names_in(&self, parent: PathId) -> impl Iterator<Item = &str> {
-        (1..self.entries.len() as u32)
-            .map(PathId)
-            .filter(move |&path| self.parent(path) == parent)
-            .map(|path| self.name(path))
+        let last = self.entries[parent.0 as usize].last_child;
+        let children = std::iter::successors(Some(last), |child| Some(self.entries[child.0 as usize].previous_sibling));
+        children.take_while(|&child| child != PathId::ROOT).map(|child| self.name(child))
     }
 
     /// The target of a reference, or why it has none.

@@ -68,6 +68,14 @@ impl Content {
         }
     }
 
+    /// The bytes, if they need no encoding.
+    pub fn as_bytes(&self) -> Option<&[u8]> {
+        match self {
+            Self::Xml(document) => document.as_bytes(),
+            Self::Json(text, encoding) => encoding.is_plain().then_some(text.as_bytes()),
+        }
+    }
+
     pub fn into_bytes(self) -> Vec<u8> {
         match self {
             Self::Xml(document) => document.into_bytes(),

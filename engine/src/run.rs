@@ -7,7 +7,7 @@ use serde_json::{Map, Value, json};
 use varislot_core::{Control, Diagnostic, Origin, Severity};
 
 use crate::request::{Command, Request};
-use crate::save::{self, Fingerprint, Output};
+use crate::save::{self, Draft, Fingerprint, Output};
 use crate::settings::Settings;
 use crate::{commands, suggest, summary};
 
@@ -74,6 +74,7 @@ pub struct Run<'r> {
     /// Every folder whose files were listed.
     pub listed: Vec<PathBuf>,
     pub outputs: Vec<Output>,
+    pub drafts: Vec<Draft>,
 }
 
 /// Runs a JSON request on threads of its own, which have all ended when it returns.
@@ -85,8 +86,8 @@ pub fn run(request: &[u8], memory: &Documents, control: &Control) -> Outcome {
             Some(usage(format!("the request is faulty: {}", suggest::for_serde(&error.to_string())))),
         ),
     };
-    let (settings, diagnostics, fields, text, read, listed, outputs) = Default::default();
-    let mut run = Run { request, settings, memory, control, diagnostics, fields, text, read, listed, outputs };
+    let (settings, diagnostics, fields, text, read, listed, outputs, drafts) = Default::default();
+    let mut run = Run { request, settings, memory, control, diagnostics, fields, text, read, listed, outputs, drafts };
     let threads = run
         .request
         .threads
@@ -129,7 +130,7 @@ impl Run<'_> {
         let mut files: Vec<&Path> = self.outputs.iter().map(|output| &*output.path).collect();
         if !self.request.in_memory {
             self.control.begin("saving", 0);
-            files = save::all_or_none(&self.outputs, &self.read)?;
+            files = save::all_or_none(&self.outputs, &self.read, std::mem::take(&mut self.drafts))?;
         }
         self.text.push_str(&summary::files(&files, self.outputs.len(), self.request.dry_run));
         self.fields.insert(

@@ -45,6 +45,21 @@ def test_a_full_disk_or_a_failed_rename_changes_nothing(project, faults, fault):
     assert not (project / "../out").exists()
 
 
+def test_large_files_that_are_written_during_verification_are_saved_alike(project, faults):
+    padding, small = b"<!--" + b" " * 5_000_000 + b"-->", shutil.copytree(project, project.with_name("small"))
+    for path in project.rglob("*.arxml"):
+        path.write_bytes(path.read_bytes() + padding)
+        path.chmod(0o640)
+    before = contents(project)
+    for fault in ["fail 2", "full 1"]:
+        schedule(project, status=2, env=faults(fault))
+        assert contents(project) == before
+    schedule(small)
+    schedule(project)
+    assert contents(project) == {path: content + padding for path, content in contents(small).items()}
+    assert {path.stat().st_mode & 0o777 for path in project.rglob("*.arxml")} == {0o640}
+
+
 def test_a_read_only_folder_changes_nothing(project):
     before, user = contents(project), {"user": 65534} if os.geteuid() == 0 else {}
     for path in project.rglob("*"):

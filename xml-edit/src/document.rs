@@ -65,6 +65,11 @@ impl Document {
         &self.text
     }
 
+    /// The bytes that the document was read from, if they are just its text.
+    pub fn as_bytes(&self) -> Option<&[u8]> {
+        self.encoding.is_plain().then_some(self.text.as_bytes())
+    }
+
     /// The bytes that the document was read from.
     pub fn into_bytes(self) -> Vec<u8> {
         self.encoding.encode(self.text)

@@ -41,6 +41,11 @@ fn declared(bytes: &[u8]) -> Option<&'static encoding_rs::Encoding> {
 }
 
 impl Encoding {
+    /// Whether it is UTF-8 without a byte-order mark.
+    pub fn is_plain(&self) -> bool {
+        self.charset == UTF_8 && !self.has_bom
+    }
+
     /// Whether it is UTF-8 or UTF-16, rather than a code page.
     pub fn is_unicode(&self) -> bool {
         [UTF_8, UTF_16LE, UTF_16BE].contains(&self.charset)

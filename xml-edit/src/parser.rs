@@ -32,11 +32,24 @@ type Fault = (usize, String);
 
 /// The elements, and the namespaces that they refer to by number.
 pub fn parse(text: &str) -> Result<(Vec<Span>, Vec<String>), Fault> {
-    let parser = match (text.len() >= LARGE).then(|| in_halves(text, text.len() / 2)).flatten() {
+    let parser = match (text.len() >= LARGE).then(|| in_halves(text, middle_by_work(text.as_bytes()))).flatten() {
         Some(parser) => parser,
         None => in_one(text)?,
     };
     Ok((parser.spans, parser.namespaces))
+}
+
+/// The offset with as many tags before it as after, by samples. Deep indentation makes some parts of a file far sparser.
+fn middle_by_work(bytes: &[u8]) -> usize {
+    let step = bytes.len() / 256;
+    let tags = |part: &[u8]| 1 + memchr::memchr_iter(b'<', &part[..part.len().min(4096)]).count();
+    let work: Vec<usize> = bytes.chunks_exact(step).map(tags).collect();
+    let half = work.iter().sum::<usize>() / 2;
+    let sums = work.iter().scan(0, |sum, own| {
+        *sum += own;
+        Some(*sum)
+    });
+    step * sums.take_while(|sum| *sum < half).count()
 }
 
 fn in_one(text: &str) -> Result<Parser, Fault> {
@@ -111,12 +124,21 @@ impl Parser {
         }
         let mut reader = Reader::from_str(&text[part.clone()]);
         reader.config_mut().allow_unmatched_ends = self.outer_ends.is_some();
+        // Half of all events would be indentation.
+        reader.config_mut().trim_text_start = true;
         while !self.stops_at_root || self.spans.is_empty() {
-            let start = part.start + reader.buffer_position() as usize;
+            let before = part.start + reader.buffer_position() as usize;
             let event = reader.read_event().map_err(|error| {
                 (part.start + reader.error_position() as usize, format!("not well-formed XML: {error}"))
             })?;
             let end = part.start + reader.buffer_position() as usize;
+            let start = match &event {
+                Event::Start(tag) => end - tag.len() - "<>".len(),
+                Event::End(tag) if text.as_bytes()[end - tag.len() - "</>".len()] == b'<' => {
+                    end - tag.len() - "</>".len()
+                }
+                _ => end - text[before..end].trim_start_matches([' ', '\t', '\r', '\n']).len(),
+            };
             let fail = |message: &str| Err((start, message.to_owned()));
             match &event {
                 Event::Start(tag) | Event::Empty(tag) => {

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeSet;
 
+use rustc_hash::FxHashSet;
 use varislot_core::{VariantSet, identifier};
 use varislot_xml_edit::{Content, Element};
 
 use super::Variants;
 use super::formula::Value;
-use crate::index::{Index, PathId};
+use crate::index::{El, Index, PathId};
 use crate::write::reference;
 
 /// One alternative. An element that needs several is written once for each, as twins.
@@ -43,24 +44,27 @@ pub struct PointMaker<'p, 'a> {
 impl<'p, 'a> PointMaker<'p, 'a> {
     pub fn new(index: &'p Index<'a>, variants: &'p Variants) -> Self {
         const ON_THE_BUS: [&str; 4] = ["TRIGGERING", "MAPPING", "REF-CONDITIONAL", "-PORT"];
-        let points = || {
-            index
-                .variation_points
-                .iter()
-                .filter(|point| ON_THE_BUS.iter().any(|end| point.parent().node.name().ends_with(end)))
-        };
-        let formulas = points().filter(|point| point.node.child("SW-SYSCOND").is_some()).count();
-        let criteria = points().filter(|point| point.node.child("POST-BUILD-VARIANT-CONDITIONS").is_some()).count();
-        let binding_time = points().find_map(|point| point.node.child("SW-SYSCOND")?.attribute("BINDING-TIME"));
-        let references = points().flat_map(|point| {
-            point.node.descendants().filter(|node| node.name().ends_with("-REF")).map(|node| point.at(node))
-        });
+        let is_on_bus = |point: &&El| ON_THE_BUS.iter().any(|end| point.parent().node.name().ends_with(end));
+        let (mut formulas, mut criteria, mut binding_time, mut references) = (0, 0, None, Vec::new());
+        let mut seen = FxHashSet::default();
+        for point in index.variation_points.iter().filter(is_on_bus) {
+            let formula = point.node.child("SW-SYSCOND");
+            formulas += usize::from(formula.is_some());
+            criteria += usize::from(point.node.child("POST-BUILD-VARIANT-CONDITIONS").is_some());
+            // A large project has the same few conditions many times over.
+            if seen.insert(point.node.source()) {
+                binding_time = binding_time.or_else(|| formula?.attribute("BINDING-TIME"));
+                references.extend(
+                    point.node.descendants().filter(|node| node.name().ends_with("-REF")).map(|node| point.at(node)),
+                );
+            }
+        }
         Self {
             index,
             variants,
             prefers_criteria: criteria >= formulas,
             binding_time: binding_time.as_deref().unwrap_or("SYSTEM-DESIGN-TIME").to_owned(),
-            in_use: references.filter_map(|reference| index.resolve(reference).ok()).collect(),
+            in_use: references.into_iter().filter_map(|reference| index.resolve(reference).ok()).collect(),
         }
     }
 

@@ -4,6 +4,7 @@
 //! and only then are the files renamed into place. So a journal always describes complete files, and
 //! whoever finds one can finish the job.
 
+mod draft;
 mod journal;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -15,6 +16,7 @@ use serde::{Deserialize, Serialize};
 use varislot_core::Diagnostic;
 
 use crate::run::origin_of;
+pub use draft::Draft;
 pub use journal::recover;
 use journal::{Entry, beside, lock};
 
@@ -59,9 +61,10 @@ fn failure(path: &Path, why: impl std::fmt::Display) -> Diagnostic {
 pub fn all_or_none<'o>(
     outputs: &'o [Output],
     read: &BTreeMap<PathBuf, Fingerprint>,
+    drafts: Vec<Draft>,
 ) -> Result<Vec<&'o Path>, Diagnostic> {
     let mut made = Vec::new();
-    let saved = save(outputs, read, &mut made);
+    let saved = save(outputs, read, drafts, &mut made);
     if saved.is_err() {
         made.iter().rev().for_each(|folder| _ = fs::remove_dir(folder));
     }
@@ -71,6 +74,7 @@ pub fn all_or_none<'o>(
 fn save<'o>(
     outputs: &'o [Output],
     read: &BTreeMap<PathBuf, Fingerprint>,
+    mut drafts: Vec<Draft>,
     made: &mut Vec<PathBuf>,
 ) -> Result<Vec<&'o Path>, Diagnostic> {
     let targets = outputs.iter().map(|output| target(&output.path, made).map_err(|error| failure(&output.path, error)));
@@ -101,10 +105,9 @@ fn save<'o>(
             }
         }
     }
-    let prepared = entries
-        .iter()
-        .zip(&changing)
-        .try_for_each(|(entry, output)| prepare(entry, &output.bytes).map_err(|error| failure(&output.path, error)));
+    let prepared = entries.iter().zip(&changing).try_for_each(|(entry, output)| {
+        prepare(entry, &output.bytes, &mut drafts).map_err(|error| failure(&output.path, error))
+    });
     let committed = prepared.and_then(|()| journal::write(&entries)).and_then(|()| commit(&entries));
     // A journal that stays describes a half-done undo, which the next run turns into the finished save.
     if !committed.as_ref().is_err_and(|error| error.code == "interrupted") {
@@ -128,14 +131,17 @@ fn target(path: &Path, made: &mut Vec<PathBuf>) -> io::Result<PathBuf> {
     Ok(folder.canonicalize()?.join(name))
 }
 
-fn prepare(entry: &Entry, bytes: &[u8]) -> io::Result<()> {
+fn prepare(entry: &Entry, bytes: &[u8], drafts: &mut Vec<Draft>) -> io::Result<()> {
     let (new, old) = (beside(&entry.path, "new"), beside(&entry.path, "old"));
     [&new, &old].into_iter().for_each(|leftover| _ = fs::remove_file(leftover));
     let metadata = fs::metadata(&entry.path).ok();
     if metadata.as_ref().is_some_and(|metadata| metadata.permissions().readonly()) {
         return Err(io::Error::other("the file is read-only"));
     }
-    let mut file = File::create_new(&new)?;
+    let (mut file, bytes) = match Draft::take(drafts, entry.new, &new) {
+        Some(file) => (file, &[][..]),
+        None => (File::create_new(&new)?, bytes),
+    };
     if let Some(metadata) = metadata {
         // Only a privileged user may give a file away, so a failure here is no fault.
         #[cfg(unix)]

@@ -3,17 +3,20 @@
 mod describe;
 mod judge;
 
+use std::path::PathBuf;
+
 use serde_json::json;
 use varislot_core::plan::{Failure, Plan, Rules, plan};
 use varislot_core::{Diagnostic, Network, Severity};
 
 use crate::baselines::{Comparison, UNRELATED, compare};
 use crate::content::{Content, Format};
-use crate::inputs::Files;
+use crate::inputs::{Files, Place};
 use crate::model::{Opened, counterparts, demand_traffic};
 use crate::report;
-use crate::request::Layout;
+use crate::request::{Command, Layout, Request};
 use crate::run::{Run, Status, Stop, origin_of, usage};
+use crate::save::Draft;
 pub use describe::bound_text;
 use describe::{describe, explain, overall};
 use judge::{guard_released, judge, unsound};
@@ -65,13 +68,12 @@ pub fn schedule(run: &mut Run) -> Result<Status, Stop> {
     if let Some(path) = run.request.report.clone() {
         run.write_page(path, report::page(&pages))?;
     }
+    // Freeing a large project takes long enough to be worth doing while the files are saved.
+    drop(pages);
+    rayon::spawn(move || drop((clusters, baselines)));
     let read: Vec<_> = files.places.iter().filter_map(|place| place.path.canonicalize().ok()).collect();
     for (place, content) in files.places.into_iter().zip(files.contents) {
-        let path = if run.request.in_place {
-            place.path.clone()
-        } else {
-            run.request.output.clone().unwrap_or_default().join(&place.relative)
-        };
+        let path = destination(&run.request, &place);
         if !run.request.in_memory
             && path
                 .canonicalize()
@@ -87,6 +89,10 @@ pub fn schedule(run: &mut Run) -> Result<Status, Stop> {
         run.write(path, content.into_bytes());
     }
     Ok(Status::Done)
+}
+
+fn destination(request: &Request, place: &Place) -> PathBuf {
+    if request.in_place { place.path.clone() } else { request.output.clone().unwrap_or_default().join(&place.relative) }
 }
 
 /// The layout that a JSON problem is to get, if the user chose one.
@@ -122,7 +128,7 @@ pub fn schedule_files(
     run.control.begin("writing", 0);
     let written = opened.write(&plans.iter().map(Option::as_ref).collect::<Vec<_>>(), &run.settings.patterns)?;
     let (befores, _) = opened.into_parts();
-    let has_changed = written.iter().any(Option::is_some);
+    let changed: Vec<usize> = (0..written.len()).filter(|&file| written[file].is_some()).collect();
     run.control.begin("verifying", 0);
     for ((content, place), bytes) in files.contents.iter_mut().zip(&files.places).zip(written) {
         if let Some(bytes) = bytes {
@@ -130,19 +136,39 @@ pub fn schedule_files(
                 Content::parse(&place.path.display().to_string(), bytes).map_err(|(error, _)| unsound(vec![error]))?.1;
         }
     }
-    let (mut afters, mut faults) = (befores.clone(), given_faults.clone());
-    if has_changed {
-        (afters, faults) =
-            files.open(run.read_options(), layout).map_err(|Stop(_, errors)| unsound(errors))?.into_parts();
-        faults.retain(|fault| fault.severity == Severity::Violation);
-        run.apply_settings(&mut afters)?;
-    }
+    let (afters, faults) = if changed.is_empty() {
+        (befores.clone(), given_faults.clone())
+    } else {
+        read_back(run, files, layout, &changed)?
+    };
     let clusters = befores.into_iter().zip(afters).zip(rules).zip(plans);
     let clusters: Vec<Scheduled> = clusters
         .filter_map(|(((before, after), rules), plan)| Some(Scheduled { before, rules, plan: plan?, after }))
         .collect();
     judge(run, &clusters, &given_faults, faults)?;
     Ok(clusters)
+}
+
+/// The networks of the result, and the violations that their reader found. The changed files are drafted meanwhile.
+fn read_back(
+    run: &mut Run,
+    files: &Files,
+    layout: Option<Layout>,
+    changed: &[usize],
+) -> Result<(Vec<Network>, Vec<Diagnostic>), Stop> {
+    let (request, options) = (&run.request, run.read_options());
+    let is_saved = request.command == Some(Command::Schedule) && !request.dry_run && !request.in_memory;
+    let draft =
+        |&file: &usize| Draft::write(&destination(request, &files.places[file]), files.contents[file].as_bytes()?);
+    let (read, drafts) = rayon::join(
+        || files.open(options, layout).map(Opened::into_parts),
+        || changed.iter().filter(|_| is_saved).filter_map(draft).take(Draft::MOST).collect(),
+    );
+    run.drafts = drafts;
+    let (mut networks, mut faults) = read.map_err(|Stop(_, errors)| unsound(errors))?;
+    faults.retain(|fault| fault.severity == Severity::Violation);
+    run.apply_settings(&mut networks)?;
+    Ok((networks, faults))
 }
 
 fn plan_all(

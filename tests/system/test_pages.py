@@ -4,7 +4,7 @@ import json
 import shutil
 
 import pytest
-from conftest import COMMAND, EXAMPLE, ring, run
+from conftest import COMMAND, EXAMPLE, HERE, ring, run
 from playwright.sync_api import sync_playwright
 
 
@@ -37,6 +37,11 @@ def click(page, slot, cycle):
     scale = grid.bounding_box()["width"] / 876
     grid.click(position={"x": (170 + 11 * cycle + 5) * scale, "y": (18 + 30 * slot - 15) * scale})
     return page.locator(".frame").inner_text()
+
+
+def test_a_signal_shows_in_each_of_its_pdus(show):
+    page = show("report", HERE / "../stored/0.1/arxml", "-o")
+    assert "Launch" in click(page, 1, 0) and "Launch" in click(page, 3, 0)
 
 
 def test_switch_variant_click_a_frame_and_search(show):

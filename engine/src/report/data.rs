@@ -17,9 +17,12 @@ pub fn of(cluster: &Cluster) -> Value {
     };
     let marks: FxHashMap<&str, &str> =
         cluster.changes.iter().flatten().map(|change| (&*change.origin.path, change.kind.name())).collect();
-    let all = entries(network);
+    let (all, carriers) = (entries(network), network.carriers());
     let mut items = Vec::new();
-    for entry in all.iter().filter(|entry| !entry.positions.is_empty()) {
+    for (index, entry) in all.iter().enumerate().filter(|(_, entry)| !entry.positions.is_empty()) {
+        let pdus = index
+            .checked_sub(network.pdus.len())
+            .map(|signal| carriers[signal].iter().map(|&pdu| &all[pdu].label.name).collect::<Vec<_>>());
         let mut places = Vec::new();
         for (position, cell) in
             entry.positions.iter().flat_map(|position| position.cells.iter().map(move |cell| (position, cell)))
@@ -41,7 +44,7 @@ pub fn of(cluster: &Cluster) -> Value {
             "name": entry.label.name,
             "bits": entry.bits,
             "period": entry.timing.period_ns.map(show_time),
-            "pdu": entry.carrier.map(|pdu| &all[pdu].label.name),
+            "pdus": pdus,
             "mark": marks.get(&*entry.label.origin.path),
             "places": places,
         }));

@@ -4,7 +4,7 @@
 /**
  * Channel, slot, cycles as a hexadecimal mask, bit, variant set, sender, big endian, update bit.
  * @typedef {[number, number, string, number, number, number | null, boolean, number | null]} RawPlace
- * @typedef {{name: string, bits: number, period: string | null, pdu: string | null, mark: string | null, places: RawPlace[]}} Item
+ * @typedef {{name: string, bits: number, period: string | null, pdus: string[] | null, mark: string | null, places: RawPlace[]}} Item
  * @typedef {object} Data
  * @property {string[]} variants
  * @property {string[]} ecus
@@ -161,7 +161,7 @@ class View {
       const used = all.map(() => 0);
       const ends = all.map(() => 0);
       // Variants overlap, so each bit is counted once.
-      for (const { item, bit, cycles } of places.filter((place) => place.sender === ecu && !place.item.pdu).sort((a, b) => a.bit - b.bit)) {
+      for (const { item, bit, cycles } of places.filter((place) => place.sender === ecu && !place.item.pdus).sort((a, b) => a.bit - b.bit)) {
         for (const cycle of cycles) {
           used[cycle] += Math.max(0, bit + item.bits - Math.max(bit, ends[cycle]));
           ends[cycle] = Math.max(ends[cycle], bit + item.bits);
@@ -194,8 +194,8 @@ class View {
     const here = inSlot.filter((place) => place.cycles.includes(cycle)).sort((a, b) => runsOf(a)[0][0] - runsOf(b)[0][0]);
     const frames = this.data.frames.filter((f) => f[0] === channel && f[1] === slot && cyclesOf(f[2]).includes(cycle) && this.shows(f[4]));
     const senders = [...new Set(here.map((place) => (place.sender === null ? "an unknown ECU" : this.data.ecus[place.sender])))];
-    const rows = here.filter((place) => !place.item.pdu).flatMap((outer) => {
-      const signals = here.filter((place) => place.item.pdu === outer.item.name);
+    const rows = here.filter((place) => !place.item.pdus).flatMap((outer) => {
+      const signals = here.filter((place) => place.item.pdus?.includes(outer.item.name));
       return [outer, ...signals].map((place) => this.describe(place));
     });
     const head = make("tr", {}, ...["Item", "Bit", "Size", `0 … ${this.data.payload - 1}`].map((title) => make("th", {}, title)));
@@ -211,16 +211,16 @@ class View {
     const variants = this.data.sets[set].map((variant) => this.data.variants[variant]);
     const some = variants.length > 6 ? `${variants.length} variants` : variants.join(", ");
     const facts = [
-      item.pdu ? null : item.period,
+      item.pdus ? null : item.period,
       variants.length < this.data.variants.length ? some : null,
       place.big ? "big endian" : null,
       place.update === null ? null : `update bit ${place.update}`,
       item.mark === "added" ? "new" : item.mark,
     ];
     const bits = make("svg:svg", { class: "bits", viewBox: `0 0 ${this.data.payload} 1`, preserveAspectRatio: "none" });
-    for (const [x, width] of runsOf(place)) bits.append(make("svg:rect", { x, width, height: 1, fill: item.pdu ? "#3d4651" : colourOf(place.sender) }));
+    for (const [x, width] of runsOf(place)) bits.append(make("svg:rect", { x, width, height: 1, fill: item.pdus ? "#3d4651" : colourOf(place.sender) }));
     const name = make("th", { scope: "row" }, item.name, make("small", {}, facts.filter(Boolean).join(" · ")));
-    const kind = `${item.pdu ? "inner" : ""} ${item === this.found ? "found-item" : ""}`;
+    const kind = `${item.pdus ? "inner" : ""} ${item === this.found ? "found-item" : ""}`;
     return make("tr", { class: kind }, name, make("td", {}, `${place.bit}`), make("td", {}, `${item.bits}`), make("td", {}, bits));
   }
 

@@ -21,7 +21,7 @@ fn proof(slots: u32, schedule: &Schedule) -> (&'static str, String) {
             format!("{} above the bound; no schedule with as few moves has fewer", slots - schedule.tight_bound),
         )
     } else {
-        ("gap", format!("at most {} above the optimum", slots - schedule.tight_bound))
+        ("gap", format!("at most {} could be saved", slots - schedule.tight_bound))
     }
 }
 

@@ -100,7 +100,10 @@ pub fn diff(old: &Network, new: &Network) -> Diff {
         let partner = comparison.new.partner[index];
         let change = match partner.filter(|&before| !comparison.old.entries[before].positions.is_empty()) {
             Some(_) if !entry.is_signal && new.pdus[index].kind == PduKind::Packed => None,
-            Some(_) if entry.carrier.is_some_and(|pdu| has_moved[pdu]) => None,
+            Some(before) if entry.carrier.is_some_and(|pdu| has_moved[pdu]) => {
+                let with_pdu = |change| Change { reason: "the PDU that it was put in moves".to_owned(), ..change };
+                entry.is_item.then(|| comparison.moved(before, index)).flatten().map(with_pdu)
+            }
             Some(before) => comparison.moved(before, index).or_else(|| comparison.changed(before, index)),
             None => (!covered_new[index]).then(|| comparison.new.change(ChangeKind::Added, index)),
         };

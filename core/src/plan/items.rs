@@ -194,7 +194,8 @@ impl Deriver<'_> {
             return;
         }
         let pinned = pdu.pinned || carried(self.network, pdu).any(|(.., pinned)| pinned);
-        let weight = if pdu.kind == PduKind::Packed { pdu.contents.len() as u32 } else { 1 };
+        let guests = pdu.contents.iter().filter(|mapping| self.network.signals[mapping.signal].guest).count();
+        let weight = if pdu.kind == PduKind::Packed { pdu.contents.len() } else { 1 + guests } as u32;
         let bits = if pdu.kind == PduKind::WholeFrame { self.network.cluster.payload_bits } else { pdu.bits };
         for &sender in &senders {
             let own = |route: &crate::Route| {

@@ -81,3 +81,10 @@ fn a_signal_that_the_users_own_mapping_does_not_send_in_some_variant_is_named() 
     let grown = first.replace_after("<SHORT-NAME>Guest_ST<", " == 1<", " &gt; 0<");
     grown.schedule().ends(0, &["1 signal triggered in all variants but sent only in some: Guest"]);
 }
+
+#[test]
+fn a_guest_that_moves_with_its_pdu_is_listed() {
+    let first = project(ALL, ALL).files().scheduled();
+    let ran = first.replace("<VALUE>0.01<", "<VALUE>0.005<").schedule().done();
+    assert_eq!(ran.moved(), ["Host", "Guest"]);
+}

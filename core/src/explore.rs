@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use rayon::prelude::*;
 
-use crate::plan::{Failure, Rules, fresh_problem};
+use crate::plan::{Failure, Fresh, Rules};
 use crate::solve::{Options, lower_bound, solve};
 use crate::wire::{entries, pdu_positions};
 use crate::{BusTiming, Control, MAX_CYCLE_NS, MAX_PAYLOAD_BITS, MAX_STATIC_SLOTS, Network, PduKind, Problem};
@@ -69,13 +69,13 @@ pub fn explore(network: &Network, rules: &Rules, control: &Control) -> Result<Ex
     for cycle_ns in cycles {
         let mut trial = blank.clone();
         (trial.cluster.cycle_ns, trial.cluster.payload_bits) = (cycle_ns, MAX_PAYLOAD_BITS);
-        let problem = match fresh_problem(&trial, &rules, payloads[0]) {
+        let problem = match Fresh::new(&trial, &rules, payloads[0]) {
             Err(Failure::BadInput(errors)) => {
                 exploration.ruled_out.extend(errors.into_iter().take(1).map(|error| (cycle_ns, error.message)));
                 payloads.iter().for_each(|_| control.advance());
                 continue;
             }
-            other => other?.0,
+            other => other?.into_problem(),
         };
         let is_oversampled =
             |period: u64| trial.cluster.repetition(period).is_some_and(|r| u64::from(r.get()) * cycle_ns < period);

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::plan::{Rules, fresh_problem};
-use crate::solve::{Options, lower_bound, solve};
+use crate::plan::{Fresh, Rules};
+use crate::solve::{Options, solve};
 use crate::wire::pdu_positions;
 use crate::{CYCLES, Channel, Control, Network, PduKind, Presence, Repetition, VariantSet, ones};
 
@@ -105,9 +105,8 @@ fn widest_gap(bits: &[u64], repetition: Repetition, step: usize) -> u32 {
 }
 
 fn bounds(network: &Network, rules: &Rules) -> Option<(u32, u32)> {
-    let (mut problem, relaxations) = fresh_problem(network, rules, network.cluster.payload_bits).ok()?;
-    let bounding = relaxations.as_ref().map_or(std::slice::from_ref(&problem), |problems| problems);
-    let (bound, one) = (bounding.iter().map(|problem| lower_bound(problem, true)).max()?, VariantSet::one(0));
+    let fresh = Fresh::new(network, rules, network.cluster.payload_bits).ok()?;
+    let (bound, mut problem, one) = (fresh.lower_bound(), fresh.into_problem(), VariantSet::one(0));
     let flat = |presence: &Presence| Presence::new(presence.channels(), &one);
     problem.items.retain(|item| !item.older);
     problem.items.iter_mut().for_each(|item| {

@@ -151,6 +151,23 @@ pub struct Pdu {
     pub older: VariantSet,
 }
 
+impl Pdu {
+    /// Takes the shortest of its periods. If they differ, it is not always renewed that often.
+    pub fn add_period(&mut self, period_ns: u64) {
+        self.sporadic |= self.timing.period_ns.is_some_and(|known| known != period_ns);
+        self.timing.tighten(&Timing::periodic(period_ns));
+    }
+
+    /// Adds a mapping, or its variants to the one that is otherwise the same.
+    pub fn add_mapping(&mut self, mapping: SignalMapping) {
+        let place = |m: &SignalMapping| (m.signal, m.start, m.big_endian, m.update_bit);
+        match self.contents.iter_mut().find(|known| place(known) == place(&mapping)) {
+            Some(known) => known.variants.add(&mapping.variants),
+            None => self.contents.push(mapping),
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SignalMapping {
     pub signal: usize,
@@ -268,6 +285,11 @@ impl Network {
 
     pub fn all_variants(&self) -> VariantSet {
         VariantSet::all(self.variants.len())
+    }
+
+    /// All variants that share their files with one of these.
+    pub fn scopes_of(&self, variants: &VariantSet) -> VariantSet {
+        VariantSet::union(self.scopes.iter().filter(|scope| scope.intersects(variants)))
     }
 
     pub fn variant_names(&self, variants: &VariantSet) -> Vec<String> {

@@ -251,6 +251,12 @@ pub fn match_labels(old: &[&Label], new: &[&Label]) -> Vec<Option<usize>> {
     matches
 }
 
+/// For each PDU of the new network, the old one's.
+pub fn match_pdus(old: &Network, new: &Network) -> Vec<Option<usize>> {
+    let [olds, news] = [old, new].map(|side| side.pdus.iter().map(|pdu| &pdu.label).collect::<Vec<_>>());
+    match_labels(&olds, &news)
+}
+
 /// Matches PDUs with PDUs and signals with signals, then items of the bit layout with signals.
 pub fn match_entries(old: &[Entry], new: &[Entry]) -> Vec<Option<usize>> {
     let mut matches = vec![None; new.len()];

@@ -214,13 +214,7 @@ impl Shared {
                 system.node.visit("FIBEX-ELEMENTS/*/FIBEX-ELEMENT-REF", &mut |node| {
                     has_list.add(&file_scopes[system.file]);
                     if let Ok(path) = index.resolve(system.at(node)) {
-                        // A condition that cannot be evaluated must not switch its element off.
-                        let (variants, fault) = conditions.of(system.at(node));
-                        listed.entry(path).or_default().add(if fault.is_some() {
-                            &file_scopes[system.file]
-                        } else {
-                            variants
-                        });
+                        listed.entry(path).or_default().add(conditions.of_entry(system.at(node), file_scopes));
                     }
                 });
             }

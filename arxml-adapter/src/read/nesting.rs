@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use varislot_core::{Channel, Pdu, Presence, Route, VariantSet, is_routed, reach};
+use varislot_core::{Channel, Pdu, Presence, VariantSet, is_routed, reach};
 
 use super::Reader;
 use super::pdus::NESTING;
@@ -119,7 +119,7 @@ impl Reader<'_, '_> {
             unasked.add(&variants.minus(framed.on(channel)));
             route.senders.merge(&old.senders, &variants);
             route.receivers.merge(&old.receivers, &variants);
-            *route = Route { variants, ..std::mem::take(route) };
+            route.variants = variants;
         }
         if !is_routed(&pdu.routes) && *framed == Presence::default() {
             *pdu = Pdu { label: pdu.label.clone(), timing: pdu.timing, ..Pdu::default() };

@@ -98,7 +98,7 @@ impl<'a> Reader<'_, 'a> {
         for list in ["I-SIGNAL-TO-PDU-MAPPINGS/*", "I-SIGNAL-TO-I-PDU-MAPPINGS/*"] {
             for (mapping, offset) in self.members(path, list).into_iter().filter_map(|mapping| Some((mapping, offset?)))
             {
-                self.read_signal_mapping(mapping, offset, &mut pdu.contents);
+                self.read_signal_mapping(mapping, offset, pdu);
             }
         }
         let Some(Wrapping { inner, header_bits, is_apart }) = project.wrapping(path) else { return };
@@ -123,13 +123,12 @@ impl<'a> Reader<'_, 'a> {
             pdu.sporadic |=
                 project.below(path, &steps).len() > periods.iter().filter(|(period, _)| *period > 0).count();
             for (period, _) in periods.into_iter().filter(|(period, _)| *period > 0) {
-                pdu.sporadic |= pdu.timing.period_ns.is_some_and(|known| known != period);
-                pdu.timing.period_ns = Some(pdu.timing.period_ns.map_or(period, |known| known.min(period)));
+                pdu.add_period(period);
             }
         }
     }
 
-    fn read_signal_mapping(&mut self, mapping: PathId, offset: u32, contents: &mut Vec<SignalMapping>) {
+    fn read_signal_mapping(&mut self, mapping: PathId, offset: u32, pdu: &mut Pdu) {
         let project = self.project;
         let mut found = Vec::new();
         for el in project.instances(mapping) {
@@ -159,19 +158,13 @@ impl<'a> Reader<'_, 'a> {
         }
         project.demand_agreement("the signal mapping", &found, false);
         for ((signal, start, big_endian, update_bit), el) in found {
-            match contents
-                .iter_mut()
-                .find(|m| (m.signal, m.start, m.big_endian, m.update_bit) == (signal, start, big_endian, update_bit))
-            {
-                Some(known) => known.variants.add(project.live(el)),
-                None => contents.push(SignalMapping {
-                    signal,
-                    start,
-                    big_endian,
-                    update_bit,
-                    variants: project.live(el).clone(),
-                }),
-            }
+            pdu.add_mapping(SignalMapping {
+                signal,
+                start,
+                big_endian,
+                update_bit,
+                variants: project.live(el).clone(),
+            });
         }
     }
 }

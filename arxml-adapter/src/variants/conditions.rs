@@ -78,6 +78,12 @@ impl Conditions {
         })
     }
 
+    /// The variants in which a list entry counts. A condition that cannot be evaluated must not switch its element off.
+    pub fn of_entry<'s>(&'s self, el: El, file_scopes: &'s [VariantSet]) -> &'s VariantSet {
+        let (variants, fault) = self.of(el);
+        if fault.is_some() { &file_scopes[el.file] } else { variants }
+    }
+
     pub fn of(&self, el: El) -> (&VariantSet, Option<&Diagnostic>) {
         let (variants, fault) = &self.states[self.nodes[el.file][el.node.id() as usize] as usize];
         (variants, fault.map(|fault| &self.faults[fault]))

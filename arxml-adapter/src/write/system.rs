@@ -16,8 +16,7 @@ impl<'a> Writer<'_, 'a> {
             self.in_part(part, system).into_iter().flat_map(|el| el.find_all("FIBEX-ELEMENTS/*/FIBEX-ELEMENT-REF"))
         {
             if let Some(path) = project.index.resolve(el).ok().filter(|&path| project.index.kind(path) != "I-SIGNAL") {
-                let (variants, fault) = project.conditions.of(el);
-                let variants = if fault.is_some() { &project.file_scopes[el.file] } else { variants };
+                let variants = project.conditions.of_entry(el, &project.file_scopes);
                 listed.entry(project.index.text(path).to_owned()).or_default().add(variants);
             }
         }

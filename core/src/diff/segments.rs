@@ -1,6 +1,6 @@
 //! PDUs that changed between the static and the dynamic segment, which the list of changes shows as new or removed.
 
-use crate::wire::{VariantMap, match_labels};
+use crate::wire::{VariantMap, match_pdus};
 use crate::{Label, Network, VariantSet};
 
 pub struct Crossing<'a> {
@@ -21,9 +21,8 @@ fn segments(network: &Network) -> Vec<[VariantSet; 2]> {
 }
 
 pub fn crossings<'a>(old: &Network, new: &'a Network) -> Vec<Crossing<'a>> {
-    let [olds, news] = [old, new].map(|side| side.pdus.iter().map(|pdu| &pdu.label).collect::<Vec<_>>());
     let (before, map, mut found) = (segments(old), VariantMap::new(old, new), Vec::new());
-    for ((pdu, now), partner) in new.pdus.iter().zip(segments(new)).zip(match_labels(&olds, &news)) {
+    for ((pdu, now), partner) in new.pdus.iter().zip(segments(new)).zip(match_pdus(old, new)) {
         let Some(then) = partner.map(|partner| &before[partner]) else { continue };
         for (from, to) in [(0, 1), (1, 0)] {
             let variants = map.translate(&then[from].minus(&then[to])).and(&now[to].minus(&now[from]));

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::wire::{Position, match_labels};
+use crate::wire::{Position, match_pdus};
 use crate::{Channel, CycleRule, Diagnostic, Frame, FrameTiming, Hold, Network, Placement, Presence, Repetition, list};
 
 pub struct Held {
@@ -67,8 +67,7 @@ impl Held {
 
     /// Keeps clear the slots in which a baseline had an unknown sender, and warns of those that nothing else holds.
     pub fn add_foreign_slots(&mut self, network: &Network, old: &Network) -> Option<Diagnostic> {
-        let [olds, news] = [old, network].map(|side| side.pdus.iter().map(|pdu| &pdu.label).collect::<Vec<_>>());
-        let now = match_labels(&news, &olds);
+        let now = match_pdus(network, old);
         let mut slots = BTreeSet::new();
         for (_, frame) in old.static_frames().filter(|(_, frame)| frame.senders.is_empty()) {
             let has_sender = |pdu: usize| !network.pdus[pdu].routes[frame.channel.index()].senders.is_empty();

@@ -183,7 +183,6 @@ impl Deriver<'_> {
             pdu.routes.iter().flat_map(|r| r.senders.values()).map(|&e| self.derived.sender_of[e]).collect();
         senders.sort_unstable();
         senders.dedup();
-
         let fault = impossible(self.network, &pdu.label, pdu.bits, &pdu.timing).or_else(|| {
             carried(self.network, pdu)
                 .filter(|_| window == 0)

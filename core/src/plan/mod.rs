@@ -4,7 +4,6 @@
 //! its solution, update bits, frames.
 
 mod baseline;
-
 mod failure;
 pub mod framing;
 mod held;
@@ -16,7 +15,7 @@ mod update_bits;
 
 use std::time::{Duration, Instant};
 
-use crate::solve::{Options, solve};
+use crate::solve::{Options, lower_bound, solve};
 use crate::{Control, Diagnostic, Expected, Frame, Network, Problem, Repetition, Schedule, VariantSet};
 use baseline::Baseline;
 pub use failure::Failure;
@@ -112,17 +111,29 @@ pub fn plan(network: &Network, baselines: &[&Network], rules: &Rules, control: &
     })
 }
 
-/// The problem of placing everything anew, with loose signals in PDUs of at most `pdu_bits`, and its relaxations.
-pub(crate) fn fresh_problem(
-    network: &Network,
-    rules: &Rules,
-    pdu_bits: u32,
-) -> Result<(Problem, Option<[Problem; 2]>), Failure> {
-    let (rules, control) = (Rules { fresh: true, ..rules.clone() }, Control::default());
-    let planner = Planner::new(network, &[], &rules, &control);
-    let (packed, derived) = planner.derive(None, &vec![Policy::at_most(pdu_bits); network.ecus.len()])?;
-    let relaxations = relax::relaxations(&packed.network, &derived);
-    Ok((derived.problem, relaxations))
+/// The problem of placing everything anew, with the network in which loose signals have their PDUs.
+pub(crate) struct Fresh(Network, Derived);
+
+impl Fresh {
+    /// New PDUs have at most `pdu_bits`.
+    pub fn new(network: &Network, rules: &Rules, pdu_bits: u32) -> Result<Self, Failure> {
+        let (rules, control) = (Rules { fresh: true, ..rules.clone() }, Control::default());
+        let planner = Planner::new(network, &[], &rules, &control);
+        let (packed, derived) = planner.derive(None, &vec![Policy::at_most(pdu_bits); network.ecus.len()])?;
+        Ok(Self(packed.network, derived))
+    }
+
+    /// The paper's bound, for any packing of the loose signals.
+    pub fn lower_bound(&self) -> u32 {
+        match relax::relaxations(&self.0, &self.1) {
+            Some([given, dissolved]) => lower_bound(&given, true).max(lower_bound(&dissolved, true)),
+            None => lower_bound(&self.1.problem, true),
+        }
+    }
+
+    pub fn into_problem(self) -> Problem {
+        self.1.problem
+    }
 }
 
 impl<'a> Planner<'a> {

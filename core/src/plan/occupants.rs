@@ -85,7 +85,7 @@ fn update_bits_of(
     for mate in mates().filter(|mate| !(mate.kept && placed.had_variants().intersects(&mate.had_variants()))) {
         // Variants in other files than those where the two meet see no change in the frame.
         let meeting = all.and(&mate.reach.variants());
-        let variants = VariantSet::union(network.scopes.iter().filter(|scope| scope.intersects(&meeting)));
+        let variants = network.scopes_of(&meeting);
         let lacking = placed.item.marks.iter().filter(|mark| !mark.in_use).fold(0, |all, mark| all | mark.cycles)
             & mate.at.cycles();
         match placed.source.spare_bit {

@@ -22,8 +22,7 @@ impl<'a> Reader<'_, 'a> {
             if let Some(period @ 1..) =
                 self.file.parse(value, "a duration", |text| number::nanoseconds(text, 1_000_000_000))
             {
-                pdu.sporadic |= pdu.timing.period_ns.is_some_and(|known| known != period);
-                pdu.timing.period_ns = Some(pdu.timing.period_ns.map_or(period, |known| known.min(period)));
+                pdu.add_period(period);
             }
         }
     }
@@ -46,20 +45,8 @@ impl<'a> Reader<'_, 'a> {
             };
             let (signal, big_endian) = (self.signal(signal), file.flag(instance, "IS-HIGH-LOW-BYTE-ORDER"));
             let update_bit = instance.child("SIGNAL-UPDATE-BIT-POSITION").and_then(|bit| file.number(bit));
-            let contents = &mut self.network.pdus[index].contents;
-            match contents
-                .iter_mut()
-                .find(|m| (m.signal, m.start, m.big_endian, m.update_bit) == (signal, start, big_endian, update_bit))
-            {
-                Some(known) => known.variants.add(&file.variants),
-                None => contents.push(SignalMapping {
-                    signal,
-                    start,
-                    big_endian,
-                    update_bit,
-                    variants: file.variants.clone(),
-                }),
-            }
+            let variants = file.variants.clone();
+            self.network.pdus[index].add_mapping(SignalMapping { signal, start, big_endian, update_bit, variants });
         }
         index
     }

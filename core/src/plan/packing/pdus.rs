@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::bins::Bin;
 use super::{Packer, sent};
 use crate::plan::baseline::PduHistory;
-use crate::{Label, Network, Pdu, PduKind, PerVariant, SignalMapping, Timing, VariantSet};
+use crate::{Label, Network, Pdu, PduKind, PerVariant, SignalMapping, Timing};
 
 impl Packer<'_> {
     /// The network with the bins as its PDUs, their histories, and the PDUs that differ from the input's.
@@ -70,8 +70,7 @@ impl Packer<'_> {
             // A reference to a port has no condition of its own, so a new receiver is one wherever its files have the PDU.
             for (&ecu, variants) in wanted.iter() {
                 if !variants.is_subset(&route.receivers.of(&ecu)) {
-                    let scopes =
-                        VariantSet::union(self.network.scopes.iter().filter(|scope| scope.intersects(variants)));
+                    let scopes = self.network.scopes_of(variants);
                     route
                         .receivers
                         .add(ecu, &route.variants.and(&scopes).minus(&self.network.ecus[ecu].absent).or(variants));

@@ -98,9 +98,8 @@ impl<'w, 'a> Writer<'w, 'a> {
                 frame.mappings.iter().any(|mapping| job.network.pdus[mapping.pdu].kind == PduKind::WholeFrame)
             };
             let was_whole = edit.existing.is_some_and(|index| is_whole(&job.network.frames[index]));
-            abandoned.extend(
-                old.filter(|_| !was_whole && users().all(|user| edit_of(user).is_some())).map(|(_, frame, _)| *frame),
-            );
+            let are_all_edited = users().all(|user| edit_of(user).is_some());
+            abandoned.extend(old.filter(|_| !was_whole && are_all_edited).map(|(_, frame, _)| *frame));
             let Some(wanted) = &edit.wanted else {
                 let gone = old
                     .into_iter()
@@ -108,13 +107,12 @@ impl<'w, 'a> Writer<'w, 'a> {
                 gone.for_each(|node| self.editor.remove_entry(node));
                 continue;
             };
-            // A frame that other triggerings send too may only change if they all need the same change.
-            let agrees = |user| {
-                edit_of(user).is_some_and(|other| {
-                    other.wanted.as_ref().is_none_or(|w| (w.bits, &w.mappings) == (wanted.bits, &wanted.mappings))
-                })
-            };
-            let frame = match old.filter(|_| users().all(agrees)) {
+            // A frame that other triggerings send too may only change if they all change. The first keeps it, with
+            // those that need the same content.
+            let first = users().filter_map(edit_of).find_map(|other| other.wanted.as_ref());
+            let keeps = are_all_edited
+                && first.is_none_or(|first| (first.bits, &first.mappings) == (wanted.bits, &wanted.mappings));
+            let frame = match old.filter(|_| keeps) {
                 _ if is_whole(wanted) => self.pdu_id(job, wanted.mappings[0].pdu),
                 Some(&(_, frame, _)) => {
                     if kept.insert(frame.id()) {

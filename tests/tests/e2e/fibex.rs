@@ -95,3 +95,20 @@ fn several_slots_on_one_triggering_are_held_and_faults_have_their_id() {
     let overflowing = given.replace("<ho:BIT-LENGTH>8<", "<ho:BIT-LENGTH>17<");
     overflowing.check().ends(1, &["pWear: Wear_S (17 bits at 0) overflows Wear"]);
 }
+
+#[test]
+fn a_frame_of_two_triggerings_lives_on_when_they_come_to_differ() {
+    let project = Project::new(1).pdu("Fast", "E", 4, 5, ALL).pdu("X", "E", 4, 10, ALL).pdu("Y", "E", 4, 10, ALL);
+    let project = project.frame(1, 0, 2, &[("Fast", 0)]).frame(1, 1, 2, &[("Fast", 0)]);
+    let senders = "[[timing]]\nitem = 'X'\nsender = 'E'\n[[timing]]\nitem = 'Y'\nsender = 'E'";
+    let given = files(&project, "3.1.0").replace("FRAME-REF ID-REF=\"f1\"", "FRAME-REF ID-REF=\"f0\"").replace_after(
+        "<fx:FRAME ID=\"f0\">",
+        "</ho:SHORT-NAME>",
+        "</ho:SHORT-NAME><ho:DESC>Reviewed</ho:DESC>",
+    );
+    let ran = given.and("varislot.toml", senders).schedule().done();
+    assert_eq!(ran.slots(), 1);
+    let result = ran.files.settled();
+    assert_sound(&project, &fibex_wire(&result), 0);
+    assert!(result.text().contains("<ho:DESC>Reviewed<"), "the frame's description is lost");
+}

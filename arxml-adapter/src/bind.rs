@@ -21,8 +21,11 @@ impl Project<'_> {
         let mut open = vec![root];
         while let Some(parent) = open.pop() {
             for el in parent.node.children().map(|node| parent.at(node)) {
-                let leads_nowhere =
-                    || self.index.resolve(el).is_ok_and(|target| !self.live_path(target).contains(variant));
+                let leads_nowhere = || {
+                    self.index
+                        .resolve(el)
+                        .is_ok_and(|target| !self.live_path(target).contains(variant))
+                };
                 if el.node.is("VARIATION-POINT") {
                     editor.remove(el.node);
                 } else if !self.live(el).contains(variant) || is_definition(el) {

@@ -70,7 +70,13 @@ struct Entry {
 
 impl Entry {
     fn new(text: Range<usize>, parent: PathId, previous_sibling: PathId) -> Self {
-        Self { text, parent, last_child: PathId::ROOT, previous_sibling, elements: SmallVec::new() }
+        Self {
+            text,
+            parent,
+            last_child: PathId::ROOT,
+            previous_sibling,
+            elements: SmallVec::new(),
+        }
     }
 }
 
@@ -93,14 +99,18 @@ pub struct Index<'a> {
 
 /// The variation points, the references about frames, and those about PDUs.
 fn landmarks<'a>(documents: &[&'a Document]) -> [Vec<El<'a>>; 3] {
-    const ENDS: [&[&str]; 2] = [&["FRAME", "FRAME-PORT", "FRAME-TRIGGERING"], &["PDU", "PDU-TRIGGERING", "PAYLOAD"]];
+    const ENDS: [&[&str]; 2] = [
+        &["FRAME", "FRAME-PORT", "FRAME-TRIGGERING"],
+        &["PDU", "PDU-TRIGGERING", "PAYLOAD"],
+    ];
     let mut found: [Vec<El>; 3] = Default::default();
     for (file, document) in documents.iter().enumerate() {
         for node in document.root().descendants() {
             let list = match node.name().strip_suffix("-REF") {
-                Some(stem) => {
-                    ENDS.iter().position(|ends| ends.iter().any(|end| stem.ends_with(end))).map(|list| list + 1)
-                }
+                Some(stem) => ENDS
+                    .iter()
+                    .position(|ends| ends.iter().any(|end| stem.ends_with(end)))
+                    .map(|list| list + 1),
                 None => node.is("VARIATION-POINT").then_some(0),
             };
             list.into_iter().for_each(|list| found[list].push(El { node, file }));
@@ -111,7 +121,11 @@ fn landmarks<'a>(documents: &[&'a Document]) -> [Vec<El<'a>>; 3] {
 
 impl<'a> Index<'a> {
     pub fn new(documents: Vec<&'a Document>) -> Self {
-        let expected = documents.iter().map(|document| document.element_count() / 6).max().unwrap_or(0);
+        let expected = documents
+            .iter()
+            .map(|document| document.element_count() / 6)
+            .max()
+            .unwrap_or(0);
         let (ids, mut entries) = (HashTable::with_capacity(expected), Vec::with_capacity(expected));
         entries.push(Entry::new(0..0, PathId::ROOT, PathId::ROOT));
         let texts = String::with_capacity(48 * expected);
@@ -127,8 +141,10 @@ impl<'a> Index<'a> {
             frame_references,
             pdu_references,
         };
-        let ((), found) =
-            rayon::join(|| (0..documents.len()).for_each(|file| index.add(file)), || landmarks(&documents));
+        let ((), found) = rayon::join(
+            || (0..documents.len()).for_each(|file| index.add(file)),
+            || landmarks(&documents),
+        );
         [index.variation_points, index.frame_references, index.pdu_references] = found;
         index
     }
@@ -150,13 +166,17 @@ impl<'a> Index<'a> {
 
     fn intern(&mut self, parent: PathId, name: &str, kind: &'a str) -> PathId {
         let start = self.texts.len();
-        self.texts.extend_from_within(self.entries[parent.0 as usize].text.clone());
+        self.texts
+            .extend_from_within(self.entries[parent.0 as usize].text.clone());
         self.texts.extend(["/", name]);
         if let Some(known) = self.get(&self.texts[start..]) {
             self.texts.truncate(start);
             return known;
         }
-        let (path, hash) = (PathId(self.entries.len() as u32), FxBuildHasher.hash_one(&self.texts[start..]));
+        let (path, hash) = (
+            PathId(self.entries.len() as u32),
+            FxBuildHasher.hash_one(&self.texts[start..]),
+        );
         self.ids.insert_unique(hash, (hash, path), |(hash, _)| *hash);
         let previous = std::mem::replace(&mut self.entries[parent.0 as usize].last_child, path);
         self.entries.push(Entry::new(start..self.texts.len(), parent, previous));
@@ -165,12 +185,17 @@ impl<'a> Index<'a> {
     }
 
     pub fn root(&self, file: usize) -> El<'a> {
-        El { node: self.documents[file].root(), file }
+        El {
+            node: self.documents[file].root(),
+            file,
+        }
     }
 
     pub fn get(&self, path: &str) -> Option<PathId> {
         let hash = FxBuildHasher.hash_one(path);
-        self.ids.find(hash, |&(other, id)| other == hash && self.text(id) == path).map(|&(_, id)| id)
+        self.ids
+            .find(hash, |&(other, id)| other == hash && self.text(id) == path)
+            .map(|&(_, id)| id)
     }
 
     pub fn text(&self, path: PathId) -> &str {
@@ -178,7 +203,9 @@ impl<'a> Index<'a> {
     }
 
     pub fn name(&self, path: PathId) -> &str {
-        self.text(path).get(self.text(self.parent(path)).len() + 1..).unwrap_or_default()
+        self.text(path)
+            .get(self.text(self.parent(path)).len() + 1..)
+            .unwrap_or_default()
     }
 
     pub fn parent(&self, path: PathId) -> PathId {
@@ -191,8 +218,10 @@ impl<'a> Index<'a> {
     }
 
     pub fn elements(&self, path: PathId) -> impl Iterator<Item = El<'a>> + Clone {
-        let el =
-            |&(file, node): &(u32, u32)| El { node: self.documents[file as usize].node(node), file: file as usize };
+        let el = |&(file, node): &(u32, u32)| El {
+            node: self.documents[file as usize].node(node),
+            file: file as usize,
+        };
         self.entries[path.0 as usize].elements.iter().map(el)
     }
 
@@ -209,8 +238,12 @@ impl<'a> Index<'a> {
     /// The short names directly below a path.
     pub fn names_in(&self, parent: PathId) -> impl Iterator<Item = &str> {
         let last = self.entries[parent.0 as usize].last_child;
-        let children = std::iter::successors(Some(last), |child| Some(self.entries[child.0 as usize].previous_sibling));
-        children.take_while(|&child| child != PathId::ROOT).map(|child| self.name(child))
+        let children = std::iter::successors(Some(last), |child| {
+            Some(self.entries[child.0 as usize].previous_sibling)
+        });
+        children
+            .take_while(|&child| child != PathId::ROOT)
+            .map(|child| self.name(child))
     }
 
     /// The target of a reference, or why it has none.
@@ -228,11 +261,16 @@ impl<'a> Index<'a> {
         if text.starts_with('/') {
             return Ok(text.into_owned());
         }
-        let depth = depth.checked_sub(1).ok_or("its reference bases refer to each other in a circle")?;
+        let depth = depth
+            .checked_sub(1)
+            .ok_or("its reference bases refer to each other in a circle")?;
         let is_true = |base: El, flag: &str| base.has_text(flag, "true") || base.has_text(flag, "1");
         let label = reference.node.attribute("BASE");
         let is_meant = |base: &El| {
-            label.as_ref().map_or_else(|| is_true(*base, "IS-DEFAULT"), |label| base.has_text("SHORT-LABEL", label))
+            label.as_ref().map_or_else(
+                || is_true(*base, "IS-DEFAULT"),
+                |label| base.has_text("SHORT-LABEL", label),
+            )
         };
         let around = std::iter::successors(Some(self.path(reference)), |&path| {
             (path != PathId::ROOT).then(|| self.parent(path))
@@ -244,7 +282,10 @@ impl<'a> Index<'a> {
             .find(is_meant);
         let base =
             base.ok_or_else(|| format!("`{text}` is relative, and no package around it has its reference base"))?;
-        let prefix = match base.find("PACKAGE-REF").filter(|_| !is_true(base, "BASE-IS-THIS-PACKAGE")) {
+        let prefix = match base
+            .find("PACKAGE-REF")
+            .filter(|_| !is_true(base, "BASE-IS-THIS-PACKAGE"))
+        {
             Some(package) => self.absolute(package, depth)?,
             None => self.text(self.path(base)).to_owned(),
         };

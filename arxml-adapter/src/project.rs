@@ -33,7 +33,13 @@ impl<'a> Project<'a> {
         // Asking for a line makes a file's table of lines, which every label needs later.
         let count_lines = || sources.iter().for_each(|source| _ = source.document.root().line());
         let (conditions, ()) = rayon::join(|| Conditions::evaluate(&index, &variants, &file_scopes), count_lines);
-        Ok(Self { index, variants, conditions, file_scopes, findings: RefCell::default() })
+        Ok(Self {
+            index,
+            variants,
+            conditions,
+            file_scopes,
+            findings: RefCell::default(),
+        })
     }
 
     pub fn variant_names(&self) -> &[String] {
@@ -60,7 +66,9 @@ impl<'a> Project<'a> {
     /// What some variant has at `steps` below the elements of a path.
     pub(crate) fn below(&self, path: PathId, steps: &str) -> Vec<El<'a>> {
         let mut found = Vec::new();
-        self.index.elements(path).for_each(|el| el.node.visit(steps, &mut |node| found.push(el.at(node))));
+        self.index
+            .elements(path)
+            .for_each(|el| el.node.visit(steps, &mut |node| found.push(el.at(node))));
         found.retain(|&el| !self.live(el).is_empty());
         found
     }
@@ -70,8 +78,17 @@ impl<'a> Project<'a> {
     }
 
     pub(crate) fn label(&self, path: PathId) -> Label {
-        let origin = self.index.elements(path).next().map(|el| self.origin(el)).unwrap_or_default();
-        Label { name: self.index.name(path).to_owned(), key: self.index.text(path).to_owned(), origin }
+        let origin = self
+            .index
+            .elements(path)
+            .next()
+            .map(|el| self.origin(el))
+            .unwrap_or_default();
+        Label {
+            name: self.index.name(path).to_owned(),
+            key: self.index.text(path).to_owned(),
+            origin,
+        }
     }
 
     pub(crate) fn report(&self, finding: Diagnostic) {
@@ -93,13 +110,21 @@ impl<'a> Project<'a> {
     pub(crate) fn take_findings(&self) -> Result<Vec<Diagnostic>, Vec<Diagnostic>> {
         let (mut findings, mut seen) = (self.findings.take(), BTreeSet::new());
         findings.retain(|finding| seen.insert(finding.to_string()));
-        if has_errors(&findings) { Err(findings) } else { Ok(findings) }
+        if has_errors(&findings) {
+            Err(findings)
+        } else {
+            Ok(findings)
+        }
     }
 
     /// The target of a reference that scheduling needs.
     pub(crate) fn target(&self, reference: El) -> Option<PathId> {
         let report = |why: String| {
-            self.error(reference, "dangling-reference", format!("{} leads nowhere: {why}", reference.node.name()))
+            self.error(
+                reference,
+                "dangling-reference",
+                format!("{} leads nowhere: {why}", reference.node.name()),
+            )
         };
         self.index.resolve(reference).map_err(report).ok()
     }
@@ -140,7 +165,9 @@ impl<'a> Project<'a> {
     /// A count or position. The cap leaves room for the arithmetic that follows.
     pub(crate) fn number(&self, el: El) -> Option<u32> {
         self.parse(el, "a whole number below 2^27", |text| {
-            number::integer(text).filter(|value| *value < 1 << 27).map(|value| value as u32)
+            number::integer(text)
+                .filter(|value| *value < 1 << 27)
+                .map(|value| value as u32)
         })
     }
 
@@ -149,7 +176,9 @@ impl<'a> Project<'a> {
     }
 
     pub(crate) fn flag(&self, el: El, name: &str) -> bool {
-        el.find(name).and_then(|flag| self.parse(flag, "true or false", number::boolean)).unwrap_or(false)
+        el.find(name)
+            .and_then(|flag| self.parse(flag, "true or false", number::boolean))
+            .unwrap_or(false)
     }
 
     /// Reports two places that say different things. Unless `everywhere`, they must meet in a variant.
@@ -164,8 +193,12 @@ impl<'a> Project<'a> {
                         .filter(|text| !text.is_empty())
                         .map_or(String::new(), |text| format!(" `{text}`"))
                 };
-                let message =
-                    format!("{what}{} disagrees with{} at {}", shown(el), shown(earlier), self.origin(*earlier));
+                let message = format!(
+                    "{what}{} disagrees with{} at {}",
+                    shown(el),
+                    shown(earlier),
+                    self.origin(*earlier)
+                );
                 return self.error(*el, "disagreement", message.replace("with at", "with"));
             }
         }
@@ -178,7 +211,11 @@ impl<'a> Project<'a> {
         steps: &str,
         read: impl Fn(El<'a>) -> Option<T>,
     ) -> Vec<(T, El<'a>)> {
-        let values: Vec<(T, El)> = self.below(path, steps).into_iter().filter_map(|el| Some((read(el)?, el))).collect();
+        let values: Vec<(T, El)> = self
+            .below(path, steps)
+            .into_iter()
+            .filter_map(|el| Some((read(el)?, el)))
+            .collect();
         self.demand_agreement(steps.rsplit('/').next().unwrap_or(steps), &values, false);
         values
     }

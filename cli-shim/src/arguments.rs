@@ -217,5 +217,8 @@ fn variant(text: &str) -> Result<Variant, &'static str> {
         .split_once('=')
         .filter(|(name, path)| !name.is_empty() && !path.is_empty())
         .ok_or("expected NAME=FILE or NAME=DIR")?;
-    Ok(Variant { name: name.to_owned(), path: path.into() })
+    Ok(Variant {
+        name: name.to_owned(),
+        path: path.into(),
+    })
 }

@@ -52,16 +52,27 @@ fn run(arguments: &Arguments) -> Result<u8> {
     );
     drop(bar);
     let mut result: Map<String, Value> = serde_json::from_str(&reply.result)?;
-    let [messages, text] = ["messages", "text"]
-        .map(|key| result.shift_remove(key).and_then(|value| value.as_str().map(str::to_owned)).unwrap_or_default());
+    let [messages, text] = ["messages", "text"].map(|key| {
+        result
+            .shift_remove(key)
+            .and_then(|value| value.as_str().map(str::to_owned))
+            .unwrap_or_default()
+    });
     _ = std::io::stderr().write_all(messages.as_bytes());
-    print(&if arguments.json { format!("{}\n", Value::Object(result)) } else { text })?;
+    print(&if arguments.json {
+        format!("{}\n", Value::Object(result))
+    } else {
+        text
+    })?;
     Ok(reply.status as u8)
 }
 
 /// A reader that has seen enough and closed the pipe is no error.
 fn print(text: &str) -> Result<()> {
-    match std::io::stdout().write_all(text.as_bytes()).and_then(|()| std::io::stdout().flush()) {
+    match std::io::stdout()
+        .write_all(text.as_bytes())
+        .and_then(|()| std::io::stdout().flush())
+    {
         Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
             Err(error).context("cannot write to standard output")
         }
@@ -75,16 +86,18 @@ fn load(path: &Path) -> Result<ModuleRef> {
     // SAFETY: the user vouches for the library, and every libvarislot has this function with this type.
     let (library, version) = unsafe {
         let library = libloading::Library::new(&path)?;
-        let version =
-            library.get::<extern "C" fn() -> u32>(b"varislot_abi_version").context("it is not libvarislot")?();
+        let version = library
+            .get::<extern "C" fn() -> u32>(b"varislot_abi_version")
+            .context("it is not libvarislot")?();
         (library, version)
     };
     ensure!(
         version >= VARISLOT_ABI_VERSION,
         "it has ABI version {version}, and this command needs {VARISLOT_ABI_VERSION} or later"
     );
-    let module =
-        lib_header_from_path(&path).and_then(|header| header.init_root_module()).map_err(|error| anyhow!("{error}"));
+    let module = lib_header_from_path(&path)
+        .and_then(|header| header.init_root_module())
+        .map_err(|error| anyhow!("{error}"));
     drop(library);
     module
 }

@@ -13,7 +13,10 @@ pub struct Bar {
 
 impl Bar {
     pub fn new() -> Self {
-        Self { started: Instant::now(), is_shown: false }
+        Self {
+            started: Instant::now(),
+            is_shown: false,
+        }
     }
 
     /// Always lets the run go on: Ctrl-C ends the process, which is safe at any moment.
@@ -25,7 +28,11 @@ impl Bar {
             _ = write!(
                 std::io::stderr(),
                 "\r{:<70}",
-                format!("{stage} {} {} s", steps.unwrap_or_default(), self.started.elapsed().as_secs())
+                format!(
+                    "{stage} {} {} s",
+                    steps.unwrap_or_default(),
+                    self.started.elapsed().as_secs()
+                )
             );
             self.is_shown = true;
         }

@@ -9,7 +9,11 @@ use serde_json::Value;
 const EXAMPLE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../examples/chassis/system.arxml");
 
 fn varislot(folder: &Path, arguments: &[&str]) -> (i32, String, String) {
-    let output = Command::new(env!("CARGO_BIN_EXE_varislot")).current_dir(folder).args(arguments).output().unwrap();
+    let output = Command::new(env!("CARGO_BIN_EXE_varislot"))
+        .current_dir(folder)
+        .args(arguments)
+        .output()
+        .unwrap();
     (
         output.status.code().unwrap(),
         String::from_utf8(output.stdout).unwrap(),
@@ -41,7 +45,10 @@ fn json_is_all_that_goes_to_standard_output() {
     assert!(result["moved"].is_array() && result["diagnostics"].is_array());
     let (status, out, errors) = varislot(folder.path(), &["schedule", "missing.arxml", "-o", "out", "--json"]);
     assert_eq!(
-        (status, &serde_json::from_str::<Value>(&out).unwrap()["diagnostics"][0]["file"]),
+        (
+            status,
+            &serde_json::from_str::<Value>(&out).unwrap()["diagnostics"][0]["file"]
+        ),
         (2, &"missing.arxml".into())
     );
     assert!(errors.starts_with("error: missing.arxml: cannot read"));
@@ -65,13 +72,22 @@ fn wrong_usage_is_status_2() {
 #[test]
 fn inputs_with_one_name_do_not_overwrite_each_other_and_old_results_are_no_input() {
     let folder = tempfile::tempdir().unwrap();
-    for (name, text) in [("a", fs::read_to_string(EXAMPLE).unwrap()), ("b", "<AUTOSAR/>".to_owned())] {
+    for (name, text) in [
+        ("a", fs::read_to_string(EXAMPLE).unwrap()),
+        ("b", "<AUTOSAR/>".to_owned()),
+    ] {
         fs::create_dir(folder.path().join(name)).unwrap();
         fs::write(folder.path().join(name).join("x.arxml"), text).unwrap();
     }
     for inputs in [&["a/x.arxml", "b/x.arxml"][..], &["."]] {
-        assert_eq!(varislot(folder.path(), &[&["schedule", "-o", "out"], inputs].concat()).0, 0);
-        assert_eq!(fs::read_to_string(folder.path().join("out/b/x.arxml")).unwrap(), "<AUTOSAR/>");
+        assert_eq!(
+            varislot(folder.path(), &[&["schedule", "-o", "out"], inputs].concat()).0,
+            0
+        );
+        assert_eq!(
+            fs::read_to_string(folder.path().join("out/b/x.arxml")).unwrap(),
+            "<AUTOSAR/>"
+        );
         assert_eq!(fs::read_dir(folder.path().join("out")).unwrap().count(), 2);
     }
     let (status, _, errors) = varislot(folder.path(), &["report", "a", "-o", "a/x.arxml"]);
@@ -87,6 +103,13 @@ fn settings_in_the_working_folder_name_the_inputs() {
 #[test]
 fn a_file_beyond_the_size_limit_is_refused_unread() {
     let folder = tempfile::tempdir().unwrap();
-    fs::File::create(folder.path().join("huge.arxml")).unwrap().set_len(2 << 30).unwrap();
-    assert!(varislot(folder.path(), &["check", "huge.arxml"]).2.contains("larger than 1 GiB"));
+    fs::File::create(folder.path().join("huge.arxml"))
+        .unwrap()
+        .set_len(2 << 30)
+        .unwrap();
+    assert!(
+        varislot(folder.path(), &["check", "huge.arxml"])
+            .2
+            .contains("larger than 1 GiB")
+    );
 }

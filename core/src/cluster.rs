@@ -60,17 +60,28 @@ impl Parameters {
         let mut assumed = Vec::new();
         let mut or = |given: Option<u64>, least: u64, default: u64, name: &str, unit: &str| {
             // No legal value comes near this cap, which keeps the arithmetic below from overflowing.
-            given.filter(|value| (least..=1_000_000_000).contains(value)).unwrap_or_else(|| {
-                assumed.push(format!("{name} {default}{unit}"));
-                default
-            })
+            given
+                .filter(|value| (least..=1_000_000_000).contains(value))
+                .unwrap_or_else(|| {
+                    assumed.push(format!("{name} {default}{unit}"));
+                    default
+                })
         };
         let minislots = or(self.minislots, 0, 0, "minislots", "");
         let (minislot, minislot_action_point_offset) = match minislots {
-            0 => (self.minislot.unwrap_or(6).min(63), self.minislot_action_point_offset.unwrap_or(2).min(31)),
+            0 => (
+                self.minislot.unwrap_or(6).min(63),
+                self.minislot_action_point_offset.unwrap_or(2).min(31),
+            ),
             _ => (
                 or(self.minislot, 1, 6, "minislot", " MT"),
-                or(self.minislot_action_point_offset, 0, 2, "minislot action point offset", " MT"),
+                or(
+                    self.minislot_action_point_offset,
+                    0,
+                    2,
+                    "minislot action point offset",
+                    " MT",
+                ),
             ),
         };
         BusTiming {
@@ -98,8 +109,15 @@ impl BusTiming {
 
     /// Macroticks of a cycle that the dynamic segment and the symbol window take.
     pub fn dynamic_part(&self) -> u64 {
-        let lead = self.action_point_offset.saturating_sub(self.minislot_action_point_offset);
-        self.symbol_window + if self.minislots == 0 { 0 } else { lead + self.minislots * self.minislot }
+        let lead = self
+            .action_point_offset
+            .saturating_sub(self.minislot_action_point_offset);
+        self.symbol_window
+            + if self.minislots == 0 {
+                0
+            } else {
+                lead + self.minislots * self.minislot
+            }
     }
 
     /// How many static slots of this duration fit a cycle.
@@ -127,16 +145,30 @@ impl Cluster {
     /// An error for each parameter that is outside what FlexRay allows.
     pub fn range_errors(&self) -> Vec<Diagnostic> {
         let faults = [
-            (!(1..=MAX_CYCLE_NS).contains(&self.cycle_ns))
-                .then(|| format!("the cycle is {}; FlexRay allows up to 16 ms, and not 0", show_time(self.cycle_ns))),
+            (!(1..=MAX_CYCLE_NS).contains(&self.cycle_ns)).then(|| {
+                format!(
+                    "the cycle is {}; FlexRay allows up to 16 ms, and not 0",
+                    show_time(self.cycle_ns)
+                )
+            }),
             (!(1..=MAX_PAYLOAD_BITS).contains(&self.payload_bits)).then(|| {
-                format!("the static payload is {} bits; it must be 1 to {MAX_PAYLOAD_BITS}", self.payload_bits)
+                format!(
+                    "the static payload is {} bits; it must be 1 to {MAX_PAYLOAD_BITS}",
+                    self.payload_bits
+                )
             }),
             (!(1..=MAX_STATIC_SLOTS).contains(&self.static_slots)).then(|| {
-                format!("there are {} static slots; there must be 1 to {MAX_STATIC_SLOTS}", self.static_slots)
+                format!(
+                    "there are {} static slots; there must be 1 to {MAX_STATIC_SLOTS}",
+                    self.static_slots
+                )
             }),
-            (!(1..=CYCLES).contains(&self.cycle_count))
-                .then(|| format!("the cycle counter runs over {} cycles; FlexRay allows up to 64", self.cycle_count)),
+            (!(1..=CYCLES).contains(&self.cycle_count)).then(|| {
+                format!(
+                    "the cycle counter runs over {} cycles; FlexRay allows up to 64",
+                    self.cycle_count
+                )
+            }),
         ];
         faults
             .into_iter()
@@ -158,7 +190,10 @@ impl Cluster {
     /// The paper's slots threshold: how many static slots fit the cycle.
     pub fn slots_threshold(&self) -> u64 {
         let timing = self.parameters.with_defaults();
-        let static_slot = self.parameters.static_slot.unwrap_or_else(|| timing.static_slot(self.payload_bits));
+        let static_slot = self
+            .parameters
+            .static_slot
+            .unwrap_or_else(|| timing.static_slot(self.payload_bits));
         timing.slots_in(self.cycle_ns, static_slot)
     }
 }
@@ -169,10 +204,21 @@ mod tests {
 
     #[test]
     fn static_slots_follow_the_protocol_formula() {
-        let timing = Parameters { action_point_offset: Some(4), ..Parameters::default() }.with_defaults();
-        assert_eq!([1, 8, 16, 127].map(|words| timing.static_slot(16 * words)), [21, 35, 51, 274]);
+        let timing = Parameters {
+            action_point_offset: Some(4),
+            ..Parameters::default()
+        }
+        .with_defaults();
+        assert_eq!(
+            [1, 8, 16, 127].map(|words| timing.static_slot(16 * words)),
+            [21, 35, 51, 274]
+        );
         assert_eq!(timing.slots_in(5_000_000, 51), 97);
-        let dynamic = BusTiming { minislots: 100, minislot: 10, ..timing };
+        let dynamic = BusTiming {
+            minislots: 100,
+            minislot: 10,
+            ..timing
+        };
         assert_eq!(dynamic.slots_in(5_000_000, 51), 77);
     }
 }

@@ -29,7 +29,10 @@ impl Repetition {
 
     /// The largest repetition that meets the period, or `None` if the period is below one cycle.
     pub fn for_period(period_ns: u64, cycle_ns: u64) -> Option<Self> {
-        period_ns.checked_div(cycle_ns)?.checked_ilog2().map(|level| Self(level.min(6) as u8))
+        period_ns
+            .checked_div(cycle_ns)?
+            .checked_ilog2()
+            .map(|level| Self(level.min(6) as u8))
     }
 
     pub fn get(self) -> u32 {
@@ -97,7 +100,10 @@ pub struct Timing {
 
 impl Timing {
     pub fn periodic(period_ns: u64) -> Self {
-        Self { period_ns: Some(period_ns), ..Self::default() }
+        Self {
+            period_ns: Some(period_ns),
+            ..Self::default()
+        }
     }
 
     /// The cycles that lie wholly between release and deadline. Later cycles wrap, as the counter does.
@@ -106,7 +112,10 @@ impl Timing {
             return u64::MAX;
         }
         let first = self.release_ns.unwrap_or(0).div_ceil(cycle_ns);
-        let end = self.deadline_ns.or(self.period_ns).map_or(u64::MAX, |end| end / cycle_ns);
+        let end = self
+            .deadline_ns
+            .or(self.period_ns)
+            .map_or(u64::MAX, |end| end / cycle_ns);
         match end.saturating_sub(first) {
             count @ 0..64 => ((1u64 << count) - 1).rotate_left((first % 64) as u32),
             _ => u64::MAX,
@@ -140,14 +149,21 @@ mod tests {
     #[test]
     fn periods_round_down_to_a_power_of_two() {
         let repetition = |ms| Repetition::for_period(ms * MS, 5 * MS).map(Repetition::get);
-        assert_eq!([2, 5, 50, 100, 1000].map(repetition), [None, Some(1), Some(8), Some(16), Some(64)]);
+        assert_eq!(
+            [2, 5, 50, 100, 1000].map(repetition),
+            [None, Some(1), Some(8), Some(16), Some(64)]
+        );
     }
 
     #[test]
     fn windows_round_inwards_and_wrap() {
         let window = |release, deadline| {
-            Timing { period_ns: Some(1000 * MS), release_ns: Some(release * MS), deadline_ns: Some(deadline * MS) }
-                .window(5 * MS)
+            Timing {
+                period_ns: Some(1000 * MS),
+                release_ns: Some(release * MS),
+                deadline_ns: Some(deadline * MS),
+            }
+            .window(5 * MS)
         };
         assert_eq!(window(5, 15), 0b110);
         assert_eq!(window(6, 19), 0b100);

@@ -14,7 +14,10 @@ pub struct Origin {
 
 impl Origin {
     pub fn file(file: &str) -> Self {
-        Self { file: file.into(), ..Self::default() }
+        Self {
+            file: file.into(),
+            ..Self::default()
+        }
     }
 }
 
@@ -64,7 +67,12 @@ pub struct Diagnostic {
 
 impl Diagnostic {
     pub fn new(severity: Severity, code: &'static str, origin: &Origin, message: impl Into<String>) -> Self {
-        Self { severity, code, message: message.into(), origin: origin.clone() }
+        Self {
+            severity,
+            code,
+            message: message.into(),
+            origin: origin.clone(),
+        }
     }
 
     pub fn error(code: &'static str, origin: &Origin, message: impl Into<String>) -> Self {
@@ -96,14 +104,21 @@ impl fmt::Display for Diagnostic {
 
 /// Whether any of the findings makes the input unusable.
 pub fn has_errors(diagnostics: &[Diagnostic]) -> bool {
-    diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error)
+    diagnostics
+        .iter()
+        .any(|diagnostic| diagnostic.severity == Severity::Error)
 }
 
 /// Names for a sentence: the first few, and how many more there are.
 pub fn list<T: fmt::Display>(names: impl IntoIterator<Item = T>) -> String {
     const SHOWN: usize = 6;
     let mut names = names.into_iter();
-    let shown = names.by_ref().take(SHOWN).map(|name| name.to_string()).collect::<Vec<_>>().join(", ");
+    let shown = names
+        .by_ref()
+        .take(SHOWN)
+        .map(|name| name.to_string())
+        .collect::<Vec<_>>()
+        .join(", ");
     match names.count() {
         0 => shown,
         more => format!("{shown} and {more} more"),

@@ -65,7 +65,12 @@ impl Recipe {
             repetitions: [15, 4, 2, 56, 12, 0, 11],
             widths: SAE_WIDTHS,
         };
-        let six = Self { ecus: 6, releases: 0.2, repetitions: [15, 4, 2, 57, 11, 0, 11], ..sae.clone() };
+        let six = Self {
+            ecus: 6,
+            releases: 0.2,
+            repetitions: [15, 4, 2, 57, 11, 0, 11],
+            ..sae.clone()
+        };
         Some(match name {
             "synth" => Self {
                 cycle_us: 5_000,
@@ -78,13 +83,28 @@ impl Recipe {
                 widths: SYNTH_WIDTHS,
                 ..sae
             },
-            "sae1" => Self { common_signals: 0.3, ..sae },
+            "sae1" => Self {
+                common_signals: 0.3,
+                ..sae
+            },
             "sae2" => Self { releases: 0.25, ..sae },
-            "sae3" => Self { releases: 0.19, deadlines: 0.19, ..sae },
+            "sae3" => Self {
+                releases: 0.19,
+                deadlines: 0.19,
+                ..sae
+            },
             "sae4" => Self { releases: 0.4, ..sae },
-            "sae5" => Self { payload_bits: 64, static_slots: 546, ..six },
+            "sae5" => Self {
+                payload_bits: 64,
+                static_slots: 546,
+                ..six
+            },
             "sae6" => Self { deadlines: 0.2, ..six },
-            "sae7" => Self { ecus: 23, repetitions: [6, 12, 16, 4, 23, 11, 28], ..sae },
+            "sae7" => Self {
+                ecus: 23,
+                repetitions: [6, 12, 16, 4, 23, 11, 28],
+                ..sae
+            },
             _ => return None,
         })
     }
@@ -118,11 +138,21 @@ impl ProductLine {
     /// The recipe needs at least one variant and one ECU.
     pub fn new(recipe: Recipe, seed: u64) -> Self {
         let (variants, rng) = (recipe.variants, Pcg32::seed_from_u64(seed));
-        let mut line = Self { recipe: recipe.clone(), variants, signals: Vec::new(), ecus: Vec::new(), rng };
+        let mut line = Self {
+            recipe: recipe.clone(),
+            variants,
+            signals: Vec::new(),
+            ecus: Vec::new(),
+            rng,
+        };
         let all = VariantSet::all(variants);
         let common_ecus = ((recipe.ecus as f64 * recipe.common_ecus) as usize).max(1);
         for ecu in 0..recipe.ecus {
-            let fitted = if ecu < common_ecus { all.clone() } else { line.some_of(&all, &vec![0.5; variants]) };
+            let fitted = if ecu < common_ecus {
+                all.clone()
+            } else {
+                line.some_of(&all, &vec![0.5; variants])
+            };
             line.ecus.push(fitted);
         }
         // How richly each variant is equipped.
@@ -132,7 +162,11 @@ impl ProductLine {
         for index in 0..recipe.signals {
             let senders = if index < common { common_ecus } else { recipe.ecus };
             let turn = if index < common { index } else { index - common };
-            let sender = if turn < senders { turn } else { line.rng.random_range(0..senders) };
+            let sender = if turn < senders {
+                turn
+            } else {
+                line.rng.random_range(0..senders)
+            };
             let fitted = line.ecus[sender].clone();
             let variants = match index {
                 _ if index < common => fitted,
@@ -164,13 +198,24 @@ impl ProductLine {
             }
         }
         let old_ecus = self.ecus.len();
-        let new_ecus = if self.rng.random_bool(0.2) { self.rng.random_range(1..=3) } else { 0 };
+        let new_ecus = if self.rng.random_bool(0.2) {
+            self.rng.random_range(1..=3)
+        } else {
+            0
+        };
         self.ecus.resize(old_ecus + new_ecus, VariantSet::EMPTY);
         let count = (self.signals.len() as f64 * self.rng.random_range(0.0..0.04)) as usize;
         for index in 0..count.max(new_ecus) {
-            let first = if new_ecus > 0 && self.rng.random_bool(0.7) { old_ecus } else { 0 };
-            let sender =
-                if index < new_ecus { old_ecus + index } else { self.rng.random_range(first..self.ecus.len()) };
+            let first = if new_ecus > 0 && self.rng.random_bool(0.7) {
+                old_ecus
+            } else {
+                0
+            };
+            let sender = if index < new_ecus {
+                old_ecus + index
+            } else {
+                self.rng.random_range(first..self.ecus.len())
+            };
             self.ecus[sender].insert(new);
             self.add_signal(sender, VariantSet::one(new), false);
         }
@@ -188,29 +233,67 @@ impl ProductLine {
     }
 
     fn one_of(&mut self, variants: &VariantSet) -> VariantSet {
-        variants.iter().collect::<Vec<_>>().choose(&mut self.rng).copied().into_iter().collect()
+        variants
+            .iter()
+            .collect::<Vec<_>>()
+            .choose(&mut self.rng)
+            .copied()
+            .into_iter()
+            .collect()
     }
 
     fn some_of(&mut self, variants: &VariantSet, shares: &[f64]) -> VariantSet {
-        let chosen: VariantSet = variants.iter().filter(|&variant| self.rng.random_bool(shares[variant])).collect();
-        if chosen.is_empty() { self.one_of(variants) } else { chosen }
+        let chosen: VariantSet = variants
+            .iter()
+            .filter(|&variant| self.rng.random_bool(shares[variant]))
+            .collect();
+        if chosen.is_empty() {
+            self.one_of(variants)
+        } else {
+            chosen
+        }
     }
 
     fn draw(&mut self, weights: impl Iterator<Item = u32> + Clone) -> usize {
         let mut left = self.rng.random_range(0..weights.clone().sum::<u32>());
-        weights.take_while(|weight| left.checked_sub(*weight).map(|rest| left = rest).is_some()).count()
+        weights
+            .take_while(|weight| left.checked_sub(*weight).map(|rest| left = rest).is_some())
+            .count()
     }
 
     fn add_signal(&mut self, sender: usize, variants: VariantSet, common: bool) {
-        let Recipe { repetitions, widths, releases, deadlines, cycle_us, .. } = self.recipe;
+        let Recipe {
+            repetitions,
+            widths,
+            releases,
+            deadlines,
+            cycle_us,
+            ..
+        } = self.recipe;
         let repetition = Repetition::ALL[self.draw(repetitions.into_iter())];
         let bits = widths[self.draw(widths.iter().map(|(_, weight)| *weight))].0;
         let period = repetition.get();
-        let deadline = self.rng.random_bool(deadlines).then(|| self.rng.random_range(period - period / 3..=period));
-        let release =
-            self.rng.random_bool(releases).then(|| self.rng.random_range(0..deadline.unwrap_or(period).min(6)));
+        let deadline = self
+            .rng
+            .random_bool(deadlines)
+            .then(|| self.rng.random_range(period - period / 3..=period));
+        let release = self
+            .rng
+            .random_bool(releases)
+            .then(|| self.rng.random_range(0..deadline.unwrap_or(period).min(6)));
         let ns = |cycles: u32| u64::from(cycles) * u64::from(cycle_us) * 1000;
-        let timing = Timing { period_ns: Some(ns(period)), release_ns: release.map(ns), deadline_ns: deadline.map(ns) };
-        self.signals.push(GeneratedSignal { sender, bits, repetition, timing, variants, common });
+        let timing = Timing {
+            period_ns: Some(ns(period)),
+            release_ns: release.map(ns),
+            deadline_ns: deadline.map(ns),
+        };
+        self.signals.push(GeneratedSignal {
+            sender,
+            bits,
+            repetition,
+            timing,
+            variants,
+            common,
+        });
     }
 }

@@ -33,22 +33,37 @@ pub fn load(network: &Network, rules: &Rules) -> Load {
     // For each ECU, channel and slot: the cycles in which any variant uses each bit.
     let mut slots: BTreeMap<(usize, Channel, u32), Vec<u64>> = BTreeMap::new();
     for (ecu, node) in network.ecus.iter().enumerate() {
-        for (key, channel) in
-            node.key_slots.iter().flat_map(|key| presence[ecu].channels().iter().map(move |channel| (key, channel)))
+        for (key, channel) in node
+            .key_slots
+            .iter()
+            .flat_map(|key| presence[ecu].channels().iter().map(move |channel| (key, channel)))
         {
             slots.insert((ecu, channel, key.slot), vec![0; payload]);
         }
     }
     for (pdu, positions) in network.pdus.iter().zip(pdu_positions(network)) {
-        for (position, cell) in
-            positions.iter().flat_map(|position| position.cells.iter().map(move |cell| (position, cell)))
+        for (position, cell) in positions
+            .iter()
+            .flat_map(|position| position.cells.iter().map(move |cell| (position, cell)))
         {
             let Some(ecu) = position.sender else { continue };
             let volume = u64::from(pdu.bits) * u64::from(cell.cycles.count_ones());
-            position.variants.iter().for_each(|variant| volumes[ecu][position.channel.index()][variant] += volume);
-            let bits = slots.entry((ecu, position.channel, cell.slot)).or_insert_with(|| vec![0; payload]);
-            let width = if pdu.kind == PduKind::WholeFrame { payload } else { pdu.bits as usize };
-            bits.iter_mut().skip(cell.bit_offset as usize).take(width).for_each(|cycles| *cycles |= cell.cycles);
+            position
+                .variants
+                .iter()
+                .for_each(|variant| volumes[ecu][position.channel.index()][variant] += volume);
+            let bits = slots
+                .entry((ecu, position.channel, cell.slot))
+                .or_insert_with(|| vec![0; payload]);
+            let width = if pdu.kind == PduKind::WholeFrame {
+                payload
+            } else {
+                pdu.bits as usize
+            };
+            bits.iter_mut()
+                .skip(cell.bit_offset as usize)
+                .take(width)
+                .for_each(|cycles| *cycles |= cell.cycles);
             position
                 .update_bits
                 .iter()
@@ -57,7 +72,11 @@ pub fn load(network: &Network, rules: &Rules) -> Load {
         }
     }
     let owned = |ecu: usize, channel: Channel| slots.range((ecu, channel, 0)..=(ecu, channel, u32::MAX));
-    let step = if network.pdus.iter().any(|pdu| pdu.kind == PduKind::Bits) { 1 } else { 8 };
+    let step = if network.pdus.iter().any(|pdu| pdu.kind == PduKind::Bits) {
+        1
+    } else {
+        8
+    };
     let ecu_load = |(ecu, volumes): (usize, [Vec<u64>; 2])| {
         let open = || {
             Channel::BOTH
@@ -66,14 +85,22 @@ pub fn load(network: &Network, rules: &Rules) -> Load {
                 .filter(|(key, _)| network.reserved.iter().all(|r| r.0 != key.2))
         };
         EcuLoad {
-            slots: Channel::BOTH.map(|channel| owned(ecu, channel).count() as u32).into_iter().max().unwrap_or(0),
+            slots: Channel::BOTH
+                .map(|channel| owned(ecu, channel).count() as u32)
+                .into_iter()
+                .max()
+                .unwrap_or(0),
             volume: volumes[0]
                 .iter()
                 .zip(&volumes[1])
                 .map(|(a, b)| *a.max(b) as f64 / (payload as f64 * f64::from(CYCLES)))
                 .collect(),
-            headroom: Repetition::ALL
-                .map(|repetition| open().map(|(_, bits)| widest_gap(bits, repetition, step)).max().unwrap_or(0)),
+            headroom: Repetition::ALL.map(|repetition| {
+                open()
+                    .map(|(_, bits)| widest_gap(bits, repetition, step))
+                    .max()
+                    .unwrap_or(0)
+            }),
         }
     };
     let in_variant = |variant: usize, channel: Channel| -> u32 {
@@ -97,7 +124,11 @@ fn widest_gap(bits: &[u64], repetition: Repetition, step: usize) -> u32 {
     for column in bits.chunks_exact(step) {
         let taken = repetition.fold(column.iter().fold(0, |all, cycles| all | cycles));
         for base in ones(repetition.bases()) {
-            runs[base as usize] = if taken >> base & 1 == 1 { 0 } else { runs[base as usize] + step as u32 };
+            runs[base as usize] = if taken >> base & 1 == 1 {
+                0
+            } else {
+                runs[base as usize] + step as u32
+            };
             widest = widest.max(runs[base as usize]);
         }
     }
@@ -118,10 +149,19 @@ fn bounds(network: &Network, rules: &Rules) -> Option<(u32, u32)> {
             ..item.clone()
         }
     });
-    problem.senders.iter_mut().for_each(|presence| *presence = flat(presence));
+    problem
+        .senders
+        .iter_mut()
+        .for_each(|presence| *presence = flat(presence));
     problem.claims.sort_by_key(|claim| claim.slot);
     problem.claims.dedup_by_key(|claim| claim.slot);
-    problem.claims.iter_mut().for_each(|claim| claim.presence = flat(&claim.presence));
+    problem
+        .claims
+        .iter_mut()
+        .for_each(|claim| claim.presence = flat(&claim.presence));
     problem.variants = 1;
-    Some((bound, solve(&problem, &Options::default(), &Control::default()).ok()?.slots))
+    Some((
+        bound,
+        solve(&problem, &Options::default(), &Control::default()).ok()?.slots,
+    ))
 }

@@ -41,10 +41,15 @@ impl NamePatterns {
             Some((slot, CycleRule::Repeated { base, repetition })) => (slot, base, repetition),
             other => (other.map_or(0, |(slot, _)| slot), 0, 0),
         };
-        let ecu = frame.senders.values().next().map_or("", |&ecu| &network.ecus[ecu].label.name);
+        let ecu = frame
+            .senders
+            .values()
+            .next()
+            .map_or("", |&ecu| &network.ecus[ecu].label.name);
         let numbers = [("{slot}", slot), ("{base}", base), ("{repetition}", repetition)];
-        let name =
-            numbers.iter().fold(self.frame.clone(), |name, (word, number)| name.replace(word, &number.to_string()));
+        let name = numbers.iter().fold(self.frame.clone(), |name, (word, number)| {
+            name.replace(word, &number.to_string())
+        });
         name.replace("{channel}", frame.channel.name())
             .replace("{cluster}", &network.cluster.label.name)
             .replace("{ecu}", ecu)
@@ -53,8 +58,16 @@ impl NamePatterns {
 
 /// The nearest text that both AUTOSAR and FIBEX accept as a short name.
 pub fn identifier(text: &str) -> String {
-    let name: String = text.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).take(LONGEST).collect();
-    if name.starts_with(|c: char| c.is_ascii_alphabetic()) { name } else { format!("N{name}") }
+    let name: String = text
+        .chars()
+        .map(|c| if c.is_ascii_alphanumeric() { c } else { '_' })
+        .take(LONGEST)
+        .collect();
+    if name.starts_with(|c: char| c.is_ascii_alphabetic()) {
+        name
+    } else {
+        format!("N{name}")
+    }
 }
 
 /// Hands out identifiers that differ from each other and from known ones, ignoring case.
@@ -66,7 +79,13 @@ pub struct Namespace {
 
 impl Namespace {
     pub fn new<T: AsRef<str>>(known: impl IntoIterator<Item = T>) -> Self {
-        Self { taken: known.into_iter().map(|name| name.as_ref().to_ascii_lowercase()).collect(), ..Self::default() }
+        Self {
+            taken: known
+                .into_iter()
+                .map(|name| name.as_ref().to_ascii_lowercase())
+                .collect(),
+            ..Self::default()
+        }
     }
 
     pub fn unique(&mut self, wish: &str) -> String {

@@ -20,7 +20,11 @@ pub struct Label {
 
 impl Label {
     pub fn new(name: &str, origin: Origin) -> Self {
-        Self { name: name.to_owned(), key: name.to_owned(), origin }
+        Self {
+            name: name.to_owned(),
+            key: name.to_owned(),
+            origin,
+        }
     }
 
     pub fn is(&self, name: &str) -> bool {
@@ -180,7 +184,13 @@ pub struct SignalMapping {
 
 impl SignalMapping {
     pub fn plain(signal: usize, start: u32, variants: VariantSet) -> Self {
-        Self { signal, start, big_endian: false, update_bit: None, variants }
+        Self {
+            signal,
+            start,
+            big_endian: false,
+            update_bit: None,
+            variants,
+        }
     }
 
     /// The PDU bits that a signal of this length covers.
@@ -227,7 +237,13 @@ impl FrameTiming {
     pub const REPETITIONS: [u32; 12] = [1, 2, 4, 5, 8, 10, 16, 20, 32, 40, 50, 64];
 
     pub fn new(slot: u32, base: u32, repetition: Repetition) -> Self {
-        Self { slot, cycles: CycleRule::Repeated { base, repetition: repetition.get() } }
+        Self {
+            slot,
+            cycles: CycleRule::Repeated {
+                base,
+                repetition: repetition.get(),
+            },
+        }
     }
 
     /// The cycles in which it sends. None, if the rule is faulty.
@@ -241,7 +257,9 @@ impl FrameTiming {
         match Repetition::new(step).filter(|repetition| *repetition <= cluster.slowest()) {
             _ if base >= step || self.slot == 0 => 0,
             Some(repetition) => repetition.cycles(base),
-            None => (base..cluster.cycle_count).step_by(step as usize).fold(0, |mask, cycle| mask | 1 << cycle),
+            None => (base..cluster.cycle_count)
+                .step_by(step as usize)
+                .fold(0, |mask, cycle| mask | 1 << cycle),
         }
     }
 }
@@ -259,7 +277,18 @@ pub struct Mapping {
 impl Frame {
     pub fn new(label: Label, channel: Channel, variants: VariantSet, bits: u32) -> Self {
         let (timings, senders, receivers, mappings) = Default::default();
-        Self { label, channel, variants, timings, bits, senders, receivers, preamble: false, foreign: false, mappings }
+        Self {
+            label,
+            channel,
+            variants,
+            timings,
+            bits,
+            senders,
+            receivers,
+            preamble: false,
+            foreign: false,
+            mappings,
+        }
     }
 }
 
@@ -302,7 +331,11 @@ impl Network {
             (1, _) | (_, 0) => String::new(),
             (all, some) if all == some => " in all variants".to_owned(),
             (_, some) => {
-                format!(" in variant{} {}", if some > 1 { "s" } else { "" }, list(self.variant_names(variants)))
+                format!(
+                    " in variant{} {}",
+                    if some > 1 { "s" } else { "" },
+                    list(self.variant_names(variants))
+                )
             }
         }
     }
@@ -310,12 +343,20 @@ impl Network {
     /// The same for a sentence with a negation.
     pub fn in_any_of(&self, variants: &VariantSet) -> String {
         let is_all = self.variants.len() > 1 && variants.len() == self.variants.len();
-        if is_all { " in any variant".to_owned() } else { self.in_variants(variants) }
+        if is_all {
+            " in any variant".to_owned()
+        } else {
+            self.in_variants(variants)
+        }
     }
 
     /// The label, timing and pin of each PDU and signal that travels inside this PDU.
     pub fn inside<'n>(&'n self, pdu: &'n Pdu) -> impl Iterator<Item = (&'n Label, &'n Timing, bool)> {
-        let pdus = pdu.inner_pdus.iter().map(|&inner| &self.pdus[inner]).map(|p| (&p.label, &p.timing, p.pinned));
+        let pdus = pdu
+            .inner_pdus
+            .iter()
+            .map(|&inner| &self.pdus[inner])
+            .map(|p| (&p.label, &p.timing, p.pinned));
         let signals = pdu.inner_signals.iter().map(|&inner| &self.signals[inner]);
         pdus.chain(signals.map(|s| (&s.label, &s.timing, s.pinned)))
     }
@@ -331,17 +372,30 @@ impl Network {
     }
 
     pub fn static_frames(&self) -> impl Iterator<Item = (usize, &Frame)> {
-        self.frames.iter().enumerate().filter(|(_, frame)| !self.is_dynamic(frame))
+        self.frames
+            .iter()
+            .enumerate()
+            .filter(|(_, frame)| !self.is_dynamic(frame))
     }
 
     /// Where each ECU is: attached to a channel, or sending on it.
     pub fn presence(&self) -> Vec<Presence> {
         let mut presence: Vec<Presence> = self.ecus.iter().map(|ecu| ecu.attached.clone()).collect();
-        let routes = self.pdus.iter().map(|pdu| &pdu.routes).chain(self.signals.iter().map(|signal| &signal.routes));
-        let routed =
-            routes.flat_map(|routes| Channel::BOTH.into_iter().zip(routes).map(|(c, route)| (c, &route.senders)));
+        let routes = self
+            .pdus
+            .iter()
+            .map(|pdu| &pdu.routes)
+            .chain(self.signals.iter().map(|signal| &signal.routes));
+        let routed = routes.flat_map(|routes| {
+            Channel::BOTH
+                .into_iter()
+                .zip(routes)
+                .map(|(c, route)| (c, &route.senders))
+        });
         for (channel, senders) in routed.chain(self.frames.iter().map(|frame| (frame.channel, &frame.senders))) {
-            senders.iter().for_each(|(&ecu, variants)| presence[ecu].add(channel.into(), variants));
+            senders
+                .iter()
+                .for_each(|(&ecu, variants)| presence[ecu].add(channel.into(), variants));
         }
         presence
     }
@@ -361,8 +415,11 @@ impl Network {
 
     /// Whether the static segment carries anything or is asked to.
     pub fn has_traffic(&self) -> bool {
-        let loose =
-            self.signals.iter().zip(self.carriers()).any(|(s, carriers)| carriers.is_empty() && is_routed(&s.routes));
+        let loose = self
+            .signals
+            .iter()
+            .zip(self.carriers())
+            .any(|(s, carriers)| carriers.is_empty() && is_routed(&s.routes));
         loose || self.static_frames().next().is_some() || self.pdus.iter().any(|pdu| is_routed(&pdu.routes))
     }
 }

@@ -70,7 +70,9 @@ impl From<Channel> for Channels {
 
 impl FromIterator<Channel> for Channels {
     fn from_iter<T: IntoIterator<Item = Channel>>(channels: T) -> Self {
-        channels.into_iter().fold(Self::NONE, |all, channel| all.or(channel.into()))
+        channels
+            .into_iter()
+            .fold(Self::NONE, |all, channel| all.or(channel.into()))
     }
 }
 
@@ -90,15 +92,23 @@ impl Presence {
     }
 
     pub fn add(&mut self, channels: Channels, variants: &VariantSet) {
-        channels.iter().for_each(|channel| self.0[channel.index()].add(variants));
+        channels
+            .iter()
+            .for_each(|channel| self.0[channel.index()].add(variants));
     }
 
     pub fn join(&mut self, other: &Self) {
-        self.0.iter_mut().zip(&other.0).for_each(|(mine, theirs)| mine.add(theirs));
+        self.0
+            .iter_mut()
+            .zip(&other.0)
+            .for_each(|(mine, theirs)| mine.add(theirs));
     }
 
     pub fn meets(&self, other: &Self) -> bool {
-        self.0.iter().zip(&other.0).any(|(mine, theirs)| mine.intersects(theirs))
+        self.0
+            .iter()
+            .zip(&other.0)
+            .any(|(mine, theirs)| mine.intersects(theirs))
     }
 
     pub fn covers(&self, other: &Self) -> bool {
@@ -106,7 +116,13 @@ impl Presence {
     }
 
     pub fn only(&self, channels: Channels) -> Self {
-        Self(Channel::BOTH.map(|c| if channels.has(c) { self.on(c).clone() } else { VariantSet::EMPTY }))
+        Self(Channel::BOTH.map(|c| {
+            if channels.has(c) {
+                self.on(c).clone()
+            } else {
+                VariantSet::EMPTY
+            }
+        }))
     }
 
     pub fn within(&self, variants: &VariantSet) -> Self {
@@ -114,7 +130,10 @@ impl Presence {
     }
 
     pub fn channels(&self) -> Channels {
-        Channel::BOTH.into_iter().filter(|channel| !self.on(*channel).is_empty()).collect()
+        Channel::BOTH
+            .into_iter()
+            .filter(|channel| !self.on(*channel).is_empty())
+            .collect()
     }
 
     pub fn variants(&self) -> VariantSet {
@@ -236,9 +255,21 @@ impl Problem {
     /// A problem in the bit layout whose senders are wherever their items are.
     pub fn of_items(payload_bits: u32, static_slots: u32, variants: usize, items: Vec<Item>) -> Self {
         let mut senders = vec![Presence::default(); items.iter().map(|item| item.sender + 1).max().unwrap_or(0)];
-        items.iter().for_each(|item| senders[item.sender].add(item.channels, &item.variants));
+        items
+            .iter()
+            .for_each(|item| senders[item.sender].add(item.channels, &item.variants));
         let (claims, holds, future) = Default::default();
-        Self { payload_bits, alignment: 1, static_slots, variants, senders, items, claims, holds, future }
+        Self {
+            payload_bits,
+            alignment: 1,
+            static_slots,
+            variants,
+            senders,
+            items,
+            claims,
+            holds,
+            future,
+        }
     }
 
     /// Whether `at` is a legal position for the item, other items aside.
@@ -273,6 +304,12 @@ impl Schedule {
     /// The total weight of the items that left their baseline position.
     pub fn moves(&self, problem: &Problem) -> u32 {
         let moved = |(item, at): &(&Item, &Placement)| item.baseline.is_some_and(|old| old != **at);
-        problem.items.iter().zip(&self.placements).filter(moved).map(|(item, _)| item.weight).sum()
+        problem
+            .items
+            .iter()
+            .zip(&self.placements)
+            .filter(moved)
+            .map(|(item, _)| item.weight)
+            .sum()
     }
 }

@@ -24,7 +24,10 @@ impl Network {
                 if scope.is_none_or(|scope| !scope.intersects(&declared(mapping).variants)) {
                     route.variants.add(&mapping.variants);
                 }
-                let unnamed = mapping.variants.and(&route.variants).minus(&declared(mapping).senders.variants());
+                let unnamed = mapping
+                    .variants
+                    .and(&route.variants)
+                    .minus(&declared(mapping).senders.variants());
                 route.senders.merge(&frame.senders, &unnamed);
             }
         }
@@ -45,9 +48,16 @@ impl Network {
     /// receivers, no PDU of the frame names this one, or the reader found that it takes whole frames.
     fn inherit_receivers(&self, routes: &mut [[Route; 2]]) {
         let mut carrying = vec![Vec::new(); self.pdus.len()];
-        self.static_frames()
-            .for_each(|(_, frame)| frame.mappings.iter().for_each(|mapping| carrying[mapping.pdu].push(frame)));
-        routes.iter_mut().flatten().for_each(|route| route.inherited = PerVariant::default());
+        self.static_frames().for_each(|(_, frame)| {
+            frame
+                .mappings
+                .iter()
+                .for_each(|mapping| carrying[mapping.pdu].push(frame))
+        });
+        routes
+            .iter_mut()
+            .flatten()
+            .for_each(|route| route.inherited = PerVariant::default());
         for (_, frame) in self.static_frames() {
             let declared = |mapping: &Mapping| &self.pdus[mapping.pdu].routes[frame.channel.index()];
             for (ecu, variants) in frame.receivers.iter() {

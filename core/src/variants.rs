@@ -9,7 +9,10 @@ pub struct VariantSet {
 }
 
 impl VariantSet {
-    pub const EMPTY: Self = Self { low: 0, high: Vec::new() };
+    pub const EMPTY: Self = Self {
+        low: 0,
+        high: Vec::new(),
+    };
 
     /// The variants `0..count`.
     pub fn all(count: usize) -> Self {
@@ -51,7 +54,12 @@ impl VariantSet {
     }
 
     pub fn is_subset(&self, other: &Self) -> bool {
-        self.low & !other.low == 0 && self.high.iter().enumerate().all(|(i, word)| word & !other.word(i + 1) == 0)
+        self.low & !other.low == 0
+            && self
+                .high
+                .iter()
+                .enumerate()
+                .all(|(i, word)| word & !other.word(i + 1) == 0)
     }
 
     /// Adds every variant of `other`.
@@ -92,15 +100,27 @@ impl VariantSet {
     }
 
     fn word(&self, index: usize) -> u64 {
-        if index == 0 { self.low } else { self.high.get(index - 1).copied().unwrap_or(0) }
+        if index == 0 {
+            self.low
+        } else {
+            self.high.get(index - 1).copied().unwrap_or(0)
+        }
     }
 
     fn keeping(&self, mask: impl Fn(usize) -> u64) -> Self {
-        let mut high: Vec<u64> = self.high.iter().enumerate().map(|(i, word)| word & mask(i + 1)).collect();
+        let mut high: Vec<u64> = self
+            .high
+            .iter()
+            .enumerate()
+            .map(|(i, word)| word & mask(i + 1))
+            .collect();
         while high.last() == Some(&0) {
             high.pop();
         }
-        Self { low: self.low & mask(0), high }
+        Self {
+            low: self.low & mask(0),
+            high,
+        }
     }
 }
 
@@ -166,7 +186,9 @@ impl<T: PartialEq + Clone> PerVariant<T> {
 
     /// Adds the values of `other`, as far as they hold in `within`.
     pub fn merge(&mut self, other: &Self, within: &VariantSet) {
-        other.iter().for_each(|(value, variants)| self.add(value.clone(), &variants.and(within)));
+        other
+            .iter()
+            .for_each(|(value, variants)| self.add(value.clone(), &variants.and(within)));
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (&T, &VariantSet)> {
@@ -179,7 +201,11 @@ impl<T: PartialEq + Clone> PerVariant<T> {
 
     /// The variants in which `value` holds.
     pub fn of(&self, value: &T) -> VariantSet {
-        self.0.iter().find(|(known, _)| known == value).map(|(_, set)| set.clone()).unwrap_or_default()
+        self.0
+            .iter()
+            .find(|(known, _)| known == value)
+            .map(|(_, set)| set.clone())
+            .unwrap_or_default()
     }
 
     /// The variants in which any value holds.
@@ -199,7 +225,9 @@ impl<T: PartialEq + Clone> PerVariant<T> {
 impl<T: PartialEq + Clone> FromIterator<(T, VariantSet)> for PerVariant<T> {
     fn from_iter<I: IntoIterator<Item = (T, VariantSet)>>(entries: I) -> Self {
         let mut all = Self::default();
-        entries.into_iter().for_each(|(value, variants)| all.add(value, &variants));
+        entries
+            .into_iter()
+            .for_each(|(value, variants)| all.add(value, &variants));
         all
     }
 }

@@ -34,7 +34,12 @@ impl Position {
     pub fn placement(&self) -> Option<Placement> {
         let [cell] = self.cells[..] else { return None };
         let (base_cycle, repetition) = Repetition::class_of(cell.cycles)?;
-        Some(Placement { slot: cell.slot, base_cycle, repetition, bit_offset: cell.bit_offset })
+        Some(Placement {
+            slot: cell.slot,
+            base_cycle,
+            repetition,
+            bit_offset: cell.bit_offset,
+        })
     }
 
     pub fn is_at(&self, other: &Self) -> bool {
@@ -46,7 +51,9 @@ impl Position {
         let covers = |theirs: &Cell, own: &Cell| {
             (theirs.slot, theirs.bit_offset) == (own.slot, own.bit_offset) && own.cycles & !theirs.cycles == 0
         };
-        self.cells.iter().all(|own| other.cells.iter().any(|theirs| covers(theirs, own)))
+        self.cells
+            .iter()
+            .all(|own| other.cells.iter().any(|theirs| covers(theirs, own)))
     }
 
     pub fn describe(&self) -> String {
@@ -54,7 +61,12 @@ impl Position {
             Some((base, repetition)) => {
                 format!("slot {}, cycle {base}/{repetition}, bit {}", cell.slot, cell.bit_offset)
             }
-            None => format!("slot {}, {} cycles, bit {}", cell.slot, cell.cycles.count_ones(), cell.bit_offset),
+            None => format!(
+                "slot {}, {} cycles, bit {}",
+                cell.slot,
+                cell.cycles.count_ones(),
+                cell.bit_offset
+            ),
         };
         self.cells.iter().map(cell).collect::<Vec<_>>().join(" + ")
     }
@@ -65,16 +77,24 @@ fn positions(pieces: &[Position]) -> Vec<Position> {
     if let [only] = pieces {
         return vec![only.clone()];
     }
-    let mut keys: Vec<_> = pieces.iter().map(|piece| (piece.channel, piece.sender, piece.big_endian)).collect();
+    let mut keys: Vec<_> = pieces
+        .iter()
+        .map(|piece| (piece.channel, piece.sender, piece.big_endian))
+        .collect();
     keys.sort_unstable();
     keys.dedup();
     let mut positions: Vec<Position> = Vec::new();
     for (channel, sender, big_endian) in keys {
-        let own: Vec<_> =
-            pieces.iter().filter(|p| (p.channel, p.sender, p.big_endian) == (channel, sender, big_endian)).collect();
+        let own: Vec<_> = pieces
+            .iter()
+            .filter(|p| (p.channel, p.sender, p.big_endian) == (channel, sender, big_endian))
+            .collect();
         let first = positions.len();
         for (variants, members) in classes(own.iter().map(|piece| &piece.variants)) {
-            let mut cells: Vec<Cell> = members.iter().flat_map(|&piece| own[piece].cells.iter().copied()).collect();
+            let mut cells: Vec<Cell> = members
+                .iter()
+                .flat_map(|&piece| own[piece].cells.iter().copied())
+                .collect();
             cells.sort_unstable();
             cells.dedup_by(|next, kept| {
                 let same = (next.slot, next.bit_offset) == (kept.slot, kept.bit_offset);
@@ -87,7 +107,14 @@ fn positions(pieces: &[Position]) -> Vec<Position> {
                 known.variants.add(&variants);
                 known.update_bits.extend(update_bits);
             } else {
-                positions.push(Position { channel, variants, sender, cells, big_endian, update_bits });
+                positions.push(Position {
+                    channel,
+                    variants,
+                    sender,
+                    cells,
+                    big_endian,
+                    update_bits,
+                });
             }
         }
     }
@@ -98,10 +125,16 @@ fn positions(pieces: &[Position]) -> Vec<Position> {
 pub fn pdu_positions(network: &Network) -> Vec<Vec<Position>> {
     let mut pieces = vec![Vec::new(); network.pdus.len()];
     for (_, frame) in network.static_frames() {
-        let mut senders: Vec<_> = frame.senders.iter().map(|(&ecu, variants)| (Some(ecu), variants.clone())).collect();
+        let mut senders: Vec<_> = frame
+            .senders
+            .iter()
+            .map(|(&ecu, variants)| (Some(ecu), variants.clone()))
+            .collect();
         senders.push((None, frame.variants.minus(&frame.senders.variants())));
-        for timing in
-            frame.timings.iter().filter(|timing| timing.slot <= network.cluster.static_slots || !network.framed)
+        for timing in frame
+            .timings
+            .iter()
+            .filter(|timing| timing.slot <= network.cluster.static_slots || !network.framed)
         {
             let cycles = timing.cycle_mask(&network.cluster);
             for (mapping, (sender, sending)) in frame.mappings.iter().flat_map(|m| senders.iter().map(move |s| (m, s)))
@@ -111,7 +144,11 @@ pub fn pdu_positions(network: &Network) -> Vec<Vec<Position>> {
                     pieces[mapping.pdu].push(Position {
                         channel: frame.channel,
                         sender: *sender,
-                        cells: vec![Cell { slot: timing.slot, bit_offset: mapping.bit_offset, cycles }],
+                        cells: vec![Cell {
+                            slot: timing.slot,
+                            bit_offset: mapping.bit_offset,
+                            cycles,
+                        }],
                         big_endian: false,
                         update_bits: mapping
                             .update_bit
@@ -151,7 +188,11 @@ impl Entry<'_> {
     }
 
     pub fn receivers(&self) -> Vec<usize> {
-        distinct(self.routes.iter().flat_map(|route| route.receivers.values().chain(route.inherited.values()).copied()))
+        distinct(
+            self.routes
+                .iter()
+                .flat_map(|route| route.receivers.values().chain(route.inherited.values()).copied()),
+        )
     }
 
     /// Its positions, with those that are the same on both channels and for several senders joined.
@@ -184,7 +225,10 @@ pub fn entries(network: &Network) -> Vec<Entry<'_>> {
     for (pdu, positions) in network.pdus.iter().zip(pdu_positions(network)) {
         for (mapping, position) in pdu.contents.iter().flat_map(|m| positions.iter().map(move |p| (m, p))) {
             if mapping.variants.intersects(&position.variants) {
-                let shifted = |cell: &Cell| Cell { bit_offset: cell.bit_offset.saturating_add(mapping.start), ..*cell };
+                let shifted = |cell: &Cell| Cell {
+                    bit_offset: cell.bit_offset.saturating_add(mapping.start),
+                    ..*cell
+                };
                 pieces[mapping.signal].push(Position {
                     variants: mapping.variants.and(&position.variants),
                     cells: position.cells.iter().map(shifted).collect(),
@@ -221,7 +265,9 @@ pub fn entries(network: &Network) -> Vec<Entry<'_>> {
             carrier: carriers.first().copied(),
             bits: signal.bits,
             timing,
-            routes: carrier.filter(|_| !has_own_ports).map_or(&signal.routes, |pdu| &pdu.routes),
+            routes: carrier
+                .filter(|_| !has_own_ports)
+                .map_or(&signal.routes, |pdu| &pdu.routes),
             older: &signal.older,
             pinned: signal.pinned,
             positions: positions(&pieces),
@@ -232,7 +278,11 @@ pub fn entries(network: &Network) -> Vec<Entry<'_>> {
 
 /// For each new label the index of the old one with its key or, failing that, the only other one with its short name.
 pub fn match_labels(old: &[&Label], new: &[&Label]) -> Vec<Option<usize>> {
-    let by_key: FxHashMap<&str, usize> = old.iter().enumerate().map(|(index, label)| (&*label.key, index)).collect();
+    let by_key: FxHashMap<&str, usize> = old
+        .iter()
+        .enumerate()
+        .map(|(index, label)| (&*label.key, index))
+        .collect();
     let mut matches: Vec<Option<usize>> = new.iter().map(|label| by_key.get(&*label.key).copied()).collect();
     let mut taken = vec![false; old.len()];
     matches.iter().flatten().for_each(|&index| taken[index] = true);
@@ -262,9 +312,12 @@ pub fn match_entries(old: &[Entry], new: &[Entry]) -> Vec<Option<usize>> {
     let mut matches = vec![None; new.len()];
     let mut taken = vec![false; old.len()];
     for (old_signals, new_signals) in [(false, false), (true, true), (false, true), (true, false)] {
-        let olds: Vec<usize> = (0..old.len()).filter(|&i| old[i].is_signal == old_signals && !taken[i]).collect();
-        let news: Vec<usize> =
-            (0..new.len()).filter(|&i| new[i].is_signal == new_signals && matches[i].is_none()).collect();
+        let olds: Vec<usize> = (0..old.len())
+            .filter(|&i| old[i].is_signal == old_signals && !taken[i])
+            .collect();
+        let news: Vec<usize> = (0..new.len())
+            .filter(|&i| new[i].is_signal == new_signals && matches[i].is_none())
+            .collect();
         let found = match_labels(
             &olds.iter().map(|&i| old[i].label).collect::<Vec<_>>(),
             &news.iter().map(|&i| new[i].label).collect::<Vec<_>>(),
@@ -285,11 +338,21 @@ pub struct VariantMap(Vec<VariantSet>);
 impl VariantMap {
     pub fn new(old: &Network, new: &Network) -> Self {
         let is_plain = |network: &Network| network.variants == [ONLY_VARIANT];
-        let same = |name: &String| (0..new.variants.len()).filter(|&index| new.variants[index] == *name).collect();
+        let same = |name: &String| {
+            (0..new.variants.len())
+                .filter(|&index| new.variants[index] == *name)
+                .collect()
+        };
         Self(
             old.variants
                 .iter()
-                .map(|name| if is_plain(old) || is_plain(new) { new.all_variants() } else { same(name) })
+                .map(|name| {
+                    if is_plain(old) || is_plain(new) {
+                        new.all_variants()
+                    } else {
+                        same(name)
+                    }
+                })
                 .collect(),
         )
     }

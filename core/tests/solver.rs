@@ -9,11 +9,24 @@ use varislot_core::*;
 const STRATEGIES: [Strategy; 2] = [Strategy::Paper, Strategy::Best];
 
 fn item(sender: usize, bits: u32, repetition: u32, variants: &[usize]) -> Item {
-    Item::new(sender, bits, Repetition::new(repetition).unwrap(), variants.iter().copied().collect())
+    Item::new(
+        sender,
+        bits,
+        Repetition::new(repetition).unwrap(),
+        variants.iter().copied().collect(),
+    )
 }
 
 fn at(item: Item, slot: u32, base_cycle: u32, bit_offset: u32) -> Item {
-    Item { baseline: Some(Placement { slot, base_cycle, repetition: item.repetition, bit_offset }), ..item }
+    Item {
+        baseline: Some(Placement {
+            slot,
+            base_cycle,
+            repetition: item.repetition,
+            bit_offset,
+        }),
+        ..item
+    }
 }
 
 fn clash(problem: &Problem, (a, here): (&Item, &Placement), (b, there): (&Item, &Placement)) -> bool {
@@ -42,12 +55,19 @@ fn solved(problem: &Problem, options: Options) -> Schedule {
 }
 
 fn by(strategy: Strategy) -> Options {
-    Options { strategy, ..Options::default() }
+    Options {
+        strategy,
+        ..Options::default()
+    }
 }
 
 fn moved(problem: &Problem, schedule: &Schedule) -> Vec<usize> {
     (0..problem.items.len())
-        .filter(|&index| problem.items[index].baseline.is_some_and(|at| at != schedule.placements[index]))
+        .filter(|&index| {
+            problem.items[index]
+                .baseline
+                .is_some_and(|at| at != schedule.placements[index])
+        })
         .collect()
 }
 
@@ -70,22 +90,36 @@ fn example_1_moves_s5_and_the_slot_of_s8() {
     let problem = Problem::of_items(16, 10, 3, items);
     for strategy in STRATEGIES {
         let schedule = solved(&problem, by(strategy));
-        assert_eq!((moved(&problem, &schedule), schedule.placements[7].slot, schedule.slots), (vec![4, 7], 4, 4));
+        assert_eq!(
+            (moved(&problem, &schedule), schedule.placements[7].slot, schedule.slots),
+            (vec![4, 7], 4, 4)
+        );
     }
 }
 
 /// As in the paper's example 2, equally few moves go to the items with fewer occurrences, but never more moves.
 #[test]
 fn the_count_of_moves_outweighs_their_occurrences() {
-    let tie = Problem::of_items(8, 10, 1, vec![at(item(0, 4, 2, &[0]), 1, 0, 0), at(item(0, 4, 1, &[0]), 1, 0, 0)]);
+    let tie = Problem::of_items(
+        8,
+        10,
+        1,
+        vec![at(item(0, 4, 2, &[0]), 1, 0, 0), at(item(0, 4, 1, &[0]), 1, 0, 0)],
+    );
     assert_eq!(moved(&tie, &solved(&tie, by(Strategy::Paper))), [0]);
     let star = Problem::of_items(
         8,
         10,
         1,
-        vec![at(item(0, 8, 1, &[0]), 1, 0, 0), at(item(0, 1, 64, &[0]), 1, 0, 0), at(item(0, 1, 64, &[0]), 1, 1, 0)],
+        vec![
+            at(item(0, 8, 1, &[0]), 1, 0, 0),
+            at(item(0, 1, 64, &[0]), 1, 0, 0),
+            at(item(0, 1, 64, &[0]), 1, 1, 0),
+        ],
     );
-    STRATEGIES.iter().for_each(|&strategy| assert_eq!(moved(&star, &solved(&star, by(strategy))), [0]));
+    STRATEGIES
+        .iter()
+        .for_each(|&strategy| assert_eq!(moved(&star, &solved(&star, by(strategy))), [0]));
 }
 
 /// The paper's case for extensibility: 16 slow bits must not fill cycle 0 if a fast bit is to come.
@@ -93,15 +127,30 @@ fn the_count_of_moves_outweighs_their_occurrences() {
 fn extensibility_leaves_room_for_a_fast_signal() {
     let slots_next = |options: Options| {
         let mut problem = Problem::of_items(16, 10, 1, vec![item(0, 1, 64, &[0]); 16]);
-        problem.future = vec![Expected { bits: 1, repetition: Repetition::EVERY_CYCLE, weight: 1.0 }];
+        problem.future = vec![Expected {
+            bits: 1,
+            repetition: Repetition::EVERY_CYCLE,
+            weight: 1.0,
+        }];
         let first = solved(&problem, options);
-        problem.items.iter_mut().zip(first.placements).for_each(|(item, at)| item.baseline = Some(at));
+        problem
+            .items
+            .iter_mut()
+            .zip(first.placements)
+            .for_each(|(item, at)| item.baseline = Some(at));
         problem.items.push(item(0, 1, 1, &[0]));
         solved(&problem, options).slots
     };
     assert_eq!(
-        [Options { extensibility: false, ..by(Strategy::Paper) }, by(Strategy::Paper), by(Strategy::Best)]
-            .map(slots_next),
+        [
+            Options {
+                extensibility: false,
+                ..by(Strategy::Paper)
+            },
+            by(Strategy::Paper),
+            by(Strategy::Best)
+        ]
+        .map(slots_next),
         [2, 1, 1]
     );
 }
@@ -124,14 +173,25 @@ fn random(rng: &mut Pcg32, items: usize) -> Problem {
 }
 
 fn fits(problem: &Problem, slots: u32, placed: &mut Vec<Placement>) -> bool {
-    let Some(item) = problem.items.get(placed.len()) else { return true };
+    let Some(item) = problem.items.get(placed.len()) else {
+        return true;
+    };
     let spots = (1..=slots)
         .flat_map(|slot| (0..item.repetition.get()).flat_map(move |base| (0..4).map(move |bit| (slot, base, bit))));
     spots
-        .map(|(slot, base_cycle, bit_offset)| Placement { slot, base_cycle, repetition: item.repetition, bit_offset })
+        .map(|(slot, base_cycle, bit_offset)| Placement {
+            slot,
+            base_cycle,
+            repetition: item.repetition,
+            bit_offset,
+        })
         .any(|at| {
             let is_clear = problem.allows(item, &at)
-                && !problem.items.iter().zip(placed.iter()).any(|other| clash(problem, (item, &at), other));
+                && !problem
+                    .items
+                    .iter()
+                    .zip(placed.iter())
+                    .any(|other| clash(problem, (item, &at), other));
             placed.push(at);
             let found = is_clear && fits(problem, slots, placed);
             placed.pop();
@@ -179,13 +239,18 @@ fn the_fewest_items_move() {
             })
         };
         let fewest = 10 - (0..1 << 10).filter(can_stay).map(u64::count_ones).max().unwrap();
-        STRATEGIES.iter().for_each(|&strategy| assert_eq!(solved(&problem, by(strategy)).moves(&problem), fewest));
+        STRATEGIES
+            .iter()
+            .for_each(|&strategy| assert_eq!(solved(&problem, by(strategy)).moves(&problem), fewest));
     }
 }
 
 #[test]
 fn key_slots_reserved_slots_and_pins_hold() {
-    let pinned = Item { pinned: true, ..at(item(0, 8, 1, &[0]), 5, 0, 0) };
+    let pinned = Item {
+        pinned: true,
+        ..at(item(0, 8, 1, &[0]), 5, 0, 0)
+    };
     let mut problem = Problem::of_items(
         8,
         10,
@@ -197,16 +262,31 @@ fn key_slots_reserved_slots_and_pins_hold() {
             at(item(1, 8, 1, &[0]), 2, 0, 0),
         ],
     );
-    problem.claims.push(Claim { slot: 2, sender: 0, presence: problem.senders[0].clone() });
-    problem.holds.push(Hold { slot: 1, channels: Channels::A, in_use: false });
+    problem.claims.push(Claim {
+        slot: 2,
+        sender: 0,
+        presence: problem.senders[0].clone(),
+    });
+    problem.holds.push(Hold {
+        slot: 1,
+        channels: Channels::A,
+        in_use: false,
+    });
     for strategy in STRATEGIES {
         assert_eq!(
-            solved(&problem, by(strategy)).placements.iter().map(|at| at.slot).collect::<Vec<_>>(),
+            solved(&problem, by(strategy))
+                .placements
+                .iter()
+                .map(|at| at.slot)
+                .collect::<Vec<_>>(),
             [5, 2, 2, 3]
         );
     }
     problem.items.push(pinned);
-    assert_eq!(solve(&problem, &Options::default(), &Control::default()), Err(SolveError::ItemsCollide(0, 4)));
+    assert_eq!(
+        solve(&problem, &Options::default(), &Control::default()),
+        Err(SolveError::ItemsCollide(0, 4))
+    );
 }
 
 #[test]

@@ -16,10 +16,16 @@ pub fn compare(olds: &[&Network], new: &Network) -> Comparison {
     let all: Vec<_> = olds.iter().map(|old| diff(old, new)).collect();
     let is_related = all.iter().any(|diff| diff.is_related);
     let key = |change: &Change| (change.kind, change.name.clone(), change.origin.path.clone());
-    let keys: Vec<BTreeSet<_>> = all.iter().skip(1).map(|diff| diff.changes.iter().map(key).collect()).collect();
+    let keys: Vec<BTreeSet<_>> = all
+        .iter()
+        .skip(1)
+        .map(|diff| diff.changes.iter().map(key).collect())
+        .collect();
     let (mut seen, mut changes) = (BTreeSet::new(), Vec::new());
-    for (rank, change) in
-        all.into_iter().enumerate().flat_map(|(rank, diff)| diff.changes.into_iter().map(move |change| (rank, change)))
+    for (rank, change) in all
+        .into_iter()
+        .enumerate()
+        .flat_map(|(rank, diff)| diff.changes.into_iter().map(move |change| (rank, change)))
     {
         let is_new_to_all = rank == 0 && keys.iter().all(|keys| keys.contains(&key(&change)));
         if (change.kind != ChangeKind::Added || is_new_to_all) && (olds.len() == 1 || seen.insert(key(&change))) {
@@ -34,9 +40,12 @@ pub const UNRELATED: &str = "no PDU or signal of the baseline is in the input; i
 
 /// Nothing that a released variant had may move or gain an update bit.
 pub fn released_violation(network: &Network, released: &VariantSet, change: &Change) -> Option<Diagnostic> {
-    let (variants, what) = [(&change.disturbed, "moves"), (&change.gained_update_bit, "gains an update bit")]
-        .into_iter()
-        .find(|(set, _)| set.intersects(released))?;
+    let (variants, what) = [
+        (&change.disturbed, "moves"),
+        (&change.gained_update_bit, "gains an update bit"),
+    ]
+    .into_iter()
+    .find(|(set, _)| set.intersects(released))?;
     let names = list(network.variant_names(&variants.and(released)));
     let message = format!("{} {what} in released variant {names}: {}", change.name, change.reason);
     Some(Diagnostic::violation("released", &change.origin, message))
@@ -47,21 +56,48 @@ pub fn bus_findings(old: &Network, new: &Network, released: &VariantSet) -> Vec<
     let (then, now, mut found) = (&old.cluster, &new.cluster, Vec::new());
     let parameters = [
         ("cycle", show_time(then.cycle_ns), show_time(now.cycle_ns), true),
-        ("static payload", format!("{} bits", then.payload_bits), format!("{} bits", now.payload_bits), true),
-        ("number of static slots", then.static_slots.to_string(), now.static_slots.to_string(), false),
+        (
+            "static payload",
+            format!("{} bits", then.payload_bits),
+            format!("{} bits", now.payload_bits),
+            true,
+        ),
+        (
+            "number of static slots",
+            then.static_slots.to_string(),
+            now.static_slots.to_string(),
+            false,
+        ),
     ];
     for (name, was, is, shifts_slots) in parameters.into_iter().filter(|(_, was, is, _)| was != is) {
         let message = format!("the {name} was {was} in the baseline and is {is} now, which changes every ECU");
         found.push(if shifts_slots && !released.is_empty() {
             let names = list(new.variant_names(released));
-            Diagnostic::violation("released", &now.label.origin, format!("{message} of released variant {names}"))
+            Diagnostic::violation(
+                "released",
+                &now.label.origin,
+                format!("{message} of released variant {names}"),
+            )
         } else {
             Diagnostic::warning("baseline", &now.label.origin, message)
         });
     }
-    for Crossing { label, was_dynamic, variants } in crossings(old, new) {
-        let (from, to) = if was_dynamic { ("dynamic", "static") } else { ("static", "dynamic") };
-        let advice = if was_dynamic { "; to keep it there, give it its dynamic frame in the input" } else { "" };
+    for Crossing {
+        label,
+        was_dynamic,
+        variants,
+    } in crossings(old, new)
+    {
+        let (from, to) = if was_dynamic {
+            ("dynamic", "static")
+        } else {
+            ("static", "dynamic")
+        };
+        let advice = if was_dynamic {
+            "; to keep it there, give it its dynamic frame in the input"
+        } else {
+            ""
+        };
         let message = |variants| {
             format!(
                 "{} was in the {from} segment and comes to the {to} one{}{advice}",
@@ -93,7 +129,9 @@ pub fn released_warnings(
             old.static_frames().next().is_some() && (old.variants.contains(name) || old.variants.len() == 1)
         };
         if !olds.iter().any(knows) {
-            messages.push(format!("variant {name} is released, but the baseline has no schedule for it"));
+            messages.push(format!(
+                "variant {name} is released, but the baseline has no schedule for it"
+            ));
             continue;
         }
         let named = |set: fn(&Change) -> &VariantSet| {
@@ -103,14 +141,21 @@ pub fn released_warnings(
                 .map(|change| &*change.name)
                 .collect::<Vec<_>>()
         };
-        for (verb, items) in
-            [("gains", named(|change| &change.joined)), ("loses or changes", named(|change| &change.altered))]
-        {
-            messages
-                .extend((!items.is_empty()).then(|| {
-                    format!("released variant {name} {verb} {}: {}", count(items.len(), "item"), list(items))
-                }));
+        for (verb, items) in [
+            ("gains", named(|change| &change.joined)),
+            ("loses or changes", named(|change| &change.altered)),
+        ] {
+            messages.extend((!items.is_empty()).then(|| {
+                format!(
+                    "released variant {name} {verb} {}: {}",
+                    count(items.len(), "item"),
+                    list(items)
+                )
+            }));
         }
     }
-    messages.into_iter().map(|message| Diagnostic::warning("released", &new.cluster.label.origin, message)).collect()
+    messages
+        .into_iter()
+        .map(|message| Diagnostic::warning("released", &new.cluster.label.origin, message))
+        .collect()
 }

@@ -24,8 +24,16 @@ pub enum Content {
 impl Content {
     /// An error comes with `true` if the file is sound but in some other format.
     pub fn parse(name: &str, bytes: Vec<u8>) -> Result<(Format, Self), (Diagnostic, bool)> {
-        let fault =
-            |line, message: String| Diagnostic::error("unreadable", &Origin { line, ..Origin::file(name) }, message);
+        let fault = |line, message: String| {
+            Diagnostic::error(
+                "unreadable",
+                &Origin {
+                    line,
+                    ..Origin::file(name)
+                },
+                message,
+            )
+        };
         let (text, encoding) = decode(bytes).map_err(|message| (fault(0, message), false))?;
         match text.trim_start().chars().next() {
             None => Err((fault(0, "the file is empty".to_owned()), false)),
@@ -37,7 +45,10 @@ impl Content {
                 let bytes = encoding.encode(text);
                 let valid = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
                 let line = valid.matches('\n').count() as u32 + 1;
-                Err((fault(line, "this line is not valid UTF-8; save the file as UTF-8".to_owned()), false))
+                Err((
+                    fault(line, "this line is not valid UTF-8; save the file as UTF-8".to_owned()),
+                    false,
+                ))
             }
             Some('<') => {
                 let mut document = Document::from_text(name, text, encoding)
@@ -62,9 +73,10 @@ impl Content {
                 };
                 Ok((format, Self::Xml(document)))
             }
-            Some(first) => {
-                Err((fault(0, "this is not ARXML, FIBEX or varislot/1 JSON".to_owned()), matches!(first, '{' | '[')))
-            }
+            Some(first) => Err((
+                fault(0, "this is not ARXML, FIBEX or varislot/1 JSON".to_owned()),
+                matches!(first, '{' | '['),
+            )),
         }
     }
 

@@ -4,7 +4,13 @@ use std::collections::BTreeSet;
 
 /// A name from the input as one harmless path component.
 pub fn file_name(name: &str) -> String {
-    let safe = |c: char| if c.is_alphanumeric() || "-_+. ".contains(c) { c } else { '_' };
+    let safe = |c: char| {
+        if c.is_alphanumeric() || "-_+. ".contains(c) {
+            c
+        } else {
+            '_'
+        }
+    };
     let name: String = name.chars().map(safe).take(60).collect();
     let name = name.trim_end_matches(['.', ' ']);
     let stem = name.split('.').next().unwrap_or_default().to_ascii_uppercase();
@@ -12,7 +18,11 @@ pub fn file_name(name: &str) -> String {
         || (stem.len() == 4
             && (stem.starts_with("COM") || stem.starts_with("LPT"))
             && stem.ends_with(|c: char| c.is_ascii_digit()));
-    if name.is_empty() || name.starts_with(['.', '-', ' ']) || is_device { format!("_{name}") } else { name.to_owned() }
+    if name.is_empty() || name.starts_with(['.', '-', ' ']) || is_device {
+        format!("_{name}")
+    } else {
+        name.to_owned()
+    }
 }
 
 /// File names for several names, which differ even where the file system ignores case.

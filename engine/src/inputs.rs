@@ -44,13 +44,20 @@ fn read_from_disk(path: &Path) -> Result<Vec<u8>, Diagnostic> {
         .filter(|size| *size <= MAX_FILE_BYTES)
         .ok_or_else(too_large)?;
     let mut bytes = Vec::with_capacity(size as usize + 1);
-    file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(|error| io_error(path, &error))?;
-    Some(bytes).filter(|bytes| bytes.len() as u64 <= MAX_FILE_BYTES).ok_or_else(too_large)
+    file.take(MAX_FILE_BYTES + 1)
+        .read_to_end(&mut bytes)
+        .map_err(|error| io_error(path, &error))?;
+    Some(bytes)
+        .filter(|bytes| bytes.len() as u64 <= MAX_FILE_BYTES)
+        .ok_or_else(too_large)
 }
 
 impl Run<'_> {
     fn in_memory(&self, path: &Path) -> Option<&Vec<u8>> {
-        self.memory.iter().find(|(name, _)| Path::new(name) == path).map(|(_, bytes)| bytes)
+        self.memory
+            .iter()
+            .find(|(name, _)| Path::new(name) == path)
+            .map(|(_, bytes)| bytes)
     }
 
     /// A document of that name wins over a file. Only a file has a fingerprint.
@@ -65,7 +72,8 @@ impl Run<'_> {
 
     pub fn read_text(&mut self, path: &Path) -> Result<String, Diagnostic> {
         let (bytes, fingerprint) = self.bytes_of(path)?;
-        self.read.extend(fingerprint.map(|fingerprint| (path.to_owned(), fingerprint)));
+        self.read
+            .extend(fingerprint.map(|fingerprint| (path.to_owned(), fingerprint)));
         decode(bytes)
             .map(|(text, _)| text)
             .map_err(|message| Diagnostic::error("unreadable", &origin_of(path), message))
@@ -88,7 +96,10 @@ impl Run<'_> {
         } else if entries.is_empty() {
             return Ok(None);
         }
-        entries.retain(|path| path.file_name().is_some_and(|name| !name.to_string_lossy().starts_with('.')));
+        entries.retain(|path| {
+            path.file_name()
+                .is_some_and(|name| !name.to_string_lossy().starts_with('.'))
+        });
         Ok(Some(entries.into_iter().collect()))
     }
 
@@ -122,9 +133,18 @@ impl Run<'_> {
         let Some(entries) = self.entries(path)? else {
             let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
             if like.named || EXTENSIONS.iter().any(|known| extension == **known) {
-                self.diagnostics
-                    .extend(real.as_deref().and_then(Path::parent).map(save::recover).transpose()?.flatten());
-                found.push(Place { path: path.to_owned(), relative: like.relative.join(name), ..like.clone() });
+                self.diagnostics.extend(
+                    real.as_deref()
+                        .and_then(Path::parent)
+                        .map(save::recover)
+                        .transpose()?
+                        .flatten(),
+                );
+                found.push(Place {
+                    path: path.to_owned(),
+                    relative: like.relative.join(name),
+                    ..like.clone()
+                });
             } else if name == "varislot.toml" && self.request.config.is_none() {
                 self.diagnostics.push(Diagnostic::warning(
                     "settings",
@@ -137,16 +157,27 @@ impl Run<'_> {
         // Earlier results below an input folder are no part of the input.
         if !like.named
             && real.is_some()
-            && real == self.request.output.as_ref().and_then(|output| output.canonicalize().ok())
+            && real
+                == self
+                    .request
+                    .output
+                    .as_ref()
+                    .and_then(|output| output.canonicalize().ok())
         {
             return Ok(());
         }
         let inner = Place {
-            relative: if like.named { like.relative.clone() } else { like.relative.join(name) },
+            relative: if like.named {
+                like.relative.clone()
+            } else {
+                like.relative.join(name)
+            },
             named: false,
             ..like.clone()
         };
-        entries.iter().try_for_each(|entry| self.find(entry, &inner, seen, found))
+        entries
+            .iter()
+            .try_for_each(|entry| self.find(entry, &inner, seen, found))
     }
 
     /// Reads files and folders as one project.
@@ -156,12 +187,21 @@ impl Run<'_> {
             .iter()
             .for_each(|variant| names.extend((!names.contains(&variant.name)).then(|| variant.name.clone())));
         let mut places = Vec::new();
-        for (variant, folder) in
-            [(None, String::new())].into_iter().chain(names.iter().map(Some).zip(file_names(&names)))
+        for (variant, folder) in [(None, String::new())]
+            .into_iter()
+            .chain(names.iter().map(Some).zip(file_names(&names)))
         {
-            let own = variants.iter().filter(|files| Some(&files.name) == variant).map(|files| &files.path);
+            let own = variants
+                .iter()
+                .filter(|files| Some(&files.name) == variant)
+                .map(|files| &files.path);
             let (like, mut seen) = (
-                Place { path: PathBuf::new(), relative: folder.into(), variant: variant.cloned(), named: true },
+                Place {
+                    path: PathBuf::new(),
+                    relative: folder.into(),
+                    variant: variant.cloned(),
+                    named: true,
+                },
                 BTreeSet::new(),
             );
             for path in paths.iter().filter(|_| variant.is_none()).chain(own) {
@@ -187,12 +227,20 @@ impl Run<'_> {
                 .map(|(format, content)| (format, content, fingerprint))
         };
         let parsed: Vec<_> = places.par_iter().map(parse).collect();
-        let (mut files, mut formats, mut errors) =
-            (Files { format: Format::Arxml, places: Vec::new(), contents: Vec::new() }, BTreeSet::new(), Vec::new());
+        let (mut files, mut formats, mut errors) = (
+            Files {
+                format: Format::Arxml,
+                places: Vec::new(),
+                contents: Vec::new(),
+            },
+            BTreeSet::new(),
+            Vec::new(),
+        );
         for (place, parsed) in places.into_iter().zip(parsed) {
             match parsed {
                 Ok((format, content, fingerprint)) => {
-                    self.read.extend(fingerprint.map(|fingerprint| (place.path.clone(), fingerprint)));
+                    self.read
+                        .extend(fingerprint.map(|fingerprint| (place.path.clone(), fingerprint)));
                     formats.insert(format);
                     files.places.push(place);
                     files.contents.push(content);
@@ -208,7 +256,9 @@ impl Run<'_> {
         self.stop_if_cancelled()?;
         match (formats.first(), formats.len()) {
             _ if !errors.is_empty() => Err(errors.into()),
-            (None, _) => Err(usage("there is no input; name ARXML, FIBEX or JSON files, or folders that have them")),
+            (None, _) => Err(usage(
+                "there is no input; name ARXML, FIBEX or JSON files, or folders that have them",
+            )),
             (Some(&format), 1) => Ok(Files { format, ..files }),
             _ => Err(usage(format!(
                 "the inputs mix {}; one project has one format, so name its files",
@@ -224,13 +274,23 @@ fn tell_apart(places: &mut [Place]) {
     for depth in 1.. {
         let mut keys: Vec<String> = places.iter().map(key).collect();
         keys.sort_unstable();
-        let clashing: BTreeSet<&String> =
-            keys.windows(2).filter(|pair| pair[0] == pair[1]).map(|pair| &pair[0]).collect();
+        let clashing: BTreeSet<&String> = keys
+            .windows(2)
+            .filter(|pair| pair[0] == pair[1])
+            .map(|pair| &pair[0])
+            .collect();
         let mut changed = false;
         for place in places.iter_mut().filter(|place| clashing.contains(&key(place))) {
             let full = std::path::absolute(&place.path).unwrap_or_else(|_| place.path.clone());
-            let parts: Vec<_> = full.components().filter(|part| matches!(part, Component::Normal(_))).collect();
-            let folder: PathBuf = place.relative.components().take(usize::from(place.variant.is_some())).collect();
+            let parts: Vec<_> = full
+                .components()
+                .filter(|part| matches!(part, Component::Normal(_)))
+                .collect();
+            let folder: PathBuf = place
+                .relative
+                .components()
+                .take(usize::from(place.variant.is_some()))
+                .collect();
             let own = place.relative.components().count() - folder.components().count();
             if let Some(first) = parts.len().checked_sub(own + 1).filter(|_| depth < 64) {
                 (place.relative, changed) = (folder.join(parts[first..].iter().collect::<PathBuf>()), true);

@@ -24,7 +24,14 @@ const HEADER: [&str; 16] = [
 
 /// A spreadsheet takes a cell that starts like a formula for one, unless an apostrophe comes first.
 fn guarded(cell: String) -> String {
-    if cell.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r']) { format!("'{cell}") } else { cell }
+    if cell
+        .trim_start_matches(' ')
+        .starts_with(['=', '+', '-', '@', '\t', '\r'])
+    {
+        format!("'{cell}")
+    } else {
+        cell
+    }
 }
 
 pub fn csv(networks: &[Network]) -> Result<Vec<u8>, csv::Error> {
@@ -34,7 +41,8 @@ pub fn csv(networks: &[Network]) -> Result<Vec<u8>, csv::Error> {
     for network in networks {
         let mut rows = rows(network);
         rows.sort_by_key(|(at, _)| at.map_or((u32::MAX, 0, 0), |at| (at.slot, at.base, at.bit_offset)));
-        rows.into_iter().try_for_each(|(_, row)| writer.write_record(row.map(guarded)))?;
+        rows.into_iter()
+            .try_for_each(|(_, row)| writer.write_record(row.map(guarded)))?;
     }
     writer.into_inner().map_err(|error| error.into_error().into())
 }
@@ -68,8 +76,13 @@ fn rows(network: &Network) -> Vec<(Option<At>, [String; 16])> {
                         (theirs.slot, theirs.bit_offset.saturating_add(start)) == (cell.slot, cell.bit_offset)
                             && theirs.cycles & cell.cycles != 0
                     };
-                    own.into_iter()
-                        .any(|m| all[pdu].positions.iter().flat_map(|p| &p.cells).any(|theirs| is_at(m.start, theirs)))
+                    own.into_iter().any(|m| {
+                        all[pdu]
+                            .positions
+                            .iter()
+                            .flat_map(|p| &p.cells)
+                            .any(|theirs| is_at(m.start, theirs))
+                    })
                 };
                 let pdu = name(signal.and_then(|signal| carriers[signal].iter().copied().find(holds)));
                 for (base, repetition) in timings(cell.cycles, &network.cluster) {
@@ -86,7 +99,17 @@ fn rows(network: &Network) -> Vec<(Option<At>, [String; 16])> {
         }
         if entry.positions.is_empty() {
             let wanted = reach(entry.routes);
-            rows.push((None, row(network, entry, name(entry.carrier), None, wanted.channels(), &wanted.variants())));
+            rows.push((
+                None,
+                row(
+                    network,
+                    entry,
+                    name(entry.carrier),
+                    None,
+                    wanted.channels(),
+                    &wanted.variants(),
+                ),
+            ));
         }
     }
     rows
@@ -98,7 +121,10 @@ fn timings(mut cycles: u64, cluster: &Cluster) -> Vec<(u32, u32)> {
     while cycles != 0 {
         let base = cycles.trailing_zeros();
         let class = |repetition| {
-            let timing = FrameTiming { slot: 1, cycles: CycleRule::Repeated { base, repetition } };
+            let timing = FrameTiming {
+                slot: 1,
+                cycles: CycleRule::Repeated { base, repetition },
+            };
             Some((repetition, timing.cycle_mask(cluster))).filter(|(_, mask)| *mask != 0 && mask & !cycles == 0)
         };
         let (repetition, mask) = FrameTiming::REPETITIONS
@@ -122,8 +148,12 @@ fn row(
 ) -> [String; 16] {
     let number = |value: Option<u32>| value.map(|value| value.to_string()).unwrap_or_default();
     let milliseconds = |ns: Option<u64>| ns.map(|ns| (ns as f64 / 1e6).to_string()).unwrap_or_default();
-    let ecus =
-        |ecus: Vec<usize>| ecus.into_iter().map(|ecu| &*network.ecus[ecu].label.name).collect::<Vec<_>>().join(" ");
+    let ecus = |ecus: Vec<usize>| {
+        ecus.into_iter()
+            .map(|ecu| &*network.ecus[ecu].label.name)
+            .collect::<Vec<_>>()
+            .join(" ")
+    };
     let is_pdu = !entry.is_signal && network.framed;
     [
         network.cluster.label.name.clone(),
@@ -133,7 +163,9 @@ fn row(
         number(at.map(|at| at.repetition)),
         number(at.map(|at| at.bit_offset)),
         entry.bits.to_string(),
-        at.filter(|_| !is_pdu).map_or("", |at| if at.big_endian { "big" } else { "little" }).to_owned(),
+        at.filter(|_| !is_pdu)
+            .map_or("", |at| if at.big_endian { "big" } else { "little" })
+            .to_owned(),
         if is_pdu { "" } else { &entry.label.name }.to_owned(),
         if is_pdu { &entry.label.name } else { pdu }.to_owned(),
         ecus(entry.senders()),

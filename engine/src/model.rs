@@ -24,7 +24,11 @@ impl Files {
     pub fn documents(&self) -> impl Iterator<Item = (&Document, Option<&str>)> {
         let contents = self.contents.iter().zip(&self.places);
         contents.filter_map(|(content, place)| {
-            if let Content::Xml(document) = content { Some((document, place.variant.as_deref())) } else { None }
+            if let Content::Xml(document) = content {
+                Some((document, place.variant.as_deref()))
+            } else {
+                None
+            }
         })
     }
 
@@ -32,20 +36,24 @@ impl Files {
     pub fn open(&self, options: ReadOptions, layout: Option<Layout>) -> Result<Opened<'_>, Stop> {
         Ok(match (self.format, &self.contents[..]) {
             (Format::Arxml, _) => {
-                let sources: Vec<_> =
-                    self.documents().map(|(document, variant)| varislot_arxml::Source { document, variant }).collect();
+                let sources: Vec<_> = self
+                    .documents()
+                    .map(|(document, variant)| varislot_arxml::Source { document, variant })
+                    .collect();
                 let project = varislot_arxml::Project::open(&sources)?;
                 let reading = project.read(options)?;
                 Opened::Arxml(Box::new(project), reading)
             }
             (Format::Fibex, _) => {
-                let sources: Vec<_> =
-                    self.documents().map(|(document, variant)| varislot_fibex::Source { document, variant }).collect();
+                let sources: Vec<_> = self
+                    .documents()
+                    .map(|(document, variant)| varislot_fibex::Source { document, variant })
+                    .collect();
                 Opened::Fibex(varislot_fibex::read(&sources, options.cluster)?)
             }
-            (_, [Content::Json(text, encoding)]) if self.places[0].variant.is_none() => {
-                Opened::Json(Box::new(json::read(&self.places[0].path.display().to_string(), text, *encoding, layout)?))
-            }
+            (_, [Content::Json(text, encoding)]) if self.places[0].variant.is_none() => Opened::Json(Box::new(
+                json::read(&self.places[0].path.display().to_string(), text, *encoding, layout)?,
+            )),
             _ => {
                 return Err(usage(
                     "a varislot/1 file holds a whole problem with all its variants, so name just one, without --variant",
@@ -88,15 +96,26 @@ pub fn counterparts<'b>(network: &Network, is_alone: bool, baselines: &'b [Vec<N
     let pick = |networks: &'b Vec<Network>| {
         let mut busy = networks.iter().filter(|old| old.has_traffic());
         let lone = busy.next().filter(|_| is_alone && busy.next().is_none());
-        let named = networks.iter().find(|old| old.cluster.label.key == network.cluster.label.key);
-        named.or_else(|| networks.iter().find(|old| old.cluster.label.name == network.cluster.label.name)).or(lone)
+        let named = networks
+            .iter()
+            .find(|old| old.cluster.label.key == network.cluster.label.key);
+        named
+            .or_else(|| {
+                networks
+                    .iter()
+                    .find(|old| old.cluster.label.name == network.cluster.label.name)
+            })
+            .or(lone)
     };
     baselines.iter().filter_map(pick).collect()
 }
 
 impl Run<'_> {
     pub fn read_options(&self) -> ReadOptions<'_> {
-        ReadOptions { cluster: self.request.cluster.as_deref(), codings: false }
+        ReadOptions {
+            cluster: self.request.cluster.as_deref(),
+            codings: false,
+        }
     }
 
     pub fn load_inputs(&mut self) -> Result<Files, Stop> {
@@ -108,13 +127,19 @@ impl Run<'_> {
     pub fn load_project(&mut self, paths: &[PathBuf], mut variants: Vec<VariantFiles>) -> Result<Files, Stop> {
         let mut shared = Vec::new();
         for path in paths {
-            let folders = if self.request.variant_folders { self.variant_folders(path)? } else { Vec::new() };
+            let folders = if self.request.variant_folders {
+                self.variant_folders(path)?
+            } else {
+                Vec::new()
+            };
             if folders.is_empty() {
                 shared.push(path.clone());
             } else {
                 let beside = self.entries(path)?.unwrap_or_default().into_iter();
                 shared.extend(beside.filter(|entry| {
-                    entry.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("arxml"))
+                    entry
+                        .extension()
+                        .is_some_and(|extension| extension.eq_ignore_ascii_case("arxml"))
                 }));
             }
             variants.extend(folders);
@@ -124,27 +149,41 @@ impl Run<'_> {
 
     /// The networks of the input with the settings applied. It is an error if none has anything in its static segment.
     pub fn networks(&mut self, files: &Files, codings: bool) -> Result<Vec<(Network, Rules)>, Stop> {
-        let (mut networks, diagnostics) =
-            files.open(ReadOptions { codings, ..self.read_options() }, None)?.into_parts();
+        let (mut networks, diagnostics) = files
+            .open(
+                ReadOptions {
+                    codings,
+                    ..self.read_options()
+                },
+                None,
+            )?
+            .into_parts();
         self.diagnostics.extend(diagnostics);
         let rules = self.apply_settings(&mut networks)?;
         demand_traffic(&networks)?;
-        Ok(networks.into_iter().zip(rules).filter(|(network, _)| network.has_traffic()).collect())
+        Ok(networks
+            .into_iter()
+            .zip(rules)
+            .filter(|(network, _)| network.has_traffic())
+            .collect())
     }
 
     /// Each baseline's networks. Files that only make sense together are one baseline.
     pub fn baselines(&mut self, input: &Files, layout: Option<Layout>) -> Result<Vec<Vec<Network>>, Stop> {
         let paths = self.request.baselines.clone();
         let before = self.diagnostics.len();
-        let apart: Result<Vec<_>, Stop> =
-            paths.iter().map(|path| self.baseline(std::slice::from_ref(path), input, layout)).collect();
+        let apart: Result<Vec<_>, Stop> = paths
+            .iter()
+            .map(|path| self.baseline(std::slice::from_ref(path), input, layout))
+            .collect();
         let baselines = match apart {
             Err(alone) if paths.len() > 1 => vec![self.baseline(&paths, input, layout).map_err(|_| alone)?],
             other => other?,
         };
         // What is doubtful in an old release is not the user's to mend now.
         let noted = self.diagnostics.split_off(before);
-        self.diagnostics.extend(noted.into_iter().filter(|diagnostic| diagnostic.code == "recovered"));
+        self.diagnostics
+            .extend(noted.into_iter().filter(|diagnostic| diagnostic.code == "recovered"));
         Ok(baselines)
     }
 
@@ -160,7 +199,7 @@ impl Run<'_> {
         let (networks, _) = files.open(options, layout)?.into_parts();
         if networks.iter().all(|network| network.static_frames().next().is_none()) {
             return Err(
-                Diagnostic::error("baseline", &origin_of(&paths[0]), "the baseline has no schedule in it").into()
+                Diagnostic::error("baseline", &origin_of(&paths[0]), "the baseline has no schedule in it").into(),
             );
         }
         Ok(networks)
@@ -194,8 +233,11 @@ impl Run<'_> {
                 .map_or(&variant.name, |index| &names[index])
                 .clone();
         }
-        let shared =
-            input.places.iter().filter(|place| place.variant.is_none()).map(|place| path.join(&place.relative));
+        let shared = input
+            .places
+            .iter()
+            .filter(|place| place.variant.is_none())
+            .map(|place| path.join(&place.relative));
         let shared: Vec<PathBuf> = shared.filter(|path| self.exists(path)).collect();
         variants.retain(|variant| !shared.iter().any(|file| file.starts_with(&variant.path)));
         self.load(&shared, &variants)

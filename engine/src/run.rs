@@ -83,18 +83,34 @@ pub fn run(request: &[u8], memory: &Documents, control: &Control) -> Outcome {
         Ok(request) => (request, None),
         Err(error) => (
             Request::default(),
-            Some(usage(format!("the request is faulty: {}", suggest::for_serde(&error.to_string())))),
+            Some(usage(format!(
+                "the request is faulty: {}",
+                suggest::for_serde(&error.to_string())
+            ))),
         ),
     };
     let (settings, diagnostics, fields, text, read, listed, outputs, drafts) = Default::default();
-    let mut run = Run { request, settings, memory, control, diagnostics, fields, text, read, listed, outputs, drafts };
+    let mut run = Run {
+        request,
+        settings,
+        memory,
+        control,
+        diagnostics,
+        fields,
+        text,
+        read,
+        listed,
+        outputs,
+        drafts,
+    };
     let threads = run
         .request
         .threads
         .filter(|threads| *threads > 0)
         .or(std::thread::available_parallelism().ok().map(usize::from));
-    let pool =
-        rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(1).min(MAX_THREADS)).stack_size(STACK_BYTES);
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(threads.unwrap_or(1).min(MAX_THREADS))
+        .stack_size(STACK_BYTES);
     let pool = pool.thread_name(|_| "varislot".to_owned());
     let ending = match fault {
         Some(fault) => Err(fault),
@@ -107,7 +123,10 @@ pub fn run(request: &[u8], memory: &Documents, control: &Control) -> Outcome {
 
 impl Run<'_> {
     fn execute(&mut self) -> Result<Status, Stop> {
-        let command = self.request.command.ok_or_else(|| usage("the request has no command"))?;
+        let command = self
+            .request
+            .command
+            .ok_or_else(|| usage("the request has no command"))?;
         self.load_settings(command)?;
         let status = match command {
             Command::Schedule => commands::schedule(self),
@@ -121,7 +140,11 @@ impl Run<'_> {
         self.stop_if_cancelled()?;
         if let Some(path) = self.request.depfile.clone().filter(|_| status == Status::Done) {
             let rule = save::depfile(&path, self.read.keys().chain(&self.listed));
-            self.outputs.push(Output { path, bytes: rule, always: true });
+            self.outputs.push(Output {
+                path,
+                bytes: rule,
+                always: true,
+            });
         }
         if self.request.dry_run {
             self.outputs
@@ -132,7 +155,8 @@ impl Run<'_> {
             self.control.begin("saving", 0);
             files = save::all_or_none(&self.outputs, &self.read, std::mem::take(&mut self.drafts))?;
         }
-        self.text.push_str(&summary::files(&files, self.outputs.len(), self.request.dry_run));
+        self.text
+            .push_str(&summary::files(&files, self.outputs.len(), self.request.dry_run));
         self.fields.insert(
             "written".to_owned(),
             json!(files.iter().map(|path| path.display().to_string()).collect::<Vec<_>>()),
@@ -141,11 +165,19 @@ impl Run<'_> {
     }
 
     pub fn stop_if_cancelled(&self) -> Result<(), Stop> {
-        if self.control.is_cancelled() { Err(Stop(Status::Cancelled, Vec::new())) } else { Ok(()) }
+        if self.control.is_cancelled() {
+            Err(Stop(Status::Cancelled, Vec::new()))
+        } else {
+            Ok(())
+        }
     }
 
     pub fn write(&mut self, path: PathBuf, bytes: Vec<u8>) {
-        self.outputs.push(Output { path, bytes, always: false });
+        self.outputs.push(Output {
+            path,
+            bytes,
+            always: false,
+        });
     }
 
     /// Adds the fields of a JSON object to the result.
@@ -167,7 +199,11 @@ impl Run<'_> {
         let status = ending.unwrap_or_else(|Stop(status, diagnostics)| {
             self.diagnostics.extend(diagnostics);
             self.diagnostics.extend((status == Status::Cancelled).then(|| {
-                Diagnostic::error("cancelled", &Origin::default(), "the run was cancelled; nothing was written")
+                Diagnostic::error(
+                    "cancelled",
+                    &Origin::default(),
+                    "the run was cancelled; nothing was written",
+                )
             }));
             self.outputs.clear();
             self.text.clear();
@@ -175,27 +211,50 @@ impl Run<'_> {
         });
         self.diagnostics.sort_by_key(|diagnostic| diagnostic.severity);
         let mut seen = std::collections::BTreeSet::new();
-        self.diagnostics.retain(|diagnostic| seen.insert(diagnostic.to_string()));
+        self.diagnostics
+            .retain(|diagnostic| seen.insert(diagnostic.to_string()));
         let describe = |keep: &dyn Fn(&Diagnostic) -> bool| {
-            self.diagnostics.iter().filter(|d| keep(d)).map(summary::diagnostic).collect::<Vec<_>>()
+            self.diagnostics
+                .iter()
+                .filter(|d| keep(d))
+                .map(summary::diagnostic)
+                .collect::<Vec<_>>()
         };
         let mut result = Map::from_iter([("status".to_owned(), json!(status as i32))]);
         result.append(&mut self.fields);
-        result
-            .insert("violations".to_owned(), describe(&|diagnostic| diagnostic.severity == Severity::Violation).into());
+        result.insert(
+            "violations".to_owned(),
+            describe(&|diagnostic| diagnostic.severity == Severity::Violation).into(),
+        );
         result.insert("diagnostics".to_owned(), describe(&|_| true).into());
         result.insert("text".to_owned(), summary::printable(&self.text).into());
-        result.insert("messages".to_owned(), summary::printable(&summary::messages(&self.diagnostics)).into());
+        result.insert(
+            "messages".to_owned(),
+            summary::printable(&summary::messages(&self.diagnostics)).into(),
+        );
         let handed_back = self.outputs.into_iter().filter(|_| self.request.in_memory);
         let documents = handed_back
-            .map(|output| (output.path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/"), output.bytes))
+            .map(|output| {
+                (
+                    output.path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/"),
+                    output.bytes,
+                )
+            })
             .collect();
-        Outcome { status, result: Value::Object(result).to_string(), documents }
+        Outcome {
+            status,
+            result: Value::Object(result).to_string(),
+            documents,
+        }
     }
 }
 
 /// The result of a run that ended in a fault of varislot's own.
 pub fn internal_error(status: i32, why: &str) -> String {
-    let error = Diagnostic::error("internal", &Origin::default(), format!("internal error, please report it: {why}"));
+    let error = Diagnostic::error(
+        "internal",
+        &Origin::default(),
+        format!("internal error, please report it: {why}"),
+    );
     json!({"status": status, "violations": [], "diagnostics": [summary::diagnostic(&error)], "text": "", "messages": format!("{error}\n")}).to_string()
 }

@@ -13,7 +13,12 @@ use varislot_core::{Diagnostic, Severity, count, list};
 const SHOWN: usize = 20;
 
 pub fn diagnostic(diagnostic: &Diagnostic) -> Value {
-    let Diagnostic { severity, code, message, origin } = diagnostic;
+    let Diagnostic {
+        severity,
+        code,
+        message,
+        origin,
+    } = diagnostic;
     json!({"severity": severity.name(), "code": code, "message": message, "file": &*origin.file, "line": origin.line, "path": origin.path})
 }
 
@@ -27,7 +32,12 @@ pub fn messages(diagnostics: &[Diagnostic]) -> String {
         }
     }
     for ((severity, code), number) in seen.into_iter().filter(|(_, number)| *number > SHOWN) {
-        _ = writeln!(text, "{}: {} more of the kind `{code}`; --json lists them all", severity.name(), number - SHOWN);
+        _ = writeln!(
+            text,
+            "{}: {} more of the kind `{code}`; --json lists them all",
+            severity.name(),
+            number - SHOWN
+        );
     }
     text
 }
@@ -68,18 +78,35 @@ pub fn of_kind(changes: &[Change], kind: ChangeKind) -> impl Iterator<Item = &Ch
 
 /// Where a change happened: `slot 3, cycle 0/4, bit 8 -> slot 5, …`.
 pub fn places(change: &Change) -> String {
-    change.from.iter().chain(&change.to).map(Position::describe).collect::<Vec<_>>().join(" -> ")
+    change
+        .from
+        .iter()
+        .chain(&change.to)
+        .map(Position::describe)
+        .collect::<Vec<_>>()
+        .join(" -> ")
 }
 
 pub fn change_line(change: &Change) -> String {
-    let sender = if change.sender.is_empty() { String::new() } else { format!(" ({})", change.sender) };
-    let reason = if change.reason.is_empty() { String::new() } else { format!(": {}", change.reason) };
+    let sender = if change.sender.is_empty() {
+        String::new()
+    } else {
+        format!(" ({})", change.sender)
+    };
+    let reason = if change.reason.is_empty() {
+        String::new()
+    } else {
+        format!(": {}", change.reason)
+    };
     format!("  {}{sender} {}{reason}\n", change.name, places(change))
 }
 
 /// The first moves, a line each.
 pub fn moves(changes: &[Change]) -> String {
-    let mut text: String = of_kind(changes, ChangeKind::Moved).take(SHOWN).map(change_line).collect();
+    let mut text: String = of_kind(changes, ChangeKind::Moved)
+        .take(SHOWN)
+        .map(change_line)
+        .collect();
     if let more @ 1.. = of_kind(changes, ChangeKind::Moved).count().saturating_sub(SHOWN) {
         _ = writeln!(text, "  and {more} more; --json lists them all");
     }

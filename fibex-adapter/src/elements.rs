@@ -9,7 +9,20 @@ pub const FLEXRAY: &str = "http://www.asam.net/xml/fbx/flexray";
 
 /// The order of the children that editing may have to add to.
 const ORDERS: [(&str, &[&str]); 8] = [
-    ("ELEMENTS", &["CLUSTERS", "CHANNELS", "ECUS", "GATEWAYS", "PDUS", "FRAMES", "FUNCTIONS", "SIGNALS", "COMPOSITES"]),
+    (
+        "ELEMENTS",
+        &[
+            "CLUSTERS",
+            "CHANNELS",
+            "ECUS",
+            "GATEWAYS",
+            "PDUS",
+            "FRAMES",
+            "FUNCTIONS",
+            "SIGNALS",
+            "COMPOSITES",
+        ],
+    ),
     (
         "CHANNEL",
         &[
@@ -23,8 +36,26 @@ const ORDERS: [(&str, &[&str]); 8] = [
             "FLEXRAY-CHANNEL-NAME",
         ],
     ),
-    ("FRAME-TRIGGERING", &["ELEMENT-REVISIONS", "TIMINGS", "IDENTIFIER", "FRAME-REF", "MANUFACTURER-EXTENSION"]),
-    ("ABSOLUTELY-SCHEDULED-TIMING", &["SLOT-ID", "CYCLE-COUNTER", "BASE-CYCLE", "CYCLE-REPETITION", "SEND-CONDITION"]),
+    (
+        "FRAME-TRIGGERING",
+        &[
+            "ELEMENT-REVISIONS",
+            "TIMINGS",
+            "IDENTIFIER",
+            "FRAME-REF",
+            "MANUFACTURER-EXTENSION",
+        ],
+    ),
+    (
+        "ABSOLUTELY-SCHEDULED-TIMING",
+        &[
+            "SLOT-ID",
+            "CYCLE-COUNTER",
+            "BASE-CYCLE",
+            "CYCLE-REPETITION",
+            "SEND-CONDITION",
+        ],
+    ),
     (
         "CONNECTOR",
         &[
@@ -61,11 +92,19 @@ const ORDERS: [(&str, &[&str]); 8] = [
             "MANUFACTURER-EXTENSION",
         ],
     ),
-    ("INCLUDED-PDU", &["PDU-TRIGGERING-REF", "COMPLETE-PDU", "INCLUDED-SIGNALS"]),
+    (
+        "INCLUDED-PDU",
+        &["PDU-TRIGGERING-REF", "COMPLETE-PDU", "INCLUDED-SIGNALS"],
+    ),
 ];
 
 pub fn rank(parent: &str, child: &str) -> Option<usize> {
-    ORDERS.iter().find(|(name, _)| *name == parent)?.1.iter().position(|name| *name == child)
+    ORDERS
+        .iter()
+        .find(|(name, _)| *name == parent)?
+        .1
+        .iter()
+        .position(|name| *name == child)
 }
 
 pub fn identified(kind: &'static str, id: &str) -> Element {
@@ -83,9 +122,9 @@ pub fn reference(kind: &'static str, id: &str) -> Element {
 pub fn timing(timing: &FrameTiming) -> Element {
     let slot = Element::new("fx:ABSOLUTELY-SCHEDULED-TIMING").with(Element::text("fx:SLOT-ID", timing.slot));
     match timing.cycles {
-        CycleRule::Repeated { base, repetition } => {
-            slot.with(Element::text("fx:BASE-CYCLE", base)).with(Element::text("fx:CYCLE-REPETITION", repetition))
-        }
+        CycleRule::Repeated { base, repetition } => slot
+            .with(Element::text("fx:BASE-CYCLE", base))
+            .with(Element::text("fx:CYCLE-REPETITION", repetition)),
         CycleRule::Counter(cycle) => slot.with(Element::text("fx:CYCLE-COUNTER", cycle)),
         CycleRule::Missing => slot,
     }
@@ -116,9 +155,16 @@ pub fn frame_triggering(id: &str, timings: impl IntoIterator<Item = Element>, fr
 pub fn pdu_instance(id: &str, pdu: &str, mapping: &Mapping, high_low: Option<u32>) -> Element {
     identified("fx:PDU-INSTANCE", id)
         .with(reference("fx:PDU-REF", pdu))
-        .with(Element::text("fx:BIT-POSITION", mapping.bit_offset + high_low.unwrap_or(0)))
+        .with(Element::text(
+            "fx:BIT-POSITION",
+            mapping.bit_offset + high_low.unwrap_or(0),
+        ))
         .with(Element::text("fx:IS-HIGH-LOW-BYTE-ORDER", high_low.is_some()))
-        .with(mapping.update_bit.map(|bit| Element::text("fx:PDU-UPDATE-BIT-POSITION", bit)))
+        .with(
+            mapping
+                .update_bit
+                .map(|bit| Element::text("fx:PDU-UPDATE-BIT-POSITION", bit)),
+        )
 }
 
 pub fn frame(id: &str, name: &str, bits: u32, instances: Vec<Element>) -> Element {
@@ -130,15 +176,26 @@ pub fn frame(id: &str, name: &str, bits: u32, instances: Vec<Element>) -> Elemen
 
 /// The list that a port goes in, and the port. With no `included` PDUs it takes the whole frame.
 pub fn port(is_sender: bool, id: &str, triggering: &str, included: Vec<Element>) -> (&'static str, Element) {
-    let (list, kind) = if is_sender { ("fx:OUTPUTS", "fx:OUTPUT-PORT") } else { ("fx:INPUTS", "fx:INPUT-PORT") };
+    let (list, kind) = if is_sender {
+        ("fx:OUTPUTS", "fx:OUTPUT-PORT")
+    } else {
+        ("fx:INPUTS", "fx:INPUT-PORT")
+    };
     let content = Element::list("fx:INCLUDED-PDUS", included).unwrap_or_else(|| Element::new("fx:COMPLETE-FRAME"));
-    (list, identified(kind, id).with(reference("fx:FRAME-TRIGGERING-REF", triggering)).with(content))
+    (
+        list,
+        identified(kind, id)
+            .with(reference("fx:FRAME-TRIGGERING-REF", triggering))
+            .with(content),
+    )
 }
 
 /// With no `signals` it takes the whole PDU.
 pub fn included_pdu(id: &str, triggering: &str, signals: Vec<Element>) -> Element {
     let content = Element::list("fx:INCLUDED-SIGNALS", signals).unwrap_or_else(|| Element::new("fx:COMPLETE-PDU"));
-    identified("fx:INCLUDED-PDU", id).with(reference("fx:PDU-TRIGGERING-REF", triggering)).with(content)
+    identified("fx:INCLUDED-PDU", id)
+        .with(reference("fx:PDU-TRIGGERING-REF", triggering))
+        .with(content)
 }
 
 /// Parameters that FIBEX and AUTOSAR name differently: FIBEX's name, then AUTOSAR's.
@@ -154,5 +211,8 @@ pub const RENAMED: [(&str, &str); 8] = [
 ];
 
 pub fn autosar_name(name: &str) -> &str {
-    RENAMED.iter().find(|(fibex, _)| *fibex == name).map_or(name, |(_, autosar)| autosar)
+    RENAMED
+        .iter()
+        .find(|(fibex, _)| *fibex == name)
+        .map_or(name, |(_, autosar)| autosar)
 }

@@ -46,10 +46,11 @@ impl Reading<'_> {
                     .filter(|edit| links.files.get(&edit.scope) == Some(&index));
                 writer.write(Job { network, links }, &edits.collect::<Vec<_>>());
             }
-            results.push(
-                (!writer.editor.is_unchanged())
-                    .then(|| writer.editor.finish(&|parent, child| elements::rank(parent.name(), child))),
-            );
+            results.push((!writer.editor.is_unchanged()).then(|| {
+                writer
+                    .editor
+                    .finish(&|parent, child| elements::rank(parent.name(), child))
+            }));
         }
         let errors: Vec<Diagnostic> = self.files.iter().flat_map(|file| file.findings.take()).collect();
         if errors.is_empty() { Ok(results) } else { Err(errors) }
@@ -60,16 +61,26 @@ impl<'w, 'a> Writer<'w, 'a> {
     fn new(file: &'w File<'a>, index: usize, patterns: &'w NamePatterns) -> Self {
         let mut editor = Editor::new(file.root.document());
         let prefix = |namespace: &str| {
-            let (name, _) =
-                file.root.attributes().find(|(name, value)| name.starts_with("xmlns") && *value == namespace)?;
-            Some(name.strip_prefix("xmlns:").map_or(String::new(), |prefix| format!("{prefix}:")))
+            let (name, _) = file
+                .root
+                .attributes()
+                .find(|(name, value)| name.starts_with("xmlns") && *value == namespace)?;
+            Some(
+                name.strip_prefix("xmlns:")
+                    .map_or(String::new(), |prefix| format!("{prefix}:")),
+            )
         };
         editor.translate_prefix("fx:", &prefix(FX).unwrap_or_else(|| file.root.prefix().to_owned()));
         prefix(HO).inspect(|prefix| editor.translate_prefix("ho:", prefix));
         let declares_xsi = file.root.attributes().any(|(name, _)| name == "xmlns:xsi");
-        let slot_type = file.root.descendants().find(|node| node.is("SLOT-ID")).and_then(|slot| slot.attribute("type"));
-        let type_prefix =
-            slot_type.filter(|_| declares_xsi).and_then(|kind| Some(kind.strip_suffix("SLOT-ID-TYPE")?.to_owned()));
+        let slot_type = file
+            .root
+            .descendants()
+            .find(|node| node.is("SLOT-ID"))
+            .and_then(|slot| slot.attribute("type"));
+        let type_prefix = slot_type
+            .filter(|_| declares_xsi)
+            .and_then(|kind| Some(kind.strip_suffix("SLOT-ID-TYPE")?.to_owned()));
         let frame_names = Namespace::new(file.root.find_all("ELEMENTS/FRAMES/FRAME").into_iter().map(short_name));
         Self {
             file,
@@ -86,16 +97,24 @@ impl<'w, 'a> Writer<'w, 'a> {
     fn write(&mut self, job: Job<'_, 'a>, edits: &[&FrameEdit]) {
         let edit_of = |reference: &Node| {
             let triggering = reference.parent()?;
-            edits
-                .iter()
-                .find(|edit| edit.existing.is_some_and(|index| job.links.frames[index].0.id() == triggering.id()))
+            edits.iter().find(|edit| {
+                edit.existing
+                    .is_some_and(|index| job.links.frames[index].0.id() == triggering.id())
+            })
         };
         let (mut kept, mut abandoned) = (FxHashSet::default(), Vec::new());
         for edit in edits {
             let old = edit.existing.map(|index| &job.links.frames[index]);
-            let users = || old.and_then(|(_, frame, _)| self.file.references.get(&id(*frame))).into_iter().flatten();
+            let users = || {
+                old.and_then(|(_, frame, _)| self.file.references.get(&id(*frame)))
+                    .into_iter()
+                    .flatten()
+            };
             let is_whole = |frame: &Frame| {
-                frame.mappings.iter().any(|mapping| job.network.pdus[mapping.pdu].kind == PduKind::WholeFrame)
+                frame
+                    .mappings
+                    .iter()
+                    .any(|mapping| job.network.pdus[mapping.pdu].kind == PduKind::WholeFrame)
             };
             let was_whole = edit.existing.is_some_and(|index| is_whole(&job.network.frames[index]));
             let are_all_edited = users().all(|user| edit_of(user).is_some());
@@ -132,7 +151,11 @@ impl<'w, 'a> Writer<'w, 'a> {
     }
 
     fn pdu_id(&self, job: Job<'_, 'a>, pdu: usize) -> String {
-        job.links.pdus.get(&(self.index, pdu)).map(|node| id(*node)).unwrap_or_default()
+        job.links
+            .pdus
+            .get(&(self.index, pdu))
+            .map(|node| id(*node))
+            .unwrap_or_default()
     }
 
     fn instance(
@@ -149,10 +172,19 @@ impl<'w, 'a> Writer<'w, 'a> {
     fn add_frame(&mut self, job: Job<'_, 'a>, wanted: &Frame) -> String {
         let name = self.frame_names.unique(&self.patterns.frame_name(job.network, wanted));
         let frame = self.ids.unique(&name);
-        let instances = wanted.mappings.iter().map(|mapping| self.instance(job, &frame, mapping, None)).collect();
+        let instances = wanted
+            .mappings
+            .iter()
+            .map(|mapping| self.instance(job, &frame, mapping, None))
+            .collect();
         let element = elements::frame(&frame, &name, wanted.bits, instances);
-        let element = if self.has_ho { element } else { element.attribute("xmlns:ho", HO) };
-        self.editor.append(self.file.root, &["fx:ELEMENTS", "fx:FRAMES"].map(Element::new), element);
+        let element = if self.has_ho {
+            element
+        } else {
+            element.attribute("xmlns:ho", HO)
+        };
+        self.editor
+            .append(self.file.root, &["fx:ELEMENTS", "fx:FRAMES"].map(Element::new), element);
         frame
     }
 
@@ -166,24 +198,37 @@ impl<'w, 'a> Writer<'w, 'a> {
     fn update_frame(&mut self, job: Job<'_, 'a>, frame: Node<'a>, wanted: &Frame) {
         let (file, mut old) = (self.file, frame.find_all("PDU-INSTANCES/PDU-INSTANCE"));
         let high_low = |instance: Node<'a>| {
-            file.flag(instance, "IS-HIGH-LOW-BYTE-ORDER")
-                .then(|| if file.required_number(instance, "BIT-POSITION").unwrap_or(0) % 8 == 7 { 7 } else { 0 })
+            file.flag(instance, "IS-HIGH-LOW-BYTE-ORDER").then(|| {
+                if file.required_number(instance, "BIT-POSITION").unwrap_or(0) % 8 == 7 {
+                    7
+                } else {
+                    0
+                }
+            })
         };
         let order = old.first().copied().and_then(high_low);
         for mapping in &wanted.mappings {
             let pdu = self.pdu_id(job, mapping.pdu);
             let Some(position) = old.iter().position(|&instance| {
-                file.optional_target(instance, "PDU-REF").is_some_and(|target| id(target) == pdu)
+                file.optional_target(instance, "PDU-REF")
+                    .is_some_and(|target| id(target) == pdu)
             }) else {
                 let instance = self.instance(job, &id(frame), mapping, order);
                 self.editor.append(frame, &[Element::new("fx:PDU-INSTANCES")], instance);
                 continue;
             };
             let instance = old.remove(position);
-            self.set_number(instance, "fx:BIT-POSITION", mapping.bit_offset + high_low(instance).unwrap_or(0));
+            self.set_number(
+                instance,
+                "fx:BIT-POSITION",
+                mapping.bit_offset + high_low(instance).unwrap_or(0),
+            );
             match mapping.update_bit {
                 Some(bit) => self.set_number(instance, "fx:PDU-UPDATE-BIT-POSITION", bit),
-                None => instance.child("PDU-UPDATE-BIT-POSITION").into_iter().for_each(|bit| self.editor.remove(bit)),
+                None => instance
+                    .child("PDU-UPDATE-BIT-POSITION")
+                    .into_iter()
+                    .for_each(|bit| self.editor.remove(bit)),
             }
         }
         old.into_iter().for_each(|instance| self.editor.remove_entry(instance));
@@ -191,29 +236,48 @@ impl<'w, 'a> Writer<'w, 'a> {
     }
 
     fn timing(&self, timing: &FrameTiming) -> Element {
-        self.type_prefix.iter().fold(elements::timing(timing), |element, prefix| elements::typed(element, prefix))
+        self.type_prefix
+            .iter()
+            .fold(elements::timing(timing), |element, prefix| {
+                elements::typed(element, prefix)
+            })
     }
 
     /// Returns the triggering's id.
     fn write_triggering(&mut self, job: Job<'_, 'a>, old: Option<Node<'a>>, wanted: &Frame, frame: &str) -> String {
         let Some(old) = old else {
-            let triggering = self.ids.unique(&self.patterns.frame_triggering.replace("{frame}", frame));
-            let element =
-                elements::frame_triggering(&triggering, wanted.timings.iter().map(|timing| self.timing(timing)), frame);
+            let triggering = self
+                .ids
+                .unique(&self.patterns.frame_triggering.replace("{frame}", frame));
+            let element = elements::frame_triggering(
+                &triggering,
+                wanted.timings.iter().map(|timing| self.timing(timing)),
+                frame,
+            );
             if let Some(&channel) = job.links.channels.get(&(self.index, wanted.channel)) {
-                self.editor.append(channel, &[Element::new("fx:FRAME-TRIGGERINGS")], element);
+                self.editor
+                    .append(channel, &[Element::new("fx:FRAME-TRIGGERINGS")], element);
             }
             return triggering;
         };
-        old.child("FRAME-REF").into_iter().for_each(|reference| self.editor.set_attribute(reference, "ID-REF", frame));
+        old.child("FRAME-REF")
+            .into_iter()
+            .for_each(|reference| self.editor.set_attribute(reference, "ID-REF", frame));
         for timing in &wanted.timings {
             match (old.find("TIMINGS/ABSOLUTELY-SCHEDULED-TIMING"), timing.cycles) {
                 (Some(node), CycleRule::Repeated { base, repetition }) => {
-                    let values =
-                        [("fx:SLOT-ID", timing.slot), ("fx:BASE-CYCLE", base), ("fx:CYCLE-REPETITION", repetition)];
-                    values.into_iter().for_each(|(name, value)| self.set_number(node, name, value));
+                    let values = [
+                        ("fx:SLOT-ID", timing.slot),
+                        ("fx:BASE-CYCLE", base),
+                        ("fx:CYCLE-REPETITION", repetition),
+                    ];
+                    values
+                        .into_iter()
+                        .for_each(|(name, value)| self.set_number(node, name, value));
                 }
-                _ => self.editor.append(old, &[Element::new("fx:TIMINGS")], self.timing(timing)),
+                _ => self
+                    .editor
+                    .append(old, &[Element::new("fx:TIMINGS")], self.timing(timing)),
             }
         }
         id(old)
@@ -247,14 +311,22 @@ impl<'w, 'a> Writer<'w, 'a> {
     }
 
     fn included_pdu(&self, entry: Node<'a>) -> Option<String> {
-        Some(id(self.file.optional_target(self.file.optional_target(entry, "PDU-TRIGGERING-REF")?, "PDU-REF")?))
+        Some(id(self.file.optional_target(
+            self.file.optional_target(entry, "PDU-TRIGGERING-REF")?,
+            "PDU-REF",
+        )?))
     }
 
     fn write_ports(&mut self, job: Job<'_, 'a>, old: &[Port<'a>], wanted: &Frame, triggering: &str) {
-        let ends =
-            wanted.senders.values().map(|&ecu| (ecu, true)).chain(wanted.receivers.values().map(|&ecu| (ecu, false)));
+        let ends = wanted
+            .senders
+            .values()
+            .map(|&ecu| (ecu, true))
+            .chain(wanted.receivers.values().map(|&ecu| (ecu, false)));
         for (ecu, is_sender) in ends {
-            let Some(&connector) = job.links.connectors.get(&(self.index, ecu, wanted.channel)) else { continue };
+            let Some(&connector) = job.links.connectors.get(&(self.index, ecu, wanted.channel)) else {
+                continue;
+            };
             let route = |pdu: usize| &job.network.pdus[pdu].routes[wanted.channel.index()];
             let names = |ends: &varislot_core::PerVariant<usize>| ends.of(&ecu).intersects(&self.file.variants);
             // Listing a PDU makes the ECU its receiver, which it is not if it heard only some of the PDU's frames.
@@ -283,7 +355,11 @@ impl<'w, 'a> Writer<'w, 'a> {
                     if is_sender { "Tx" } else { "Rx" }
                 ));
                 let has_lists = connector
-                    .find(if is_sender { "OUTPUTS/*/INCLUDED-PDUS" } else { "INPUTS/*/INCLUDED-PDUS" })
+                    .find(if is_sender {
+                        "OUTPUTS/*/INCLUDED-PDUS"
+                    } else {
+                        "INPUTS/*/INCLUDED-PDUS"
+                    })
                     .is_some();
                 let listed = own
                     .iter()
@@ -294,12 +370,16 @@ impl<'w, 'a> Writer<'w, 'a> {
                 self.editor.append(connector, &[Element::new(list)], element);
                 continue;
             };
-            let Some(list) = port.node.child("INCLUDED-PDUS") else { continue };
+            let Some(list) = port.node.child("INCLUDED-PDUS") else {
+                continue;
+            };
             let entries: Vec<(Node, Option<String>)> =
                 list.children().map(|entry| (entry, self.included_pdu(entry))).collect();
             let own: Vec<(usize, Option<String>)> =
                 own.into_iter().map(|pdu| (pdu, Some(self.pdu_id(job, pdu)))).collect();
-            let missing = own.iter().filter(|(_, pdu)| !entries.iter().any(|(_, listed)| listed == pdu));
+            let missing = own
+                .iter()
+                .filter(|(_, pdu)| !entries.iter().any(|(_, listed)| listed == pdu));
             match missing
                 .map(|&(pdu, _)| self.included(job, &id(port.node), connector, wanted, pdu))
                 .collect::<Option<Vec<_>>>()

@@ -2,7 +2,10 @@
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|formula: &str| {
-    let formula = formula.replace('&', "&amp;").replace('<', "&lt;").replace('$', "<SYSC-REF>/C</SYSC-REF>");
+    let formula = formula
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('$', "<SYSC-REF>/C</SYSC-REF>");
     let document = format!(
         "<AUTOSAR><SW-SYSTEMCONST><SHORT-NAME>C</SHORT-NAME></SW-SYSTEMCONST>\
          <SET><SHORT-NAME>S</SHORT-NAME><SW-SYSTEMCONSTANT-VALUES><V><SW-SYSTEMCONST-REF>/C</SW-SYSTEMCONST-REF>\
@@ -12,5 +15,9 @@ libfuzzer_sys::fuzz_target!(|formula: &str| {
          </VARIATION-POINT></FLEXRAY-CLUSTER></AUTOSAR>"
     );
     let request = br#"{"command": "check", "inputs": ["x"], "threads": 1}"#;
-    varislot_engine::run(request, &[("x".to_owned(), document.into_bytes())].into(), &Default::default());
+    varislot_engine::run(
+        request,
+        &[("x".to_owned(), document.into_bytes())].into(),
+        &Default::default(),
+    );
 });

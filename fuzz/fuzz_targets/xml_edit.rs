@@ -4,7 +4,9 @@
 use varislot_xml_edit::{Document, Editor, Element};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let Ok(document) = Document::parse("x", bytes.to_vec()) else { return };
+    let Ok(document) = Document::parse("x", bytes.to_vec()) else {
+        return;
+    };
     assert_eq!(Editor::new(&document).finish(&|_, _| None), bytes);
     let mut editor = Editor::new(&document);
     for node in document.root().descendants() {

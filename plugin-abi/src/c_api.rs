@@ -47,7 +47,10 @@ pub struct varislot_job {
 
 struct State {
     documents: Documents,
-    progress: Option<(unsafe extern "C" fn(*mut c_void, *const u8, u64, u64, u64) -> i32, *mut c_void)>,
+    progress: Option<(
+        unsafe extern "C" fn(*mut c_void, *const u8, u64, u64, u64) -> i32,
+        *mut c_void,
+    )>,
     finished: Option<Finished>,
 }
 
@@ -114,8 +117,15 @@ pub unsafe extern "C" fn varislot_job_new(abi_version: u32, job: *mut *mut varis
         if !(1..=VARISLOT_ABI_VERSION).contains(&abi_version) {
             return Some(VARISLOT_INCOMPATIBLE);
         }
-        let state = Mutex::new(State { documents: Documents::new(), progress: None, finished: None });
-        *job = Box::into_raw(Box::new(varislot_job { control: Control::default(), state }));
+        let state = Mutex::new(State {
+            documents: Documents::new(),
+            progress: None,
+            finished: None,
+        });
+        *job = Box::into_raw(Box::new(varislot_job {
+            control: Control::default(),
+            state,
+        }));
         Some(VARISLOT_OK)
     })
 }
@@ -167,7 +177,11 @@ pub unsafe extern "C" fn varislot_job_run(job: *mut varislot_job, request: *cons
     guard(|| {
         // SAFETY: as documented.
         let (mut state, request, control) = unsafe {
-            (state(job).filter(|state| state.finished.is_none())?, bytes(request, length)?, &job.as_ref()?.control)
+            (
+                state(job).filter(|state| state.finished.is_none())?,
+                bytes(request, length)?,
+                &job.as_ref()?.control,
+            )
         };
         let report = |stage: &str, done, total| {
             // SAFETY: the host gave the callback together with its `user`.

@@ -63,10 +63,12 @@ fn supervise(
     report();
     let finished = std::thread::scope(|scope| {
         let (alive, ended) = mpsc::channel::<()>();
-        let worker = std::thread::Builder::new().name(THREAD_NAME.to_owned()).spawn_scoped(scope, move || {
-            let _alive = alive;
-            catch_unwind(AssertUnwindSafe(work))
-        });
+        let worker = std::thread::Builder::new()
+            .name(THREAD_NAME.to_owned())
+            .spawn_scoped(scope, move || {
+                let _alive = alive;
+                catch_unwind(AssertUnwindSafe(work))
+            });
         let worker = worker.map_err(|error| error.to_string())?;
         while ended.recv_timeout(PROGRESS_INTERVAL) == Err(mpsc::RecvTimeoutError::Timeout) {
             report();
@@ -81,7 +83,11 @@ fn supervise(
     });
     finished.unwrap_or_else(|why| {
         let result = varislot_engine::internal_error(VARISLOT_INTERNAL_ERROR, &why);
-        Finished { status: VARISLOT_INTERNAL_ERROR, result, documents: Vec::new() }
+        Finished {
+            status: VARISLOT_INTERNAL_ERROR,
+            result,
+            documents: Vec::new(),
+        }
     })
 }
 

@@ -54,7 +54,11 @@ impl<'a> Progress<'a> {
             std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| callback(stage.as_str(), done, total)))
                 .unwrap_or(false)
         }
-        Self { context: std::ptr::from_mut(callback).cast(), call: call::<F>, lifetime: std::marker::PhantomData }
+        Self {
+            context: std::ptr::from_mut(callback).cast(),
+            call: call::<F>,
+            lifetime: std::marker::PhantomData,
+        }
     }
 }
 
@@ -82,11 +86,20 @@ pub fn linked() -> ModuleRef {
 }
 
 extern "C" fn run(request: RStr<'_>, documents: RSlice<'_, Document>, progress: Progress<'_>) -> Reply {
-    let documents = documents.iter().map(|document| (document.name.to_string(), document.bytes.to_vec())).collect();
+    let documents = documents
+        .iter()
+        .map(|document| (document.name.to_string(), document.bytes.to_vec()))
+        .collect();
     // SAFETY: a `Progress` can only be made by `new`, which pairs the function with its context.
     let report = |stage: &str, done, total| unsafe { (progress.call)(progress.context, stage.into(), done, total) };
     let finished = job::run(request.as_bytes(), &documents, &Default::default(), report);
-    let documents =
-        finished.documents.into_iter().map(|(name, bytes)| Document { name: name.into(), bytes: bytes.into() });
-    Reply { status: finished.status, result: finished.result.into(), documents: documents.collect() }
+    let documents = finished.documents.into_iter().map(|(name, bytes)| Document {
+        name: name.into(),
+        bytes: bytes.into(),
+    });
+    Reply {
+        status: finished.status,
+        result: finished.result.into(),
+        documents: documents.collect(),
+    }
 }

@@ -17,5 +17,8 @@ fn the_header_has_not_drifted() {
     if std::env::var_os("VARISLOT_BLESS").is_some() {
         std::fs::write(&path, &generated).unwrap();
     }
-    assert_eq!(std::fs::read_to_string(path).unwrap(), String::from_utf8(generated).unwrap());
+    assert_eq!(
+        std::fs::read_to_string(path).unwrap(),
+        String::from_utf8(generated).unwrap()
+    );
 }

@@ -26,7 +26,9 @@ fn link(name: &'static str, kind: &str, path: String) -> Element {
 }
 
 fn time(name: &'static str, us: u32) -> Element {
-    Element::new(name).with(text("CSE-CODE", 0)).with(text("CSE-CODE-FACTOR", us))
+    Element::new(name)
+        .with(text("CSE-CODE", 0))
+        .with(text("CSE-CODE-FACTOR", us))
 }
 
 impl Project {
@@ -41,7 +43,11 @@ impl Project {
     /// In a folder for each variant if `per_variant`, and as a file for each ECU if `extracts`.
     pub fn split(&self, extracts: bool, per_variant: bool) -> Files {
         let mut files = Files::default();
-        for variant in if per_variant { (0..self.variants.len()).map(Some).collect() } else { vec![None] } {
+        for variant in if per_variant {
+            (0..self.variants.len()).map(Some).collect()
+        } else {
+            vec![None]
+        } {
             let ecus = self
                 .ecus
                 .iter()
@@ -59,7 +65,16 @@ impl Project {
     }
 
     pub fn view(&self, view: View) -> String {
-        String::from_utf8(Writer { project: self, view, ports: BTreeMap::new() }.root().to_document()).unwrap()
+        String::from_utf8(
+            Writer {
+                project: self,
+                view,
+                ports: BTreeMap::new(),
+            }
+            .root()
+            .to_document(),
+        )
+        .unwrap()
     }
 }
 
@@ -84,17 +99,27 @@ impl<'w> Writer<'w> {
 
     fn sees(&self, message: &Message) -> bool {
         self.has(message.variants)
-            && self.view.ecu.is_none_or(|ecu| ecu == message.sender || message.receivers.iter().any(|name| name == ecu))
+            && self
+                .view
+                .ecu
+                .is_none_or(|ecu| ecu == message.sender || message.receivers.iter().any(|name| name == ecu))
     }
 
     fn messages(&self) -> Vec<&'w Message> {
-        self.project.messages.iter().filter(|message| self.sees(message)).collect()
+        self.project
+            .messages
+            .iter()
+            .filter(|message| self.sees(message))
+            .collect()
     }
 
     fn signals(message: &Message) -> Vec<(&str, u32)> {
-        message.signals.as_ref().map_or(vec![(&*message.name, message.bits)], |signals| {
-            signals.iter().map(|s| (&*s.name, s.bits)).collect()
-        })
+        message
+            .signals
+            .as_ref()
+            .map_or(vec![(&*message.name, message.bits)], |signals| {
+                signals.iter().map(|s| (&*s.name, s.bits)).collect()
+            })
     }
 
     fn carried(&self, frame: &Frame) -> Vec<(&'w Message, u32)> {
@@ -108,7 +133,14 @@ impl<'w> Writer<'w> {
 
     fn frame_name(&self, frame: &Frame) -> String {
         format!("{}_Frame", frame.pdus[0].0)
-            + &if self.project.frames.iter().filter(|other| other.pdus[0].0 == frame.pdus[0].0).count() > 1 {
+            + &if self
+                .project
+                .frames
+                .iter()
+                .filter(|other| other.pdus[0].0 == frame.pdus[0].0)
+                .count()
+                > 1
+            {
                 format!("_{}_{}", frame.slot, frame.base)
             } else {
                 String::new()
@@ -116,19 +148,28 @@ impl<'w> Writer<'w> {
     }
 
     fn channels(&self) -> &'static [char] {
-        if self.project.both_channels { &['A', 'B'] } else { &['A'] }
+        if self.project.both_channels {
+            &['A', 'B']
+        } else {
+            &['A']
+        }
     }
 
     /// The element under a formula, or as twins. `tail` are the children that follow the variation point.
     fn vary(&self, element: Element, variants: u32, tail: &[Element]) -> Vec<Element> {
-        let chosen: Vec<usize> =
-            (0..self.project.variants.len()).filter(|variant| variants >> variant & 1 == 1).collect();
+        let chosen: Vec<usize> = (0..self.project.variants.len())
+            .filter(|variant| variants >> variant & 1 == 1)
+            .collect();
         let points = if self.view.variant.is_some() || chosen.len() == self.project.variants.len() {
             vec![None]
         } else if self.project.formulas {
             let mut formula = Element::new("SW-SYSCOND").attribute("BINDING-TIME", "PRE-COMPILE-TIME");
             for (position, variant) in chosen.iter().enumerate() {
-                formula.content.push(Content::Element(link("SYSC-REF", "SW-SYSTEMCONST", "/Variants/Model".into())));
+                formula.content.push(Content::Element(link(
+                    "SYSC-REF",
+                    "SW-SYSTEMCONST",
+                    "/Variants/Model".into(),
+                )));
                 formula.content.push(Content::Text(format!(
                     " == {}{}",
                     variant + 1,
@@ -138,10 +179,14 @@ impl<'w> Writer<'w> {
             vec![Some(formula.inside(&["VARIATION-POINT"]))]
         } else {
             let point = |&variant: &usize| {
-                let criterion =
-                    link("MATCHING-CRITERION-REF", "POST-BUILD-VARIANT-CRITERION", "/Variants/Model".into());
-                let condition =
-                    Element::new("POST-BUILD-VARIANT-CONDITION").with(criterion).with(text("VALUE", variant + 1));
+                let criterion = link(
+                    "MATCHING-CRITERION-REF",
+                    "POST-BUILD-VARIANT-CRITERION",
+                    "/Variants/Model".into(),
+                );
+                let condition = Element::new("POST-BUILD-VARIANT-CONDITION")
+                    .with(criterion)
+                    .with(text("VALUE", variant + 1));
                 Some(
                     Element::new("VARIATION-POINT")
                         .with(text("SHORT-LABEL", &self.project.variants[variant]))
@@ -150,7 +195,10 @@ impl<'w> Writer<'w> {
             };
             chosen.iter().map(point).collect()
         };
-        points.into_iter().map(|point| element.clone().with(point).with_all(tail.iter().cloned())).collect()
+        points
+            .into_iter()
+            .map(|point| element.clone().with(point).with_all(tail.iter().cloned()))
+            .collect()
     }
 
     fn port_refs(
@@ -161,12 +209,17 @@ impl<'w> Writer<'w> {
         sender: &str,
         receivers: &[String],
     ) -> Option<Element> {
-        let ecus = self.ecus().into_iter().filter(|ecu| ecu.name == sender || receivers.contains(&ecu.name));
+        let ecus = self
+            .ecus()
+            .into_iter()
+            .filter(|ecu| ecu.name == sender || receivers.contains(&ecu.name));
         Element::list(
             list,
             ecus.map(|ecu| {
-                let port = named(kind, name)
-                    .with(text("COMMUNICATION-DIRECTION", if ecu.name == sender { "OUT" } else { "IN" }));
+                let port = named(kind, name).with(text(
+                    "COMMUNICATION-DIRECTION",
+                    if ecu.name == sender { "OUT" } else { "IN" },
+                ));
                 self.ports.entry((ecu.name.clone(), channel)).or_default().push(port);
                 link(reference, kind, format!("/Ecus/{}/To{channel}/{name}", ecu.name))
             }),
@@ -175,7 +228,9 @@ impl<'w> Writer<'w> {
 
     fn frame_triggering(&mut self, frame: &Frame, channel: char) -> Vec<Element> {
         let (name, pdus) = (self.frame_name(frame), self.carried(frame));
-        let Some((first, _)) = pdus.first() else { return Vec::new() };
+        let Some((first, _)) = pdus.first() else {
+            return Vec::new();
+        };
         let receivers: Vec<String> = pdus.iter().flat_map(|(pdu, _)| pdu.receivers.clone()).collect();
         let ports = self.port_refs(
             ["FRAME-PORT", "FRAME-PORT-REF", "FRAME-PORT-REFS"],
@@ -185,13 +240,19 @@ impl<'w> Writer<'w> {
             &receivers,
         );
         let triggered = pdus.iter().flat_map(|(pdu, _)| {
-            let reference =
-                link("PDU-TRIGGERING-REF", "PDU-TRIGGERING", format!("/Topology/Chassis/{channel}/{}_PT", pdu.name));
+            let reference = link(
+                "PDU-TRIGGERING-REF",
+                "PDU-TRIGGERING",
+                format!("/Topology/Chassis/{channel}/{}_PT", pdu.name),
+            );
             self.vary(reference.inside(&["PDU-TRIGGERING-REF-CONDITIONAL"]), pdu.variants, &[])
         });
         let cycle = Element::new("CYCLE-REPETITION")
             .with(text("BASE-CYCLE", frame.base))
-            .with(text("CYCLE-REPETITION", format!("CYCLE-REPETITION-{}", frame.repetition)));
+            .with(text(
+                "CYCLE-REPETITION",
+                format!("CYCLE-REPETITION-{}", frame.repetition),
+            ));
         let timing = Element::new("FLEXRAY-ABSOLUTELY-SCHEDULED-TIMING")
             .with(cycle.inside(&["COMMUNICATION-CYCLE"]))
             .with(text("SLOT-ID", frame.slot));
@@ -199,8 +260,15 @@ impl<'w> Writer<'w> {
             .with(ports)
             .with(link("FRAME-REF", "FLEXRAY-FRAME", format!("/Frames/{name}")))
             .with(Element::list("PDU-TRIGGERINGS", triggered));
-        let tail = [timing.inside(&["ABSOLUTELY-SCHEDULED-TIMINGS"]), text("PAYLOAD-PREAMBLE-INDICATOR", false)];
-        self.vary(triggering, pdus.iter().fold(0, |all, (pdu, _)| all | pdu.variants), &tail)
+        let tail = [
+            timing.inside(&["ABSOLUTELY-SCHEDULED-TIMINGS"]),
+            text("PAYLOAD-PREAMBLE-INDICATOR", false),
+        ];
+        self.vary(
+            triggering,
+            pdus.iter().fold(0, |all, (pdu, _)| all | pdu.variants),
+            &tail,
+        )
     }
 
     fn channel(&mut self, channel: char) -> Element {
@@ -215,11 +283,19 @@ impl<'w> Writer<'w> {
             .ecus()
             .into_iter()
             .flat_map(|ecu| {
-                self.vary(connector(ecu).inside(&["COMMUNICATION-CONNECTOR-REF-CONDITIONAL"]), ecu.variants, &[])
+                self.vary(
+                    connector(ecu).inside(&["COMMUNICATION-CONNECTOR-REF-CONDITIONAL"]),
+                    ecu.variants,
+                    &[],
+                )
             })
             .collect();
-        let frames: Vec<_> =
-            self.project.frames.iter().flat_map(|frame| self.frame_triggering(frame, channel)).collect();
+        let frames: Vec<_> = self
+            .project
+            .frames
+            .iter()
+            .flat_map(|frame| self.frame_triggering(frame, channel))
+            .collect();
         let (mut signals, mut pdus) = (Vec::new(), Vec::new());
         for message in self.messages() {
             let mut references = Vec::new();
@@ -231,11 +307,9 @@ impl<'w> Writer<'w> {
                     &message.sender,
                     &message.receivers,
                 );
-                let triggering = named("I-SIGNAL-TRIGGERING", &format!("{name}_ST")).with(ports).with(link(
-                    "I-SIGNAL-REF",
-                    "I-SIGNAL",
-                    format!("/Signals/{name}"),
-                ));
+                let triggering = named("I-SIGNAL-TRIGGERING", &format!("{name}_ST"))
+                    .with(ports)
+                    .with(link("I-SIGNAL-REF", "I-SIGNAL", format!("/Signals/{name}")));
                 signals.extend(self.vary(triggering, message.variants, &[]));
                 references.push(
                     link(
@@ -254,11 +328,9 @@ impl<'w> Writer<'w> {
                     &message.sender,
                     &message.receivers,
                 );
-                let triggering = named("PDU-TRIGGERING", &format!("{}_PT", message.name)).with(ports).with(link(
-                    "I-PDU-REF",
-                    "I-SIGNAL-I-PDU",
-                    format!("/Pdus/{}", message.name),
-                ));
+                let triggering = named("PDU-TRIGGERING", &format!("{}_PT", message.name))
+                    .with(ports)
+                    .with(link("I-PDU-REF", "I-SIGNAL-I-PDU", format!("/Pdus/{}", message.name)));
                 pdus.extend(self.vary(
                     triggering.with(Element::list("I-SIGNAL-TRIGGERINGS", references)),
                     message.variants,
@@ -266,11 +338,13 @@ impl<'w> Writer<'w> {
                 ));
             }
         }
-        let mut lists: Vec<_> =
-            [Element::list("I-SIGNAL-TRIGGERINGS", signals), Element::list("PDU-TRIGGERINGS", pdus)]
-                .into_iter()
-                .flatten()
-                .collect();
+        let mut lists: Vec<_> = [
+            Element::list("I-SIGNAL-TRIGGERINGS", signals),
+            Element::list("PDU-TRIGGERINGS", pdus),
+        ]
+        .into_iter()
+        .flatten()
+        .collect();
         if self.project.schema == "4-0-1" {
             lists.reverse();
         }
@@ -283,7 +357,10 @@ impl<'w> Writer<'w> {
 
     fn cluster(&mut self) -> Element {
         let conditional = Element::new("FLEXRAY-CLUSTER-CONDITIONAL")
-            .with(Element::list("PHYSICAL-CHANNELS", self.channels().iter().map(|&channel| self.channel(channel))))
+            .with(Element::list(
+                "PHYSICAL-CHANNELS",
+                self.channels().iter().map(|&channel| self.channel(channel)),
+            ))
             .with_all([
                 text("PROTOCOL-NAME", "FlexRay"),
                 text("PROTOCOL-VERSION", "2.1"),
@@ -308,7 +385,11 @@ impl<'w> Writer<'w> {
             named(KIND, "Controller").with(settings.inside(&["FLEXRAY-COMMUNICATION-CONTROLLER-VARIANTS"]));
         let connectors = self.channels().iter().map(|&channel| {
             named("FLEXRAY-COMMUNICATION-CONNECTOR", &format!("To{channel}"))
-                .with(link("COMM-CONTROLLER-REF", KIND, format!("/Ecus/{}/Controller", ecu.name)))
+                .with(link(
+                    "COMM-CONTROLLER-REF",
+                    KIND,
+                    format!("/Ecus/{}/Controller", ecu.name),
+                ))
                 .with(Element::list(
                     "ECU-COMM-PORT-INSTANCES",
                     self.ports.remove(&(ecu.name.clone(), channel)).unwrap_or_default(),
@@ -352,22 +433,39 @@ impl<'w> Writer<'w> {
                 .with(link("I-SIGNAL-REF", "I-SIGNAL", format!("/Signals/{}", signal.name)))
                 .with(text(
                     "PACKING-BYTE-ORDER",
-                    if signal.big_endian { "MOST-SIGNIFICANT-BYTE-FIRST" } else { "MOST-SIGNIFICANT-BYTE-LAST" },
+                    if signal.big_endian {
+                        "MOST-SIGNIFICANT-BYTE-FIRST"
+                    } else {
+                        "MOST-SIGNIFICANT-BYTE-LAST"
+                    },
                 ))
                 .with(text("START-POSITION", signal.start))
         });
-        let timing = message.period_us.map(|us| text("VALUE", f64::from(us) / 1e6).inside(&steps));
-        let pdu = named("I-SIGNAL-I-PDU", &message.name).with(text("LENGTH", message.bits / 8)).with(timing);
-        Some(pdu.with(Element::list("I-SIGNAL-TO-PDU-MAPPINGS", mappings)).with(text("UNUSED-BIT-PATTERN", 0)))
+        let timing = message
+            .period_us
+            .map(|us| text("VALUE", f64::from(us) / 1e6).inside(&steps));
+        let pdu = named("I-SIGNAL-I-PDU", &message.name)
+            .with(text("LENGTH", message.bits / 8))
+            .with(timing);
+        Some(
+            pdu.with(Element::list("I-SIGNAL-TO-PDU-MAPPINGS", mappings))
+                .with(text("UNUSED-BIT-PATTERN", 0)),
+        )
     }
 
     fn timing(&self) -> Option<Element> {
         let (mut events, mut constraints) = (vec![named("TD-EVENT-FR-CLUSTER-CYCLE-START", "Start")], Vec::new());
-        for (message, period) in
-            self.messages().into_iter().filter(|m| m.signals.is_none()).filter_map(|m| Some((m, m.period_us?)))
+        for (message, period) in self
+            .messages()
+            .into_iter()
+            .filter(|m| m.signals.is_none())
+            .filter_map(|m| Some((m, m.period_us?)))
         {
             let event = |suffix: &str| format!("/Timing/Bus/{}_{suffix}", message.name);
-            for (suffix, kind) in [("Sent", "I-SIGNAL-SENT-TO-COM"), ("Received", "I-SIGNAL-AVAILABLE-FOR-RTE")] {
+            for (suffix, kind) in [
+                ("Sent", "I-SIGNAL-SENT-TO-COM"),
+                ("Received", "I-SIGNAL-AVAILABLE-FOR-RTE"),
+            ] {
                 let signal = link("I-SIGNAL-REF", "I-SIGNAL", format!("/Signals/{}", message.name));
                 events.push(
                     named("TD-EVENT-I-SIGNAL", &format!("{}_{suffix}", message.name))
@@ -377,7 +475,9 @@ impl<'w> Writer<'w> {
             }
             let periodic = named("PERIODIC-EVENT-TRIGGERING", &format!("{}_Period", message.name));
             constraints.push(
-                periodic.with(link("EVENT-REF", "TD-EVENT-I-SIGNAL", event("Sent"))).with(time("PERIOD", period)),
+                periodic
+                    .with(link("EVENT-REF", "TD-EVENT-I-SIGNAL", event("Sent")))
+                    .with(time("PERIOD", period)),
             );
             for (suffix, limit) in message
                 .window_us
@@ -386,14 +486,22 @@ impl<'w> Writer<'w> {
             {
                 let offset = named("OFFSET-TIMING-CONSTRAINT", &format!("{}_{suffix}_By", message.name));
                 let ends = [
-                    link("SOURCE-REF", "TD-EVENT-FR-CLUSTER-CYCLE-START", "/Timing/Bus/Start".into()),
+                    link(
+                        "SOURCE-REF",
+                        "TD-EVENT-FR-CLUSTER-CYCLE-START",
+                        "/Timing/Bus/Start".into(),
+                    ),
                     link("TARGET-REF", "TD-EVENT-I-SIGNAL", event(suffix)),
                 ];
                 constraints.push(offset.with_all(ends).with(time("MAXIMUM", limit)));
             }
         }
         let requirements = Element::list("TIMING-REQUIREMENTS", constraints)?;
-        Some(named("SYSTEM-TIMING", "Bus").with(Element::list("TIMING-DESCRIPTIONS", events)).with(requirements))
+        Some(
+            named("SYSTEM-TIMING", "Bus")
+                .with(Element::list("TIMING-DESCRIPTIONS", events))
+                .with(requirements),
+        )
     }
 
     fn variants(&self) -> Vec<Element> {
@@ -418,8 +526,9 @@ impl<'w> Writer<'w> {
             ],
         };
         let definitions = self.project.variants.iter().enumerate().flat_map(|(index, name)| {
-            let entry =
-                Element::new(value).with(link(key, kind, "/Variants/Model".into())).with(text("VALUE", index + 1));
+            let entry = Element::new(value)
+                .with(link(key, kind, "/Variants/Model".into()))
+                .with(text("VALUE", index + 1));
             let own = link(set_reference, set, format!("/Variants/{name}_Values"));
             [
                 named(set, &format!("{name}_Values")).with(entry.inside(&[values])),
@@ -445,7 +554,14 @@ impl<'w> Writer<'w> {
         let mut packages = vec![
             ("Topology", vec![self.cluster()]),
             ("Ecus", self.ecus().into_iter().map(|ecu| self.ecu(ecu)).collect()),
-            ("Frames", self.project.frames.iter().filter_map(|frame| self.frame(frame)).collect()),
+            (
+                "Frames",
+                self.project
+                    .frames
+                    .iter()
+                    .filter_map(|frame| self.frame(frame))
+                    .collect(),
+            ),
             ("Pdus", self.messages().into_iter().filter_map(Self::pdu).collect()),
             ("Signals", signals.iter().map(signal).collect()),
         ];
@@ -453,8 +569,12 @@ impl<'w> Writer<'w> {
             .iter()
             .flat_map(|(package, elements)| elements.iter().map(move |element| (package, element)))
             .flat_map(|(package, element)| {
-                let Content::Element(Element { content, .. }) = &element.content[0] else { unreachable!() };
-                let Content::Text(name) = &content[0] else { unreachable!() };
+                let Content::Element(Element { content, .. }) = &element.content[0] else {
+                    unreachable!()
+                };
+                let Content::Text(name) = &content[0] else {
+                    unreachable!()
+                };
                 self.vary(
                     link("FIBEX-ELEMENT-REF", element.name, format!("/{package}/{name}"))
                         .inside(&["FIBEX-ELEMENT-REF-CONDITIONAL"]),
@@ -462,8 +582,17 @@ impl<'w> Writer<'w> {
                     &[],
                 )
             });
-        let category = text("CATEGORY", if self.view.ecu.is_some() { "ECU_EXTRACT" } else { "SYSTEM_DESCRIPTION" });
-        let system = named("SYSTEM", "Vehicle").with(category).with(Element::list("FIBEX-ELEMENTS", listed));
+        let category = text(
+            "CATEGORY",
+            if self.view.ecu.is_some() {
+                "ECU_EXTRACT"
+            } else {
+                "SYSTEM_DESCRIPTION"
+            },
+        );
+        let system = named("SYSTEM", "Vehicle")
+            .with(category)
+            .with(Element::list("FIBEX-ELEMENTS", listed));
         let system_signals = signals.iter().map(|(name, _)| named("SYSTEM-SIGNAL", name)).collect();
         packages.extend([
             ("SystemSignals", system_signals),

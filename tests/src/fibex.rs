@@ -13,18 +13,36 @@ pub fn files(project: &Project, version: &str) -> Files {
     };
     let instances = |name: &str| -> String {
         let instance = |signal: &crate::Signal| {
-            let crate::Signal { name, start, big_endian, .. } = signal;
+            let crate::Signal {
+                name,
+                start,
+                big_endian,
+                ..
+            } = signal;
             format!(
                 "<fx:SIGNAL-INSTANCE ID=\"si{name}\"><fx:BIT-POSITION>{start}</fx:BIT-POSITION><fx:IS-HIGH-LOW-BYTE-ORDER>{big_endian}</fx:IS-HIGH-LOW-BYTE-ORDER><fx:SIGNAL-REF ID-REF=\"s{name}\"/></fx:SIGNAL-INSTANCE>"
             )
         };
         format!(
             "<fx:SIGNAL-INSTANCES>{}</fx:SIGNAL-INSTANCES>",
-            project.message(name).signals.iter().flatten().map(instance).collect::<String>()
+            project
+                .message(name)
+                .signals
+                .iter()
+                .flatten()
+                .map(instance)
+                .collect::<String>()
         )
     };
-    let [mut pdu_triggerings, mut triggerings, mut ecus, mut pdus, mut frames, mut signals, mut codings]: [String; 7] =
-        Default::default();
+    let [
+        mut pdu_triggerings,
+        mut triggerings,
+        mut ecus,
+        mut pdus,
+        mut frames,
+        mut signals,
+        mut codings,
+    ]: [String; 7] = Default::default();
     for message in &project.messages {
         let (name, bytes) = (&message.name, message.bits / 8);
         pdu_triggerings += &format!(
@@ -44,7 +62,16 @@ pub fn files(project: &Project, version: &str) -> Files {
             );
         }
     }
-    for (index, crate::Frame { slot, base, repetition, pdus }) in project.frames.iter().enumerate() {
+    for (
+        index,
+        crate::Frame {
+            slot,
+            base,
+            repetition,
+            pdus,
+        },
+    ) in project.frames.iter().enumerate()
+    {
         let (first, cyclic) = (&pdus[0].0, if has_pdus { String::new() } else { period(&pdus[0].0) });
         triggerings += &format!(
             "<fx:FRAME-TRIGGERING ID=\"ft{index}\"><fx:TIMINGS>{cyclic}<fx:ABSOLUTELY-SCHEDULED-TIMING><fx:SLOT-ID xsi:type=\"flexray:SLOT-ID-TYPE\">{slot}</fx:SLOT-ID>\
@@ -58,11 +85,18 @@ pub fn files(project: &Project, version: &str) -> Files {
             )
         };
         let content = if has_pdus {
-            format!("<fx:PDU-INSTANCES>{}</fx:PDU-INSTANCES>", pdus.iter().map(instance).collect::<String>())
+            format!(
+                "<fx:PDU-INSTANCES>{}</fx:PDU-INSTANCES>",
+                pdus.iter().map(instance).collect::<String>()
+            )
         } else {
             instances(first)
         };
-        let bytes = pdus.iter().map(|(name, byte)| byte + project.message(name).bits / 8).max().unwrap_or(0);
+        let bytes = pdus
+            .iter()
+            .map(|(name, byte)| byte + project.message(name).bits / 8)
+            .max()
+            .unwrap_or(0);
         frames += &format!(
             "<fx:FRAME ID=\"f{index}\"><ho:SHORT-NAME>{first}_Frame</ho:SHORT-NAME><fx:BYTE-LENGTH>{bytes}</fx:BYTE-LENGTH>{content}</fx:FRAME>"
         );
@@ -70,7 +104,10 @@ pub fn files(project: &Project, version: &str) -> Files {
     for crate::Ecu { name, key_slot, .. } in &project.ecus {
         let (mut inputs, mut outputs) = (String::new(), String::new());
         for (index, frame) in project.frames.iter().enumerate() {
-            let heard = frame.pdus.iter().filter(|(pdu, _)| project.message(pdu).receivers.contains(name));
+            let heard = frame
+                .pdus
+                .iter()
+                .filter(|(pdu, _)| project.message(pdu).receivers.contains(name));
             let heard: String = heard.map(|(pdu, _)| format!("<fx:INCLUDED-PDU ID=\"i{name}{index}{pdu}\"><fx:PDU-TRIGGERING-REF ID-REF=\"pt{pdu}\"/><fx:COMPLETE-PDU/></fx:INCLUDED-PDU>")).collect();
             let content = if has_pdus && name == "Gateway" {
                 format!("<fx:INCLUDED-PDUS>{heard}</fx:INCLUDED-PDUS>")
@@ -95,8 +132,13 @@ pub fn files(project: &Project, version: &str) -> Files {
              <fx:CONNECTORS><fx:CONNECTOR ID=\"cn{name}\"><fx:CHANNEL-REF ID-REF=\"a\"/><fx:CONTROLLER-REF ID-REF=\"cc{name}\"/><fx:INPUTS>{inputs}</fx:INPUTS><fx:OUTPUTS>{outputs}</fx:OUTPUTS></fx:CONNECTOR></fx:CONNECTORS></fx:ECU>"
         );
     }
-    let [pdu_triggerings, pdus] = [("PDU-TRIGGERINGS", pdu_triggerings), ("PDUS", pdus)]
-        .map(|(list, inner)| if has_pdus { format!("<fx:{list}>{inner}</fx:{list}>") } else { String::new() });
+    let [pdu_triggerings, pdus] = [("PDU-TRIGGERINGS", pdu_triggerings), ("PDUS", pdus)].map(|(list, inner)| {
+        if has_pdus {
+            format!("<fx:{list}>{inner}</fx:{list}>")
+        } else {
+            String::new()
+        }
+    });
     let (slots, words) = (project.static_slots, project.payload_bytes / 2);
     let text = format!(
         "\u{FEFF}<?xml version=\"1.0\" encoding=\"UTF-8\"?><fx:FIBEX xmlns:fx=\"http://www.asam.net/xml/fbx\" xmlns:ho=\"http://www.asam.net/xml\" xmlns:v=\"urn:vendor\" \

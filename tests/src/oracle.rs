@@ -20,7 +20,14 @@ fn documents(files: &Files, extension: &str) -> Vec<Document> {
 }
 
 fn number(node: Node, path: &str) -> u32 {
-    node.find(path).unwrap().text().rsplit('-').next().unwrap().parse().unwrap()
+    node.find(path)
+        .unwrap()
+        .text()
+        .rsplit('-')
+        .next()
+        .unwrap()
+        .parse()
+        .unwrap()
 }
 
 fn send(
@@ -31,20 +38,37 @@ fn send(
     [offset, start, bits]: [u32; 3],
     big_endian: bool,
 ) {
-    for (cycle, bit) in (base..64).step_by(repetition as usize).flat_map(|cycle| (0..bits).map(move |bit| (cycle, bit)))
+    for (cycle, bit) in (base..64)
+        .step_by(repetition as usize)
+        .flat_map(|cycle| (0..bits).map(move |bit| (cycle, bit)))
     {
-        let at = if big_endian { ((start ^ 7) + bits - 1 - bit) ^ 7 } else { start + bit };
-        wire.entry(name.to_owned()).or_default().insert((channel, slot, cycle, offset + at, bit));
+        let at = if big_endian {
+            ((start ^ 7) + bits - 1 - bit) ^ 7
+        } else {
+            start + bit
+        };
+        wire.entry(name.to_owned())
+            .or_default()
+            .insert((channel, slot, cycle, offset + at, bit));
     }
 }
 
 fn is_live(node: Node, variant: usize) -> bool {
-    let Some(point) = node.child("VARIATION-POINT") else { return true };
+    let Some(point) = node.child("VARIATION-POINT") else {
+        return true;
+    };
     let model = (variant + 1).to_string();
-    let by_formula = point
-        .child("SW-SYSCOND")
-        .is_none_or(|formula| formula.text().split("||").any(|term| term.trim().trim_start_matches("== ") == model));
-    by_formula && point.find_all("POST-BUILD-VARIANT-CONDITIONS/*/VALUE").iter().all(|value| value.text() == model)
+    let by_formula = point.child("SW-SYSCOND").is_none_or(|formula| {
+        formula
+            .text()
+            .split("||")
+            .any(|term| term.trim().trim_start_matches("== ") == model)
+    });
+    by_formula
+        && point
+            .find_all("POST-BUILD-VARIANT-CONDITIONS/*/VALUE")
+            .iter()
+            .all(|value| value.text() == model)
 }
 
 /// The named elements that a variant has, and its references.
@@ -57,7 +81,10 @@ fn bind<'d>(
 ) {
     let own = node.child("SHORT-NAME").map(|name| format!("{path}/{}", name.text()));
     if let Some(own) = &own {
-        assert!(named.insert(own.clone(), node).is_none(), "{own} is there twice in variant {variant}");
+        assert!(
+            named.insert(own.clone(), node).is_none(),
+            "{own} is there twice in variant {variant}"
+        );
     }
     references.extend(node.attribute("DEST").map(|_| node.text().into_owned()));
     for child in node.children().filter(|child| is_live(*child, variant)) {
@@ -76,7 +103,11 @@ pub fn arxml_wire(files: &Files, variant: usize) -> Wire {
             .for_each(|path: &String| assert!(named.contains_key(path), "{path} dangles in variant {variant}"));
         let target = |node: Node, reference: &str| named[&*node.find(reference).unwrap().text()];
         let is_big = |node: Node| node.child("PACKING-BYTE-ORDER").unwrap().text().ends_with("FIRST");
-        for triggering in named.values().copied().filter(|node| node.is("FLEXRAY-FRAME-TRIGGERING")) {
+        for triggering in named
+            .values()
+            .copied()
+            .filter(|node| node.is("FLEXRAY-FRAME-TRIGGERING"))
+        {
             let channel = triggering
                 .ancestors()
                 .find_map(|node| node.child("CHANNEL-NAME"))
@@ -92,19 +123,37 @@ pub fn arxml_wire(files: &Files, variant: usize) -> Wire {
                 .into_iter()
                 .filter(|node| is_live(*node, variant))
                 .collect();
-            let triggered = triggering.find_all("PDU-TRIGGERINGS/*").into_iter().filter(|node| is_live(*node, variant));
-            let triggered: BTreeSet<u32> =
-                triggered.map(|entry| target(target(entry, "PDU-TRIGGERING-REF"), "I-PDU-REF").id()).collect();
-            assert_eq!(triggered, mappings.iter().map(|mapping| target(*mapping, "PDU-REF").id()).collect());
+            let triggered = triggering
+                .find_all("PDU-TRIGGERINGS/*")
+                .into_iter()
+                .filter(|node| is_live(*node, variant));
+            let triggered: BTreeSet<u32> = triggered
+                .map(|entry| target(target(entry, "PDU-TRIGGERING-REF"), "I-PDU-REF").id())
+                .collect();
+            assert_eq!(
+                triggered,
+                mappings
+                    .iter()
+                    .map(|mapping| target(*mapping, "PDU-REF").id())
+                    .collect()
+            );
             for mapping in mappings {
                 let offset = number(mapping, "START-POSITION") - if is_big(mapping) { 7 } else { 0 };
                 let inner = target(mapping, "PDU-REF").find_all("I-SIGNAL-TO-PDU-MAPPINGS/*");
-                for inner in
-                    inner.into_iter().filter(|node| is_live(*node, variant) && node.child("I-SIGNAL-REF").is_some())
+                for inner in inner
+                    .into_iter()
+                    .filter(|node| is_live(*node, variant) && node.child("I-SIGNAL-REF").is_some())
                 {
                     let signal = target(inner, "I-SIGNAL-REF");
                     let place = [offset, number(inner, "START-POSITION"), number(signal, "LENGTH")];
-                    send(&mut wire, &signal.child("SHORT-NAME").unwrap().text(), channel, timing, place, is_big(inner));
+                    send(
+                        &mut wire,
+                        &signal.child("SHORT-NAME").unwrap().text(),
+                        channel,
+                        timing,
+                        place,
+                        is_big(inner),
+                    );
                 }
             }
         }
@@ -114,9 +163,15 @@ pub fn arxml_wire(files: &Files, variant: usize) -> Wire {
 
 /// Also demands that ids are unique and that no reference dangles.
 pub fn fibex_wire(files: &Files) -> Wire {
-    let [document] = &documents(files, ".xml")[..] else { panic!("not one FIBEX file: {files:?}") };
+    let [document] = &documents(files, ".xml")[..] else {
+        panic!("not one FIBEX file: {files:?}")
+    };
     let (mut ids, mut wire) = (BTreeMap::new(), Wire::new());
-    for (id, node) in document.root().descendants().filter_map(|node| Some((node.attribute("ID")?, node))) {
+    for (id, node) in document
+        .root()
+        .descendants()
+        .filter_map(|node| Some((node.attribute("ID")?, node)))
+    {
         assert!(ids.insert(id.clone(), node).is_none(), "{id} is used twice");
     }
     document
@@ -125,7 +180,10 @@ pub fn fibex_wire(files: &Files) -> Wire {
         .filter_map(|node| node.attribute("ID-REF"))
         .for_each(|id| assert!(ids.contains_key(&id), "{id} dangles"));
     let target = |node: Node, reference: &str| ids[&*node.child(reference).unwrap().attribute("ID-REF").unwrap()];
-    for triggering in document.root().find_all("ELEMENTS/CHANNELS/CHANNEL/FRAME-TRIGGERINGS/*") {
+    for triggering in document
+        .root()
+        .find_all("ELEMENTS/CHANNELS/CHANNEL/FRAME-TRIGGERINGS/*")
+    {
         let channel = triggering
             .ancestors()
             .find_map(|node| node.child("FLEXRAY-CHANNEL-NAME"))
@@ -179,24 +237,34 @@ pub fn assert_sound(project: &Project, wire: &Wire, variant: usize) {
             .filter(|ecu| ecu.variants >> variant & 1 == 1)
             .filter_map(|ecu| Some((('A', ecu.key_slot?), &ecu.name))),
     );
-    for message in project.messages.iter().filter(|message| message.variants >> variant & 1 == 1) {
-        for name in message
-            .signals
-            .as_ref()
-            .map_or(vec![&message.name], |signals| signals.iter().map(|signal| &signal.name).collect())
-        {
-            let bits = wire.get(name).unwrap_or_else(|| panic!("{name} is not sent in variant {variant}"));
+    for message in project
+        .messages
+        .iter()
+        .filter(|message| message.variants >> variant & 1 == 1)
+    {
+        for name in message.signals.as_ref().map_or(vec![&message.name], |signals| {
+            signals.iter().map(|signal| &signal.name).collect()
+        }) {
+            let bits = wire
+                .get(name)
+                .unwrap_or_else(|| panic!("{name} is not sent in variant {variant}"));
             for &(channel, slot, cycle, bit, _) in bits {
                 assert!(
                     taken.insert((channel, slot, cycle, bit)),
                     "{name} overlaps another signal in variant {variant}"
                 );
                 assert!(bit < 8 * project.payload_bytes && slot <= project.static_slots);
-                assert_eq!(*owners.entry((channel, slot)).or_insert(&message.sender), &message.sender, "slot {slot}");
+                assert_eq!(
+                    *owners.entry((channel, slot)).or_insert(&message.sender),
+                    &message.sender,
+                    "slot {slot}"
+                );
             }
             let cycles: BTreeSet<u32> = bits.iter().map(|bit| bit.2).collect();
             assert!(
-                message.period_us.is_none_or(|period| 5000 * 64 / cycles.len() as u32 <= period),
+                message
+                    .period_us
+                    .is_none_or(|period| 5000 * 64 / cycles.len() as u32 <= period),
                 "{name} is sent too rarely"
             );
             assert!(
@@ -217,7 +285,10 @@ pub fn assert_schedule(project: &Project, files: &Files, released: usize) {
         let wire = wire(project, files, variant);
         assert_sound(project, &wire, variant);
         for (name, bits) in wire.into_iter().filter(|_| variant >= released) {
-            assert!(*positions.entry(name.clone()).or_insert_with(|| bits.clone()) == bits, "{name} has two positions");
+            assert!(
+                *positions.entry(name.clone()).or_insert_with(|| bits.clone()) == bits,
+                "{name} has two positions"
+            );
         }
     }
 }
@@ -250,5 +321,7 @@ pub fn assert_valid(files: &Files) {
 /// Whether every line of `before` is still in `after`, in order.
 pub fn only_adds(before: &str, after: &str) -> bool {
     let mut lines = after.split_inclusive('\n');
-    before.split_inclusive('\n').all(|line| lines.any(|other| other == line))
+    before
+        .split_inclusive('\n')
+        .all(|line| lines.any(|other| other == line))
 }

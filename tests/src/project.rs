@@ -59,8 +59,19 @@ pub struct Project {
 impl Project {
     /// A 5 ms cycle with 20 slots of 8 bytes, and a gateway that receives everything.
     pub fn new(variants: usize) -> Self {
-        let (variants, messages, frames) = ((1..=variants).map(|n| format!("V{n}")).collect(), Vec::new(), Vec::new());
-        let (ecus, schema) = (vec![Ecu { name: "Gateway".into(), variants: ALL, key_slot: None }], "00049");
+        let (variants, messages, frames) = (
+            (1..=variants).map(|n| format!("V{n}")).collect(),
+            Vec::new(),
+            Vec::new(),
+        );
+        let (ecus, schema) = (
+            vec![Ecu {
+                name: "Gateway".into(),
+                variants: ALL,
+                key_slot: None,
+            }],
+            "00049",
+        );
         Self {
             schema,
             formulas: false,
@@ -76,7 +87,11 @@ impl Project {
 
     pub fn ecu(mut self, name: &str, variants: u32, key_slot: Option<u32>) -> Self {
         self.ecus.retain(|ecu| ecu.name != name);
-        self.ecus.push(Ecu { name: name.into(), variants, key_slot });
+        self.ecus.push(Ecu {
+            name: name.into(),
+            variants,
+            key_slot,
+        });
         self
     }
 
@@ -84,7 +99,10 @@ impl Project {
         if self.ecus.iter().all(|ecu| ecu.name != sender) {
             self = self.ecu(sender, ALL, None);
         }
-        let (period_us, receivers) = (Some(1000 * period_ms).filter(|period| *period > 0), vec!["Gateway".into()]);
+        let (period_us, receivers) = (
+            Some(1000 * period_ms).filter(|period| *period > 0),
+            vec!["Gateway".into()],
+        );
         self.messages.push(Message {
             name: name.into(),
             sender: sender.into(),
@@ -100,8 +118,14 @@ impl Project {
 
     /// A PDU with one signal in its first byte. A period of 0 means none.
     pub fn pdu(self, name: &str, sender: &str, bytes: u32, period_ms: u32, variants: u32) -> Self {
-        let signal = Signal { name: format!("{name}_S"), bits: 8, start: 0, big_endian: false };
-        self.signal(name, sender, 8 * bytes, period_ms, variants).with(name, |pdu| pdu.signals = Some(vec![signal]))
+        let signal = Signal {
+            name: format!("{name}_S"),
+            bits: 8,
+            start: 0,
+            big_endian: false,
+        };
+        self.signal(name, sender, 8 * bytes, period_ms, variants)
+            .with(name, |pdu| pdu.signals = Some(vec![signal]))
     }
 
     pub fn with(mut self, name: &str, change: impl FnOnce(&mut Message)) -> Self {
@@ -135,11 +159,18 @@ impl Project {
         for index in 0..6 {
             project = project.ecu(
                 &format!("Ecu{index}"),
-                if index < 3 { ALL } else { rng.random::<u32>() | 1 << (index % 2) },
+                if index < 3 {
+                    ALL
+                } else {
+                    rng.random::<u32>() | 1 << (index % 2)
+                },
                 (index < 2).then_some(index + 1),
             );
         }
-        for (index, is_pdu) in (0..pdus).map(|index| (index, true)).chain((0..loose).map(|index| (index, false))) {
+        for (index, is_pdu) in (0..pdus)
+            .map(|index| (index, true))
+            .chain((0..loose).map(|index| (index, false)))
+        {
             let mut rng = Pcg32::seed_from_u64(seed << 32 | (2 * index) as u64 | u64::from(is_pdu));
             let (name, sender) = (
                 format!("{}{index}", if is_pdu { "Pdu" } else { "Signal" }),
@@ -151,7 +182,10 @@ impl Project {
                 *[1, 2, 3, 4, 8, 8, 16].choose(&mut rng).unwrap(),
             );
             let (big_endian, mut signals, mut start) = (rng.random_bool(0.4), Vec::new(), 0);
-            while let Some(&bits) = [1, 3, 8, 13].choose(&mut rng).filter(|bits| start + **bits <= 8 * bytes) {
+            while let Some(&bits) = [1, 3, 8, 13]
+                .choose(&mut rng)
+                .filter(|bits| start + **bits <= 8 * bytes)
+            {
                 signals.push(Signal {
                     name: format!("{name}_{}", signals.len()),
                     bits,
@@ -166,7 +200,11 @@ impl Project {
                 .map(String::from)
                 .collect();
             let window_us = (!is_pdu && period == 40 && rng.random_bool(0.5)).then_some((10_000, 30_000));
-            let (bits, signals) = if is_pdu { (8 * bytes, Some(signals)) } else { (rng.random_range(1..=20), None) };
+            let (bits, signals) = if is_pdu {
+                (8 * bytes, Some(signals))
+            } else {
+                (rng.random_range(1..=20), None)
+            };
             if used & ((1 << variants) - 1) != 0 {
                 project.messages.push(Message {
                     name,

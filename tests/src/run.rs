@@ -10,7 +10,9 @@ pub struct Files(pub BTreeMap<String, Vec<u8>>);
 
 impl std::fmt::Debug for Files {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_map().entries(self.0.iter().map(|(name, bytes)| (name, bytes.len()))).finish()
+        f.debug_map()
+            .entries(self.0.iter().map(|(name, bytes)| (name, bytes.len())))
+            .finish()
     }
 }
 
@@ -26,9 +28,18 @@ pub fn call(request: &Value, documents: &[Document]) -> Ran {
         documents.into(),
         Progress::new(&mut |_, _, _| true),
     );
-    let files =
-        Files(reply.documents.into_iter().map(|document| (document.name.into(), document.bytes.into())).collect());
-    Ran { status: reply.status, result: serde_json::from_str(&reply.result).unwrap(), files }
+    let files = Files(
+        reply
+            .documents
+            .into_iter()
+            .map(|document| (document.name.into(), document.bytes.into()))
+            .collect(),
+    );
+    Ran {
+        status: reply.status,
+        result: serde_json::from_str(&reply.result).unwrap(),
+        files,
+    }
 }
 
 impl Files {
@@ -67,15 +78,21 @@ impl Files {
     #[track_caller]
     pub fn replace_after(&self, anchor: &str, from: &str, to: &str) -> Self {
         let changed = self.map(|text| {
-            text.split_once(anchor)
-                .map_or(text.to_owned(), |(head, tail)| format!("{head}{anchor}{}", tail.replacen(from, to, 1)))
+            text.split_once(anchor).map_or(text.to_owned(), |(head, tail)| {
+                format!("{head}{anchor}{}", tail.replacen(from, to, 1))
+            })
         });
         assert!(changed != *self, "the files do not have {from} after {anchor}");
         changed
     }
 
     pub fn map(&self, change: impl Fn(&str) -> String) -> Self {
-        Self(self.0.iter().map(|(name, bytes)| (name.clone(), change(str::from_utf8(bytes).unwrap()).into())).collect())
+        Self(
+            self.0
+                .iter()
+                .map(|(name, bytes)| (name.clone(), change(str::from_utf8(bytes).unwrap()).into()))
+                .collect(),
+        )
     }
 
     /// The files are the folder `in`, and those of `other` the folder `old`. Settings are used if there are any.
@@ -83,13 +100,24 @@ impl Files {
         let is_split = self.0.keys().any(|name| name.starts_with("V1/"));
         let config = self.0.contains_key("varislot.toml").then_some("in/varislot.toml");
         let mut request = json!({"command": command, "inputs": ["in"], "in_memory": true, "variant_folders": is_split, "config": config});
-        request.as_object_mut().unwrap().extend(options.as_object().unwrap().clone());
-        let named = [("in", self), ("old", other)]
-            .into_iter()
-            .flat_map(|(folder, files)| files.0.iter().map(move |(name, bytes)| (format!("{folder}/{name}"), bytes)));
+        request
+            .as_object_mut()
+            .unwrap()
+            .extend(options.as_object().unwrap().clone());
+        let named = [("in", self), ("old", other)].into_iter().flat_map(|(folder, files)| {
+            files
+                .0
+                .iter()
+                .map(move |(name, bytes)| (format!("{folder}/{name}"), bytes))
+        });
         call(
             &request,
-            &named.map(|(name, bytes)| Document { name: name.into(), bytes: bytes.clone().into() }).collect::<Vec<_>>(),
+            &named
+                .map(|(name, bytes)| Document {
+                    name: name.into(),
+                    bytes: bytes.clone().into(),
+                })
+                .collect::<Vec<_>>(),
         )
     }
 
@@ -144,9 +172,13 @@ impl Ran {
     #[track_caller]
     pub fn ends(self, status: i32, phrases: &[&str]) -> Self {
         assert_eq!(self.status, status, "{}", self.messages());
-        phrases
-            .iter()
-            .for_each(|phrase| assert!(self.messages().contains(phrase), "`{phrase}` is not in: {}", self.messages()));
+        phrases.iter().for_each(|phrase| {
+            assert!(
+                self.messages().contains(phrase),
+                "`{phrase}` is not in: {}",
+                self.messages()
+            )
+        });
         assert!(status == 0 || self.files.0.is_empty());
         self
     }
@@ -156,6 +188,11 @@ impl Ran {
     }
 
     pub fn moved(&self) -> Vec<&str> {
-        self.result["moved"].as_array().unwrap().iter().map(|change| change["name"].as_str().unwrap()).collect()
+        self.result["moved"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|change| change["name"].as_str().unwrap())
+            .collect()
     }
 }

@@ -48,13 +48,23 @@ impl Document {
 
     pub fn from_text(name: &str, text: String, encoding: Encoding) -> Result<Self, XmlError> {
         if u32::try_from(text.len()).is_err() {
-            return Err(XmlError { line: 0, message: "the file is too large".to_owned() });
+            return Err(XmlError {
+                line: 0,
+                message: "the file is too large".to_owned(),
+            });
         }
         let (spans, namespaces) = parser::parse(&text).map_err(|(offset, message)| {
             let line = memchr::memchr_iter(b'\n', &text.as_bytes()[..offset.min(text.len())]).count() as u32 + 1;
             XmlError { line, message }
         })?;
-        Ok(Self { name: name.into(), text, encoding, spans, namespaces, line_starts: OnceLock::new() })
+        Ok(Self {
+            name: name.into(),
+            text,
+            encoding,
+            spans,
+            namespaces,
+            line_starts: OnceLock::new(),
+        })
     }
 
     pub fn name(&self) -> &Arc<str> {
@@ -100,8 +110,15 @@ impl Document {
     }
 
     pub(crate) fn line_at(&self, offset: u32) -> u32 {
-        let newlines = || memchr::memchr_iter(b'\n', self.text.as_bytes()).map(|at| at as u32).collect();
-        self.line_starts.get_or_init(newlines).partition_point(|&at| at < offset) as u32 + 1
+        let newlines = || {
+            memchr::memchr_iter(b'\n', self.text.as_bytes())
+                .map(|at| at as u32)
+                .collect()
+        };
+        self.line_starts
+            .get_or_init(newlines)
+            .partition_point(|&at| at < offset) as u32
+            + 1
     }
 }
 
@@ -115,12 +132,26 @@ mod tests {
 
     #[test]
     fn broken_and_dangerous_files_are_refused_with_their_line() {
-        assert_eq!(error("<!DOCTYPE a [<!ENTITY x SYSTEM 'other.xml'>]><a>&x;</a>"), "line 1: a DTD is not allowed");
+        assert_eq!(
+            error("<!DOCTYPE a [<!ENTITY x SYSTEM 'other.xml'>]><a>&x;</a>"),
+            "line 1: a DTD is not allowed"
+        );
         assert_eq!(error("<a>\n&x;</a>"), "line 2: unknown entity &x;");
-        assert_eq!(error("<a>\n<b>\n"), "line 3: the file is cut off: it ends inside an element");
+        assert_eq!(
+            error("<a>\n<b>\n"),
+            "line 3: the file is cut off: it ends inside an element"
+        );
         assert_eq!(error("<a/><b/>"), "line 1: a second root element");
-        assert_eq!(error(&"<a>".repeat(300)), "line 1: elements are nested more than 256 deep");
-        for text in ["<a><c//></a>", "<a><c d='1'//></a>", "<a><b\" c='1'/><d\"/></a>", "<a><b c=\"1/><d e=\"/></a>"] {
+        assert_eq!(
+            error(&"<a>".repeat(300)),
+            "line 1: elements are nested more than 256 deep"
+        );
+        for text in [
+            "<a><c//></a>",
+            "<a><c d='1'//></a>",
+            "<a><b\" c='1'/><d\"/></a>",
+            "<a><b c=\"1/><d e=\"/></a>",
+        ] {
             assert_eq!(error(text), "line 1: not well-formed XML: a stray character in a tag");
         }
         assert!(error("<a>\n<b></a>").starts_with("line 2: not well-formed"));

@@ -29,7 +29,16 @@ impl<'a> Editor<'a> {
     pub fn new(document: &'a Document) -> Self {
         let (appended, following, replaced, removed, thinned, values) = Default::default();
         let prefixes = vec![("", document.root().prefix().to_owned())];
-        Self { document, prefixes, appended, following, replaced, removed, thinned, values }
+        Self {
+            document,
+            prefixes,
+            appended,
+            following,
+            replaced,
+            removed,
+            thinned,
+            values,
+        }
     }
 
     /// Writes elements that are given the prefix `given` with `actual`. Both include their colon.
@@ -49,8 +58,9 @@ impl<'a> Editor<'a> {
     /// with its name, its attributes and the text of its first child, if it has one.
     pub fn append(&mut self, mut parent: Node<'a>, mut wrappers: &[Element], element: Element) {
         while let Some((wrapper, rest)) = wrappers.split_first()
-            && let Some(existing) =
-                parent.children().find(|child| matches(*child, wrapper) && !self.removed.contains(&child.id))
+            && let Some(existing) = parent
+                .children()
+                .find(|child| matches(*child, wrapper) && !self.removed.contains(&child.id))
         {
             (parent, wrappers) = (existing, rest);
         }
@@ -61,7 +71,9 @@ impl<'a> Editor<'a> {
                 siblings.push(Content::Element(wrapper.clone()));
                 siblings.len() - 1
             });
-            let Content::Element(pending) = &mut siblings[index] else { return };
+            let Content::Element(pending) = &mut siblings[index] else {
+                return;
+            };
             siblings = &mut pending.content;
         }
         siblings.push(Content::Element(element));
@@ -82,7 +94,8 @@ impl<'a> Editor<'a> {
     /// Removes a list entry, and its list if that is then empty and has no comment or attribute.
     pub fn remove_entry(&mut self, node: Node<'a>) {
         self.remove(node);
-        self.thinned.extend(node.parent().filter(|parent| parent.id != 0).map(Node::id));
+        self.thinned
+            .extend(node.parent().filter(|parent| parent.id != 0).map(Node::id));
     }
 
     /// Sets the text of an element without children. Blanks around the value and comments in it stay.
@@ -91,7 +104,10 @@ impl<'a> Editor<'a> {
         let (content, mut text) = (node.slice(span.content_start, span.content_end), String::new());
         escape(&mut text, value, false);
         if span.content_end == span.end {
-            self.values.insert(span.end - 2, (span.end, format!(">{text}</{}{}>", node.prefix(), node.name())));
+            self.values.insert(
+                span.end - 2,
+                (span.end, format!(">{text}</{}{}>", node.prefix(), node.name())),
+            );
         } else if node.text() != value {
             let from = span.content_start + (content.len() - content.trim_start().len()) as u32;
             let comments = content.split("<!--").skip(1).filter_map(|rest| rest.split_once("-->"));
@@ -111,10 +127,14 @@ impl<'a> Editor<'a> {
 
     /// Changes an attribute that the element has.
     pub fn set_attribute(&mut self, node: Node<'a>, name: &str, value: &str) {
-        if let Some((_, old)) =
-            node.attributes().find(|(key, old)| key.rsplit(':').next() == Some(name) && *old != value)
+        if let Some((_, old)) = node
+            .attributes()
+            .find(|(key, old)| key.rsplit(':').next() == Some(name) && *old != value)
         {
-            let (from, mut text) = ((old.as_ptr().addr() - self.document.text.as_ptr().addr()) as u32, String::new());
+            let (from, mut text) = (
+                (old.as_ptr().addr() - self.document.text.as_ptr().addr()) as u32,
+                String::new(),
+            );
             escape(&mut text, value, true);
             self.values.insert(from, (from + old.len() as u32, text));
         }
@@ -124,15 +144,23 @@ impl<'a> Editor<'a> {
     pub fn finish(mut self, rank: Rank) -> Vec<u8> {
         self.remove_empty_lists();
         let (document, (newline, indent)) = (self.document, habits(self.document));
-        let style = Style { newline, indent, prefixes: &self.prefixes };
+        let style = Style {
+            newline,
+            indent,
+            prefixes: &self.prefixes,
+        };
         let mut splices: Vec<(Range<u32>, String)> = Vec::new();
         for (&id, elements) in &self.following {
             splices.push(after(document.node(id), elements.iter(), &style));
         }
         for (&id, content) in &self.appended {
-            let elements = content
-                .iter()
-                .filter_map(|part| if let Content::Element(element) = part { Some(element) } else { None });
+            let elements = content.iter().filter_map(|part| {
+                if let Content::Element(element) = part {
+                    Some(element)
+                } else {
+                    None
+                }
+            });
             place_children(document.node(id), elements.collect(), rank, &style, &mut splices);
         }
         for (&id, element) in self.replaced.iter().filter(|(id, _)| !self.removed.contains(id)) {
@@ -142,9 +170,16 @@ impl<'a> Editor<'a> {
         }
         splices.extend(self.removed.iter().map(|&id| {
             let node = document.node(id);
-            (node.span().start - lead(node).len() as u32..node.span().end, String::new())
+            (
+                node.span().start - lead(node).len() as u32..node.span().end,
+                String::new(),
+            )
         }));
-        splices.extend(std::mem::take(&mut self.values).into_iter().map(|(from, (to, text))| (from..to, text)));
+        splices.extend(
+            std::mem::take(&mut self.values)
+                .into_iter()
+                .map(|(from, (to, text))| (from..to, text)),
+        );
         splices.sort_by_key(|(range, _)| (range.start, !range.is_empty()));
         let mut out =
             String::with_capacity(document.text.len() + splices.iter().map(|(_, text)| text.len()).sum::<usize>());
@@ -174,7 +209,8 @@ impl<'a> Editor<'a> {
                     .map(|c| list.slice(std::mem::replace(&mut from, c.span().end), c.span().start))
                     .collect();
                 gaps.push(list.slice(from, list.span().content_end));
-                self.removed.extend(gaps.iter().all(|gap| gap.trim().is_empty()).then_some(id));
+                self.removed
+                    .extend(gaps.iter().all(|gap| gap.trim().is_empty()).then_some(id));
             }
         }
     }
@@ -207,17 +243,27 @@ fn margin(node: Node<'_>) -> &str {
 fn habits(document: &Document) -> (&str, &str) {
     let starts_line = |node: Node| node.id == 0 || !lead(node).is_empty();
     let nodes = (1..document.spans.len().min(200) as u32).map(|id| document.node(id));
-    let Some(node) = nodes.into_iter().find(|node| starts_line(*node) && node.parent().is_some_and(starts_line)) else {
+    let Some(node) = nodes
+        .into_iter()
+        .find(|node| starts_line(*node) && node.parent().is_some_and(starts_line))
+    else {
         return ("", "");
     };
     let (lead, own) = (lead(node), margin(node));
-    (&lead[..lead.len() - own.len()], own.strip_prefix(node.parent().map_or("", margin)).unwrap_or(own))
+    (
+        &lead[..lead.len() - own.len()],
+        own.strip_prefix(node.parent().map_or("", margin)).unwrap_or(own),
+    )
 }
 
 impl<'s> Style<'s> {
     /// The style of the place where `node` is: its own line break, or none if it shares its line.
     fn at(&self, node: Node<'s>) -> Self {
-        let newline = if node.id == 0 { self.newline } else { lead(node).trim_end_matches([' ', '\t']) };
+        let newline = if node.id == 0 {
+            self.newline
+        } else {
+            lead(node).trim_end_matches([' ', '\t'])
+        };
         Self { newline, ..*self }
     }
 }
@@ -234,10 +280,13 @@ fn render<'e>(elements: impl Iterator<Item = &'e Element>, style: &Style, margin
 /// Puts elements behind a sibling, and behind a comment that ends its line.
 fn after<'e>(sibling: Node, elements: impl Iterator<Item = &'e Element>, style: &Style) -> (Range<u32>, String) {
     let rest = &sibling.document.text[sibling.span().end as usize..];
-    let remark =
-        rest.trim_start_matches([' ', '\t']).strip_prefix("<!--").and_then(|comment| comment.split_once("-->"));
-    let skipped =
-        remark.filter(|(_, tail)| tail.starts_with(['\r', '\n'])).map_or(0, |(_, tail)| rest.len() - tail.len());
+    let remark = rest
+        .trim_start_matches([' ', '\t'])
+        .strip_prefix("<!--")
+        .and_then(|comment| comment.split_once("-->"));
+    let skipped = remark
+        .filter(|(_, tail)| tail.starts_with(['\r', '\n']))
+        .map_or(0, |(_, tail)| rest.len() - tail.len());
     let at = sibling.span().end + skipped as u32;
     (at..at, render(elements, &style.at(sibling), margin(sibling)))
 }
@@ -251,23 +300,39 @@ fn place_children(
 ) {
     let mut ranks: BTreeMap<&str, Option<usize>> = BTreeMap::new();
     let children: Vec<Node> = parent.all_children().collect();
-    for name in elements.iter().map(|element| element.local_name()).chain(children.iter().map(|child| child.name())) {
+    for name in elements
+        .iter()
+        .map(|element| element.local_name())
+        .chain(children.iter().map(|child| child.name()))
+    {
         ranks.entry(name).or_insert_with(|| rank(parent, name));
     }
     elements.sort_by_key(|element| ranks[element.local_name()].unwrap_or(usize::MAX));
     let span = parent.span();
     let Some(&first) = children.first() else {
         let style = style.at(parent);
-        let inner = if style.newline.is_empty() { String::new() } else { [margin(parent), style.indent].concat() };
-        let (mut text, close) =
-            (render(elements.into_iter(), &style, &inner), [style.newline, margin(parent)].concat());
+        let inner = if style.newline.is_empty() {
+            String::new()
+        } else {
+            [margin(parent), style.indent].concat()
+        };
+        let (mut text, close) = (
+            render(elements.into_iter(), &style, &inner),
+            [style.newline, margin(parent)].concat(),
+        );
         if span.content_end == span.end {
-            return splices
-                .push((span.end - 2..span.end, format!(">{text}{close}</{}{}>", parent.prefix(), parent.name())));
+            return splices.push((
+                span.end - 2..span.end,
+                format!(">{text}{close}</{}{}>", parent.prefix(), parent.name()),
+            ));
         }
         let content = parent.slice(span.content_start, span.content_end);
         let at = span.content_start + content.trim_end().len() as u32;
-        text.push_str(if content[content.trim_end().len()..].contains('\n') { "" } else { &close });
+        text.push_str(if content[content.trim_end().len()..].contains('\n') {
+            ""
+        } else {
+            &close
+        });
         return splices.push((at..at, text));
     };
     for group in elements.chunk_by(|a, b| ranks[a.local_name()] == ranks[b.local_name()]) {
@@ -277,9 +342,10 @@ fn place_children(
         };
         splices.push(match children.iter().rfind(precedes) {
             Some(&sibling) => after(sibling, group.iter().copied(), style),
-            None => {
-                (span.content_start..span.content_start, render(group.iter().copied(), &style.at(first), margin(first)))
-            }
+            None => (
+                span.content_start..span.content_start,
+                render(group.iter().copied(), &style.at(first), margin(first)),
+            ),
         });
     }
 }
@@ -316,7 +382,10 @@ mod tests {
     fn an_emptied_list_goes_unless_it_has_a_comment() {
         let clear: &dyn for<'d> Fn(&mut Editor<'d>, Node<'d>) =
             &|editor, root| root.find_all("b/x").into_iter().for_each(|x| editor.remove_entry(x));
-        assert_eq!(edited("<r>\n <a/>\n <b>\n  <x/>\n  <x/>\n </b>\n</r>", clear), "<r>\n <a/>\n</r>");
+        assert_eq!(
+            edited("<r>\n <a/>\n <b>\n  <x/>\n  <x/>\n </b>\n</r>", clear),
+            "<r>\n <a/>\n</r>"
+        );
         assert_eq!(
             edited("<r>\n <b>\n  <!-- c -->\n  <x/>\n </b>\n</r>", clear),
             "<r>\n <b>\n  <!-- c -->\n </b>\n</r>"

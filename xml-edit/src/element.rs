@@ -27,11 +27,18 @@ pub(crate) struct Style<'a> {
 
 impl Element {
     pub fn new(name: &'static str) -> Self {
-        Self { name, attributes: Vec::new(), content: Vec::new() }
+        Self {
+            name,
+            attributes: Vec::new(),
+            content: Vec::new(),
+        }
     }
 
     pub fn text(name: &'static str, value: impl Display) -> Self {
-        Self { content: vec![Content::Text(value.to_string())], ..Self::new(name) }
+        Self {
+            content: vec![Content::Text(value.to_string())],
+            ..Self::new(name)
+        }
     }
 
     /// A wrapper around the children, or nothing if there are none.
@@ -55,7 +62,10 @@ impl Element {
 
     /// This element inside wrappers, outermost first.
     pub fn inside(self, wrappers: &[&'static str]) -> Self {
-        wrappers.iter().rev().fold(self, |inner, name| Self::new(name).with(inner))
+        wrappers
+            .iter()
+            .rev()
+            .fold(self, |inner, name| Self::new(name).with(inner))
     }
 
     pub(crate) fn local_name(&self) -> &'static str {
@@ -65,7 +75,15 @@ impl Element {
     /// A complete UTF-8 file with this element as its root.
     pub fn to_document(&self) -> Vec<u8> {
         let mut out = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n".to_owned();
-        self.write(&mut out, &Style { newline: "\n", indent: "  ", prefixes: &[] }, "");
+        self.write(
+            &mut out,
+            &Style {
+                newline: "\n",
+                indent: "  ",
+                prefixes: &[],
+            },
+            "",
+        );
         out.push('\n');
         out.into_bytes()
     }
@@ -84,7 +102,11 @@ impl Element {
         }
         out.push('>');
         let is_inline = style.newline.is_empty() || self.content.iter().any(|part| matches!(part, Content::Text(_)));
-        let inner = if is_inline { String::new() } else { [margin, style.indent].concat() };
+        let inner = if is_inline {
+            String::new()
+        } else {
+            [margin, style.indent].concat()
+        };
         for part in &self.content {
             if !is_inline {
                 out.extend([style.newline, &inner]);
@@ -106,7 +128,12 @@ impl Element {
 impl Style<'_> {
     fn write_name(&self, out: &mut String, name: &str) {
         let (prefix, local) = name.split_at(name.find(':').map_or(0, |colon| colon + 1));
-        out.push_str(self.prefixes.iter().find(|(given, _)| *given == prefix).map_or(prefix, |(_, actual)| actual));
+        out.push_str(
+            self.prefixes
+                .iter()
+                .find(|(given, _)| *given == prefix)
+                .map_or(prefix, |(_, actual)| actual),
+        );
         out.push_str(local);
     }
 }

@@ -17,7 +17,10 @@ pub fn decode(mut bytes: Vec<u8>) -> Result<(String, Encoding), String> {
         [0, second, ..] if second != 0 => (UTF_16BE, 0),
         _ => (declared(&bytes).unwrap_or(UTF_8), 0),
     });
-    let mut encoding = Encoding { charset, has_bom: mark > 0 };
+    let mut encoding = Encoding {
+        charset,
+        has_bom: mark > 0,
+    };
     bytes.drain(..mark);
     if charset == UTF_8 {
         match String::from_utf8(bytes) {
@@ -25,17 +28,30 @@ pub fn decode(mut bytes: Vec<u8>) -> Result<(String, Encoding), String> {
             Err(error) => (bytes, encoding.charset) = (error.into_bytes(), WINDOWS_1252),
         }
     }
-    let text = encoding.charset.decode_without_bom_handling_and_without_replacement(&bytes).map(String::from);
-    let is_reversible = |text: &String| Encoding { has_bom: false, ..encoding }.encode(text.clone()) == bytes;
-    let text =
-        text.filter(is_reversible).ok_or_else(|| format!("the file is not valid {}", encoding.charset.name()))?;
+    let text = encoding
+        .charset
+        .decode_without_bom_handling_and_without_replacement(&bytes)
+        .map(String::from);
+    let is_reversible = |text: &String| {
+        Encoding {
+            has_bom: false,
+            ..encoding
+        }
+        .encode(text.clone())
+            == bytes
+    };
+    let text = text
+        .filter(is_reversible)
+        .ok_or_else(|| format!("the file is not valid {}", encoding.charset.name()))?;
     Ok((text, encoding))
 }
 
 fn declared(bytes: &[u8]) -> Option<&'static encoding_rs::Encoding> {
     let head = bytes.trim_ascii_start().strip_prefix(b"<?xml")?;
     let head = &head[..memchr::memchr(b'>', head)?];
-    let value = head[memchr::memmem::find(head, b"encoding")?..].split(|byte| b"\"'".contains(byte)).nth(1)?;
+    let value = head[memchr::memmem::find(head, b"encoding")?..]
+        .split(|byte| b"\"'".contains(byte))
+        .nth(1)?;
     // A declaration that can be read as ASCII is not in UTF-16, whatever it says.
     encoding_rs::Encoding::for_label(value).map(encoding_rs::Encoding::output_encoding)
 }
@@ -54,11 +70,24 @@ impl Encoding {
     /// Characters that the encoding lacks become XML character references.
     pub fn encode(&self, text: String) -> Vec<u8> {
         if self.charset == UTF_16LE || self.charset == UTF_16BE {
-            let to_bytes = if self.charset == UTF_16LE { u16::to_le_bytes } else { u16::to_be_bytes };
-            return self.has_bom.then_some(0xFEFF).into_iter().chain(text.encode_utf16()).flat_map(to_bytes).collect();
+            let to_bytes = if self.charset == UTF_16LE {
+                u16::to_le_bytes
+            } else {
+                u16::to_be_bytes
+            };
+            return self
+                .has_bom
+                .then_some(0xFEFF)
+                .into_iter()
+                .chain(text.encode_utf16())
+                .flat_map(to_bytes)
+                .collect();
         }
-        let mut bytes =
-            if self.charset == UTF_8 { text.into_bytes() } else { self.charset.encode(&text).0.into_owned() };
+        let mut bytes = if self.charset == UTF_8 {
+            text.into_bytes()
+        } else {
+            self.charset.encode(&text).0.into_owned()
+        };
         if self.has_bom {
             bytes.splice(..0, *b"\xEF\xBB\xBF");
         }

@@ -57,7 +57,10 @@ impl<'a> Node<'a> {
 
     /// The prefix with its colon, or nothing.
     pub fn prefix(self) -> &'a str {
-        self.slice(self.span().start + 1, self.span().start + 1 + u32::from(self.span().prefix))
+        self.slice(
+            self.span().start + 1,
+            self.span().start + 1 + u32::from(self.span().prefix),
+        )
     }
 
     pub fn namespace(self) -> &'a str {
@@ -98,7 +101,9 @@ impl<'a> Node<'a> {
     /// Everything inside, in document order.
     #[inline]
     pub fn descendants(self) -> impl Iterator<Item = Self> {
-        (self.id + 1..self.span().next).map(move |id| self.document.node(id)).filter(|node| !node.span().is_hidden)
+        (self.id + 1..self.span().next)
+            .map(move |id| self.document.node(id))
+            .filter(|node| !node.span().is_hidden)
     }
 
     #[inline]
@@ -140,16 +145,19 @@ impl<'a> Node<'a> {
     pub fn attributes(self) -> impl Iterator<Item = (&'a str, &'a str)> {
         let mut attributes = Attributes::new(self.start_tag_attributes(), 0);
         attributes.with_checks(false);
-        attributes.map_while(Result::ok).filter_map(|attribute| match attribute.value {
-            Cow::Borrowed(value) => Some((attribute.key.into_inner(), value)),
-            Cow::Owned(_) => None,
-        })
+        attributes
+            .map_while(Result::ok)
+            .filter_map(|attribute| match attribute.value {
+                Cow::Borrowed(value) => Some((attribute.key.into_inner(), value)),
+                Cow::Owned(_) => None,
+            })
     }
 
     /// The value of the attribute with this local name.
     pub fn attribute(self, name: &str) -> Option<Cow<'a, str>> {
-        let (_, value) =
-            self.attributes().find(|(key, _)| !key.starts_with("xmlns") && key.rsplit(':').next() == Some(name))?;
+        let (_, value) = self
+            .attributes()
+            .find(|(key, _)| !key.starts_with("xmlns") && key.rsplit(':').next() == Some(name))?;
         Some(unescape(value.trim()).unwrap_or(Cow::Borrowed(value)))
     }
 

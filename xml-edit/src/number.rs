@@ -63,14 +63,26 @@ mod tests {
 
     #[test]
     fn integers_in_every_spelling() {
-        assert_eq!(["16", " 0x10 ", "0b10000", "16.0", "1.6E1", "+16"].map(integer), [Some(16); 6]);
-        assert_eq!(["", "-1", "1.5", "0x", "NaN", "1e30", "1 6", "ä"].map(integer), [None; 8]);
+        assert_eq!(
+            ["16", " 0x10 ", "0b10000", "16.0", "1.6E1", "+16"].map(integer),
+            [Some(16); 6]
+        );
+        assert_eq!(
+            ["", "-1", "1.5", "0x", "NaN", "1e30", "1 6", "ä"].map(integer),
+            [None; 8]
+        );
     }
 
     #[test]
     fn times_in_every_spelling() {
         let ns = |text| nanoseconds(text, 1_000_000_000);
-        assert_eq!(["0.005", "5.0E-3", "PT0.005S", "P0Y0M0DT0H0M0.005S"].map(ns), [Some(5_000_000); 4]);
-        assert_eq!(["P", "PT", "PT5", "P1M", "-0.005", "PT-1S", "INF", "1e300"].map(ns), [None; 8]);
+        assert_eq!(
+            ["0.005", "5.0E-3", "PT0.005S", "P0Y0M0DT0H0M0.005S"].map(ns),
+            [Some(5_000_000); 4]
+        );
+        assert_eq!(
+            ["P", "PT", "PT5", "P1M", "-0.005", "PT-1S", "INF", "1e300"].map(ns),
+            [None; 8]
+        );
     }
 }

@@ -32,7 +32,10 @@ type Fault = (usize, String);
 
 /// The elements, and the namespaces that they refer to by number.
 pub fn parse(text: &str) -> Result<(Vec<Span>, Vec<String>), Fault> {
-    let parser = match (text.len() >= LARGE).then(|| in_halves(text, middle_by_work(text.as_bytes()))).flatten() {
+    let parser = match (text.len() >= LARGE)
+        .then(|| in_halves(text, middle_by_work(text.as_bytes())))
+        .flatten()
+    {
         Some(parser) => parser,
         None => in_one(text)?,
     };
@@ -66,9 +69,17 @@ fn in_one(text: &str) -> Result<Parser, Fault> {
 /// `None` if the guess is wrong or the text is faulty; reading it in one piece then settles it.
 fn in_halves(text: &str, middle: usize) -> Option<Parser> {
     let split = middle + memchr::memchr(b'<', &text.as_bytes()[middle..])?;
-    let (mut first, mut second) =
-        (Parser::new(text.len()), Parser { stops_at_root: true, ..Parser::new(text.len() - split) });
-    second.run(text, 0..split).ok().filter(|()| second.spans.len() == 1 && second.open.len() == 1)?;
+    let (mut first, mut second) = (
+        Parser::new(text.len()),
+        Parser {
+            stops_at_root: true,
+            ..Parser::new(text.len() - split)
+        },
+    );
+    second
+        .run(text, 0..split)
+        .ok()
+        .filter(|()| second.spans.len() == 1 && second.open.len() == 1)?;
     // The root stands in for all the elements that are open at the split.
     let (bindings, namespaces) = (second.bindings.clone(), second.namespaces.len());
     (second.stops_at_root, second.outer_ends) = (false, Some(Vec::new()));
@@ -92,8 +103,16 @@ fn in_halves(text: &str, middle: usize) -> Option<Parser> {
             first.finish(end.start, end.end);
         }
         if let Some(span) = span {
-            let parent = if span.parent == 0 { *first.open.last()? } else { span.parent + shift };
-            first.spans.push(Span { parent, next: span.next + shift, ..*span });
+            let parent = if span.parent == 0 {
+                *first.open.last()?
+            } else {
+                span.parent + shift
+            };
+            first.spans.push(Span {
+                parent,
+                next: span.next + shift,
+                ..*span
+            });
         }
     }
     Some(first)
@@ -114,7 +133,11 @@ struct Parser {
 
 impl Parser {
     fn new(bytes: usize) -> Self {
-        Self { spans: Vec::with_capacity(bytes / 48), namespaces: vec![String::new()], ..Self::default() }
+        Self {
+            spans: Vec::with_capacity(bytes / 48),
+            namespaces: vec![String::new()],
+            ..Self::default()
+        }
     }
 
     fn run(&mut self, text: &str, part: Range<usize>) -> Result<(), Fault> {
@@ -129,7 +152,10 @@ impl Parser {
         while !self.stops_at_root || self.spans.is_empty() {
             let before = part.start + reader.buffer_position() as usize;
             let event = reader.read_event().map_err(|error| {
-                (part.start + reader.error_position() as usize, format!("not well-formed XML: {error}"))
+                (
+                    part.start + reader.error_position() as usize,
+                    format!("not well-formed XML: {error}"),
+                )
             })?;
             let end = part.start + reader.buffer_position() as usize;
             let start = match &event {
@@ -142,7 +168,8 @@ impl Parser {
             let fail = |message: &str| Err((start, message.to_owned()));
             match &event {
                 Event::Start(tag) | Event::Empty(tag) => {
-                    self.begin(tag, start as u32, end as u32).map_err(|message| (start, message.to_owned()))?;
+                    self.begin(tag, start as u32, end as u32)
+                        .map_err(|message| (start, message.to_owned()))?;
                     if matches!(event, Event::Empty(_)) {
                         self.finish(end as u32, end as u32);
                     }
@@ -153,12 +180,17 @@ impl Parser {
                 },
                 Event::Text(_)
                     if !self.open.is_empty()
-                        || text[start..end].trim_matches([' ', '\t', '\r', '\n', '\0', '\x1a']).is_empty() => {}
+                        || text[start..end]
+                            .trim_matches([' ', '\t', '\r', '\n', '\0', '\x1a'])
+                            .is_empty() => {}
                 Event::Text(_) | Event::CData(_) | Event::GeneralRef(_) if self.open.is_empty() => {
                     return fail("text outside the root element");
                 }
                 Event::GeneralRef(_) if quick_xml::escape::unescape(&text[start..end]).is_err() => {
-                    return fail(&format!("unknown entity {}", text[start..end].chars().take(40).collect::<String>()));
+                    return fail(&format!(
+                        "unknown entity {}",
+                        text[start..end].chars().take(40).collect::<String>()
+                    ));
                 }
                 Event::DocType(_) => return fail("a DTD is not allowed"),
                 Event::Eof => break,
@@ -186,14 +218,20 @@ impl Parser {
             self.bind(tag)?;
         }
         let full: &str = &tag[..tag.len() - attributes.len()];
-        let kinds = full.bytes().fold(0, |kinds, byte| kinds | NAME_BYTES[usize::from(byte)]);
+        let kinds = full
+            .bytes()
+            .fold(0, |kinds, byte| kinds | NAME_BYTES[usize::from(byte)]);
         // A quote in the wrong place makes the reader take the tags that follow for part of this one.
         let is_quoted =
             |text: &str| text.is_empty() || (text.ends_with(['"', '\'']) && !text.as_bytes().contains(&b'<'));
         if kinds & FORBIDDEN != 0 || !is_quoted(attributes.trim_ascii_end()) {
             return Err("not well-formed XML: a stray character in a tag");
         }
-        let prefix = if kinds & COLON == 0 { 0 } else { full.find(':').map_or(0, |colon| colon + 1) };
+        let prefix = if kinds & COLON == 0 {
+            0
+        } else {
+            full.find(':').map_or(0, |colon| colon + 1)
+        };
         let (Ok(prefix_length), Ok(name @ 1..)) = (u8::try_from(prefix), u8::try_from(full.len() - prefix)) else {
             return Err("an element name is empty or longer than 255 bytes");
         };
@@ -229,14 +267,21 @@ impl Parser {
         for attribute in tag.attributes() {
             let attribute = attribute.map_err(|_| "not well-formed XML: a faulty attribute")?;
             let key: &str = attribute.key.as_ref();
-            let Some(prefix) = key.strip_prefix("xmlns:").or((key == "xmlns").then_some("")) else { continue };
-            let known =
-                self.namespaces.iter().position(|namespace| *namespace == attribute.value).unwrap_or_else(|| {
+            let Some(prefix) = key.strip_prefix("xmlns:").or((key == "xmlns").then_some("")) else {
+                continue;
+            };
+            let known = self
+                .namespaces
+                .iter()
+                .position(|namespace| *namespace == attribute.value)
+                .unwrap_or_else(|| {
                     self.namespaces.push(attribute.value.into_owned());
                     self.namespaces.len() - 1
                 });
-            let namespace =
-                u8::try_from(known).ok().filter(|_| self.bindings.len() < 1024).ok_or("too many namespaces")?;
+            let namespace = u8::try_from(known)
+                .ok()
+                .filter(|_| self.bindings.len() < 1024)
+                .ok_or("too many namespaces")?;
             self.bindings.push((self.open.len(), prefix.to_owned(), namespace));
         }
         Ok(())
@@ -262,10 +307,25 @@ mod tests {
     fn halves_give_the_same_as_one_piece_wherever_the_split_is() {
         let sound = "<?x?><r xmlns='n' xmlns:p='m'><a><p:b>1</p:b><!-- <c> --><c k='>'/></a ><d xmlns='m'><e><![CDATA[</e>]]></e></d><f><g/></f></r>\n";
         let comparable = |parser: Parser| {
-            parser.spans.into_iter().map(|span| Span { has_markup: false, ..span }).collect::<Vec<_>>()
+            parser
+                .spans
+                .into_iter()
+                .map(|span| Span {
+                    has_markup: false,
+                    ..span
+                })
+                .collect::<Vec<_>>()
         };
-        let halves: Vec<_> = (0..sound.len()).filter_map(|middle| in_halves(sound, middle)).map(comparable).collect();
-        assert!(halves.len() > 40 && halves.iter().all(|spans| *spans == comparable(in_one(sound).ok().unwrap())));
+        let halves: Vec<_> = (0..sound.len())
+            .filter_map(|middle| in_halves(sound, middle))
+            .map(comparable)
+            .collect();
+        assert!(
+            halves.len() > 40
+                && halves
+                    .iter()
+                    .all(|spans| *spans == comparable(in_one(sound).ok().unwrap()))
+        );
         for faulty in [
             "<r><a><b/></x></r>",
             "<r><a/><a/></r><r/>",
@@ -273,7 +333,10 @@ mod tests {
             "<r><a/><a><b/></a>",
             "<r><a/><a/></r></r>",
         ] {
-            assert!((0..faulty.len()).all(|middle| in_halves(faulty, middle).is_none()), "{faulty}");
+            assert!(
+                (0..faulty.len()).all(|middle| in_halves(faulty, middle).is_none()),
+                "{faulty}"
+            );
         }
     }
 }

@@ -13,7 +13,10 @@ const CONDITIONAL: &str = "FLEXRAY-CLUSTER-VARIANTS/FLEXRAY-CLUSTER-CONDITIONAL"
 pub fn read(project: &Project, path: PathId) -> Option<Network> {
     let places = |name: &str| project.below(path, &format!("{CONDITIONAL}/{name}"));
     let agreed = |name: &str, read: &dyn Fn(El) -> Option<u64>| {
-        let values: Vec<(u64, El)> = places(name).into_iter().filter_map(|el| Some((read(el)?, el))).collect();
+        let values: Vec<(u64, El)> = places(name)
+            .into_iter()
+            .filter_map(|el| Some((read(el)?, el)))
+            .collect();
         project.demand_agreement(name, &values, true);
         values.first().map(|(value, _)| *value)
     };
@@ -34,9 +37,12 @@ pub fn read(project: &Project, path: PathId) -> Option<Network> {
     let baudrate = agreed("BAUDRATE", &|el| project.parse(el, "a whole number", number::integer));
     let cluster = Cluster {
         cycle_count: whole("CYCLE-COUNT-MAX").map_or(64, |last| last as u32 + 1),
-        protocol_3: places("PROTOCOL-VERSION")
-            .iter()
-            .any(|el| el.node.text().trim_start_matches(|c: char| !c.is_ascii_digit()).starts_with('3')),
+        protocol_3: places("PROTOCOL-VERSION").iter().any(|el| {
+            el.node
+                .text()
+                .trim_start_matches(|c: char| !c.is_ascii_digit())
+                .starts_with('3')
+        }),
         nm_vector_bits: 8 * whole("NETWORK-MANAGEMENT-VECTOR-LENGTH").unwrap_or(0) as u32,
         details: details(project.below(path, CONDITIONAL)),
         parameters: Parameters {
@@ -54,12 +60,17 @@ pub fn read(project: &Project, path: PathId) -> Option<Network> {
         ..Cluster::new(label, cycle?, 16 * words? as u32, slots? as u32)
     };
     let errors = cluster.range_errors();
-    let mut network = errors.is_empty().then(|| Network::new(cluster, project.variants.names.clone()));
+    let mut network = errors
+        .is_empty()
+        .then(|| Network::new(cluster, project.variants.names.clone()));
     errors.into_iter().for_each(|error| project.report(error));
-    if let Some(network) =
-        network.as_mut().filter(|network| project.file_scopes.iter().any(|scope| *scope != network.all_variants()))
+    if let Some(network) = network
+        .as_mut()
+        .filter(|network| project.file_scopes.iter().any(|scope| *scope != network.all_variants()))
     {
-        network.scopes = (0..network.variants.len()).map(varislot_core::VariantSet::one).collect();
+        network.scopes = (0..network.variants.len())
+            .map(varislot_core::VariantSet::one)
+            .collect();
     }
     network
 }
@@ -67,19 +78,31 @@ pub fn read(project: &Project, path: PathId) -> Option<Network> {
 /// The whole numbers and truth values directly in these elements.
 pub fn details(elements: Vec<El>) -> Details {
     let value = |text: &str| number::integer(text).or_else(|| number::boolean(text).map(u64::from));
-    let leaves = elements.into_iter().flat_map(|el| el.node.children()).filter(|node| node.children().next().is_none());
-    leaves.filter_map(|node| Some((node.name().to_owned(), value(&node.text())?))).collect()
+    let leaves = elements
+        .into_iter()
+        .flat_map(|el| el.node.children())
+        .filter(|node| node.children().next().is_none());
+    leaves
+        .filter_map(|node| Some((node.name().to_owned(), value(&node.text())?)))
+        .collect()
 }
 
 impl Reader<'_, '_> {
     pub(super) fn find_channels(&mut self, cluster: PathId) -> Vec<(Channel, PathId)> {
         let project = self.project;
         let mut named: Vec<(Option<Channel>, PathId)> = Vec::new();
-        for path in self.members(cluster, &format!("{CONDITIONAL}/PHYSICAL-CHANNELS/FLEXRAY-PHYSICAL-CHANNEL")) {
+        for path in self.members(
+            cluster,
+            &format!("{CONDITIONAL}/PHYSICAL-CHANNELS/FLEXRAY-PHYSICAL-CHANNEL"),
+        ) {
             let letter = |text: &str| {
-                Channel::BOTH.into_iter().find(|channel| text.strip_prefix("CHANNEL-") == Some(channel.name()))
+                Channel::BOTH
+                    .into_iter()
+                    .find(|channel| text.strip_prefix("CHANNEL-") == Some(channel.name()))
             };
-            let names = project.values(path, "CHANNEL-NAME", |el| project.parse(el, "CHANNEL-A or CHANNEL-B", letter));
+            let names = project.values(path, "CHANNEL-NAME", |el| {
+                project.parse(el, "CHANNEL-A or CHANNEL-B", letter)
+            });
             named.push((names.first().map(|(channel, _)| *channel), path));
             if let Some(el) = project
                 .instances(path)

@@ -84,10 +84,17 @@ impl<'a> Project<'a> {
         let shared = Shared::read(self);
         let (mut networks, mut links) = (Vec::new(), Vec::new());
         for path in clusters {
-            let Some(network) = cluster::read(self, path) else { continue };
+            let Some(network) = cluster::read(self, path) else {
+                continue;
+            };
             let (ids, pdu_faults, nested) = Default::default();
-            let (codings, links_so_far) =
-                (options.codings, Links { referrers: self.pdu_referrers(path), ..Links::default() });
+            let (codings, links_so_far) = (
+                options.codings,
+                Links {
+                    referrers: self.pdu_referrers(path),
+                    ..Links::default()
+                },
+            );
             let mut reader = Reader {
                 project: self,
                 shared: &shared,
@@ -103,7 +110,11 @@ impl<'a> Project<'a> {
             links.push(reader.links);
         }
         self.warn_of_merged_variants();
-        Ok(Reading { networks, links, diagnostics: self.take_findings()? })
+        Ok(Reading {
+            networks,
+            links,
+            diagnostics: self.take_findings()?,
+        })
     }
 
     fn chosen_clusters(&self, wanted: Option<&str>) -> Result<Vec<PathId>, Diagnostic> {
@@ -118,10 +129,21 @@ impl<'a> Project<'a> {
                 ("ETHERNET-CLUSTER", "an Ethernet cluster"),
                 ("LIN-CLUSTER", "a LIN cluster"),
             ];
-            let found: Vec<&str> =
-                kinds.iter().filter(|(kind, _)| !index.of_kind(kind).is_empty()).map(|(_, what)| *what).collect();
-            let instead = if found.is_empty() { String::new() } else { format!("; it has {}", found.join(" and ")) };
-            return Err(Diagnostic::error("no-cluster", &origin, format!("the input has no FlexRay cluster{instead}")));
+            let found: Vec<&str> = kinds
+                .iter()
+                .filter(|(kind, _)| !index.of_kind(kind).is_empty())
+                .map(|(_, what)| *what)
+                .collect();
+            let instead = if found.is_empty() {
+                String::new()
+            } else {
+                format!("; it has {}", found.join(" and "))
+            };
+            return Err(Diagnostic::error(
+                "no-cluster",
+                &origin,
+                format!("the input has no FlexRay cluster{instead}"),
+            ));
         }
         let chosen: Vec<PathId> = all
             .iter()
@@ -133,7 +155,10 @@ impl<'a> Project<'a> {
             return Err(Diagnostic::error(
                 "no-cluster",
                 &origin,
-                format!("no FlexRay cluster is called {}; there is {names}", wanted.unwrap_or_default()),
+                format!(
+                    "no FlexRay cluster is called {}; there is {names}",
+                    wanted.unwrap_or_default()
+                ),
             ));
         }
         Ok(chosen)
@@ -152,10 +177,17 @@ impl<'a> Project<'a> {
         };
         let pdu = |&el: &El<'a>| {
             let target = index.resolve(el).ok()?;
-            let triggered = index.elements(target).find_map(|triggering| self.optional_target(triggering, "I-PDU-REF"));
+            let triggered = index
+                .elements(target)
+                .find_map(|triggering| self.optional_target(triggering, "I-PDU-REF"));
             Some((triggered.unwrap_or(target), el))
         };
-        index.pdu_references.iter().filter(|el| !is_usual(el)).filter_map(pdu).collect()
+        index
+            .pdu_references
+            .iter()
+            .filter(|el| !is_usual(el))
+            .filter_map(pdu)
+            .collect()
     }
 
     /// One ECU's files in two folders are more likely two variants than parts of one.
@@ -163,7 +195,10 @@ impl<'a> Project<'a> {
         let index = &self.index;
         let files_of = |kind| index.of_kind(kind).iter().flat_map(|&path| index.elements(path));
         let ecus = |file: usize| {
-            files_of("ECU-INSTANCE").filter(|el| el.file == file).map(|el| index.path(el)).collect::<Vec<_>>()
+            files_of("ECU-INSTANCE")
+                .filter(|el| el.file == file)
+                .map(|el| index.path(el))
+                .collect::<Vec<_>>()
         };
         let folder = |el: &El<'a>| std::path::Path::new(&**el.node.document().name()).parent();
         let systems: Vec<_> = files_of("SYSTEM").map(|system| (system, ecus(system.file))).collect();
@@ -209,46 +244,84 @@ impl Shared {
         let (mut listed, mut has_list): (FxHashMap<PathId, VariantSet>, _) = (FxHashMap::default(), VariantSet::EMPTY);
         let mut has_extracts = false;
         let read_lists = || {
-            for system in index.of_kind("SYSTEM").iter().flat_map(|&system| index.elements(system)) {
+            for system in index
+                .of_kind("SYSTEM")
+                .iter()
+                .flat_map(|&system| index.elements(system))
+            {
                 has_extracts |= is_extract(system);
                 system.node.visit("FIBEX-ELEMENTS/*/FIBEX-ELEMENT-REF", &mut |node| {
                     has_list.add(&file_scopes[system.file]);
                     if let Ok(path) = index.resolve(system.at(node)) {
-                        listed.entry(path).or_default().add(conditions.of_entry(system.at(node), file_scopes));
+                        listed
+                            .entry(path)
+                            .or_default()
+                            .add(conditions.of_entry(system.at(node), file_scopes));
                     }
                 });
             }
         };
-        let mappings = index.of_kind("I-SIGNAL-TO-I-PDU-MAPPING").iter().flat_map(|&mapping| index.elements(mapping));
-        let mapped = mappings
-            .filter_map(|el| Some((index.resolve(el.find("I-SIGNAL-REF")?).ok()?, index.parent(index.path(el)))));
+        let mappings = index
+            .of_kind("I-SIGNAL-TO-I-PDU-MAPPING")
+            .iter()
+            .flat_map(|&mapping| index.elements(mapping));
+        let mapped = mappings.filter_map(|el| {
+            Some((
+                index.resolve(el.find("I-SIGNAL-REF")?).ok()?,
+                index.parent(index.path(el)),
+            ))
+        });
         let ((), mapped) = rayon::join(read_lists, || mapped.collect());
         let is_usual = |el: &&El| index.kind(index.path(**el)).ends_with("FRAME-TRIGGERING");
-        let entangled =
-            index.frame_references.iter().filter(|el| !is_usual(el)).filter_map(|&el| index.resolve(el).ok()).collect();
-        Self { listed, has_list, mapped, entangled, has_extracts }
+        let entangled = index
+            .frame_references
+            .iter()
+            .filter(|el| !is_usual(el))
+            .filter_map(|&el| index.resolve(el).ok())
+            .collect();
+        Self {
+            listed,
+            has_list,
+            mapped,
+            entangled,
+            has_extracts,
+        }
     }
 }
 
 pub(crate) fn is_extract(system: El) -> bool {
-    system.node.child("CATEGORY").is_some_and(|category| category.text().ends_with("_EXTRACT"))
+    system
+        .node
+        .child("CATEGORY")
+        .is_some_and(|category| category.text().ends_with("_EXTRACT"))
 }
 
 impl Reader<'_, '_> {
     fn read(&mut self, cluster: PathId) {
         let channels = self.find_channels(cluster);
-        channels.iter().for_each(|&(channel, path)| self.read_connectors(channel, path));
-        channels.iter().for_each(|&(channel, path)| self.read_pdu_triggerings(channel, path));
-        channels.iter().for_each(|&(channel, path)| self.read_frames(channel, path));
+        channels
+            .iter()
+            .for_each(|&(channel, path)| self.read_connectors(channel, path));
+        channels
+            .iter()
+            .for_each(|&(channel, path)| self.read_pdu_triggerings(channel, path));
+        channels
+            .iter()
+            .for_each(|&(channel, path)| self.read_frames(channel, path));
         self.nest_pdus();
         self.network.complete_routes();
         self.settle_guests();
-        channels.iter().for_each(|&(channel, path)| self.read_signal_triggerings(channel, path));
+        channels
+            .iter()
+            .for_each(|&(channel, path)| self.read_signal_triggerings(channel, path));
         self.read_key_slots();
         self.read_timing_extensions(cluster);
         self.report_unmapped_variants();
         for (pdu, faults) in self.network.pdus.iter().zip(std::mem::take(&mut self.pdu_faults)) {
-            faults.into_iter().filter(|_| is_routed(&pdu.routes)).for_each(|fault| self.project.report(fault));
+            faults
+                .into_iter()
+                .filter(|_| is_routed(&pdu.routes))
+                .for_each(|fault| self.project.report(fault));
         }
         if self.network.pdus.len() + self.network.signals.len() > MAX_ITEMS {
             self.project.report(Diagnostic::error(
@@ -260,14 +333,20 @@ impl Reader<'_, '_> {
         if self.shared.has_extracts {
             let message = "ECU extracts show only the slots that their ECUs use, so a slot that none of them shows may still be taken; \
                            give the extracts of all senders, or list such slots under reserved_slots in the settings";
-            self.project.report(Diagnostic::note("extracts", &self.network.cluster.label.origin, message));
+            self.project.report(Diagnostic::note(
+                "extracts",
+                &self.network.cluster.label.origin,
+                message,
+            ));
         }
     }
 
     /// The variants that have the element and, if some SYSTEM lists it, do list it.
     fn in_use(&self, path: PathId) -> VariantSet {
         let live = self.project.live_path(path);
-        let Some(listed) = self.shared.listed.get(&path) else { return live };
+        let Some(listed) = self.shared.listed.get(&path) else {
+            return live;
+        };
         let unconcerned = self.network.scopes.iter().filter(|scope| !scope.intersects(listed));
         live.and(&VariantSet::union(unconcerned.chain([listed])))
     }

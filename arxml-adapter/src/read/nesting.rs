@@ -28,43 +28,63 @@ impl Project<'_> {
                 .collect()
         };
         let triggered = |steps: &[&str]| {
-            let references = targets(steps).into_iter().flat_map(|triggering| self.below(triggering, "I-PDU-REF"));
-            references.filter_map(|el| Some((self.index.resolve(el).ok()?, Some(self.index.path(el))))).collect()
+            let references = targets(steps)
+                .into_iter()
+                .flat_map(|triggering| self.below(triggering, "I-PDU-REF"));
+            references
+                .filter_map(|el| Some((self.index.resolve(el).ok()?, Some(self.index.path(el)))))
+                .collect()
         };
         let inner = match self.index.kind(path) {
             "SECURED-I-PDU" => {
-                self.below(path, "PAYLOAD-REF").into_iter().for_each(|reference| _ = self.target(reference));
-                let is_apart = self.instances(path).any(|el| self.flag(el, "USE-AS-CRYPTOGRAPHIC-I-PDU"));
+                self.below(path, "PAYLOAD-REF")
+                    .into_iter()
+                    .for_each(|reference| _ = self.target(reference));
+                let is_apart = self
+                    .instances(path)
+                    .any(|el| self.flag(el, "USE-AS-CRYPTOGRAPHIC-I-PDU"));
                 let header = self.below(path, "USE-SECURED-PDU-HEADER").first().and_then(|el| {
                     [("08-BIT", 8), ("16-BIT", 16), ("32-BIT", 32)]
                         .into_iter()
                         .find(|(end, _)| el.node.text().ends_with(end))
                 });
                 let header_bits = (!is_apart).then(|| header.map_or(0, |(_, bits)| bits));
-                return Some(Wrapping { inner: triggered(&["PAYLOAD-REF"]), header_bits, is_apart });
+                return Some(Wrapping {
+                    inner: triggered(&["PAYLOAD-REF"]),
+                    header_bits,
+                    is_apart,
+                });
             }
             "CONTAINER-I-PDU" => triggered(&[
                 "CONTAINED-PDU-TRIGGERING-REFS/*",
                 "CONTAINED-I-PDU-TRIGGERING-PROPSS/*/CONTAINED-PDU-TRIGGERING-REF",
             ]),
             "MULTIPLEXED-I-PDU" => {
-                let parts =
-                    targets(&["STATIC-PARTS/*/I-PDU-REF", "DYNAMIC-PARTS/*/DYNAMIC-PART-ALTERNATIVES/*/I-PDU-REF"]);
+                let parts = targets(&[
+                    "STATIC-PARTS/*/I-PDU-REF",
+                    "DYNAMIC-PARTS/*/DYNAMIC-PART-ALTERNATIVES/*/I-PDU-REF",
+                ]);
                 parts.into_iter().map(|part| (part, None)).collect()
             }
             _ => return None,
         };
-        Some(Wrapping { inner, header_bits: None, is_apart: false })
+        Some(Wrapping {
+            inner,
+            header_bits: None,
+            is_apart: false,
+        })
     }
 
     /// All PDUs inside one, at any depth, each with the triggerings that name it.
     fn nested_in(&self, outer: PathId) -> BTreeMap<PathId, Vec<PathId>> {
         let (mut found, mut level) = (BTreeMap::<PathId, Vec<PathId>>::new(), vec![outer]);
         for _ in 0..NESTING {
-            let wrappings =
-                std::mem::take(&mut level).into_iter().filter_map(|path| self.deferring(|| self.wrapping(path)).0);
-            for (inner, triggering) in
-                wrappings.filter(|wrapping| !wrapping.is_apart).flat_map(|wrapping| wrapping.inner)
+            let wrappings = std::mem::take(&mut level)
+                .into_iter()
+                .filter_map(|path| self.deferring(|| self.wrapping(path)).0);
+            for (inner, triggering) in wrappings
+                .filter(|wrapping| !wrapping.is_apart)
+                .flat_map(|wrapping| wrapping.inner)
             {
                 level.extend((!found.contains_key(&inner)).then_some(inner));
                 found.entry(inner).or_default().extend(triggering);
@@ -83,7 +103,10 @@ impl Reader<'_, '_> {
         }
         let mut framed = vec![Presence::default(); self.network.pdus.len()];
         for frame in &self.network.frames {
-            frame.mappings.iter().for_each(|mapping| framed[mapping.pdu].add(frame.channel.into(), &mapping.variants));
+            frame
+                .mappings
+                .iter()
+                .for_each(|mapping| framed[mapping.pdu].add(frame.channel.into(), &mapping.variants));
         }
         let mut wrapped: BTreeMap<usize, Presence> = BTreeMap::new();
         for (outer, sent) in framed.iter().enumerate() {
@@ -91,8 +114,11 @@ impl Reader<'_, '_> {
             sent.join(&reach(&self.network.pdus[outer].routes));
             for (path, triggerings) in self.project.nested_in(self.links.pdus[outer]) {
                 let inner = self.pdu(path);
-                let signals: Vec<usize> =
-                    self.network.pdus[inner].contents.iter().map(|mapping| mapping.signal).collect();
+                let signals: Vec<usize> = self.network.pdus[inner]
+                    .contents
+                    .iter()
+                    .map(|mapping| mapping.signal)
+                    .collect();
                 self.network.pdus[outer].inner_pdus.push(inner);
                 self.network.pdus[outer].inner_signals.extend(signals);
                 let covered = wrapped.entry(inner).or_default();
@@ -122,11 +148,17 @@ impl Reader<'_, '_> {
             route.variants = variants;
         }
         if !is_routed(&pdu.routes) && *framed == Presence::default() {
-            *pdu = Pdu { label: pdu.label.clone(), timing: pdu.timing, ..Pdu::default() };
+            *pdu = Pdu {
+                label: pdu.label.clone(),
+                timing: pdu.timing,
+                ..Pdu::default()
+            };
         } else if !unasked.is_empty() {
             let (label, variants) = (&self.network.pdus[inner].label, self.network.in_variants(&unasked));
-            let message =
-                format!("{} is also triggered where no PDU wraps it, and so is sent by itself{variants}", label.name);
+            let message = format!(
+                "{} is also triggered where no PDU wraps it, and so is sent by itself{variants}",
+                label.name
+            );
             self.warn(label, "unwrapped", message);
         }
     }

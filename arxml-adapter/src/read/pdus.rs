@@ -16,7 +16,10 @@ impl<'a> Reader<'_, 'a> {
         let mut triggerings = self.members(path, "PDU-TRIGGERINGS/PDU-TRIGGERING");
         triggerings.extend(self.members(path, "I-PDU-TRIGGERINGS/I-PDU-TRIGGERING"));
         for triggering in triggerings {
-            for el in project.instances(triggering).filter(|_| project.below(triggering, "I-PDU-REF").is_empty()) {
+            for el in project
+                .instances(triggering)
+                .filter(|_| project.below(triggering, "I-PDU-REF").is_empty())
+            {
                 project.required(el, "I-PDU-REF");
             }
             for (target, elements) in self.by_target(triggering, "I-PDU-REF") {
@@ -26,7 +29,11 @@ impl<'a> Reader<'_, 'a> {
                     project.deferring(|| self.route(&elements, "I-PDU-PORT-REFS/*", channel, &within));
                 self.pdu_faults[pdu].extend(faults);
                 join(&mut self.network.pdus[pdu].routes[channel.index()], &route);
-                self.links.triggerings.entry((target, channel)).or_default().push(triggering);
+                self.links
+                    .triggerings
+                    .entry((target, channel))
+                    .or_default()
+                    .push(triggering);
             }
         }
     }
@@ -38,17 +45,29 @@ impl<'a> Reader<'_, 'a> {
         let mut paths: Vec<PathId> = targets.iter().map(|(path, _)| *path).collect();
         paths.sort_unstable();
         paths.dedup();
-        let belongs =
-            |el: El, path: PathId| !targets.iter().any(|(other, reference)| reference.parent() == el && *other != path);
+        let belongs = |el: El, path: PathId| {
+            !targets
+                .iter()
+                .any(|(other, reference)| reference.parent() == el && *other != path)
+        };
         paths
             .into_iter()
-            .map(|path| (path, project.instances(triggering).filter(|&el| belongs(el, path)).collect()))
+            .map(|path| {
+                (
+                    path,
+                    project.instances(triggering).filter(|&el| belongs(el, path)).collect(),
+                )
+            })
             .collect()
     }
 
     /// The index of a PDU, which is read when it is first asked for.
     pub(super) fn pdu(&mut self, path: PathId) -> usize {
-        if let Some(&known) = self.ids.get(&path).filter(|&&known| self.links.pdus.get(known) == Some(&path)) {
+        if let Some(&known) = self
+            .ids
+            .get(&path)
+            .filter(|&&known| self.links.pdus.get(known) == Some(&path))
+        {
             return known;
         }
         let project = self.project;
@@ -70,20 +89,34 @@ impl<'a> Reader<'_, 'a> {
         let kind = match project.index.kind(path) {
             "I-SIGNAL-I-PDU" if !project.noted(path, "packed").is_empty() => PduKind::Packed,
             "I-SIGNAL-I-PDU"
-                if ["PDU-COUNTERS", "PDU-REPLICATIONS"].iter().all(|name| project.below(path, name).is_empty()) =>
+                if ["PDU-COUNTERS", "PDU-REPLICATIONS"]
+                    .iter()
+                    .all(|name| project.below(path, name).is_empty()) =>
             {
                 PduKind::Signals
             }
             _ => PduKind::Opaque,
         };
         // A length that differs between variants takes the room of the longest.
-        let bits = lengths.iter().map(|(bits, _)| bits.next_multiple_of(8)).max().unwrap_or(0);
-        let mut pdu = Pdu { label: project.label(path), kind, bits, older: project.older(path), ..Pdu::default() };
+        let bits = lengths
+            .iter()
+            .map(|(bits, _)| bits.next_multiple_of(8))
+            .max()
+            .unwrap_or(0);
+        let mut pdu = Pdu {
+            label: project.label(path),
+            kind,
+            bits,
+            older: project.older(path),
+            ..Pdu::default()
+        };
         self.read_inside(path, &mut pdu, Some(0), NESTING);
         // A new mapping would reach only one twin. The gaps in and around a group may hold a protection header.
         let has_twins = project.instances(path).count() > 1 && !project.below(path, "VARIATION-POINT").is_empty();
-        let has_group =
-            kind != PduKind::Packed && !project.below(path, "I-SIGNAL-TO-PDU-MAPPINGS/*/I-SIGNAL-GROUP-REF").is_empty();
+        let has_group = kind != PduKind::Packed
+            && !project
+                .below(path, "I-SIGNAL-TO-PDU-MAPPINGS/*/I-SIGNAL-GROUP-REF")
+                .is_empty();
         pdu.closed = has_twins
             || has_group
             || lengths.iter().any(|(own, _)| *own != lengths[0].0)
@@ -96,12 +129,22 @@ impl<'a> Reader<'_, 'a> {
         let project = self.project;
         self.read_modes(path, pdu);
         for list in ["I-SIGNAL-TO-PDU-MAPPINGS/*", "I-SIGNAL-TO-I-PDU-MAPPINGS/*"] {
-            for (mapping, offset) in self.members(path, list).into_iter().filter_map(|mapping| Some((mapping, offset?)))
+            for (mapping, offset) in self
+                .members(path, list)
+                .into_iter()
+                .filter_map(|mapping| Some((mapping, offset?)))
             {
                 self.read_signal_mapping(mapping, offset, pdu);
             }
         }
-        let Some(Wrapping { inner, header_bits, is_apart }) = project.wrapping(path) else { return };
+        let Some(Wrapping {
+            inner,
+            header_bits,
+            is_apart,
+        }) = project.wrapping(path)
+        else {
+            return;
+        };
         pdu.sporadic |= project.index.kind(path) != "SECURED-I-PDU";
         let inner_offset = offset.zip(header_bits).map(|(offset, header)| offset + header);
         for (inner, _) in inner {
@@ -118,8 +161,9 @@ impl<'a> Reader<'_, 'a> {
         let project = self.project;
         for mode in ["TRANSMISSION-MODE-TRUE-TIMING", "TRANSMISSION-MODE-FALSE-TIMING"] {
             let steps = format!("I-PDU-TIMING-SPECIFICATIONS/I-PDU-TIMING/TRANSMISSION-MODE-DECLARATION/{mode}");
-            let periods =
-                project.values(path, &format!("{steps}/CYCLIC-TIMING/TIME-PERIOD/VALUE"), |el| project.seconds(el));
+            let periods = project.values(path, &format!("{steps}/CYCLIC-TIMING/TIME-PERIOD/VALUE"), |el| {
+                project.seconds(el)
+            });
             pdu.sporadic |=
                 project.below(path, &steps).len() > periods.iter().filter(|(period, _)| *period > 0).count();
             for (period, _) in periods.into_iter().filter(|(period, _)| *period > 0) {
@@ -134,25 +178,34 @@ impl<'a> Reader<'_, 'a> {
         for el in project.instances(mapping) {
             let Some(reference) = el.find("I-SIGNAL-REF") else {
                 // A signal group's own mapping takes no bits but its update bit, which is kept clear as a signal of no length.
-                let group =
-                    project.optional_target(el, "I-SIGNAL-GROUP-REF").zip(el.find("UPDATE-INDICATION-BIT-POSITION"));
+                let group = project
+                    .optional_target(el, "I-SIGNAL-GROUP-REF")
+                    .zip(el.find("UPDATE-INDICATION-BIT-POSITION"));
                 found.extend(group.and_then(|(group, bit)| {
                     Some(((self.signal(group), 0, false, Some(offset + project.number(bit)?)), el))
                 }));
                 continue;
             };
-            let (Some(signal), Some(start)) =
-                (project.target(reference), project.required(el, "START-POSITION").and_then(|el| project.number(el)))
-            else {
+            let (Some(signal), Some(start)) = (
+                project.target(reference),
+                project.required(el, "START-POSITION").and_then(|el| project.number(el)),
+            ) else {
                 continue;
             };
-            let update_bit =
-                el.find("UPDATE-INDICATION-BIT-POSITION").and_then(|el| project.number(el)).map(|bit| offset + bit);
+            let update_bit = el
+                .find("UPDATE-INDICATION-BIT-POSITION")
+                .and_then(|el| project.number(el))
+                .map(|bit| offset + bit);
             let signal = self.signal(signal);
             self.network.signals[signal].guest |=
                 el.node.child("ADMIN-DATA").is_some() && !project.noted(mapping, "guest").is_empty();
             found.push((
-                (signal, offset + start, el.has_text("PACKING-BYTE-ORDER", "MOST-SIGNIFICANT-BYTE-FIRST"), update_bit),
+                (
+                    signal,
+                    offset + start,
+                    el.has_text("PACKING-BYTE-ORDER", "MOST-SIGNIFICANT-BYTE-FIRST"),
+                    update_bit,
+                ),
                 el,
             ));
         }

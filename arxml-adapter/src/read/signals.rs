@@ -14,14 +14,21 @@ impl Reader<'_, '_> {
         }
         let project = self.project;
         let lengths = project.values(path, "LENGTH", |el| project.number(el));
-        if let Some(el) = project.instances(path).find(|el| lengths.is_empty() && !el.node.is("I-SIGNAL-GROUP")) {
+        if let Some(el) = project
+            .instances(path)
+            .find(|el| lengths.is_empty() && !el.node.is("I-SIGNAL-GROUP"))
+        {
             project.required(el, "LENGTH");
         }
         self.network.signals.push(Signal {
             label: project.label(path),
             bits: lengths.iter().map(|(bits, _)| *bits).max().unwrap_or(0),
             older: project.older(path),
-            coding: self.codings.then(|| project.deferring(|| coding::read(project, path)).0).flatten().map(Box::new),
+            coding: self
+                .codings
+                .then(|| project.deferring(|| coding::read(project, path)).0)
+                .flatten()
+                .map(Box::new),
             ..Signal::default()
         });
         self.links.signals.push(path);
@@ -30,13 +37,25 @@ impl Reader<'_, '_> {
     }
 
     pub(super) fn known_signal(&self, path: PathId) -> Option<usize> {
-        self.ids.get(&path).copied().filter(|&known| self.links.signals.get(known) == Some(&path))
+        self.ids
+            .get(&path)
+            .copied()
+            .filter(|&known| self.links.signals.get(known) == Some(&path))
     }
 
     /// A signal whose PDU has since been wrapped, or has left the static segment, goes with that PDU.
     pub(super) fn settle_guests(&mut self) {
-        for pdu in self.network.pdus.iter().filter(|pdu| pdu.kind == PduKind::Opaque || !is_routed(&pdu.routes)) {
-            let signals = pdu.contents.iter().map(|mapping| mapping.signal).chain(pdu.inner_signals.iter().copied());
+        for pdu in self
+            .network
+            .pdus
+            .iter()
+            .filter(|pdu| pdu.kind == PduKind::Opaque || !is_routed(&pdu.routes))
+        {
+            let signals = pdu
+                .contents
+                .iter()
+                .map(|mapping| mapping.signal)
+                .chain(pdu.inner_signals.iter().copied());
             signals.for_each(|signal| self.network.signals[signal].guest = false);
         }
     }
@@ -45,15 +64,29 @@ impl Reader<'_, '_> {
         let project = self.project;
         let carriers = self.network.carriers();
         for triggering in self.members(path, "I-SIGNAL-TRIGGERINGS/I-SIGNAL-TRIGGERING") {
-            for (target, elements) in
-                [self.by_target(triggering, "I-SIGNAL-REF"), self.by_target(triggering, "I-SIGNAL-GROUP-REF")].concat()
+            for (target, elements) in [
+                self.by_target(triggering, "I-SIGNAL-REF"),
+                self.by_target(triggering, "I-SIGNAL-GROUP-REF"),
+            ]
+            .concat()
             {
-                self.links.triggerings.entry((target, channel)).or_default().push(triggering);
+                self.links
+                    .triggerings
+                    .entry((target, channel))
+                    .or_default()
+                    .push(triggering);
                 let members = self.members_of(target);
-                let pdus = |path| self.known_signal(path).and_then(|signal| carriers.get(signal)).into_iter().flatten();
+                let pdus = |path| {
+                    self.known_signal(path)
+                        .and_then(|signal| carriers.get(signal))
+                        .into_iter()
+                        .flatten()
+                };
                 let is_placed = |&path: &PathId| {
                     !self.shared.mapped.contains_key(&path)
-                        || self.known_signal(path).is_some_and(|signal| self.network.signals[signal].guest)
+                        || self
+                            .known_signal(path)
+                            .is_some_and(|signal| self.network.signals[signal].guest)
                         || pdus(path).any(|&pdu| self.network.pdus[pdu].kind == PduKind::Packed)
                 };
                 let is_placed = members.iter().all(is_placed);
@@ -75,7 +108,9 @@ impl Reader<'_, '_> {
                 } else if let Some(signal) = self.known_signal(target) {
                     let variants =
                         VariantSet::union(elements.iter().map(|&el| project.live(el))).and(&self.in_use(target));
-                    self.network.signals[signal].routes[channel.index()].variants.add(&variants);
+                    self.network.signals[signal].routes[channel.index()]
+                        .variants
+                        .add(&variants);
                 }
             }
         }
@@ -107,23 +142,33 @@ impl Reader<'_, '_> {
     }
 
     fn group(&mut self, path: PathId) -> usize {
-        self.links.groups.iter().position(|known| *known == path).unwrap_or_else(|| {
-            self.network.signal_groups.push(self.project.label(path));
-            self.links.groups.push(path);
-            self.links.groups.len() - 1
-        })
+        self.links
+            .groups
+            .iter()
+            .position(|known| *known == path)
+            .unwrap_or_else(|| {
+                self.network.signal_groups.push(self.project.label(path));
+                self.links.groups.push(path);
+                self.links.groups.len() - 1
+            })
     }
 
     /// For a triggered signal whose PDU the network does not show.
     fn explain_absence(&self, signal: PathId) {
-        if let Some(&pdu) =
-            self.shared.mapped.get(&signal).filter(|pdu| !self.nested.contains(pdu) && !self.ids.contains_key(pdu))
+        if let Some(&pdu) = self
+            .shared
+            .mapped
+            .get(&signal)
+            .filter(|pdu| !self.nested.contains(pdu) && !self.ids.contains_key(pdu))
         {
             let (label, pdu) = (self.project.label(signal), self.project.index.text(pdu));
             self.warn(
                 &label,
                 "untriggered-pdu",
-                format!("{} is left out: it is in {pdu}, which has no PDU-TRIGGERING on this cluster", label.name),
+                format!(
+                    "{} is left out: it is in {pdu}, which has no PDU-TRIGGERING on this cluster",
+                    label.name
+                ),
             );
         }
     }
@@ -136,12 +181,17 @@ impl Reader<'_, '_> {
         for pdu in network.pdus.iter().filter(|pdu| is_routed(&pdu.routes)) {
             let routed = reach(&pdu.routes).variants();
             for mapping in &pdu.contents {
-                sent[mapping.signal].get_or_insert(VariantSet::EMPTY).add(&mapping.variants.and(&routed));
+                sent[mapping.signal]
+                    .get_or_insert(VariantSet::EMPTY)
+                    .add(&mapping.variants.and(&routed));
             }
         }
         let (mut unconditional, all) = (Vec::new(), network.all_variants());
         for (index, (sent, carriers)) in sent.into_iter().zip(network.carriers()).enumerate() {
-            let (label, wanted) = (&network.signals[index].label, reach(&network.signals[index].routes).variants());
+            let (label, wanted) = (
+                &network.signals[index].label,
+                reach(&network.signals[index].routes).variants(),
+            );
             match sent
                 .map(|sent| wanted.minus(&sent))
                 .filter(|missing| !missing.is_empty() && !network.is_loose(index, &carriers))
@@ -159,8 +209,10 @@ impl Reader<'_, '_> {
             }
         }
         if let Some(first) = unconditional.first() {
-            let (number, names) =
-                (count(unconditional.len(), "signal"), list(unconditional.iter().map(|label| &label.name)));
+            let (number, names) = (
+                count(unconditional.len(), "signal"),
+                list(unconditional.iter().map(|label| &label.name)),
+            );
             self.warn(
                 first,
                 "unmapped-signal",

@@ -31,35 +31,56 @@ impl<'a> Reader<'_, 'a> {
     pub(super) fn read_timing_extensions(&mut self, cluster: PathId) {
         let project = self.project;
         let constraints = |kind: &str| {
-            project.index.of_kind(kind).iter().flat_map(|&path| project.index.elements(path)).collect::<Vec<El>>()
+            project
+                .index
+                .of_kind(kind)
+                .iter()
+                .flat_map(|&path| project.index.elements(path))
+                .collect::<Vec<El>>()
         };
         for constraint in constraints("PERIODIC-EVENT-TRIGGERING") {
             if let Some(event) = self.event(constraint, "EVENT-REF") {
                 let period_ns = self.time(constraint, "PERIOD").filter(|period| *period > 0);
-                self.tighten(event, |_| Timing { period_ns, ..Timing::default() });
+                self.tighten(event, |_| Timing {
+                    period_ns,
+                    ..Timing::default()
+                });
             }
         }
         for constraint in constraints("OFFSET-TIMING-CONSTRAINT") {
-            let source =
-                project.optional_target(constraint, "SOURCE-REF").and_then(|path| project.index.elements(path).next());
-            let is_ours =
-                |source: &El| project.optional_target(*source, "FR-CLUSTER-REF").is_none_or(|path| path == cluster);
-            let from_cycle_start =
-                source.filter(is_ours).is_some_and(|source| source.node.is("TD-EVENT-FR-CLUSTER-CYCLE-START"));
+            let source = project
+                .optional_target(constraint, "SOURCE-REF")
+                .and_then(|path| project.index.elements(path).next());
+            let is_ours = |source: &El| {
+                project
+                    .optional_target(*source, "FR-CLUSTER-REF")
+                    .is_none_or(|path| path == cluster)
+            };
+            let from_cycle_start = source
+                .filter(is_ours)
+                .is_some_and(|source| source.node.is("TD-EVENT-FR-CLUSTER-CYCLE-START"));
             if let Some(event) = self.event(constraint, "TARGET-REF").filter(|_| from_cycle_start) {
                 let limit = self.time(constraint, "MAXIMUM");
                 let (release_ns, deadline_ns) = if event.is_sending { (limit, None) } else { (None, limit) };
-                self.tighten(event, |_| Timing { period_ns: None, release_ns, deadline_ns });
+                self.tighten(event, |_| Timing {
+                    period_ns: None,
+                    release_ns,
+                    deadline_ns,
+                });
             }
         }
         // These count from the release date, so they come last.
         for constraint in [constraints("LATENCY-TIMING-CONSTRAINT"), constraints("AGE-CONSTRAINT")].concat() {
-            let chain =
-                project.optional_target(constraint, "SCOPE-REF").and_then(|path| project.index.elements(path).next());
+            let chain = project
+                .optional_target(constraint, "SCOPE-REF")
+                .and_then(|path| project.index.elements(path).next());
             let ends = chain.and_then(|chain| self.event(chain, "STIMULUS-REF").zip(self.event(chain, "RESPONSE-REF")));
-            let response = ends.filter(|(from, to)| from.is_sending && from.subject == to.subject).map(|(_, to)| to);
-            if let Some(event) =
-                response.or_else(|| self.event(constraint, "SCOPE-REF")).filter(|event| !event.is_sending)
+            let response = ends
+                .filter(|(from, to)| from.is_sending && from.subject == to.subject)
+                .map(|(_, to)| to);
+            if let Some(event) = response
+                .or_else(|| self.event(constraint, "SCOPE-REF"))
+                .filter(|event| !event.is_sending)
             {
                 let limit = self.time(constraint, "MAXIMUM");
                 self.tighten(event, |known| Timing {
@@ -72,7 +93,10 @@ impl<'a> Reader<'_, 'a> {
 
     fn event(&self, owner: El<'a>, reference: &str) -> Option<Event> {
         let project = self.project;
-        let el = project.index.elements(project.optional_target(owner, reference)?).next()?;
+        let el = project
+            .index
+            .elements(project.optional_target(owner, reference)?)
+            .next()?;
         let subject = match el.node.name() {
             "TD-EVENT-I-SIGNAL" => project.optional_target(el, "I-SIGNAL-REF"),
             "TD-EVENT-I-PDU" => project.optional_target(el, "I-PDU-REF"),
@@ -84,7 +108,10 @@ impl<'a> Reader<'_, 'a> {
             subject.filter(|subject| is_ours && self.ids.contains_key(subject) && !project.live(owner).is_empty())?;
         Some(Event {
             subject,
-            is_sending: el.node.child("TD-EVENT-TYPE").is_none_or(|kind| kind.text().contains("-SENT-")),
+            is_sending: el
+                .node
+                .child("TD-EVENT-TYPE")
+                .is_none_or(|kind| kind.text().contains("-SENT-")),
         })
     }
 
@@ -92,7 +119,9 @@ impl<'a> Reader<'_, 'a> {
         let (project, time) = (self.project, constraint.find(name)?);
         let unit = |text: &str| CSE_NS.get(usize::try_from(number::integer(text)?).ok()?).copied();
         let unit = project.parse(project.required(time, "CSE-CODE")?, "a time unit (0 to 9)", unit)?;
-        project.parse(project.required(time, "CSE-CODE-FACTOR")?, "a time", |text| number::nanoseconds(text, unit))
+        project.parse(project.required(time, "CSE-CODE-FACTOR")?, "a time", |text| {
+            number::nanoseconds(text, unit)
+        })
     }
 
     fn tighten(&mut self, event: Event, limit: impl Fn(&Timing) -> Timing) {

@@ -28,7 +28,11 @@ struct Outcome {
 
 impl Conditions {
     pub fn evaluate(index: &Index, variants: &Variants, scopes: &[VariantSet]) -> Self {
-        let mut conditions = Self { nodes: Vec::new(), states: Vec::new(), faults: Vec::new() };
+        let mut conditions = Self {
+            nodes: Vec::new(),
+            states: Vec::new(),
+            faults: Vec::new(),
+        };
         let mut ids: FxHashMap<State, u32> = FxHashMap::default();
         let mut known: FxHashMap<&str, Outcome> = FxHashMap::default();
         let mut points = index.variation_points.iter().copied().peekable();
@@ -81,7 +85,11 @@ impl Conditions {
     /// The variants in which a list entry counts. A condition that cannot be evaluated must not switch its element off.
     pub fn of_entry<'s>(&'s self, el: El, file_scopes: &'s [VariantSet]) -> &'s VariantSet {
         let (variants, fault) = self.of(el);
-        if fault.is_some() { &file_scopes[el.file] } else { variants }
+        if fault.is_some() {
+            &file_scopes[el.file]
+        } else {
+            variants
+        }
     }
 
     pub fn of(&self, el: El) -> (&VariantSet, Option<&Diagnostic>) {
@@ -94,18 +102,27 @@ impl Conditions {
 fn evaluate(index: &Index, variants: &Variants, point: El) -> Outcome {
     let formula = point.find("SW-SYSCOND").map(|formula| Formula::parse(index, formula));
     let criterion = |condition: El| {
-        let reference = condition.find("MATCHING-CRITERION-REF").ok_or("a condition has no MATCHING-CRITERION-REF")?;
+        let reference = condition
+            .find("MATCHING-CRITERION-REF")
+            .ok_or("a condition has no MATCHING-CRITERION-REF")?;
         let value = Formula::parse(index, condition.find("VALUE").ok_or("a condition has no VALUE")?)?;
         Ok::<_, String>((index.resolve(reference)?, value))
     };
-    let criteria: Vec<_> = point.find_all("POST-BUILD-VARIANT-CONDITIONS/*").into_iter().map(criterion).collect();
+    let criteria: Vec<_> = point
+        .find_all("POST-BUILD-VARIANT-CONDITIONS/*")
+        .into_iter()
+        .map(criterion)
+        .collect();
     let mut outcome = Outcome::default();
     for (variant, values) in variants.values.iter().enumerate() {
-        let by_formula =
-            formula.iter().map(|formula| formula.as_ref().map_err(String::clone)?.evaluate(values)?.truth());
+        let by_formula = formula
+            .iter()
+            .map(|formula| formula.as_ref().map_err(String::clone)?.evaluate(values)?.truth());
         let by_criteria = criteria.iter().map(|criterion| {
             let (key, wanted) = criterion.as_ref().map_err(String::clone)?;
-            let actual = values.get(key).ok_or_else(|| format!("{} has no value", index.text(*key)))?;
+            let actual = values
+                .get(key)
+                .ok_or_else(|| format!("{} has no value", index.text(*key)))?;
             Ok(actual.equals(&wanted.evaluate(values)?))
         });
         let answers: Vec<Result<bool, String>> = by_formula.chain(by_criteria).collect();

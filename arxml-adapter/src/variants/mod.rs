@@ -35,9 +35,15 @@ impl Variants {
             let mut seen = BTreeSet::new();
             move |name| seen.insert(*name)
         }));
-        let defined =
-            if named.is_empty() { vehicles(index, &mut errors) } else { index.of_kind("PREDEFINED-VARIANT").to_vec() };
-        let mut variants = Self { names: Vec::new(), values: Vec::new() };
+        let defined = if named.is_empty() {
+            vehicles(index, &mut errors)
+        } else {
+            index.of_kind("PREDEFINED-VARIANT").to_vec()
+        };
+        let mut variants = Self {
+            names: Vec::new(),
+            values: Vec::new(),
+        };
         if let Some(el) = defined.get(MAX_VARIANTS).and_then(|&path| index.elements(path).next()) {
             return Err(vec![Diagnostic::error(
                 "limit",
@@ -46,29 +52,66 @@ impl Variants {
             )]);
         }
         for &path in defined.iter().filter(|_| named.is_empty()) {
-            let is_ambiguous = defined.iter().any(|&other| other != path && index.name(other) == index.name(path));
-            variants.names.push(if is_ambiguous { index.text(path) } else { index.name(path) }.to_owned());
-            variants.values.push(Reader { index, files: &|_| true, errors: &mut errors }.values(path));
+            let is_ambiguous = defined
+                .iter()
+                .any(|&other| other != path && index.name(other) == index.name(path));
+            variants.names.push(
+                if is_ambiguous {
+                    index.text(path)
+                } else {
+                    index.name(path)
+                }
+                .to_owned(),
+            );
+            variants.values.push(
+                Reader {
+                    index,
+                    files: &|_| true,
+                    errors: &mut errors,
+                }
+                .values(path),
+            );
         }
         for &name in &named {
             let files = |file: usize| sources[file].variant.is_none_or(|variant| variant == name);
-            let own: Vec<PathId> =
-                defined.iter().copied().filter(|&path| index.elements(path).any(|el| files(el.file))).collect();
-            let path = own.iter().find(|&&path| index.name(path) == name).or(own.first().filter(|_| own.len() == 1));
+            let own: Vec<PathId> = defined
+                .iter()
+                .copied()
+                .filter(|&path| index.elements(path).any(|el| files(el.file)))
+                .collect();
+            let path = own
+                .iter()
+                .find(|&&path| index.name(path) == name)
+                .or(own.first().filter(|_| own.len() == 1));
             variants.names.push(name.to_owned());
             variants.values.push(
-                path.map(|&path| Reader { index, files: &files, errors: &mut errors }.values(path)).unwrap_or_default(),
+                path.map(|&path| {
+                    Reader {
+                        index,
+                        files: &files,
+                        errors: &mut errors,
+                    }
+                    .values(path)
+                })
+                .unwrap_or_default(),
             );
         }
         if variants.names.is_empty() {
-            variants = Self { names: vec![ONLY_VARIANT.to_owned()], values: vec![Values::new()] };
+            variants = Self {
+                names: vec![ONLY_VARIANT.to_owned()],
+                values: vec![Values::new()],
+            };
         }
         let scope = |source: &Source| match source.variant {
             Some(name) => named.iter().position(|other| *other == name).into_iter().collect(),
             None => VariantSet::all(variants.names.len()),
         };
         let scopes = sources.iter().map(scope).collect();
-        if errors.is_empty() { Ok((variants, scopes)) } else { Err(errors) }
+        if errors.is_empty() {
+            Ok((variants, scopes))
+        } else {
+            Err(errors)
+        }
     }
 }
 
@@ -85,19 +128,36 @@ fn target(index: &Index, reference: El, errors: &mut Vec<Diagnostic>) -> Option<
 
 /// The variants of the approved sets. Without such a set, all that are not rejected and not just building blocks.
 fn vehicles(index: &Index, errors: &mut Vec<Diagnostic>) -> Vec<PathId> {
-    let sets = || index.of_kind("EVALUATED-VARIANT-SET").iter().flat_map(|&set| index.elements(set));
+    let sets = || {
+        index
+            .of_kind("EVALUATED-VARIANT-SET")
+            .iter()
+            .flat_map(|&set| index.elements(set))
+    };
     let members = |status: &'static str| {
         sets()
             .filter(move |set| set.has_text("APPROVAL-STATUS", status))
             .flat_map(|set| set.find_all("EVALUATED-VARIANT-REFS/*"))
     };
-    let approved: BTreeSet<PathId> =
-        members("APPROVED").filter_map(|reference| target(index, reference, errors)).collect();
-    let rejected: BTreeSet<PathId> =
-        members("REJECTED").filter_map(|reference| index.resolve(reference).ok()).collect();
-    let is_vehicle =
-        |path: &PathId| if approved.is_empty() { !rejected.contains(path) } else { approved.contains(path) };
-    let mut vehicles: Vec<PathId> = index.of_kind("PREDEFINED-VARIANT").iter().copied().filter(is_vehicle).collect();
+    let approved: BTreeSet<PathId> = members("APPROVED")
+        .filter_map(|reference| target(index, reference, errors))
+        .collect();
+    let rejected: BTreeSet<PathId> = members("REJECTED")
+        .filter_map(|reference| index.resolve(reference).ok())
+        .collect();
+    let is_vehicle = |path: &PathId| {
+        if approved.is_empty() {
+            !rejected.contains(path)
+        } else {
+            approved.contains(path)
+        }
+    };
+    let mut vehicles: Vec<PathId> = index
+        .of_kind("PREDEFINED-VARIANT")
+        .iter()
+        .copied()
+        .filter(is_vehicle)
+        .collect();
     if approved.is_empty() && vehicles.len() <= MAX_VARIANTS {
         // An included variant that leaves open what others decide is a building block, not a vehicle.
         let includes = vehicles
@@ -106,12 +166,19 @@ fn vehicles(index: &Index, errors: &mut Vec<Diagnostic>) -> Vec<PathId> {
             .flat_map(|el| el.find_all("INCLUDED-VARIANT-REFS/*"));
         let included: BTreeSet<PathId> = includes.filter_map(|reference| index.resolve(reference).ok()).collect();
         let decided = |path: PathId| {
-            Reader { index, files: &|_| true, errors: &mut Vec::new() }
-                .values(path)
-                .into_keys()
-                .collect::<BTreeSet<_>>()
+            Reader {
+                index,
+                files: &|_| true,
+                errors: &mut Vec::new(),
+            }
+            .values(path)
+            .into_keys()
+            .collect::<BTreeSet<_>>()
         };
-        let mut all = vehicles.iter().filter(|path| !included.contains(path)).map(|&path| decided(path));
+        let mut all = vehicles
+            .iter()
+            .filter(|path| !included.contains(path))
+            .map(|&path| decided(path));
         if let Some(first) = all.next().filter(|_| !included.is_empty()) {
             let common = all.fold(first, |common, keys| &common & &keys);
             vehicles.retain(|path| !included.contains(path) || common.is_subset(&decided(*path)));
@@ -128,11 +195,19 @@ struct Reader<'r, 'a> {
 
 impl<'a> Reader<'_, 'a> {
     fn below(&self, path: PathId, steps: &str) -> Vec<El<'a>> {
-        self.index.elements(path).filter(|el| (self.files)(el.file)).flat_map(|el| el.find_all(steps)).collect()
+        self.index
+            .elements(path)
+            .filter(|el| (self.files)(el.file))
+            .flat_map(|el| el.find_all(steps))
+            .collect()
     }
 
     fn error(&mut self, el: El, message: String) {
-        self.errors.push(Diagnostic::error("variant-definition", &origin(self.index, el), message));
+        self.errors.push(Diagnostic::error(
+            "variant-definition",
+            &origin(self.index, el),
+            message,
+        ));
     }
 
     /// The variant and all that it includes.
@@ -163,15 +238,25 @@ impl<'a> Reader<'_, 'a> {
                 "POST-BUILD-VARIANT-CRITERION-VALUES/*",
                 "VARIANT-CRITERION-REF",
             ),
-            ("SW-SYSTEMCONSTANT-VALUE-SET-REFS/*", "SW-SYSTEMCONSTANT-VALUES/*", "SW-SYSTEMCONST-REF"),
+            (
+                "SW-SYSTEMCONSTANT-VALUE-SET-REFS/*",
+                "SW-SYSTEMCONSTANT-VALUES/*",
+                "SW-SYSTEMCONST-REF",
+            ),
         ];
         for (part, (sets, entries, key)) in closure.into_iter().flat_map(|part| kinds.map(|kind| (part, kind))) {
             for reference in self.below(part, sets) {
-                for entry in
-                    target(self.index, reference, self.errors).map(|set| self.below(set, entries)).unwrap_or_default()
+                for entry in target(self.index, reference, self.errors)
+                    .map(|set| self.below(set, entries))
+                    .unwrap_or_default()
                 {
                     // A value for something that no file defines cannot be asked for either.
-                    open.extend(entry.find(key).and_then(|key| self.index.resolve(key).ok()).zip(entry.find("VALUE")));
+                    open.extend(
+                        entry
+                            .find(key)
+                            .and_then(|key| self.index.resolve(key).ok())
+                            .zip(entry.find("VALUE")),
+                    );
                 }
             }
         }
@@ -186,9 +271,15 @@ impl<'a> Reader<'_, 'a> {
                 };
                 let first = *places.entry(key).or_insert(el);
                 if !values.entry(key).or_insert_with(|| value.clone()).equals(&value) {
-                    let (variant, key, other) =
-                        (self.index.name(variant), self.index.name(key), origin(self.index, first));
-                    self.error(el, format!("variant {variant} gives {key} two values (see also {other})"));
+                    let (variant, key, other) = (
+                        self.index.name(variant),
+                        self.index.name(key),
+                        origin(self.index, first),
+                    );
+                    self.error(
+                        el,
+                        format!("variant {variant} gives {key} two values (see also {other})"),
+                    );
                 }
                 false
             });

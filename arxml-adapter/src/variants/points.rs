@@ -55,7 +55,11 @@ impl<'p, 'a> PointMaker<'p, 'a> {
             if seen.insert(point.node.source()) {
                 binding_time = binding_time.or_else(|| formula?.attribute("BINDING-TIME"));
                 references.extend(
-                    point.node.descendants().filter(|node| node.name().ends_with("-REF")).map(|node| point.at(node)),
+                    point
+                        .node
+                        .descendants()
+                        .filter(|node| node.name().ends_with("-REF"))
+                        .map(|node| point.at(node)),
                 );
             }
         }
@@ -64,14 +68,21 @@ impl<'p, 'a> PointMaker<'p, 'a> {
             variants,
             prefers_criteria: criteria >= formulas,
             binding_time: binding_time.as_deref().unwrap_or("SYSTEM-DESIGN-TIME").to_owned(),
-            in_use: references.into_iter().filter_map(|reference| index.resolve(reference).ok()).collect(),
+            in_use: references
+                .into_iter()
+                .filter_map(|reference| index.resolve(reference).ok())
+                .collect(),
         }
     }
 
     /// Exclusive alternatives that select just `wanted` among `context`, or `None` if the values cannot tell them apart.
     pub fn select(&self, wanted: &VariantSet, context: &VariantSet) -> Option<Vec<Point>> {
         if context.is_subset(wanted) {
-            return Some(vec![Point { variants: context.clone(), label: String::new(), conditions: Vec::new() }]);
+            return Some(vec![Point {
+                variants: context.clone(),
+                label: String::new(),
+                conditions: Vec::new(),
+            }]);
         }
         let (mut left, mut terms) = (wanted.and(context), Vec::new());
         while let Some(variant) = left.first() {
@@ -79,16 +90,24 @@ impl<'p, 'a> PointMaker<'p, 'a> {
             left = left.minus(&selected);
             terms.push((tests, selected));
         }
-        let (formulas, twins): (Vec<_>, Vec<_>) =
-            terms.into_iter().partition(|(tests, _)| tests.iter().all(|test| !test.is_criterion));
+        let (formulas, twins): (Vec<_>, Vec<_>) = terms
+            .into_iter()
+            .partition(|(tests, _)| tests.iter().all(|test| !test.is_criterion));
         let joined = (!formulas.is_empty()).then(|| {
             let variants = VariantSet::union(formulas.iter().map(|(_, selected)| selected));
-            self.point(variants, &formulas.iter().map(|(tests, _)| &tests[..]).collect::<Vec<_>>())
+            self.point(
+                variants,
+                &formulas.iter().map(|(tests, _)| &tests[..]).collect::<Vec<_>>(),
+            )
         });
         Some(
             joined
                 .into_iter()
-                .chain(twins.into_iter().map(|(tests, selected)| self.point(selected, &[&tests])))
+                .chain(
+                    twins
+                        .into_iter()
+                        .map(|(tests, selected)| self.point(selected, &[&tests])),
+                )
                 .collect(),
         )
     }
@@ -110,14 +129,25 @@ impl<'p, 'a> PointMaker<'p, 'a> {
                 is_defined_everywhere: context.iter().all(|other| all[other].contains_key(&key)),
             }
         };
-        let mut tests: Vec<Test> =
-            all[variant].iter().filter(|(_, value)| **value != Value::Undefined).map(test).collect();
+        let mut tests: Vec<Test> = all[variant]
+            .iter()
+            .filter(|(_, value)| **value != Value::Undefined)
+            .map(test)
+            .collect();
         tests.retain(|test| test.admits != *context);
         // The least suitable tests are the first to be dropped.
         tests.sort_by_key(|test| {
-            (test.is_defined_everywhere, test.is_criterion == self.prefers_criteria, self.in_use.contains(&test.key))
+            (
+                test.is_defined_everywhere,
+                test.is_criterion == self.prefers_criteria,
+                self.in_use.contains(&test.key),
+            )
         });
-        let passing = |tests: &[Test]| tests.iter().fold(context.clone(), |passing, test| passing.and(&test.admits));
+        let passing = |tests: &[Test]| {
+            tests
+                .iter()
+                .fold(context.clone(), |passing, test| passing.and(&test.admits))
+        };
         let mut position = 0;
         while position < tests.len() {
             let test = tests.remove(position);
@@ -136,21 +166,37 @@ impl<'p, 'a> PointMaker<'p, 'a> {
         for tests in terms {
             for (position, test) in tests.iter().filter(|test| !test.is_criterion).enumerate() {
                 let joint = if position > 0 { " && " } else { " || " };
-                formula.content.extend((!formula.content.is_empty()).then(|| Content::Text(joint.to_owned())));
+                formula
+                    .content
+                    .extend((!formula.content.is_empty()).then(|| Content::Text(joint.to_owned())));
                 formula.content.extend(self.comparison(test));
             }
         }
-        let criteria = terms.iter().copied().flatten().filter(|test| test.is_criterion).map(|test| {
-            let criterion =
-                reference("MATCHING-CRITERION-REF", "POST-BUILD-VARIANT-CRITERION", self.index.text(test.key));
-            Element::new("POST-BUILD-VARIANT-CONDITION").with(criterion).with(Element::text("VALUE", test.value))
-        });
+        let criteria = terms
+            .iter()
+            .copied()
+            .flatten()
+            .filter(|test| test.is_criterion)
+            .map(|test| {
+                let criterion = reference(
+                    "MATCHING-CRITERION-REF",
+                    "POST-BUILD-VARIANT-CRITERION",
+                    self.index.text(test.key),
+                );
+                Element::new("POST-BUILD-VARIANT-CONDITION")
+                    .with(criterion)
+                    .with(Element::text("VALUE", test.value))
+            });
         let conditions = (!formula.content.is_empty())
             .then_some(formula)
             .into_iter()
             .chain(Element::list("POST-BUILD-VARIANT-CONDITIONS", criteria));
         let label = identifier(variants.first().map_or("", |variant| &self.variants.names[variant]));
-        Point { variants, label, conditions: conditions.collect() }
+        Point {
+            variants,
+            label,
+            conditions: conditions.collect(),
+        }
     }
 
     fn comparison(&self, test: &Test) -> Vec<Content> {
@@ -162,9 +208,11 @@ impl<'p, 'a> PointMaker<'p, 'a> {
             vec![text("defined("), operand("SYSC-REF"), text(") && ")]
         };
         match test.value {
-            Value::Text(string) => {
-                parts.extend([text("streqcs("), operand("SYSC-STRING-REF"), text(&format!(", \"{string}\")"))])
-            }
+            Value::Text(string) => parts.extend([
+                text("streqcs("),
+                operand("SYSC-STRING-REF"),
+                text(&format!(", \"{string}\")")),
+            ]),
             number => parts.extend([operand("SYSC-REF"), text(&format!(" == {number}"))]),
         }
         parts

@@ -15,7 +15,11 @@ pub fn reference(name: &'static str, kind: &str, path: &str) -> Element {
 
 /// What a note stands in, outermost first.
 pub fn note_wrappers() -> [Element; 3] {
-    [Element::new("ADMIN-DATA"), Element::new("SDGS"), Element::new("SDG").attribute("GID", MARKER)]
+    [
+        Element::new("ADMIN-DATA"),
+        Element::new("SDGS"),
+        Element::new("SDG").attribute("GID", MARKER),
+    ]
 }
 
 /// The ADMIN-DATA of a new element, if it has notes.
@@ -48,10 +52,21 @@ pub fn start_position(bit_offset: u32, big_endian: bool) -> u32 {
 
 pub fn pdu_mapping(name: &str, pdu: Element, mapping: &Mapping, big_endian: bool) -> Element {
     named("PDU-TO-FRAME-MAPPING", name)
-        .with(byte_order(if big_endian { "MOST-SIGNIFICANT-BYTE-FIRST" } else { "MOST-SIGNIFICANT-BYTE-LAST" }))
+        .with(byte_order(if big_endian {
+            "MOST-SIGNIFICANT-BYTE-FIRST"
+        } else {
+            "MOST-SIGNIFICANT-BYTE-LAST"
+        }))
         .with(pdu)
-        .with(Element::text("START-POSITION", start_position(mapping.bit_offset, big_endian)))
-        .with(mapping.update_bit.map(|bit| Element::text("UPDATE-INDICATION-BIT-POSITION", bit)))
+        .with(Element::text(
+            "START-POSITION",
+            start_position(mapping.bit_offset, big_endian),
+        ))
+        .with(
+            mapping
+                .update_bit
+                .map(|bit| Element::text("UPDATE-INDICATION-BIT-POSITION", bit)),
+        )
 }
 
 /// The mapping of a signal at a start position, or of a signal group.
@@ -60,7 +75,11 @@ pub fn signal_mapping(name: &str, path: &str, place: Option<(u32, u32)>, is_gues
     let mapping = match place {
         Some((start, bits)) => mapping
             .with(reference("I-SIGNAL-REF", "I-SIGNAL", path))
-            .with(byte_order(if bits > 64 { "OPAQUE" } else { "MOST-SIGNIFICANT-BYTE-LAST" }))
+            .with(byte_order(if bits > 64 {
+                "OPAQUE"
+            } else {
+                "MOST-SIGNIFICANT-BYTE-LAST"
+            }))
             .with(Element::text("START-POSITION", start)),
         None => mapping.with(reference("I-SIGNAL-GROUP-REF", "I-SIGNAL-GROUP", path)),
     };
@@ -111,8 +130,23 @@ pub struct PduTriggeringNames {
 
 pub fn pdu_triggering_names(is_first_release: bool) -> PduTriggeringNames {
     let [list, kind, conditional, reference] = match is_first_release {
-        true => ["I-PDU-TRIGGERINGS", "I-PDU-TRIGGERING", "I-PDU-TRIGGERING-REF-CONDITIONAL", "I-PDU-TRIGGERING-REF"],
-        false => ["PDU-TRIGGERINGS", "PDU-TRIGGERING", "PDU-TRIGGERING-REF-CONDITIONAL", "PDU-TRIGGERING-REF"],
+        true => [
+            "I-PDU-TRIGGERINGS",
+            "I-PDU-TRIGGERING",
+            "I-PDU-TRIGGERING-REF-CONDITIONAL",
+            "I-PDU-TRIGGERING-REF",
+        ],
+        false => [
+            "PDU-TRIGGERINGS",
+            "PDU-TRIGGERING",
+            "PDU-TRIGGERING-REF-CONDITIONAL",
+            "PDU-TRIGGERING-REF",
+        ],
     };
-    PduTriggeringNames { list, kind, conditional, reference }
+    PduTriggeringNames {
+        list,
+        kind,
+        conditional,
+        reference,
+    }
 }

@@ -38,7 +38,9 @@ impl<'a> Writer<'_, 'a> {
             .collect();
         let (mut written, mut abandoned) = (FxHashSet::default(), vec![FxHashSet::default(); self.parts.len()]);
         for edit in &job.plan.frames {
-            let old = edit.existing.map(|index| (&job.before.frames[index], links.frames[index].0));
+            let old = edit
+                .existing
+                .map(|index| (&job.before.frames[index], links.frames[index].0));
             // A frame that other triggerings send too may only change if they all change. The first keeps it, with
             // those that need the same content.
             let others = |path: PathId| {
@@ -54,7 +56,9 @@ impl<'a> Writer<'_, 'a> {
                 edits.is_some_and(|edits| edits.into_iter().find_map(|other| content(other)) == content(edit))
             };
             let named = edit.wanted.as_ref().map(|frame| {
-                let path = old.filter(|(_, path)| keeps(*path)).map(|(_, path)| project.index.text(path).to_owned());
+                let path = old
+                    .filter(|(_, path)| keeps(*path))
+                    .map(|(_, path)| project.index.text(path).to_owned());
                 let path = path.unwrap_or_else(|| {
                     format!(
                         "{package}/{}",
@@ -79,8 +83,10 @@ impl<'a> Writer<'_, 'a> {
                     .flat_map(|&index| &links.frames[index].1)
                     .filter(|el| self.parts[part].files.contains(&el.file));
                 let existing: Vec<El> = existing.copied().collect();
-                let visible =
-                    named.as_ref().map(|named| self.visible(part, job, named.frame, &existing)).unwrap_or_default();
+                let visible = named
+                    .as_ref()
+                    .map(|named| self.visible(part, job, named.frame, &existing))
+                    .unwrap_or_default();
                 match named.as_ref().filter(|_| !visible.is_empty()) {
                     Some(named) => {
                         if written.insert((part, named.path.clone())) {
@@ -91,7 +97,8 @@ impl<'a> Writer<'_, 'a> {
                     None => existing.into_iter().for_each(|el| self.remove(el)),
                 }
                 abandoned[part].extend(
-                    old.map(|(_, path)| path).filter(|&path| others(path).all(|el| edit_of.contains_key(&el.key()))),
+                    old.map(|(_, path)| path)
+                        .filter(|&path| others(path).all(|el| edit_of.contains_key(&el.key()))),
                 );
             }
         }
@@ -99,8 +106,13 @@ impl<'a> Writer<'_, 'a> {
             paths.retain(|&path| !written.contains(&(part, project.index.text(path).to_owned())));
             self.remove_from_system(part, &paths);
         }
-        let ports: Vec<El> =
-            project.index.frame_references.iter().filter(|el| el.node.is("FRAME-PORT-REF")).copied().collect();
+        let ports: Vec<El> = project
+            .index
+            .frame_references
+            .iter()
+            .filter(|el| el.node.is("FRAME-PORT-REF"))
+            .copied()
+            .collect();
         self.remove_unused_ports(&ports);
     }
 
@@ -108,7 +120,10 @@ impl<'a> Writer<'_, 'a> {
     fn frame_users(&self) -> FxHashMap<PathId, Vec<El<'a>>> {
         let (index, mut users) = (&self.project.index, FxHashMap::<PathId, Vec<El>>::default());
         for &el in index.frame_references.iter().filter(|el| el.node.is("FRAME-REF")) {
-            index.resolve(el).into_iter().for_each(|frame| users.entry(frame).or_default().push(el.parent()));
+            index
+                .resolve(el)
+                .into_iter()
+                .for_each(|frame| users.entry(frame).or_default().push(el.parent()));
         }
         users
     }
@@ -122,7 +137,10 @@ impl<'a> Writer<'_, 'a> {
         self.unique(
             edit.scope,
             channel,
-            &self.patterns.frame_triggering.replace("{frame}", path.rsplit('/').next().unwrap_or(path)),
+            &self
+                .patterns
+                .frame_triggering
+                .replace("{frame}", path.rsplit('/').next().unwrap_or(path)),
         )
     }
 
@@ -130,7 +148,11 @@ impl<'a> Writer<'_, 'a> {
     fn visible<'f>(&self, part: usize, job: Job<'_, 'a>, frame: &'f Frame, existing: &[El]) -> Vec<&'f Mapping> {
         let has = |path: PathId| !self.in_part(part, path).is_empty();
         let is_involved = !existing.is_empty()
-            || frame.senders.values().chain(frame.receivers.values()).any(|&ecu| has(job.links.ecus[ecu]));
+            || frame
+                .senders
+                .values()
+                .chain(frame.receivers.values())
+                .any(|&ecu| has(job.links.ecus[ecu]));
         let shows = |mapping: &&Mapping| match job.links.pdus.get(mapping.pdu) {
             _ if self.pdu_triggerings.contains_key(&(part, mapping.pdu, frame.channel)) => true,
             Some(&pdu) => job
@@ -152,18 +174,29 @@ impl<'a> Writer<'_, 'a> {
         let index = &self.project.index;
         match job.links.pdus.get(pdu) {
             Some(&path) => (index.kind(path), index.text(path).to_owned()),
-            None => ("I-SIGNAL-I-PDU", self.new_pdus.get(&(self.parts[part].scope, pdu)).cloned().unwrap_or_default()),
+            None => (
+                "I-SIGNAL-I-PDU",
+                self.new_pdus
+                    .get(&(self.parts[part].scope, pdu))
+                    .cloned()
+                    .unwrap_or_default(),
+            ),
         }
     }
 
     fn write_frame(&mut self, part: usize, job: Job<'_, 'a>, named_frame: &Named, visible: &[&Mapping]) {
         let (project, frame) = (self.project, named_frame.frame);
         let path = project.index.get(&named_frame.path);
-        let relevant = named_frame
-            .existing
-            .map_or(frame.variants.clone(), |index| job.before.frames[index].variants.or(&frame.variants));
-        let everywhere = path.map(|path| project.below(path, "PDU-TO-FRAME-MAPPINGS/*")).unwrap_or_default();
-        let everywhere: Vec<El> = everywhere.into_iter().filter(|&el| project.live(el).intersects(&relevant)).collect();
+        let relevant = named_frame.existing.map_or(frame.variants.clone(), |index| {
+            job.before.frames[index].variants.or(&frame.variants)
+        });
+        let everywhere = path
+            .map(|path| project.below(path, "PDU-TO-FRAME-MAPPINGS/*"))
+            .unwrap_or_default();
+        let everywhere: Vec<El> = everywhere
+            .into_iter()
+            .filter(|&el| project.live(el).intersects(&relevant))
+            .collect();
         let mut names = Namespace::new(
             path.into_iter()
                 .flat_map(|path| project.index.elements(path))
@@ -187,17 +220,28 @@ impl<'a> Writer<'_, 'a> {
                     && (is_there || live.is_subset(&mapping.variants))
             };
             let same: Vec<El> = everywhere.iter().filter(is_it).copied().collect();
-            let wish = self.patterns.mapping.replace("{name}", pdu.rsplit('/').next().unwrap_or_default());
-            let name = same
-                .first()
-                .map_or_else(|| names.unique(&wish), |&el| project.index.name(project.index.path(el)).to_owned());
+            let wish = self
+                .patterns
+                .mapping
+                .replace("{name}", pdu.rsplit('/').next().unwrap_or_default());
+            let name = same.first().map_or_else(
+                || names.unique(&wish),
+                |&el| project.index.name(project.index.path(el)).to_owned(),
+            );
             if visible.contains(&mapping) {
-                let existing: Vec<El> =
-                    same.iter().copied().filter(|el| self.parts[part].files.contains(&el.file)).collect();
+                let existing: Vec<El> = same
+                    .iter()
+                    .copied()
+                    .filter(|el| self.parts[part].files.contains(&el.file))
+                    .collect();
                 existing.iter().for_each(|&el| self.adjust_mapping(el, mapping));
                 let element =
                     elements::pdu_mapping(&name, reference("PDU-REF", kind, &pdu), mapping, named_frame.big_endian);
-                wanted.push(Wanted { variants: mapping.variants.clone(), element, existing });
+                wanted.push(Wanted {
+                    variants: mapping.variants.clone(),
+                    element,
+                    existing,
+                });
                 self.enlist(part, job, kind, &pdu, &mapping.variants);
             }
             matched.extend(same);
@@ -211,19 +255,28 @@ impl<'a> Writer<'_, 'a> {
             };
             let unwanted: Vec<El> = everywhere.into_iter().filter(is_unwanted).collect();
             self.sync(holder, "PDU-TO-FRAME-MAPPINGS", wanted, &unwanted, &relevant);
-            for length in self.in_part(part, path).into_iter().filter_map(|el| el.find("FRAME-LENGTH")) {
+            for length in self
+                .in_part(part, path)
+                .into_iter()
+                .filter_map(|el| el.find("FRAME-LENGTH"))
+            {
                 self.set_number(length, frame.bits / 8);
             }
         } else if let Some(near) = job.links.channels[frame.channel.index()]
             .and_then(|channel| self.holder(part, channel, "FRAME-TRIGGERINGS"))
         {
             let (package, name) = named_frame.path.rsplit_once('/').unwrap_or_default();
-            let mappings = Element::list("PDU-TO-FRAME-MAPPINGS", self.entries(wanted, &self.parts[part].variants));
+            let mappings = Element::list(
+                "PDU-TO-FRAME-MAPPINGS",
+                self.entries(wanted, &self.parts[part].variants),
+            );
             self.add_to_package(
                 part,
                 package,
                 near,
-                named("FLEXRAY-FRAME", name).with(Element::text("FRAME-LENGTH", frame.bits / 8)).with(mappings),
+                named("FLEXRAY-FRAME", name)
+                    .with(Element::text("FRAME-LENGTH", frame.bits / 8))
+                    .with(mappings),
             );
         }
     }
@@ -236,15 +289,25 @@ impl<'a> Writer<'_, 'a> {
     }
 
     fn adjust_mapping(&mut self, el: El<'a>, wanted: &Mapping) {
-        let Some((_, offset, update_bit, big_endian)) = self.project.frame_mapping(el) else { return };
+        let Some((_, offset, update_bit, big_endian)) = self.project.frame_mapping(el) else {
+            return;
+        };
         let editor = &mut self.editors[el.file];
         if offset != wanted.bit_offset {
-            editor.set_child(el.node, "START-POSITION", elements::start_position(wanted.bit_offset, big_endian));
+            editor.set_child(
+                el.node,
+                "START-POSITION",
+                elements::start_position(wanted.bit_offset, big_endian),
+            );
         }
         match wanted.update_bit {
             bit if bit == update_bit => {}
             Some(bit) => editor.set_child(el.node, "UPDATE-INDICATION-BIT-POSITION", bit),
-            None => el.node.child("UPDATE-INDICATION-BIT-POSITION").into_iter().for_each(|node| editor.remove(node)),
+            None => el
+                .node
+                .child("UPDATE-INDICATION-BIT-POSITION")
+                .into_iter()
+                .for_each(|node| editor.remove(node)),
         }
     }
 
@@ -267,10 +330,15 @@ impl<'a> Writer<'_, 'a> {
             .cloned()
             .unwrap_or_default();
         let is_senders = |path: PathId| {
-            let ports =
-                project.below(path, "I-PDU-PORT-REFS/*").into_iter().filter_map(|el| project.index.resolve(el).ok());
-            let mut outputs =
-                ports.filter(|&port| project.instances(port).any(|el| el.has_text("COMMUNICATION-DIRECTION", "OUT")));
+            let ports = project
+                .below(path, "I-PDU-PORT-REFS/*")
+                .into_iter()
+                .filter_map(|el| project.index.resolve(el).ok());
+            let mut outputs = ports.filter(|&port| {
+                project
+                    .instances(port)
+                    .any(|el| el.has_text("COMMUNICATION-DIRECTION", "OUT"))
+            });
             outputs.any(|port| {
                 frame
                     .senders
@@ -281,8 +349,11 @@ impl<'a> Writer<'_, 'a> {
         known.sort_by_key(|path| (!present.contains(path), !is_senders(*path)));
         let live = |path: PathId| VariantSet::union(self.in_part(part, path).into_iter().map(|el| project.live(el)));
         let written = self.pdu_triggerings.get(&(part, mapping.pdu, frame.channel)).cloned();
-        let candidates =
-            written.into_iter().chain(known.into_iter().map(|path| (project.index.text(path).to_owned(), live(path))));
+        let candidates = written.into_iter().chain(
+            known
+                .into_iter()
+                .map(|path| (project.index.text(path).to_owned(), live(path))),
+        );
         let covering = candidates.map(|(path, live)| {
             let variants = left.and(&live);
             left = left.minus(&live);
@@ -305,8 +376,10 @@ impl<'a> Writer<'_, 'a> {
             .flat_map(|&el| project.triggered_pdus(el))
             .filter_map(|el| project.index.resolve(el).ok())
             .collect();
-        let inner: varislot_core::PerVariant<String> =
-            visible.iter().flat_map(|mapping| self.inner_triggerings(part, job, frame, mapping, &present)).collect();
+        let inner: varislot_core::PerVariant<String> = visible
+            .iter()
+            .flat_map(|mapping| self.inner_triggerings(part, job, frame, mapping, &present))
+            .collect();
         let names = elements::pdu_triggering_names(self.is_first_release(part, job));
         let make = |name: &str, [ports, inner, point]: [Option<Element>; 3]| {
             named("FLEXRAY-FRAME-TRIGGERING", name)
@@ -314,7 +387,10 @@ impl<'a> Writer<'_, 'a> {
                 .with(reference("FRAME-REF", "FLEXRAY-FRAME", &named_frame.path))
                 .with(inner)
                 .with(point)
-                .with(Element::list("ABSOLUTELY-SCHEDULED-TIMINGS", frame.timings.iter().map(elements::frame_timing)))
+                .with(Element::list(
+                    "ABSOLUTELY-SCHEDULED-TIMINGS",
+                    frame.timings.iter().map(elements::frame_timing),
+                ))
                 .with(Element::text("ALLOW-DYNAMIC-L-SDU-LENGTH", false))
                 .with(Element::text("PAYLOAD-PREAMBLE-INDICATOR", false))
         };
@@ -333,14 +409,21 @@ impl<'a> Writer<'_, 'a> {
             senders: &frame.senders,
             receivers: &frame.receivers,
             inner_names: [names.list, names.conditional, names.reference, names.kind],
-            inner: inner.iter().map(|(path, variants)| (path.clone(), variants.clone())).collect(),
+            inner: inner
+                .iter()
+                .map(|(path, variants)| (path.clone(), variants.clone()))
+                .collect(),
             is_stale: &|_| true,
             make: &make,
             pdu: None,
         };
         for el in self.write_triggering(part, job, &triggering) {
             let Some(target) = el.find("FRAME-REF") else { continue };
-            if project.index.resolve(target).is_ok_and(|path| project.index.text(path) != named_frame.path) {
+            if project
+                .index
+                .resolve(target)
+                .is_ok_and(|path| project.index.text(path) != named_frame.path)
+            {
                 self.editors[el.file].replace(target.node, reference("FRAME-REF", "FLEXRAY-FRAME", &named_frame.path));
             }
             frame.timings.iter().for_each(|timing| self.set_timing(el, timing));
@@ -348,18 +431,32 @@ impl<'a> Writer<'_, 'a> {
     }
 
     pub(super) fn is_first_release(&self, part: usize, job: Job) -> bool {
-        let channels = job.links.channels.iter().flatten().flat_map(|&channel| self.in_part(part, channel));
+        let channels = job
+            .links
+            .channels
+            .iter()
+            .flatten()
+            .flat_map(|&channel| self.in_part(part, channel));
         channels.take(1).any(|el| is_first_release(el.node.document()))
     }
 
     fn set_timing(&mut self, triggering: El<'a>, timing: &FrameTiming) {
         let Some(old) = triggering.find(TIMINGS) else {
-            return self.append(triggering, "ABSOLUTELY-SCHEDULED-TIMINGS", elements::frame_timing(timing));
+            return self.append(
+                triggering,
+                "ABSOLUTELY-SCHEDULED-TIMINGS",
+                elements::frame_timing(timing),
+            );
         };
-        old.find("SLOT-ID").into_iter().for_each(|slot| self.set_number(slot, timing.slot));
+        old.find("SLOT-ID")
+            .into_iter()
+            .for_each(|slot| self.set_number(slot, timing.slot));
         let (base, repetition) = elements::cycle_values(timing);
         let cycle = old.find("COMMUNICATION-CYCLE");
-        match (cycle, ["BASE-CYCLE", "CYCLE-REPETITION"].map(|name| cycle?.find("CYCLE-REPETITION")?.find(name))) {
+        match (
+            cycle,
+            ["BASE-CYCLE", "CYCLE-REPETITION"].map(|name| cycle?.find("CYCLE-REPETITION")?.find(name)),
+        ) {
             (_, [Some(old_base), Some(old_repetition)]) => {
                 self.set_number(old_base, base);
                 self.editors[old.file].set_text(old_repetition.node, &repetition);

@@ -10,19 +10,32 @@ const GROUP: &str = "I-SIGNAL-I-PDU-GROUP";
 
 pub enum Group<'a> {
     Existing(El<'a>),
-    New { path: String, ecu: El<'a>, entries: Vec<Element> },
+    New {
+        path: String,
+        ecu: El<'a>,
+        entries: Vec<Element>,
+    },
 }
 
 impl<'a> Writer<'_, 'a> {
     pub(super) fn join_group(&mut self, part: usize, job: Job<'_, 'a>, ecu: usize, is_sender: bool, pdu: &str) {
         let key = (part, job.links.ecus[ecu], is_sender);
-        let Some(mut group) = self.groups.remove(&key).or_else(|| self.find_group(part, job, ecu, is_sender)) else {
+        let Some(mut group) = self
+            .groups
+            .remove(&key)
+            .or_else(|| self.find_group(part, job, ecu, is_sender))
+        else {
             return;
         };
         // Where the PDU has no triggering its entry does no harm, and without a condition it also serves later variants.
         let entry = reference("I-SIGNAL-I-PDU-REF", "I-SIGNAL-I-PDU", pdu).inside(&["I-SIGNAL-I-PDU-REF-CONDITIONAL"]);
         match &mut group {
-            Group::Existing(el) if el.node.find_all("I-SIGNAL-I-PDUS/*/*").iter().any(|known| known.text() == pdu) => {}
+            Group::Existing(el)
+                if el
+                    .node
+                    .find_all("I-SIGNAL-I-PDUS/*/*")
+                    .iter()
+                    .any(|known| known.text() == pdu) => {}
             Group::Existing(el) => self.append(*el, "I-SIGNAL-I-PDUS", entry),
             Group::New { entries, .. } => entries.push(entry),
         }
@@ -33,7 +46,11 @@ impl<'a> Writer<'_, 'a> {
     fn find_group(&mut self, part: usize, job: Job<'_, 'a>, ecu: usize, is_sender: bool) -> Option<Group<'a>> {
         let (project, ecu) = (self.project, job.links.ecus[ecu]);
         let targets = |path: PathId, steps: &str| {
-            project.below(path, steps).into_iter().filter_map(|el| project.index.resolve(el).ok()).collect::<Vec<_>>()
+            project
+                .below(path, steps)
+                .into_iter()
+                .filter_map(|el| project.index.resolve(el).ok())
+                .collect::<Vec<_>>()
         };
         let (mut open, mut groups) = (targets(ecu, "ASSOCIATED-COM-I-PDU-GROUP-REFS/*"), Vec::new());
         while let Some(group) = open.pop() {
@@ -65,20 +82,28 @@ impl<'a> Writer<'_, 'a> {
         );
         let path = format!("{package}/{}", self.unique(self.parts[part].scope, &package, &wish));
         self.enlist(part, job, GROUP, &path, &varislot_core::VariantSet::EMPTY);
-        Some(Group::New { path, ecu: ecu_element, entries: Vec::new() })
+        Some(Group::New {
+            path,
+            ecu: ecu_element,
+            entries: Vec::new(),
+        })
     }
 
     pub(super) fn write_new_groups(&mut self) {
         let mut groups: Vec<_> = std::mem::take(&mut self.groups).into_iter().collect();
         groups.sort_by_key(|(key, _)| *key);
         for ((part, _, is_sender), group) in groups {
-            let Group::New { path, ecu, entries } = group else { continue };
+            let Group::New { path, ecu, entries } = group else {
+                continue;
+            };
             let (package, name) = path.rsplit_once('/').unwrap_or_default();
             self.add_to_package(
                 part,
                 package,
                 ecu,
-                named(GROUP, name).with(elements::direction(is_sender)).with(Element::list("I-SIGNAL-I-PDUS", entries)),
+                named(GROUP, name)
+                    .with(elements::direction(is_sender))
+                    .with(Element::list("I-SIGNAL-I-PDUS", entries)),
             );
             self.append(
                 ecu,

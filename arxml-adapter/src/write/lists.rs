@@ -33,7 +33,10 @@ impl<'a> Writer<'_, 'a> {
                 Vec::new()
             })
         };
-        self.points.entry((wanted.clone(), context.clone())).or_insert_with_key(select).clone()
+        self.points
+            .entry((wanted.clone(), context.clone()))
+            .or_insert_with_key(select)
+            .clone()
     }
 
     /// The variants and variation point of each twin that `wanted` needs beside the `existing` ones.
@@ -48,7 +51,10 @@ impl<'a> Writer<'_, 'a> {
         }
         let points = self.select(wanted, context);
         let mut labels = Namespace::new(
-            existing.iter().filter_map(|el| el.node.find("VARIATION-POINT/SHORT-LABEL")).map(|label| label.text()),
+            existing
+                .iter()
+                .filter_map(|el| el.node.find("VARIATION-POINT/SHORT-LABEL"))
+                .map(|label| label.text()),
         );
         let is_alone = points.len() == 1
             && existing.is_empty()
@@ -96,12 +102,17 @@ impl<'a> Writer<'_, 'a> {
             editor.append(
                 el.node,
                 &[],
-                Element::new("VARIATION-POINT").with(Element::text("SHORT-LABEL", "Kept")).with_all(point.conditions),
+                Element::new("VARIATION-POINT")
+                    .with(Element::text("SHORT-LABEL", "Kept"))
+                    .with_all(point.conditions),
             );
             return point.variants;
         };
         for name in ["SW-SYSCOND", "POST-BUILD-VARIANT-CONDITIONS"] {
-            match (old.child(name), point.conditions.iter().find(|condition| condition.name == name)) {
+            match (
+                old.child(name),
+                point.conditions.iter().find(|condition| condition.name == name),
+            ) {
                 (Some(node), Some(condition)) => editor.replace(node, condition.clone()),
                 (Some(node), None) => editor.remove(node),
                 (None, Some(condition)) => editor.append(old, &[], condition.clone()),
@@ -120,12 +131,21 @@ impl<'a> Writer<'_, 'a> {
         unwanted: &[El<'a>],
         relevant: &VariantSet,
     ) {
-        unwanted.iter().for_each(|&el| _ = self.restrict(el, &VariantSet::EMPTY, relevant));
+        unwanted
+            .iter()
+            .for_each(|&el| _ = self.restrict(el, &VariantSet::EMPTY, relevant));
         let context = self.project.live(parent);
         for entry in wanted {
-            let covered: Vec<VariantSet> =
-                entry.existing.iter().map(|&el| self.restrict(el, &entry.variants, relevant)).collect();
-            let missing = entry.variants.and(context).and(relevant).minus(&VariantSet::union(&covered));
+            let covered: Vec<VariantSet> = entry
+                .existing
+                .iter()
+                .map(|&el| self.restrict(el, &entry.variants, relevant))
+                .collect();
+            let missing = entry
+                .variants
+                .and(context)
+                .and(relevant)
+                .minus(&VariantSet::union(&covered));
             for (_, point) in self.twins(&missing, context, &entry.existing) {
                 match entry.existing.last() {
                     Some(last) => self.editors[last.file].insert_after(last.node, entry.element.clone().with(point)),

@@ -64,7 +64,12 @@ impl<'a> Project<'a> {
         let parts = parts::of(self);
         let (points, names, listed, ports, new_pdus, pdu_triggerings, groups, removed, reused_ports) =
             Default::default();
-        let editors = self.index.documents.iter().map(|document| Editor::new(document)).collect();
+        let editors = self
+            .index
+            .documents
+            .iter()
+            .map(|document| Editor::new(document))
+            .collect();
         let maker = PointMaker::new(&self.index, &self.variants);
         let mut writer = Writer {
             project: self,
@@ -99,20 +104,32 @@ impl<'a> Project<'a> {
             let version = schema::version(document);
             (!editor.is_unchanged()).then(|| editor.finish(&|parent, child| schema::rank(version, parent, child)))
         };
-        Ok(writer.editors.into_iter().zip(&self.index.documents).map(finish).collect())
+        Ok(writer
+            .editors
+            .into_iter()
+            .zip(&self.index.documents)
+            .map(finish)
+            .collect())
     }
 }
 
 impl<'a> Writer<'_, 'a> {
     /// The elements of a path that the part has.
     fn in_part(&self, part: usize, path: PathId) -> Vec<El<'a>> {
-        self.project.instances(path).filter(|el| self.parts[part].files.contains(&el.file)).collect()
+        self.project
+            .instances(path)
+            .filter(|el| self.parts[part].files.contains(&el.file))
+            .collect()
     }
 
     /// Of a path's elements in the part, the one that has the list already, or else the first.
     fn holder(&self, part: usize, path: PathId, list: &str) -> Option<El<'a>> {
         let elements = self.in_part(part, path);
-        elements.iter().find(|el| el.node.child(list).is_some()).or(elements.first()).copied()
+        elements
+            .iter()
+            .find(|el| el.node.child(list).is_some())
+            .or(elements.first())
+            .copied()
     }
 
     fn append(&mut self, parent: El<'a>, list: &'static str, element: Element) {
@@ -128,7 +145,10 @@ impl<'a> Writer<'_, 'a> {
     fn unique(&mut self, scope: usize, parent: &str, wish: &str) -> String {
         let index = &self.project.index;
         let known = || Namespace::new(index.get(parent).into_iter().flat_map(|parent| index.names_in(parent)));
-        self.names.entry((scope, parent.to_owned())).or_insert_with(known).unique(wish)
+        self.names
+            .entry((scope, parent.to_owned()))
+            .or_insert_with(known)
+            .unique(wish)
     }
 
     /// The package that most of `siblings` are in, or else the top-level package `fallback`.
@@ -144,13 +164,24 @@ impl<'a> Writer<'_, 'a> {
 
     /// Adds an element to a package, which is made in the file of `near` if the part lacks it.
     fn add_to_package(&mut self, part: usize, package: &str, near: El<'a>, element: Element) {
-        let candidates = self.project.index.get(package).map(|path| self.in_part(part, path)).unwrap_or_default();
-        let has_kin = |el: &&El| el.node.child("ELEMENTS").is_some_and(|list| list.child(element.name).is_some());
+        let candidates = self
+            .project
+            .index
+            .get(package)
+            .map(|path| self.in_part(part, path))
+            .unwrap_or_default();
+        let has_kin = |el: &&El| {
+            el.node
+                .child("ELEMENTS")
+                .is_some_and(|list| list.child(element.name).is_some())
+        };
         if let Some(&existing) = candidates.iter().find(has_kin).or(candidates.first()) {
             return self.append(existing, "ELEMENTS", element);
         }
-        let steps =
-            package.split('/').skip(1).flat_map(|name| [Element::new("AR-PACKAGES"), named("AR-PACKAGE", name)]);
+        let steps = package
+            .split('/')
+            .skip(1)
+            .flat_map(|name| [Element::new("AR-PACKAGES"), named("AR-PACKAGE", name)]);
         let steps: Vec<Element> = steps.chain([Element::new("ELEMENTS")]).collect();
         self.editors[near.file].append(self.project.index.root(near.file).node, &steps, element);
     }
@@ -174,7 +205,12 @@ impl<'a> Writer<'_, 'a> {
             .map(|((path, old), new)| (path, &old.older, &new.older));
         for (&path, old, new) in pdus.chain(signals).filter(|(_, old, new)| old != new) {
             let is_stale = |note: &El| !new.iter().any(|variant| after.variants[variant] == note.node.text());
-            let stale: Vec<El> = self.project.noted(path, "released").into_iter().filter(is_stale).collect();
+            let stale: Vec<El> = self
+                .project
+                .noted(path, "released")
+                .into_iter()
+                .filter(is_stale)
+                .collect();
             for &note in &stale {
                 // The last note takes its wrappers along.
                 let mut outer = note;
@@ -192,13 +228,18 @@ impl<'a> Writer<'_, 'a> {
             }
             // The files of a released variant stay as they are, unless no others have the element.
             let mut elements: Vec<El> = self.project.instances(path).collect();
-            if elements.iter().any(|el| !self.project.file_scopes[el.file].is_subset(new)) {
+            if elements
+                .iter()
+                .any(|el| !self.project.file_scopes[el.file].is_subset(new))
+            {
                 elements.retain(|el| !self.project.file_scopes[el.file].is_subset(new));
             }
-            for (el, variant) in elements
-                .into_iter()
-                .flat_map(|el| new.minus(old).iter().map(move |variant| (el, variant)).collect::<Vec<_>>())
-            {
+            for (el, variant) in elements.into_iter().flat_map(|el| {
+                new.minus(old)
+                    .iter()
+                    .map(move |variant| (el, variant))
+                    .collect::<Vec<_>>()
+            }) {
                 self.editors[el.file].append(
                     el.node,
                     &elements::note_wrappers(),

@@ -36,19 +36,30 @@ pub fn of(project: &Project) -> Vec<Part> {
         &files_with("FLEXRAY-CLUSTER", &|el| el.find("*/*/CYCLE").is_some()) & &files_with("ECU-INSTANCE", &|_| true);
     let all = VariantSet::all(project.variants.names.len());
     let is_per_variant = project.file_scopes.iter().any(|scope| *scope != all);
-    let scopes: Vec<VariantSet> = if is_per_variant { all.iter().map(VariantSet::one).collect() } else { vec![all] };
+    let scopes: Vec<VariantSet> = if is_per_variant {
+        all.iter().map(VariantSet::one).collect()
+    } else {
+        vec![all]
+    };
     let folder = |file: usize| Path::new(&**index.documents[file].name()).parent();
     let has_channel = files_with("FLEXRAY-PHYSICAL-CHANNEL", &|_| true);
     let mut parts = Vec::new();
     for (scope, variants) in scopes.into_iter().enumerate() {
-        let files: Vec<usize> =
-            (0..index.documents.len()).filter(|&file| project.file_scopes[file] == variants).collect();
-        let anchors: Vec<usize> =
-            files.iter().copied().filter(|file| extracts.contains(file) || complete.contains(file)).collect();
+        let files: Vec<usize> = (0..index.documents.len())
+            .filter(|&file| project.file_scopes[file] == variants)
+            .collect();
+        let anchors: Vec<usize> = files
+            .iter()
+            .copied()
+            .filter(|file| extracts.contains(file) || complete.contains(file))
+            .collect();
         let mut groups: BTreeMap<Option<usize>, BTreeSet<usize>> = BTreeMap::new();
         for &file in &files {
-            let neighbours: Vec<usize> =
-                anchors.iter().copied().filter(|&anchor| folder(anchor) == folder(file)).collect();
+            let neighbours: Vec<usize> = anchors
+                .iter()
+                .copied()
+                .filter(|&anchor| folder(anchor) == folder(file))
+                .collect();
             let anchor = if anchors.contains(&file) {
                 Some(file)
             } else {
@@ -61,7 +72,12 @@ pub fn of(project: &Project) -> Vec<Part> {
             groups = [(None, files.into_iter().collect())].into();
         }
         let is_partial = groups.len() > 1;
-        parts.extend(groups.into_values().map(|files| Part { scope, variants: variants.clone(), files, is_partial }));
+        parts.extend(groups.into_values().map(|files| Part {
+            scope,
+            variants: variants.clone(),
+            files,
+            is_partial,
+        }));
     }
     parts
 }

@@ -17,15 +17,24 @@ fn contents(job: Job, pdu: &Pdu) -> PerVariant<Content> {
     let mut contents = PerVariant::default();
     for mapping in pdu.contents.iter().filter(|mapping| is_placed(job, mapping.signal)) {
         let signal = &job.plan.network.signals[mapping.signal];
-        signal.group.into_iter().for_each(|group| contents.add((job.links.groups[group], None), &mapping.variants));
-        contents.add((job.links.signals[mapping.signal], Some((mapping.start, signal.bits))), &mapping.variants);
+        signal
+            .group
+            .into_iter()
+            .for_each(|group| contents.add((job.links.groups[group], None), &mapping.variants));
+        contents.add(
+            (job.links.signals[mapping.signal], Some((mapping.start, signal.bits))),
+            &mapping.variants,
+        );
     }
     contents
 }
 
 /// Only the signals that varislot places have senders of their own in the network.
 fn is_placed(job: Job, signal: usize) -> bool {
-    job.before.signals[signal].routes.iter().any(|route| !route.senders.is_empty())
+    job.before.signals[signal]
+        .routes
+        .iter()
+        .any(|route| !route.senders.is_empty())
 }
 
 impl<'a> Writer<'_, 'a> {
@@ -39,14 +48,17 @@ impl<'a> Writer<'_, 'a> {
             .flat_map(|&pdu| &job.plan.network.pdus[pdu].contents)
             .filter(|m| is_placed(job, m.signal))
         {
-            let other = packed.entry(job.links.signals[mapping.signal]).or_insert_with(|| cluster.clone());
+            let other = packed
+                .entry(job.links.signals[mapping.signal])
+                .or_insert_with(|| cluster.clone());
             if other != cluster {
                 let label = &job.before.signals[mapping.signal].label;
                 let message = format!(
                     "{} has no PDU and is triggered on both {other} and {cluster}; give each cluster an I-SIGNAL of its own",
                     label.name
                 );
-                self.project.report(Diagnostic::error("two-clusters", &label.origin, message));
+                self.project
+                    .report(Diagnostic::error("two-clusters", &label.origin, message));
             }
         }
     }
@@ -56,7 +68,12 @@ impl<'a> Writer<'_, 'a> {
         let package = self.package_of(job.links.pdus.iter().copied(), "Pdus");
         let placed = (0..job.before.signals.len()).filter(|&signal| is_placed(job, signal));
         let ours: FxHashSet<PathId> = placed
-            .flat_map(|s| [Some(job.links.signals[s]), job.before.signals[s].group.map(|g| job.links.groups[g])])
+            .flat_map(|s| {
+                [
+                    Some(job.links.signals[s]),
+                    job.before.signals[s].group.map(|g| job.links.groups[g]),
+                ]
+            })
             .flatten()
             .collect();
         let mut emptied = vec![FxHashSet::default(); self.parts.len()];
@@ -89,12 +106,19 @@ impl<'a> Writer<'_, 'a> {
                 }
             }
         }
-        emptied.iter().enumerate().for_each(|(part, pdus)| self.remove_pdus(part, job, pdus));
+        emptied
+            .iter()
+            .enumerate()
+            .for_each(|(part, pdus)| self.remove_pdus(part, job, pdus));
     }
 
     /// A new PDU has one path in all sets of files, since that is what makes it the same PDU.
     fn new_pdu_path(&mut self, index: usize, package: &str, pdu: &Pdu) -> String {
-        let chosen = self.parts.iter().find_map(|part| self.new_pdus.get(&(part.scope, index))).cloned();
+        let chosen = self
+            .parts
+            .iter()
+            .find_map(|part| self.new_pdus.get(&(part.scope, index)))
+            .cloned();
         chosen.unwrap_or_else(|| format!("{package}/{}", self.unique(0, package, &pdu.label.name)))
     }
 
@@ -109,7 +133,9 @@ impl<'a> Writer<'_, 'a> {
     ) {
         let (project, pdu, (all, visible)) = (self.project, &job.plan.network.pdus[index], contents);
         let known = project.index.get(path);
-        let mappings = known.map(|path| project.below(path, "I-SIGNAL-TO-PDU-MAPPINGS/*")).unwrap_or_default();
+        let mappings = known
+            .map(|path| project.below(path, "I-SIGNAL-TO-PDU-MAPPINGS/*"))
+            .unwrap_or_default();
         let mut names = Namespace::new(mappings.iter().map(|&el| project.index.name(project.index.path(el))));
         let content_of = |el: El<'a>| {
             let target = project
@@ -129,10 +155,14 @@ impl<'a> Writer<'_, 'a> {
             });
             let same: Vec<El> = same.map(|(.., el)| *el).collect();
             let wish = self.patterns.mapping.replace("{name}", project.index.name(target));
-            let name = same
-                .first()
-                .map_or_else(|| names.unique(&wish), |&el| project.index.name(project.index.path(el)).to_owned());
-            let existing = same.into_iter().filter(|el| self.parts[part].files.contains(&el.file)).collect();
+            let name = same.first().map_or_else(
+                || names.unique(&wish),
+                |&el| project.index.name(project.index.path(el)).to_owned(),
+            );
+            let existing = same
+                .into_iter()
+                .filter(|el| self.parts[part].files.contains(&el.file))
+                .collect();
             wanted.push(Wanted {
                 variants: visible.of(content),
                 element: elements::signal_mapping(
@@ -152,19 +182,35 @@ impl<'a> Writer<'_, 'a> {
             let unwanted: Vec<El> = mappings.into_iter().map(|(.., el)| el).filter(is_unwanted).collect();
             return self.sync(holder, "I-SIGNAL-TO-PDU-MAPPINGS", wanted, &unwanted, scope);
         }
-        let Some(near) =
-            job.links.channels.iter().flatten().find_map(|&channel| self.in_part(part, channel).first().copied())
+        let Some(near) = job
+            .links
+            .channels
+            .iter()
+            .flatten()
+            .find_map(|&channel| self.in_part(part, channel).first().copied())
         else {
             return;
         };
         let (package, name) = path.rsplit_once('/').unwrap_or_default();
-        let notes = (pdu.kind == PduKind::Packed).then(|| elements::note("packed", "true")).into_iter();
-        let notes =
-            notes.chain(pdu.older.iter().map(|variant| elements::note("released", &job.before.variants[variant])));
+        let notes = (pdu.kind == PduKind::Packed)
+            .then(|| elements::note("packed", "true"))
+            .into_iter();
+        let notes = notes.chain(
+            pdu.older
+                .iter()
+                .map(|variant| elements::note("released", &job.before.variants[variant])),
+        );
 
         let element = named("I-SIGNAL-I-PDU", name)
             .with(elements::notes(notes))
-            .with(Element::text("LENGTH", if self.is_first_release(part, job) { pdu.bits } else { pdu.bits / 8 }))
+            .with(Element::text(
+                "LENGTH",
+                if self.is_first_release(part, job) {
+                    pdu.bits
+                } else {
+                    pdu.bits / 8
+                },
+            ))
             .with(self.declared_period(known, pdu).map(elements::cyclic_timing))
             .with(Element::list("I-SIGNAL-TO-PDU-MAPPINGS", self.entries(wanted, scope)))
             .with(Element::text("UNUSED-BIT-PATTERN", 0));
@@ -174,7 +220,9 @@ impl<'a> Writer<'_, 'a> {
 
     /// The user's PDU gets no timing in a receiver's extract, where a copy could disagree with the original.
     fn declared_period(&self, known: Option<PathId>, pdu: &Pdu) -> Option<u64> {
-        pdu.timing.period_ns.filter(|_| known.is_none() || pdu.kind == PduKind::Packed)
+        pdu.timing
+            .period_ns
+            .filter(|_| known.is_none() || pdu.kind == PduKind::Packed)
     }
 
     fn write_pdu_triggering(
@@ -190,22 +238,54 @@ impl<'a> Writer<'_, 'a> {
         let (Some(channel_path), route) = (job.links.channels[channel.index()], &pdu.routes[channel.index()]) else {
             return;
         };
-        let triggerings_of = |path: PathId| job.links.triggerings.get(&(path, channel)).into_iter().flatten().copied();
+        let triggerings_of = |path: PathId| {
+            job.links
+                .triggerings
+                .get(&(path, channel))
+                .into_iter()
+                .flatten()
+                .copied()
+        };
         let live = |path: PathId| VariantSet::union(self.in_part(part, path).into_iter().map(|el| project.live(el)));
-        let inner =
-            visible.iter().flat_map(|(&(content, _), set)| triggerings_of(content).map(move |path| (path, set)));
-        let inner: PerVariant<String> =
-            inner.map(|(path, set)| (project.index.text(path).to_owned(), set.and(&live(path)))).collect();
-        let known: Vec<PathId> = job.links.pdus.get(index).into_iter().flat_map(|&pdu| triggerings_of(pdu)).collect();
-        let known = known.iter().find(|&&path| !live(path).is_empty()).or(known.first()).copied();
+        let inner = visible
+            .iter()
+            .flat_map(|(&(content, _), set)| triggerings_of(content).map(move |path| (path, set)));
+        let inner: PerVariant<String> = inner
+            .map(|(path, set)| (project.index.text(path).to_owned(), set.and(&live(path))))
+            .collect();
+        let known: Vec<PathId> = job
+            .links
+            .pdus
+            .get(index)
+            .into_iter()
+            .flat_map(|&pdu| triggerings_of(pdu))
+            .collect();
+        let known = known
+            .iter()
+            .find(|&&path| !live(path).is_empty())
+            .or(known.first())
+            .copied();
         let mut variants = route.variants.and(&self.parts[part].variants);
         // Where the user's PDU has several triggerings, each keeps its own variants.
-        if let Some(own) = known.map(live).filter(|own| pdu.kind != PduKind::Packed && !own.is_empty()) {
+        if let Some(own) = known
+            .map(live)
+            .filter(|own| pdu.kind != PduKind::Packed && !own.is_empty())
+        {
             variants = own.or(&visible.variants().and(&variants));
         }
-        let (pdu_name, parent) = (path.rsplit('/').next().unwrap_or_default(), project.index.text(channel_path));
+        let (pdu_name, parent) = (
+            path.rsplit('/').next().unwrap_or_default(),
+            project.index.text(channel_path),
+        );
         let chosen = (0..self.parts.len()).find_map(|other| {
-            Some(self.pdu_triggerings.get(&(other, index, channel))?.0.rsplit('/').next()?.to_owned())
+            Some(
+                self.pdu_triggerings
+                    .get(&(other, index, channel))?
+                    .0
+                    .rsplit('/')
+                    .next()?
+                    .to_owned(),
+            )
         });
         let name = known.map(|path| project.index.name(path).to_owned()).or(chosen);
         let name =
@@ -220,7 +300,12 @@ impl<'a> Writer<'_, 'a> {
         };
         let triggers_ours = |path: PathId| {
             let targets = |el| ["I-SIGNAL-REF", "I-SIGNAL-GROUP-REF"].map(|name| project.optional_target(el, name));
-            project.index.elements(path).flat_map(targets).flatten().any(|target| ours.contains(&target))
+            project
+                .index
+                .elements(path)
+                .flat_map(targets)
+                .flatten()
+                .any(|target| ours.contains(&target))
         };
         let triggering = Triggering {
             channel,
@@ -239,13 +324,17 @@ impl<'a> Writer<'_, 'a> {
                 "I-SIGNAL-TRIGGERING-REF",
                 "I-SIGNAL-TRIGGERING",
             ],
-            inner: inner.iter().map(|(path, variants)| (path.clone(), variants.clone())).collect(),
+            inner: inner
+                .iter()
+                .map(|(path, variants)| (path.clone(), variants.clone()))
+                .collect(),
             is_stale: &triggers_ours,
             make: &make,
             pdu: Some(path),
         };
         self.write_triggering(part, job, &triggering);
-        self.pdu_triggerings.insert((part, index, channel), (format!("{parent}/{name}"), variants));
+        self.pdu_triggerings
+            .insert((part, index, channel), (format!("{parent}/{name}"), variants));
     }
 
     /// Removes PDUs of varislot's own that have no signal left in the part.
@@ -262,7 +351,11 @@ impl<'a> Writer<'_, 'a> {
         }
         let mut ports = Vec::new();
         for ((subject, _), triggerings) in &job.links.triggerings {
-            for el in triggerings.iter().flat_map(|&path| self.in_part(part, path)).collect::<Vec<_>>() {
+            for el in triggerings
+                .iter()
+                .flat_map(|&path| self.in_part(part, path))
+                .collect::<Vec<_>>()
+            {
                 ports.extend(el.find_all("I-PDU-PORT-REFS/*"));
                 if pdus.contains(subject) {
                     self.remove(el);
@@ -271,6 +364,11 @@ impl<'a> Writer<'_, 'a> {
         }
         self.remove_unused_ports(&ports);
         self.remove_from_system(part, pdus);
-        self.delist(part, pdus, "I-SIGNAL-I-PDU-GROUP", "I-SIGNAL-I-PDUS/*/I-SIGNAL-I-PDU-REF");
+        self.delist(
+            part,
+            pdus,
+            "I-SIGNAL-I-PDU-GROUP",
+            "I-SIGNAL-I-PDUS/*/I-SIGNAL-I-PDU-REF",
+        );
     }
 }

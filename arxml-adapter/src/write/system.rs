@@ -12,12 +12,22 @@ pub type Listing<'a> = (El<'a>, FxHashMap<String, VariantSet>);
 impl<'a> Writer<'_, 'a> {
     fn listing(&self, part: usize, system: PathId) -> Option<Listing<'a>> {
         let (project, mut listed) = (self.project, FxHashMap::<String, VariantSet>::default());
-        for el in
-            self.in_part(part, system).into_iter().flat_map(|el| el.find_all("FIBEX-ELEMENTS/*/FIBEX-ELEMENT-REF"))
+        for el in self
+            .in_part(part, system)
+            .into_iter()
+            .flat_map(|el| el.find_all("FIBEX-ELEMENTS/*/FIBEX-ELEMENT-REF"))
         {
-            if let Some(path) = project.index.resolve(el).ok().filter(|&path| project.index.kind(path) != "I-SIGNAL") {
+            if let Some(path) = project
+                .index
+                .resolve(el)
+                .ok()
+                .filter(|&path| project.index.kind(path) != "I-SIGNAL")
+            {
                 let variants = project.conditions.of_entry(el, &project.file_scopes);
-                listed.entry(project.index.text(path).to_owned()).or_default().add(variants);
+                listed
+                    .entry(project.index.text(path).to_owned())
+                    .or_default()
+                    .add(variants);
             }
         }
         Some((self.holder(part, system, "FIBEX-ELEMENTS")?, listed))
@@ -27,13 +37,23 @@ impl<'a> Writer<'_, 'a> {
     pub(super) fn enlist(&mut self, part: usize, job: Job, kind: &str, path: &str, variants: &VariantSet) {
         let project = self.project;
         let mut systems = self.listed.remove(&part).unwrap_or_else(|| {
-            project.index.of_kind("SYSTEM").iter().filter_map(|&system| self.listing(part, system)).collect()
+            project
+                .index
+                .of_kind("SYSTEM")
+                .iter()
+                .filter_map(|&system| self.listing(part, system))
+                .collect()
         });
         let cluster = &job.before.cluster.label.key;
         let is_named = systems.iter().any(|(_, listed)| listed.contains_key(cluster));
-        for (system, listed) in systems.iter_mut().filter(|(_, listed)| !is_named || listed.contains_key(cluster)) {
+        for (system, listed) in systems
+            .iter_mut()
+            .filter(|(_, listed)| !is_named || listed.contains_key(cluster))
+        {
             let context = project.live(*system);
-            let missing = listed.get(path).map_or(context.clone(), |known| variants.and(context).minus(known));
+            let missing = listed
+                .get(path)
+                .map_or(context.clone(), |known| variants.and(context).minus(known));
             for (_, point) in self.twins(&missing, context, &[]) {
                 let entry = reference("FIBEX-ELEMENT-REF", kind, path).inside(&["FIBEX-ELEMENT-REF-CONDITIONAL"]);
                 self.append(*system, "FIBEX-ELEMENTS", entry.with(point));

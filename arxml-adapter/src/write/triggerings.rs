@@ -42,7 +42,9 @@ impl<'a> Writer<'_, 'a> {
         triggering: &Triggering<'_, 'a>,
     ) -> Vec<El<'a>> {
         let project = self.project;
-        let Some(channel) = job.links.channels[triggering.channel.index()] else { return Vec::new() };
+        let Some(channel) = job.links.channels[triggering.channel.index()] else {
+            return Vec::new();
+        };
         let path = format!("{}/{}", project.index.text(channel), triggering.name);
         let [list, conditional, inner_reference, inner_kind] = triggering.inner_names;
         let inner = |existing: &[(PathId, El<'a>)]| -> Vec<Wanted<'a>> {
@@ -64,22 +66,40 @@ impl<'a> Writer<'_, 'a> {
                 continue;
             }
             let references = el.find_all(&format!("{list}/*/{inner_reference}"));
-            let present: Vec<(PathId, El)> =
-                references.into_iter().filter_map(|el| Some((project.index.resolve(el).ok()?, el.parent()))).collect();
+            let present: Vec<(PathId, El)> = references
+                .into_iter()
+                .filter_map(|el| Some((project.index.resolve(el).ok()?, el.parent())))
+                .collect();
             let is_unwanted = |path: PathId| {
                 (triggering.is_stale)(path)
-                    && !triggering.inner.iter().any(|(target, _)| target == project.index.text(path))
+                    && !triggering
+                        .inner
+                        .iter()
+                        .any(|(target, _)| target == project.index.text(path))
             };
-            let unwanted: Vec<El> = present.iter().filter(|(path, _)| is_unwanted(*path)).map(|(_, el)| *el).collect();
-            self.sync(el, list, inner(&present), &unwanted, &variants.and(&triggering.variants));
+            let unwanted: Vec<El> = present
+                .iter()
+                .filter(|(path, _)| is_unwanted(*path))
+                .map(|(_, el)| *el)
+                .collect();
+            self.sync(
+                el,
+                list,
+                inner(&present),
+                &unwanted,
+                &variants.and(&triggering.variants),
+            );
             for port in self.port_references(part, job, triggering, &path, &variants, Some(el)) {
                 self.append(el, triggering.port_names[2], port);
             }
             covered.add(&variants);
             staying.push(el);
         }
-        let twins: Vec<El> =
-            project.index.get(&path).map(|path| project.index.elements(path).collect()).unwrap_or_default();
+        let twins: Vec<El> = project
+            .index
+            .get(&path)
+            .map(|path| project.index.elements(path).collect())
+            .unwrap_or_default();
         // A channel that is itself split into twins needs the triggering in each.
         let mut holders = self.in_part(part, channel);
         holders.sort_by_key(|holder| holder.node.child(triggering.list).is_none());
@@ -115,38 +135,61 @@ impl<'a> Writer<'_, 'a> {
     ) -> Vec<Element> {
         let (project, [kind, name, list]) = (self.project, triggering.port_names);
         let ports_of = |el: El<'a>| {
-            el.find_all(&format!("{list}/*")).into_iter().filter_map(|port| project.index.resolve(port).ok())
+            el.find_all(&format!("{list}/*"))
+                .into_iter()
+                .filter_map(|port| project.index.resolve(port).ok())
         };
         let (own, of_twins): (Vec<PathId>, Vec<PathId>) = (
             el.into_iter().flat_map(ports_of).collect(),
             triggering.existing.iter().copied().flat_map(ports_of).collect(),
         );
-        let ends =
-            triggering.senders.iter().map(|end| (end, true)).chain(triggering.receivers.iter().map(|end| (end, false)));
+        let ends = triggering
+            .senders
+            .iter()
+            .map(|end| (end, true))
+            .chain(triggering.receivers.iter().map(|end| (end, false)));
         let mut references = Vec::new();
         for ((&ecu, needed), is_sender) in ends.filter(|((_, needed), _)| needed.intersects(variants)) {
-            let Some(&connector) = job.links.connectors.get(&(ecu, triggering.channel)) else { continue };
+            let Some(&connector) = job.links.connectors.get(&(ecu, triggering.channel)) else {
+                continue;
+            };
             let serves = |port: &&PathId| {
                 let direction = if is_sender { "OUT" } else { "IN" };
-                let fitting = project.instances(**port).filter(|el| el.has_text("COMMUNICATION-DIRECTION", direction));
+                let fitting = project
+                    .instances(**port)
+                    .filter(|el| el.has_text("COMMUNICATION-DIRECTION", direction));
                 project.index.parent(project.index.parent(**port)) == job.links.ecus[ecu]
-                    && needed.and(variants).is_subset(&VariantSet::union(fitting.map(|el| project.live(el))))
+                    && needed
+                        .and(variants)
+                        .is_subset(&VariantSet::union(fitting.map(|el| project.live(el))))
             };
-            let Some(holder) =
-                self.holder(part, connector, "ECU-COMM-PORT-INSTANCES").filter(|_| own.iter().find(serves).is_none())
+            let Some(holder) = self
+                .holder(part, connector, "ECU-COMM-PORT-INSTANCES")
+                .filter(|_| own.iter().find(serves).is_none())
             else {
                 continue;
             };
             let key = (part, format!("{path} {is_sender}"), connector);
             let inherited = of_twins.iter().find(serves);
             self.reused_ports.extend(inherited.map(|&port| (part, port)));
-            let port =
-                inherited.map(|&port| project.index.text(port).to_owned()).or_else(|| self.ports.get(&key).cloned());
+            let port = inherited
+                .map(|&port| project.index.text(port).to_owned())
+                .or_else(|| self.ports.get(&key).cloned());
             let port = port.unwrap_or_else(|| {
                 let port = self.port_name(part, connector, &key.1, &triggering.port_name);
-                self.append(holder, "ECU-COMM-PORT-INSTANCES", elements::port(kind, &port, is_sender));
-                triggering.pdu.into_iter().for_each(|pdu| self.join_group(part, job, ecu, is_sender, pdu));
-                self.ports.entry(key).or_insert(format!("{}/{port}", project.index.text(connector))).clone()
+                self.append(
+                    holder,
+                    "ECU-COMM-PORT-INSTANCES",
+                    elements::port(kind, &port, is_sender),
+                );
+                triggering
+                    .pdu
+                    .into_iter()
+                    .for_each(|pdu| self.join_group(part, job, ecu, is_sender, pdu));
+                self.ports
+                    .entry(key)
+                    .or_insert(format!("{}/{port}", project.index.text(connector)))
+                    .clone()
             });
             references.push(reference(name, kind, &port));
         }
@@ -158,7 +201,13 @@ impl<'a> Writer<'_, 'a> {
         let scope = self.parts[part].scope;
         let mut others = (0..self.parts.len()).filter(|&other| self.parts[other].scope == scope);
         let known = others.find_map(|other| {
-            Some(self.ports.get(&(other, triggering.to_owned(), connector))?.rsplit('/').next()?.to_owned())
+            Some(
+                self.ports
+                    .get(&(other, triggering.to_owned(), connector))?
+                    .rsplit('/')
+                    .next()?
+                    .to_owned(),
+            )
         });
         known.unwrap_or_else(|| self.unique(scope, self.project.index.text(connector), wish))
     }
@@ -166,14 +215,23 @@ impl<'a> Writer<'_, 'a> {
     /// Removes the ports that only removed triggerings referred to. `references` are all references to such ports.
     pub(super) fn remove_unused_ports(&mut self, references: &[El<'a>]) {
         let index = &self.project.index;
-        let resolved: Vec<(PathId, El)> =
-            references.iter().filter_map(|&el| Some((index.resolve(el).ok()?, el))).collect();
-        let (gone, staying): (Vec<_>, Vec<_>) =
-            resolved.into_iter().partition(|(_, el)| self.removed.contains(&el.parent().parent().key()));
+        let resolved: Vec<(PathId, El)> = references
+            .iter()
+            .filter_map(|&el| Some((index.resolve(el).ok()?, el)))
+            .collect();
+        let (gone, staying): (Vec<_>, Vec<_>) = resolved
+            .into_iter()
+            .partition(|(_, el)| self.removed.contains(&el.parent().parent().key()));
         for (part, files) in self.parts.iter().map(|part| &part.files).enumerate() {
-            let in_use: rustc_hash::FxHashSet<PathId> =
-                staying.iter().filter(|(_, el)| files.contains(&el.file)).map(|(port, _)| *port).collect();
-            for &(port, _) in gone.iter().filter(|(port, el)| files.contains(&el.file) && !in_use.contains(port)) {
+            let in_use: rustc_hash::FxHashSet<PathId> = staying
+                .iter()
+                .filter(|(_, el)| files.contains(&el.file))
+                .map(|(port, _)| *port)
+                .collect();
+            for &(port, _) in gone
+                .iter()
+                .filter(|(port, el)| files.contains(&el.file) && !in_use.contains(port))
+            {
                 if !self.reused_ports.contains(&(part, port)) {
                     self.in_part(part, port).into_iter().for_each(|el| self.remove(el));
                 }

@@ -26,7 +26,13 @@ impl Comparison<'_> {
         if cell.slot > network.cluster.static_slots {
             return format!("slot {} is no longer a static slot", cell.slot);
         }
-        let channels = |entry: &Entry| entry.positions.iter().map(|position| position.channel).collect::<Channels>();
+        let channels = |entry: &Entry| {
+            entry
+                .positions
+                .iter()
+                .map(|position| position.channel)
+                .collect::<Channels>()
+        };
         (self.new_sender(before, now))
             .or_else(|| (channels(old) != channels(new)).then(|| "its channels changed".to_owned()))
             .or_else(|| (new.bits > old.bits).then(|| resized(old, new)))
@@ -40,7 +46,9 @@ impl Comparison<'_> {
     fn slot_cause(&self, to: &Position, slot: u32) -> Option<String> {
         let (network, sender) = (self.new.network, to.sender?);
         let rival = |ecu: usize| {
-            let shared = self.presence[ecu].on(to.channel).and(self.presence[sender].on(to.channel));
+            let shared = self.presence[ecu]
+                .on(to.channel)
+                .and(self.presence[sender].on(to.channel));
             (ecu != sender && !shared.is_empty()).then(|| (&network.ecus[ecu].label.name, self.telling(&shared)))
         };
         let keyed =
@@ -48,11 +56,18 @@ impl Comparison<'_> {
         if let Some((ecu, _)) = keyed.filter_map(rival).next() {
             return Some(format!("slot {slot} is the key slot of {ecu}"));
         }
-        let neighbours = self.by_slot.get(&slot)?.iter().filter_map(|&other| self.old.partner[other]);
+        let neighbours = self
+            .by_slot
+            .get(&slot)?
+            .iter()
+            .filter_map(|&other| self.old.partner[other]);
         let positions = neighbours.flat_map(|other| &self.new.entries[other].positions);
         let staying = positions.filter(|p| p.channel == to.channel && p.cells.iter().any(|cell| cell.slot == slot));
         let (ecu, variants) = staying.filter_map(|position| rival(position.sender?)).next()?;
-        Some(format!("{} shared slot {slot} with {ecu} and meets it{variants}", network.ecus[sender].label.name))
+        Some(format!(
+            "{} shared slot {slot} with {ecu} and meets it{variants}",
+            network.ecus[sender].label.name
+        ))
     }
 
     /// Another item had the same bits, or a PDU on them, and the two are now in one variant.
@@ -69,8 +84,10 @@ impl Comparison<'_> {
         let others = self.by_slot.get(&cell.slot)?;
         [false, true].into_iter().find_map(|whole_pdu| {
             let own = span(before, cell, whole_pdu);
-            others.iter().filter(|&&other| other != before && Some(other) != self.old.entries[before].carrier).find_map(
-                |&other| {
+            others
+                .iter()
+                .filter(|&&other| other != before && Some(other) != self.old.entries[before].carrier)
+                .find_map(|&other| {
                     let (old, new) = (&self.old.entries[other], &self.new.entries[self.old.partner[other]?]);
                     let overlaps = old.positions.iter().flat_map(|position| &position.cells).any(|theirs| {
                         let bits = span(other, theirs, whole_pdu);
@@ -84,14 +101,15 @@ impl Comparison<'_> {
                     let shared = reach(new.routes).variants().and(&reach(entry.routes).variants());
                     (overlaps && !same_pdu && !shared.is_empty())
                         .then(|| format!("it meets {}{}", new.label.name, self.telling(&shared)))
-                },
-            )
+                })
         })
     }
 
     /// Names the new ones among the variants, or all of them if none is new.
     fn telling(&self, variants: &VariantSet) -> String {
         let new = variants.minus(&self.variants.translate(&self.old.network.all_variants()));
-        self.new.network.in_variants(if new.is_empty() { variants } else { &new })
+        self.new
+            .network
+            .in_variants(if new.is_empty() { variants } else { &new })
     }
 }

@@ -93,18 +93,39 @@ struct Comparison<'a> {
 
 pub fn diff(old: &Network, new: &Network) -> Diff {
     let comparison = Comparison::new(old, new);
-    let mut diff = Diff { is_related: comparison.new.partner.iter().any(Option::is_some), ..Diff::default() };
+    let mut diff = Diff {
+        is_related: comparison.new.partner.iter().any(Option::is_some),
+        ..Diff::default()
+    };
     let mut has_moved = vec![false; comparison.new.entries.len()];
-    let (covered_old, covered_new) = (comparison.old.covered(&comparison.new), comparison.new.covered(&comparison.old));
-    for (index, entry) in comparison.new.entries.iter().enumerate().filter(|(_, entry)| !entry.positions.is_empty()) {
+    let (covered_old, covered_new) = (
+        comparison.old.covered(&comparison.new),
+        comparison.new.covered(&comparison.old),
+    );
+    for (index, entry) in comparison
+        .new
+        .entries
+        .iter()
+        .enumerate()
+        .filter(|(_, entry)| !entry.positions.is_empty())
+    {
         let partner = comparison.new.partner[index];
         let change = match partner.filter(|&before| !comparison.old.entries[before].positions.is_empty()) {
             Some(_) if !entry.is_signal && new.pdus[index].kind == PduKind::Packed => None,
             Some(before) if entry.carrier.is_some_and(|pdu| has_moved[pdu]) => {
-                let with_pdu = |change| Change { reason: "the PDU that it was put in moves".to_owned(), ..change };
-                entry.is_item.then(|| comparison.moved(before, index)).flatten().map(with_pdu)
+                let with_pdu = |change| Change {
+                    reason: "the PDU that it was put in moves".to_owned(),
+                    ..change
+                };
+                entry
+                    .is_item
+                    .then(|| comparison.moved(before, index))
+                    .flatten()
+                    .map(with_pdu)
             }
-            Some(before) => comparison.moved(before, index).or_else(|| comparison.changed(before, index)),
+            Some(before) => comparison
+                .moved(before, index)
+                .or_else(|| comparison.changed(before, index)),
             None => (!covered_new[index]).then(|| comparison.new.change(ChangeKind::Added, index)),
         };
         if let Some(mut change) = change {
@@ -117,7 +138,8 @@ pub fn diff(old: &Network, new: &Network) -> Diff {
             }
             has_moved[index] = change.kind == ChangeKind::Moved;
             diff.affected.extend(comparison.new.ecus(index));
-            diff.affected.extend(partner.into_iter().flat_map(|before| comparison.old.ecus(before)));
+            diff.affected
+                .extend(partner.into_iter().flat_map(|before| comparison.old.ecus(before)));
             diff.changes.push(change);
         }
     }
@@ -126,28 +148,45 @@ pub fn diff(old: &Network, new: &Network) -> Diff {
         if is_gone && !entry.positions.is_empty() && !covered_old[index] {
             diff.affected.extend(comparison.old.ecus(index));
             let altered = comparison.variants.translate(&sent(entry));
-            diff.changes.push(Change { altered, ..comparison.old.change(ChangeKind::Removed, index) });
+            diff.changes.push(Change {
+                altered,
+                ..comparison.old.change(ChangeKind::Removed, index)
+            });
         }
     }
     diff.affected.extend(reframed_ecus(old, new));
     diff.changes.sort_by_key(|change| change.kind);
-    diff.untouched =
-        new.ecus.iter().map(|ecu| ecu.label.name.clone()).filter(|ecu| !diff.affected.contains(ecu)).collect();
+    diff.untouched = new
+        .ecus
+        .iter()
+        .map(|ecu| ecu.label.name.clone())
+        .filter(|ecu| !diff.affected.contains(ecu))
+        .collect();
     diff
 }
 
 /// ECUs whose frames or key slots differ although their own items may not, as when a frame was split.
 /// A change of the cluster's parameters reaches every ECU.
 fn reframed_ecus(old: &Network, new: &Network) -> Vec<String> {
-    let shape =
-        |network: &Network| (network.cluster.cycle_ns, network.cluster.payload_bits, network.cluster.static_slots);
+    let shape = |network: &Network| {
+        (
+            network.cluster.cycle_ns,
+            network.cluster.payload_bits,
+            network.cluster.static_slots,
+        )
+    };
     let views = |network: &Network| {
         let mut views: BTreeMap<String, BTreeSet<_>> = BTreeMap::new();
         for (index, ecu) in network.ecus.iter().enumerate() {
             let view = views.entry(ecu.label.name.clone()).or_default();
             view.extend(ecu.key_slots.iter().map(|key| (None, key.slot, 0, 0)));
             for (_, frame) in network.static_frames() {
-                if frame.senders.values().chain(frame.receivers.values()).any(|ecu| *ecu == index) {
+                if frame
+                    .senders
+                    .values()
+                    .chain(frame.receivers.values())
+                    .any(|ecu| *ecu == index)
+                {
                     let timings = frame.timings.iter();
                     view.extend(
                         timings.map(|t| (Some(frame.channel), t.slot, t.cycle_mask(&network.cluster), frame.bits)),
@@ -164,12 +203,18 @@ fn reframed_ecus(old: &Network, new: &Network) -> Vec<String> {
         return Vec::new();
     }
     let before = views(old);
-    views(new).into_iter().filter(|(ecu, view)| before.get(ecu) != Some(view)).map(|(ecu, _)| ecu).collect()
+    views(new)
+        .into_iter()
+        .filter(|(ecu, view)| before.get(ecu) != Some(view))
+        .map(|(ecu, _)| ecu)
+        .collect()
 }
 
 impl Side<'_> {
     fn names(&self, ecus: Vec<usize>) -> BTreeSet<String> {
-        ecus.into_iter().map(|ecu| self.network.ecus[ecu].label.name.clone()).collect()
+        ecus.into_iter()
+            .map(|ecu| self.network.ecus[ecu].label.name.clone())
+            .collect()
     }
 
     fn ecus(&self, index: usize) -> BTreeSet<String> {
@@ -183,17 +228,34 @@ impl Side<'_> {
     /// Entries that need no mention when they come or go: wrappers around signals that speak for
     /// themselves, and signals that come or go with their PDU.
     fn covered(&self, other: &Side) -> Vec<bool> {
-        let mut covered: Vec<bool> = self.entries.iter().map(|entry| !entry.is_item && !entry.is_signal).collect();
+        let mut covered: Vec<bool> = self
+            .entries
+            .iter()
+            .map(|entry| !entry.is_item && !entry.is_signal)
+            .collect();
         let first_signal = self.network.pdus.len();
-        for (index, pdu) in self.network.pdus.iter().enumerate().filter(|(index, _)| self.partner[*index].is_none()) {
-            covered[index] |= pdu.contents.iter().any(|mapping| self.partner[first_signal + mapping.signal].is_some());
+        for (index, pdu) in self
+            .network
+            .pdus
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| self.partner[*index].is_none())
+        {
+            covered[index] |= pdu
+                .contents
+                .iter()
+                .any(|mapping| self.partner[first_signal + mapping.signal].is_some());
         }
         for (index, entry) in self.entries.iter().enumerate().skip(first_signal) {
             // With a PDU on both sides, a signal is news only if one side lacks it and both show the PDU's inside.
             let is_news = |pdu: usize| {
                 self.partner[index].is_none()
                     && self.partner[pdu].is_some_and(|theirs| {
-                        other.network.pdus.get(theirs).is_some_and(|pdu| pdu.kind != PduKind::Bits)
+                        other
+                            .network
+                            .pdus
+                            .get(theirs)
+                            .is_some_and(|pdu| pdu.kind != PduKind::Bits)
                     })
             };
             covered[index] = !entry.is_item && entry.carrier.is_some_and(|pdu| !covered[pdu] && !is_news(pdu));
@@ -204,7 +266,11 @@ impl Side<'_> {
     fn change(&self, kind: ChangeKind, index: usize) -> Change {
         let entry = &self.entries[index];
         let position = entry.positions.first().cloned();
-        let (from, to) = if kind == ChangeKind::Removed { (position, None) } else { (None, position) };
+        let (from, to) = if kind == ChangeKind::Removed {
+            (position, None)
+        } else {
+            (None, position)
+        };
         Change {
             kind,
             name: entry.label.name.clone(),
@@ -214,7 +280,11 @@ impl Side<'_> {
             to,
             variants: VariantNames(sent(entry), self.variants.clone()),
             disturbed: VariantSet::EMPTY,
-            joined: if kind == ChangeKind::Removed { VariantSet::EMPTY } else { sent(entry) },
+            joined: if kind == ChangeKind::Removed {
+                VariantSet::EMPTY
+            } else {
+                sent(entry)
+            },
             reason: String::new(),
             gained_update_bit: VariantSet::EMPTY,
             altered: VariantSet::EMPTY,
@@ -233,12 +303,29 @@ impl<'a> Comparison<'a> {
             .for_each(|(index, before)| before.iter().for_each(|&before| back[before] = Some(index)));
         let mut by_slot: BTreeMap<u32, Vec<usize>> = BTreeMap::new();
         for (index, entry) in old_entries.iter().enumerate().filter(|(_, entry)| entry.is_item) {
-            let slots: BTreeSet<u32> = entry.positions.iter().flat_map(|p| &p.cells).map(|cell| cell.slot).collect();
-            slots.into_iter().for_each(|slot| by_slot.entry(slot).or_default().push(index));
+            let slots: BTreeSet<u32> = entry
+                .positions
+                .iter()
+                .flat_map(|p| &p.cells)
+                .map(|cell| cell.slot)
+                .collect();
+            slots
+                .into_iter()
+                .for_each(|slot| by_slot.entry(slot).or_default().push(index));
         }
         Self {
-            old: Side { network: old, variants: old.variants[..].into(), entries: old_entries, partner: back },
-            new: Side { network: new, variants: new.variants[..].into(), entries: new_entries, partner },
+            old: Side {
+                network: old,
+                variants: old.variants[..].into(),
+                entries: old_entries,
+                partner: back,
+            },
+            new: Side {
+                network: new,
+                variants: new.variants[..].into(),
+                entries: new_entries,
+                partner,
+            },
             variants: VariantMap::new(old, new),
             presence: new.presence(),
             by_slot,
@@ -251,8 +338,12 @@ impl<'a> Comparison<'a> {
         for position in &self.new.entries[now].positions {
             let had = |old: &Position| self.variants.translate(&old.variants).and(&position.variants);
             let on_channel = || olds.iter().filter(|old| old.channel == position.channel);
-            let stayed =
-                VariantSet::union(&on_channel().filter(|old| old.is_at(position)).map(had).collect::<Vec<_>>());
+            let stayed = VariantSet::union(
+                &on_channel()
+                    .filter(|old| old.is_at(position))
+                    .map(had)
+                    .collect::<Vec<_>>(),
+            );
             for old in on_channel().filter(|old| !old.is_at(position)) {
                 let left = had(old).minus(&stayed);
                 if !left.is_empty() {
@@ -282,18 +373,30 @@ impl<'a> Comparison<'a> {
         let mut gained = VariantSet::EMPTY;
         if new.is_item {
             reasons.extend(self.new_sender(before, now));
-            for (position, earlier) in new.positions.iter().flat_map(|p| old.positions.iter().map(move |o| (p, o))) {
+            for (position, earlier) in new
+                .positions
+                .iter()
+                .flat_map(|p| old.positions.iter().map(move |o| (p, o)))
+            {
                 let had = self.variants.translate(&earlier.variants);
                 for (bit, cycles, variants) in position.update_bits.iter().filter(|_| earlier.is_at(position)) {
-                    let same = earlier.update_bits.iter().filter(|other| other.0 == *bit && other.1 & cycles != 0);
+                    let same = earlier
+                        .update_bits
+                        .iter()
+                        .filter(|other| other.0 == *bit && other.1 & cycles != 0);
                     let known = VariantSet::union(same.map(|other| &other.2));
                     gained.add(&variants.and(&had).minus(&self.variants.translate(&known)));
                 }
             }
             reasons.extend((!gained.is_empty()).then(|| "it has a new update bit".to_owned()));
-            let (had, known) =
-                (self.variants.translate(&sent(old)), self.variants.translate(&self.old.network.all_variants()));
-            for (set, verb) in [(sent(new).and(&known).minus(&had), "now"), (had.minus(&sent(new)), "no longer")] {
+            let (had, known) = (
+                self.variants.translate(&sent(old)),
+                self.variants.translate(&self.old.network.all_variants()),
+            );
+            for (set, verb) in [
+                (sent(new).and(&known).minus(&had), "now"),
+                (had.minus(&sent(new)), "no longer"),
+            ] {
                 reasons.extend(
                     (!set.is_empty()).then(|| format!("it is {verb} sent{}", self.new.network.in_variants(&set))),
                 );
@@ -301,7 +404,13 @@ impl<'a> Comparison<'a> {
             let (heard, hears) = (self.old.names(old.receivers()), self.new.names(new.receivers()));
             // A receiver of a whole frame may or may not want this item, so only those that name it are compared.
             let named = |side: &Side, entry: &Entry| {
-                side.names(entry.routes.iter().flat_map(|route| route.receivers.values().copied()).collect())
+                side.names(
+                    entry
+                        .routes
+                        .iter()
+                        .flat_map(|route| route.receivers.values().copied())
+                        .collect(),
+                )
             };
             let differ = !named(&self.new, new).is_subset(&heard) || !named(&self.old, old).is_subset(&hears);
             if differ && !heard.is_empty() && !hears.is_empty() {

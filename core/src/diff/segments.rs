@@ -15,7 +15,10 @@ fn segments(network: &Network) -> Vec<[VariantSet; 2]> {
     let mut segments = vec![[VariantSet::EMPTY; 2]; network.pdus.len()];
     for frame in &network.frames {
         let segment = usize::from(network.is_dynamic(frame));
-        frame.mappings.iter().for_each(|mapping| segments[mapping.pdu][segment].add(&mapping.variants));
+        frame
+            .mappings
+            .iter()
+            .for_each(|mapping| segments[mapping.pdu][segment].add(&mapping.variants));
     }
     segments
 }
@@ -23,9 +26,13 @@ fn segments(network: &Network) -> Vec<[VariantSet; 2]> {
 pub fn crossings<'a>(old: &Network, new: &'a Network) -> Vec<Crossing<'a>> {
     let (before, map, mut found) = (segments(old), VariantMap::new(old, new), Vec::new());
     for ((pdu, now), partner) in new.pdus.iter().zip(segments(new)).zip(match_pdus(old, new)) {
-        let Some(then) = partner.map(|partner| &before[partner]) else { continue };
+        let Some(then) = partner.map(|partner| &before[partner]) else {
+            continue;
+        };
         for (from, to) in [(0, 1), (1, 0)] {
-            let variants = map.translate(&then[from].minus(&then[to])).and(&now[to].minus(&now[from]));
+            let variants = map
+                .translate(&then[from].minus(&then[to]))
+                .and(&now[to].minus(&now[from]));
             found.extend((!variants.is_empty()).then_some(Crossing {
                 label: &pdu.label,
                 was_dynamic: from == 1,

@@ -21,7 +21,9 @@ impl Occupant {
         let mut frame = Frame::new(Label::default(), self.channel, self.mapping.variants.clone(), bits);
         frame.timings = match Repetition::class_of(self.cycles) {
             Some((base, repetition)) => vec![FrameTiming::new(self.slot, base, repetition)],
-            None => ones(self.cycles).map(|cycle| FrameTiming::new(self.slot, cycle, Repetition::ALL[6])).collect(),
+            None => ones(self.cycles)
+                .map(|cycle| FrameTiming::new(self.slot, cycle, Repetition::ALL[6]))
+                .collect(),
         };
         frame.senders.add(self.sender, &self.mapping.variants);
         frame.mappings.push(self.mapping.clone());
@@ -33,8 +35,10 @@ impl Occupant {
 pub fn frames_for(network: &Network) -> Vec<Frame> {
     let mut slots: BTreeMap<_, Vec<Occupant>> = BTreeMap::new();
     for frame in &network.frames {
-        for (timing, &sender) in
-            frame.timings.iter().flat_map(|t| frame.senders.values().map(move |sender| (t, sender)))
+        for (timing, &sender) in frame
+            .timings
+            .iter()
+            .flat_map(|t| frame.senders.values().map(move |sender| (t, sender)))
         {
             let (channel, slot, cycles) = (frame.channel, timing.slot, timing.cycle_mask(&network.cluster));
             let occupants = frame.mappings.iter().map(|mapping| Occupant {
@@ -55,9 +59,18 @@ pub(super) fn edits(network: &Network, held: &[bool], occupants: &[Occupant]) ->
     let mut edits = Vec::new();
     for (scope, variants) in network.scopes.iter().enumerate() {
         let mut slots: BTreeMap<(Channel, u32), Vec<Occupant>> = BTreeMap::new();
-        for occupant in occupants.iter().filter(|occupant| occupant.mapping.variants.intersects(variants)) {
-            let mapping = Mapping { variants: occupant.mapping.variants.and(variants), ..occupant.mapping };
-            slots.entry((occupant.channel, occupant.slot)).or_default().push(Occupant { mapping, ..*occupant });
+        for occupant in occupants
+            .iter()
+            .filter(|occupant| occupant.mapping.variants.intersects(variants))
+        {
+            let mapping = Mapping {
+                variants: occupant.mapping.variants.and(variants),
+                ..occupant.mapping
+            };
+            slots
+                .entry((occupant.channel, occupant.slot))
+                .or_default()
+                .push(Occupant { mapping, ..*occupant });
         }
         let own = (0..network.frames.len())
             .filter(|&index| !held[index] && network.frames[index].variants.intersects(variants));
@@ -76,7 +89,10 @@ fn content<'a>(mappings: impl Iterator<Item = &'a Mapping>, within: Option<&Vari
         big_endian: false,
         ..*m
     };
-    let mut content: Vec<Mapping> = mappings.map(restrict).filter(|mapping| !mapping.variants.is_empty()).collect();
+    let mut content: Vec<Mapping> = mappings
+        .map(restrict)
+        .filter(|mapping| !mapping.variants.is_empty())
+        .collect();
     content.sort_unstable();
     content.dedup_by(|next, kept| {
         let same = (next.bit_offset, next.pdu, next.update_bit) == (kept.bit_offset, kept.pdu, kept.update_bit);
@@ -89,7 +105,10 @@ fn content<'a>(mappings: impl Iterator<Item = &'a Mapping>, within: Option<&Vari
 }
 
 fn in_cycle(occupants: &[Occupant], cycle: u32) -> impl Iterator<Item = &Mapping> {
-    occupants.iter().filter(move |occupant| occupant.cycles >> cycle & 1 == 1).map(|occupant| &occupant.mapping)
+    occupants
+        .iter()
+        .filter(move |occupant| occupant.cycles >> cycle & 1 == 1)
+        .map(|occupant| &occupant.mapping)
 }
 
 fn end_of(network: &Network, mapping: &Mapping) -> u32 {
@@ -101,8 +120,10 @@ fn end_of(network: &Network, mapping: &Mapping) -> u32 {
 /// If the frame is just what its cycles and variants need, takes that out of what is still to be framed.
 fn keep_if_right(network: &Network, frame: &Frame, slots: &mut BTreeMap<(Channel, u32), Vec<Occupant>>) -> bool {
     let [timing] = frame.timings[..] else { return false };
-    let (cycles, Some(occupants)) = (timing.cycle_mask(&network.cluster), slots.get_mut(&(frame.channel, timing.slot)))
-    else {
+    let (cycles, Some(occupants)) = (
+        timing.cycle_mask(&network.cluster),
+        slots.get_mut(&(frame.channel, timing.slot)),
+    ) else {
         return false;
     };
     let touches =
@@ -110,13 +131,17 @@ fn keep_if_right(network: &Network, frame: &Frame, slots: &mut BTreeMap<(Channel
     let mine: Vec<Occupant> = occupants.iter().filter(|occupant| touches(occupant)).cloned().collect();
     let has = content(frame.mappings.iter(), None);
     let is_sent = |o: &Occupant| {
-        frame.senders.iter().all(|(&ecu, sending)| (ecu == o.sender) || !sending.intersects(&o.mapping.variants))
+        frame
+            .senders
+            .iter()
+            .all(|(&ecu, sending)| (ecu == o.sender) || !sending.intersects(&o.mapping.variants))
     };
     let is_heard = |mapping: &Mapping| {
         let receivers = &network.pdus[mapping.pdu].routes[frame.channel.index()].receivers;
-        receivers
-            .iter()
-            .all(|(ecu, set)| set.and(&mapping.variants).is_subset(&frame.receivers.of(ecu).or(&frame.senders.of(ecu))))
+        receivers.iter().all(|(ecu, set)| {
+            set.and(&mapping.variants)
+                .is_subset(&frame.receivers.of(ecu).or(&frame.senders.of(ecu)))
+        })
     };
     // One cycle speaks for all if no occupant comes and goes among them.
     let samples = if mine.iter().all(|occupant| cycles & !occupant.cycles == 0) {
@@ -128,16 +153,32 @@ fn keep_if_right(network: &Network, frame: &Frame, slots: &mut BTreeMap<(Channel
         && frame.bits <= network.cluster.payload_bits
         && ones(samples).all(|cycle| content(in_cycle(&mine, cycle), Some(&frame.variants)) == has)
         && mine.iter().all(is_sent)
-        && has.iter().all(|mapping| is_heard(mapping) && end_of(network, mapping) <= frame.bits);
+        && has
+            .iter()
+            .all(|mapping| is_heard(mapping) && end_of(network, mapping) <= frame.bits);
     if is_right {
         occupants.retain(|occupant| !touches(occupant));
         for occupant in mine {
-            let mapping = Mapping { variants: occupant.mapping.variants.minus(&frame.variants), ..occupant.mapping };
+            let mapping = Mapping {
+                variants: occupant.mapping.variants.minus(&frame.variants),
+                ..occupant.mapping
+            };
             let parts = [
-                Occupant { cycles: occupant.cycles & cycles, mapping, ..occupant },
-                Occupant { cycles: occupant.cycles & !cycles, ..occupant },
+                Occupant {
+                    cycles: occupant.cycles & cycles,
+                    mapping,
+                    ..occupant
+                },
+                Occupant {
+                    cycles: occupant.cycles & !cycles,
+                    ..occupant
+                },
             ];
-            occupants.extend(parts.into_iter().filter(|part| part.cycles != 0 && !part.mapping.variants.is_empty()));
+            occupants.extend(
+                parts
+                    .into_iter()
+                    .filter(|part| part.cycles != 0 && !part.mapping.variants.is_empty()),
+            );
         }
     }
     is_right
@@ -146,8 +187,16 @@ fn keep_if_right(network: &Network, frame: &Frame, slots: &mut BTreeMap<(Channel
 /// The frames of one slot, for each of its senders.
 fn cut(network: &Network, occupants: &[Occupant]) -> Vec<Frame> {
     let mut frames = Vec::new();
-    for sender in occupants.iter().map(|occupant| occupant.sender).collect::<BTreeSet<_>>() {
-        let own: Vec<Occupant> = occupants.iter().filter(|occupant| occupant.sender == sender).cloned().collect();
+    for sender in occupants
+        .iter()
+        .map(|occupant| occupant.sender)
+        .collect::<BTreeSet<_>>()
+    {
+        let own: Vec<Occupant> = occupants
+            .iter()
+            .filter(|occupant| occupant.sender == sender)
+            .cloned()
+            .collect();
         let contents: Vec<Vec<Mapping>> = (0..64).map(|cycle| content(in_cycle(&own, cycle), None)).collect();
         let (first, mut open) = (frames.len(), vec![(0, Repetition::EVERY_CYCLE)]);
         while let Some((base, repetition)) = open.pop() {
@@ -156,7 +205,12 @@ fn cut(network: &Network, occupants: &[Occupant]) -> Vec<Frame> {
                 let half = Repetition::ALL[repetition.level() + 1];
                 open.extend([(base, half), (base + repetition.get(), half)]);
             } else if !content.is_empty() {
-                frames.push(frame(network, &own[0], FrameTiming::new(own[0].slot, base, repetition), content.clone()));
+                frames.push(frame(
+                    network,
+                    &own[0],
+                    FrameTiming::new(own[0].slot, base, repetition),
+                    content.clone(),
+                ));
             }
         }
         frames[first..].sort_by_key(|frame| frame.timings[0]);
@@ -166,7 +220,10 @@ fn cut(network: &Network, occupants: &[Occupant]) -> Vec<Frame> {
 
 fn frame(network: &Network, like: &Occupant, timing: FrameTiming, mappings: Vec<Mapping>) -> Frame {
     let variants = VariantSet::union(mappings.iter().map(|mapping| &mapping.variants));
-    let whole = mappings.iter().map(|mapping| &network.pdus[mapping.pdu]).find(|pdu| pdu.kind == PduKind::WholeFrame);
+    let whole = mappings
+        .iter()
+        .map(|mapping| &network.pdus[mapping.pdu])
+        .find(|pdu| pdu.kind == PduKind::WholeFrame);
     let mut frame = Frame::new(
         Label::default(),
         like.channel,
@@ -176,13 +233,20 @@ fn frame(network: &Network, like: &Occupant, timing: FrameTiming, mappings: Vec<
     frame.senders.add(like.sender, &frame.variants);
     for mapping in &mappings {
         let route = &network.pdus[mapping.pdu].routes[like.channel.index()];
-        for (&ecu, variants) in
-            route.receivers.iter().chain(route.inherited.iter()).filter(|(ecu, _)| **ecu != like.sender)
+        for (&ecu, variants) in route
+            .receivers
+            .iter()
+            .chain(route.inherited.iter())
+            .filter(|(ecu, _)| **ecu != like.sender)
         {
             frame.receivers.add(ecu, &variants.and(&mapping.variants));
         }
     }
-    Frame { timings: vec![timing], mappings, ..frame }
+    Frame {
+        timings: vec![timing],
+        mappings,
+        ..frame
+    }
 }
 
 /// Whether an existing frame could become a wanted one.
@@ -196,9 +260,20 @@ fn pair_up(
     mut stale: Vec<usize>,
     wanted: Vec<Frame>,
 ) -> Vec<FrameEdit> {
-    let pdus = |frame: &Frame| frame.mappings.iter().map(|mapping| mapping.pdu).collect::<BTreeSet<_>>();
+    let pdus = |frame: &Frame| {
+        frame
+            .mappings
+            .iter()
+            .map(|mapping| mapping.pdu)
+            .collect::<BTreeSet<_>>()
+    };
     let slot = |frame: &Frame| frame.timings.first().map(|timing| timing.slot);
-    let cycles = |frame: &Frame| frame.timings.first().map_or(0, |timing| timing.cycle_mask(&network.cluster));
+    let cycles = |frame: &Frame| {
+        frame
+            .timings
+            .first()
+            .map_or(0, |timing| timing.cycle_mask(&network.cluster))
+    };
     let alike = |old: &Frame, new: &Frame| old.channel == new.channel && old.senders.values().eq(new.senders.values());
     let shares = |old: &Frame, new: &Frame| old.mappings.iter().any(|a| new.mappings.iter().any(|b| a.pdu == b.pdu));
     let tests: [Test; 4] = [
@@ -209,11 +284,18 @@ fn pair_up(
         &|old, new| slot(old) == slot(new) && shares(old, new),
         &|old, new| old.mappings.len() == new.mappings.len() && shares(old, new) && pdus(old) == pdus(new),
     ];
-    let mut edits: Vec<FrameEdit> =
-        wanted.into_iter().map(|frame| FrameEdit { scope, existing: None, wanted: Some(frame) }).collect();
+    let mut edits: Vec<FrameEdit> = wanted
+        .into_iter()
+        .map(|frame| FrameEdit {
+            scope,
+            existing: None,
+            wanted: Some(frame),
+        })
+        .collect();
     let take = |from: &mut Vec<usize>, new: &Frame, test: Test| {
-        let position =
-            from.iter().position(|&old| alike(&network.frames[old], new) && test(&network.frames[old], new))?;
+        let position = from
+            .iter()
+            .position(|&old| alike(&network.frames[old], new) && test(&network.frames[old], new))?;
         Some(from.remove(position))
     };
     for test in tests {
@@ -243,6 +325,10 @@ fn pair_up(
             new.label = old.label.clone();
         }
     }
-    edits.extend(stale.into_iter().map(|index| FrameEdit { scope, existing: Some(index), wanted: None }));
+    edits.extend(stale.into_iter().map(|index| FrameEdit {
+        scope,
+        existing: Some(index),
+        wanted: None,
+    }));
     edits
 }

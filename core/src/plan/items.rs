@@ -70,7 +70,11 @@ pub fn derive(
     let (members, sender_of, senders) = senders(network, &presence);
     let problem = Problem {
         payload_bits: network.cluster.payload_bits,
-        alignment: if network.pdus.iter().any(|pdu| pdu.kind == PduKind::Bits) { 1 } else { 8 },
+        alignment: if network.pdus.iter().any(|pdu| pdu.kind == PduKind::Bits) {
+            1
+        } else {
+            8
+        },
         static_slots: network.cluster.static_slots,
         variants: network.variants.len(),
         senders,
@@ -79,20 +83,56 @@ pub fn derive(
         holds: held.holds.clone(),
         future: rules.future.clone(),
     };
-    let derived = Derived { problem, sources: Vec::new(), members, sender_of, leaders: Vec::new() };
-    let mut deriver =
-        Deriver { network, held, rules, leader, derived, disputed: VariantSet::EMPTY, errors: Vec::new() };
+    let derived = Derived {
+        problem,
+        sources: Vec::new(),
+        members,
+        sender_of,
+        leaders: Vec::new(),
+    };
+    let mut deriver = Deriver {
+        network,
+        held,
+        rules,
+        leader,
+        derived,
+        disputed: VariantSet::EMPTY,
+        errors: Vec::new(),
+    };
     for (index, (pdu, history)) in network.pdus.iter().zip(histories).enumerate() {
         if is_routed(&pdu.routes) && held.pdus.get(index) != Some(&true) {
             deriver.add_pdu(index, pdu, history);
         }
     }
-    for &(ecu, bits, repetition) in rules.keep_free.iter().filter(|(ecu, ..)| presence[*ecu] != Presence::default()) {
-        let item = Item::new(deriver.derived.sender_of[ecu], bits, repetition, presence[ecu].variants());
+    for &(ecu, bits, repetition) in rules
+        .keep_free
+        .iter()
+        .filter(|(ecu, ..)| presence[*ecu] != Presence::default())
+    {
+        let item = Item::new(
+            deriver.derived.sender_of[ecu],
+            bits,
+            repetition,
+            presence[ecu].variants(),
+        );
         let channels = presence[ecu].channels().iter().take(1).collect();
-        deriver.push(Item { channels, weight: 0, ..item }, None, Vec::new(), false);
+        deriver.push(
+            Item {
+                channels,
+                weight: 0,
+                ..item
+            },
+            None,
+            Vec::new(),
+            false,
+        );
     }
-    let Deriver { mut derived, disputed, errors, .. } = deriver;
+    let Deriver {
+        mut derived,
+        disputed,
+        errors,
+        ..
+    } = deriver;
     if !errors.is_empty() {
         return Err(Failure::BadInput(errors));
     }
@@ -106,7 +146,12 @@ pub fn derive(
 fn senders(network: &Network, presence: &[Presence]) -> (Vec<Vec<usize>>, Vec<usize>, Vec<Presence>) {
     let mut members: Vec<Vec<usize>> = (0..network.ecus.len()).map(|ecu| vec![ecu]).collect();
     let (mut sender_of, mut joint): (Vec<usize>, _) = ((0..network.ecus.len()).collect(), presence.to_vec());
-    for route in network.pdus.iter().flat_map(|pdu| &pdu.routes).filter(|route| route.senders.len() > 1) {
+    for route in network
+        .pdus
+        .iter()
+        .flat_map(|pdu| &pdu.routes)
+        .filter(|route| route.senders.len() > 1)
+    {
         for (&a, &b) in route.senders.values().zip(route.senders.values().skip(1)) {
             let (a, b) = (sender_of[a], sender_of[b]);
             if a != b && !joint[a].variants().intersects(&joint[b].variants()) {
@@ -128,7 +173,11 @@ fn claims(network: &Network, rules: &Rules, presence: &[Presence], sender_of: &[
         .enumerate()
         .flat_map(|(ecu, node)| node.key_slots.iter().map(move |k| (ecu, k.slot, &k.variants)));
     keys.chain(rules.ecu_slots.iter().map(|&(ecu, slot)| (ecu, slot, &all)))
-        .map(|(ecu, slot, variants)| Claim { slot, sender: sender_of[ecu], presence: presence[ecu].within(variants) })
+        .map(|(ecu, slot, variants)| Claim {
+            slot,
+            sender: sender_of[ecu],
+            presence: presence[ecu].within(variants),
+        })
         .filter(|claim| {
             claim.presence != Presence::default() && (1..=network.cluster.static_slots).contains(&claim.slot)
         })
@@ -141,10 +190,19 @@ pub fn impossible(network: &Network, label: &Label, bits: u32, timing: &Timing) 
     let (code, message) = if bits == 0 {
         ("length", format!("{name} has no length"))
     } else if bits > cluster.payload_bits {
-        ("too-wide", format!("{name} has {bits} bits, but the static payload has only {}", cluster.payload_bits))
+        (
+            "too-wide",
+            format!(
+                "{name} has {bits} bits, but the static payload has only {}",
+                cluster.payload_bits
+            ),
+        )
     } else if let Some(period) = timing.period_ns.filter(|period| *period < cluster.cycle_ns) {
         let (period, cycle) = (show_time(period), show_time(cluster.cycle_ns));
-        ("period", format!("{name} has a period of {period}, but a static slot comes only once in a cycle of {cycle}"))
+        (
+            "period",
+            format!("{name} has a period of {period}, but a static slot comes only once in a cycle of {cycle}"),
+        )
     } else if timing.window(cluster.cycle_ns) == 0 {
         (
             "window",
@@ -163,24 +221,38 @@ impl Deriver<'_> {
     /// The repetition and window that suit the PDU and all its signals.
     fn demand(&self, pdu: &Pdu, history: &PduHistory) -> Option<(Repetition, u64)> {
         let cluster = &self.network.cluster;
-        let timings = || carried(self.network, pdu).map(|(_, timing, _)| timing).chain([&pdu.timing]);
+        let timings = || {
+            carried(self.network, pdu)
+                .map(|(_, timing, _)| timing)
+                .chain([&pdu.timing])
+        };
         let period = timings().filter_map(|timing| timing.period_ns).min();
-        let slowest =
-            period.map(|period| cluster.repetition(period).unwrap_or(Repetition::EVERY_CYCLE)).or(history.repetition)?;
+        let slowest = period
+            .map(|period| cluster.repetition(period).unwrap_or(Repetition::EVERY_CYCLE))
+            .or(history.repetition)?;
         let window = |repetition: Repetition| {
-            timings()
-                .fold(u64::MAX, |all, timing| all & repetition.spread(repetition.fold(timing.window(cluster.cycle_ns))))
+            timings().fold(u64::MAX, |all, timing| {
+                all & repetition.spread(repetition.fold(timing.window(cluster.cycle_ns)))
+            })
         };
         // Windows that no one class meets are met by sending more often.
-        let mut faster =
-            Repetition::ALL[..=slowest.level()].iter().rev().map(|&repetition| (repetition, window(repetition)));
+        let mut faster = Repetition::ALL[..=slowest.level()]
+            .iter()
+            .rev()
+            .map(|&repetition| (repetition, window(repetition)));
         Some(faster.find(|(_, window)| *window != 0).unwrap_or((slowest, 0)))
     }
 
     fn add_pdu(&mut self, index: usize, pdu: &Pdu, history: &PduHistory) {
-        let Some((repetition, window)) = self.demand(pdu, history) else { return };
-        let mut senders: Vec<usize> =
-            pdu.routes.iter().flat_map(|r| r.senders.values()).map(|&e| self.derived.sender_of[e]).collect();
+        let Some((repetition, window)) = self.demand(pdu, history) else {
+            return;
+        };
+        let mut senders: Vec<usize> = pdu
+            .routes
+            .iter()
+            .flat_map(|r| r.senders.values())
+            .map(|&e| self.derived.sender_of[e])
+            .collect();
         senders.sort_unstable();
         senders.dedup();
         let fault = impossible(self.network, &pdu.label, pdu.bits, &pdu.timing).or_else(|| {
@@ -193,17 +265,36 @@ impl Deriver<'_> {
             return;
         }
         let pinned = pdu.pinned || carried(self.network, pdu).any(|(.., pinned)| pinned);
-        let guests = pdu.contents.iter().filter(|mapping| self.network.signals[mapping.signal].guest).count();
-        let weight = if pdu.kind == PduKind::Packed { pdu.contents.len() } else { 1 + guests } as u32;
-        let bits = if pdu.kind == PduKind::WholeFrame { self.network.cluster.payload_bits } else { pdu.bits };
+        let guests = pdu
+            .contents
+            .iter()
+            .filter(|mapping| self.network.signals[mapping.signal].guest)
+            .count();
+        let weight = if pdu.kind == PduKind::Packed {
+            pdu.contents.len()
+        } else {
+            1 + guests
+        } as u32;
+        let bits = if pdu.kind == PduKind::WholeFrame {
+            self.network.cluster.payload_bits
+        } else {
+            pdu.bits
+        };
         for &sender in &senders {
             let own = |route: &crate::Route| {
                 VariantSet::union(
-                    route.senders.iter().filter(|(e, _)| self.derived.sender_of[**e] == sender).map(|(_, set)| set),
+                    route
+                        .senders
+                        .iter()
+                        .filter(|(e, _)| self.derived.sender_of[**e] == sender)
+                        .map(|(_, set)| set),
                 )
             };
-            let sent =
-                if senders.len() == 1 { sending(pdu) } else { Presence([own(&pdu.routes[0]), own(&pdu.routes[1])]) };
+            let sent = if senders.len() == 1 {
+                sending(pdu)
+            } else {
+                Presence([own(&pdu.routes[0]), own(&pdu.routes[1])])
+            };
             let is_own = |stay: &&Stay| {
                 senders.len() == 1 || stay.sender.is_none_or(|ecu| self.derived.sender_of[ecu] == sender)
             };
@@ -217,7 +308,8 @@ impl Deriver<'_> {
             };
             if pinned && stays.is_empty() {
                 let message = format!("{} is pinned, but has no position to stay at", pdu.label.name);
-                self.errors.push(Diagnostic::error("pinned", &pdu.label.origin, message));
+                self.errors
+                    .push(Diagnostic::error("pinned", &pdu.label.origin, message));
             }
             self.add_item(index, item, stays, history);
         }
@@ -237,7 +329,12 @@ impl Deriver<'_> {
         }
         let rank = |(_, _, variants): &&(Placement, Channels, VariantSet)| {
             let leads = self.leader.is_some_and(|leader| variants.contains(leader));
-            Reverse((!variants.is_subset(&history.older), leads, variants.minus(&protected).len(), variants.len()))
+            Reverse((
+                !variants.is_subset(&history.older),
+                leads,
+                variants.minus(&protected).len(),
+                variants.len(),
+            ))
         };
         let Some((main, _, had)) = places.iter().min_by_key(rank).cloned() else {
             return self.push(item, Some(pdu), stays, history.had_update_bit);
@@ -247,10 +344,18 @@ impl Deriver<'_> {
             self.disputed.add(&elsewhere.or(&had));
         }
         let main_is_older = !had.is_empty() && had.is_subset(&history.older) && item.variants.is_subset(&protected);
-        let split = if main_is_older { protected.clone() } else { elsewhere.and(&protected) };
+        let split = if main_is_older {
+            protected.clone()
+        } else {
+            elsewhere.and(&protected)
+        };
         for (placement, channels, variants) in places.iter().filter(|place| place.2.intersects(&split)) {
             let (variants, channels) = (variants.and(&split), channels.and(item.channels));
-            let own = stays.iter().filter(|stay| stay.placement == *placement).cloned().collect();
+            let own = stays
+                .iter()
+                .filter(|stay| stay.placement == *placement)
+                .cloned()
+                .collect();
             let older = Item {
                 baseline: Some(*placement),
                 released: variants.clone(),
@@ -265,9 +370,14 @@ impl Deriver<'_> {
         }
         item.variants = item.variants.minus(&split);
         item.released = protected.and(&had).minus(&split);
-        item.pinned |= stays.iter().any(|stay| stay.placement == main && is_reserved(self.network, stay));
+        item.pinned |= stays
+            .iter()
+            .any(|stay| stay.placement == main && is_reserved(self.network, stay));
         item.weight *= u32::from(stays.iter().any(|stay| stay.counts));
-        let (members, presence) = (&self.derived.members[item.sender], &self.derived.problem.senders[item.sender]);
+        let (members, presence) = (
+            &self.derived.members[item.sender],
+            &self.derived.problem.senders[item.sender],
+        );
         let is_clear = self.held.holds.is_empty()
             || self.held.tolerates(
                 self.network,
@@ -286,14 +396,21 @@ impl Deriver<'_> {
         update_bits::mark_existing(&mut item, &stays, self.network.cluster.payload_bits);
         item.tail = u32::from(had_update_bit);
         self.derived.problem.items.push(item);
-        self.derived.sources.push(Source { pdu, stays, had_update_bit, spare_bit: None });
+        self.derived.sources.push(Source {
+            pdu,
+            stays,
+            had_update_bit,
+            spare_bit: None,
+        });
     }
 }
 
 /// The label, timing and pin of all that is in a PDU.
 fn carried<'n>(network: &'n Network, pdu: &'n Pdu) -> impl Iterator<Item = (&'n Label, &'n Timing, bool)> {
     let signals = pdu.contents.iter().map(|mapping| &network.signals[mapping.signal]);
-    signals.map(|signal| (&signal.label, &signal.timing, signal.pinned)).chain(network.inside(pdu))
+    signals
+        .map(|signal| (&signal.label, &signal.timing, signal.pinned))
+        .chain(network.inside(pdu))
 }
 
 /// Where a PDU has a sender.

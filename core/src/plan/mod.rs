@@ -44,7 +44,16 @@ impl Default for Rules {
     fn default() -> Self {
         let (options, released, ecu_slots, keep_free, future) = Default::default();
         let pdu_name = "Pdu_{ecu}_{repetition}_{n}".to_owned();
-        Self { options, fresh: false, released, add_update_bits: true, ecu_slots, keep_free, future, pdu_name }
+        Self {
+            options,
+            fresh: false,
+            released,
+            add_update_bits: true,
+            ecu_slots,
+            keep_free,
+            future,
+            pdu_name,
+        }
     }
 }
 
@@ -90,17 +99,37 @@ struct Planner<'a> {
 /// Schedules the network. With no `baselines`, its own frames are the baseline.
 pub fn plan(network: &Network, baselines: &[&Network], rules: &Rules, control: &Control) -> Result<Plan, Failure> {
     let mut planner = Planner::new(network, baselines, rules, control);
-    let Solved { packed, derived, schedule } = planner.best_solution()?;
+    let Solved {
+        packed,
+        derived,
+        schedule,
+    } = planner.best_solution()?;
     if schedule.slots > network.cluster.static_slots {
-        return Err(failure::does_not_fit(&packed.network, network, &derived, &schedule, baselines, rules, control));
+        return Err(failure::does_not_fit(
+            &packed.network,
+            network,
+            &derived,
+            &schedule,
+            baselines,
+            rules,
+            control,
+        ));
     }
     let mut diagnostics = std::mem::take(&mut planner.warnings);
     let mut target = packed.network;
     let occupants = occupants::of(&mut target, &derived, &schedule, rules, &mut diagnostics);
-    let frames = if target.framed { framing::edits(&target, &planner.held.frames, &occupants) } else { Vec::new() };
+    let frames = if target.framed {
+        framing::edits(&target, &planner.held.frames, &occupants)
+    } else {
+        Vec::new()
+    };
     let mut is_held = planner.held.frames.iter();
     target.frames.retain(|_| is_held.next() == Some(&true));
-    target.frames.extend(occupants.iter().map(|occupant| occupant.as_frame(network.cluster.payload_bits)));
+    target.frames.extend(
+        occupants
+            .iter()
+            .map(|occupant| occupant.as_frame(network.cluster.payload_bits)),
+    );
     Ok(Plan {
         network: target,
         changed_pdus: packed.changed,
@@ -117,7 +146,13 @@ pub(crate) struct Fresh(Network, Derived);
 impl Fresh {
     /// New PDUs have at most `pdu_bits`.
     pub fn new(network: &Network, rules: &Rules, pdu_bits: u32) -> Result<Self, Failure> {
-        let (rules, control) = (Rules { fresh: true, ..rules.clone() }, Control::default());
+        let (rules, control) = (
+            Rules {
+                fresh: true,
+                ..rules.clone()
+            },
+            Control::default(),
+        );
         let planner = Planner::new(network, &[], &rules, &control);
         let (packed, derived) = planner.derive(None, &vec![Policy::at_most(pdu_bits); network.ecus.len()])?;
         Ok(Self(packed.network, derived))
@@ -140,9 +175,20 @@ impl<'a> Planner<'a> {
     fn new(network: &'a Network, baselines: &[&Network], rules: &'a Rules, control: &'a Control) -> Self {
         let own = crate::wire::pdu_positions(network);
         let mut held = Held::find(network, &own, rules.fresh);
-        let warnings = baselines.iter().filter_map(|old| held.add_foreign_slots(network, old)).collect();
+        let warnings = baselines
+            .iter()
+            .filter_map(|old| held.add_foreign_slots(network, old))
+            .collect();
         let baseline = Baseline::read(network, own, baselines, rules);
-        Self { network, rules, held, baseline, control, warnings, solve_time: Duration::ZERO }
+        Self {
+            network,
+            rules,
+            held,
+            baseline,
+            control,
+            warnings,
+            solve_time: Duration::ZERO,
+        }
     }
 
     fn derive(&self, leader: Option<usize>, policies: &[Policy]) -> Result<(packing::Packed, Derived), Failure> {
@@ -158,7 +204,11 @@ impl<'a> Planner<'a> {
         let schedule = solve(&derived.problem, &self.rules.options, self.control);
         self.solve_time += started.elapsed() + packed.time;
         let schedule = schedule.map_err(|error| failure::from_solver(&packed.network, &derived, &error))?;
-        Ok(Solved { packed, derived, schedule })
+        Ok(Solved {
+            packed,
+            derived,
+            schedule,
+        })
     }
 
     /// Tries the ways to pack loose signals, and the ways to settle variants that disagree on positions.
@@ -170,7 +220,10 @@ impl<'a> Planner<'a> {
             let mut fewest: Vec<u32> = (0..policies.len()).map(|ecu| slots(&best, ecu)).collect();
             for &policy in &Policy::ALL[1..] {
                 let solved = self.solve(None, &vec![policy; policies.len()])?;
-                for ecu in (0..policies.len()).filter(|&ecu| slots(&solved, ecu) < fewest[ecu]).collect::<Vec<_>>() {
+                for ecu in (0..policies.len())
+                    .filter(|&ecu| slots(&solved, ecu) < fewest[ecu])
+                    .collect::<Vec<_>>()
+                {
                     (policies[ecu], fewest[ecu]) = (policy, slots(&solved, ecu));
                 }
             }
@@ -183,7 +236,12 @@ impl<'a> Planner<'a> {
         for leader in best.derived.leaders.clone() {
             best = std::cmp::min_by_key(best, self.solve(Some(leader), &policies)?, cost);
         }
-        relax::loosen_bounds(&best.packed.network, &best.derived, &self.rules.options, &mut best.schedule);
+        relax::loosen_bounds(
+            &best.packed.network,
+            &best.derived,
+            &self.rules.options,
+            &mut best.schedule,
+        );
         Ok(best)
     }
 }

@@ -32,7 +32,14 @@ pub fn of(
         let Some(pdu) = source.pdu else { continue };
         let mut add = |at: Placement, variants: &VariantSet, kept| {
             let reach = Presence::new(item.channels, variants);
-            slots.entry(at.slot).or_default().push(Placed { pdu, item, source, at, reach, kept });
+            slots.entry(at.slot).or_default().push(Placed {
+                pdu,
+                item,
+                source,
+                at,
+                reach,
+                kept,
+            });
         };
         match (item.baseline, schedule.kept[index]) {
             (Some(old), false) if !item.released.is_empty() => {
@@ -53,7 +60,11 @@ pub fn of(
             occupants.extend(placed.occupants(network, &derived.members[placed.item.sender], &bits));
         }
     }
-    network.pdus.iter_mut().zip(older).for_each(|(pdu, older)| pdu.older = older);
+    network
+        .pdus
+        .iter_mut()
+        .zip(older)
+        .for_each(|(pdu, older)| pdu.older = older);
     occupants
 }
 
@@ -71,12 +82,16 @@ fn update_bits_of(
     let needed = network.framed && update_bits::is_needed(pdu, placed.at.repetition, &network.cluster);
     let mates = || {
         let shares = |other: &&Placed| other.at.cycles() & placed.at.cycles() != 0 && other.reach.meets(&placed.reach);
-        slot.iter().filter(move |other| other.pdu != placed.pdu && shares(other))
+        slot.iter()
+            .filter(move |other| other.pdu != placed.pdu && shares(other))
     };
     if !placed.kept {
         let wanted = placed.source.had_update_bit || (needed && rules.add_update_bits && mates().next().is_some());
         let bit = placed.at.bit_offset + placed.item.bits;
-        return (wanted && bit < network.cluster.payload_bits).then_some((bit, u64::MAX, all)).into_iter().collect();
+        return (wanted && bit < network.cluster.payload_bits)
+            .then_some((bit, u64::MAX, all))
+            .into_iter()
+            .collect();
     }
     let mut bits = placed.inherited_bits();
     if !needed || !rules.add_update_bits {
@@ -86,14 +101,22 @@ fn update_bits_of(
         // Variants in other files than those where the two meet see no change in the frame.
         let meeting = all.and(&mate.reach.variants());
         let variants = network.scopes_of(&meeting);
-        let lacking = placed.item.marks.iter().filter(|mark| !mark.in_use).fold(0, |all, mark| all | mark.cycles)
+        let lacking = placed
+            .item
+            .marks
+            .iter()
+            .filter(|mark| !mark.in_use)
+            .fold(0, |all, mark| all | mark.cycles)
             & mate.at.cycles();
         match placed.source.spare_bit {
             _ if lacking == 0 => {}
             Some(bit) => bits.push((bit, lacking, variants)),
             None => {
-                let (name, other, variants) =
-                    (&pdu.label.name, &network.pdus[mate.pdu].label.name, network.in_variants(&meeting));
+                let (name, other, variants) = (
+                    &pdu.label.name,
+                    &network.pdus[mate.pdu].label.name,
+                    network.in_variants(&meeting),
+                );
                 let message = format!(
                     "{name} now shares a frame with {other}{variants} and cannot be given the update bit that it needs"
                 );
@@ -106,7 +129,10 @@ fn update_bits_of(
 
 impl Placed<'_> {
     fn stays(&self) -> impl Iterator<Item = &super::baseline::Stay> {
-        self.source.stays.iter().filter(|stay| Some(stay.placement) == self.item.baseline)
+        self.source
+            .stays
+            .iter()
+            .filter(|stay| Some(stay.placement) == self.item.baseline)
     }
 
     fn had_variants(&self) -> VariantSet {
@@ -117,15 +143,24 @@ impl Placed<'_> {
     fn inherited_bits(&self) -> Bits {
         let mut bits: Bits = self.stays().flat_map(|stay| stay.update_bits.iter().cloned()).collect();
         let newcomers = self.reach.variants().minus(&self.had_variants());
-        bits.extend(bits.iter().map(|&(bit, cycles, _)| (bit, cycles, newcomers.clone())).collect::<Vec<_>>());
+        bits.extend(
+            bits.iter()
+                .map(|&(bit, cycles, _)| (bit, cycles, newcomers.clone()))
+                .collect::<Vec<_>>(),
+        );
         bits
     }
 
     fn occupants(&self, network: &Network, ecus: &[usize], bits: &Bits) -> Vec<Occupant> {
         let mut occupants = Vec::new();
-        for (channel, &ecu) in Channel::BOTH.into_iter().flat_map(|channel| ecus.iter().map(move |ecu| (channel, ecu)))
+        for (channel, &ecu) in Channel::BOTH
+            .into_iter()
+            .flat_map(|channel| ecus.iter().map(move |ecu| (channel, ecu)))
         {
-            let sent = network.pdus[self.pdu].routes[channel.index()].senders.of(&ecu).and(self.reach.on(channel));
+            let sent = network.pdus[self.pdu].routes[channel.index()]
+                .senders
+                .of(&ecu)
+                .and(self.reach.on(channel));
             // An update bit that the baseline has on the other channel only is not one on this channel.
             let is_foreign = |bit: &&(u32, u64, VariantSet)| {
                 let has = |stay: &&super::baseline::Stay| stay.update_bits.contains(bit);
@@ -139,11 +174,19 @@ impl Placed<'_> {
                     continue;
                 }
                 let mut left = self.at.cycles();
-                let choices = members[1..].iter().map(|&member| (Some(bits[member - 1].0), bits[member - 1].1));
+                let choices = members[1..]
+                    .iter()
+                    .map(|&member| (Some(bits[member - 1].0), bits[member - 1].1));
                 for (update_bit, cycles) in choices.chain([(None, u64::MAX)]) {
                     if left & cycles != 0 {
                         let (pdu, bit_offset, variants) = (self.pdu, self.at.bit_offset, variants.clone());
-                        let mapping = Mapping { bit_offset, pdu, update_bit, variants, big_endian: false };
+                        let mapping = Mapping {
+                            bit_offset,
+                            pdu,
+                            update_bit,
+                            variants,
+                            big_endian: false,
+                        };
                         occupants.push(Occupant {
                             channel,
                             slot: self.at.slot,

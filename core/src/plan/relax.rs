@@ -16,7 +16,10 @@ pub fn relaxations(network: &Network, derived: &Derived) -> Option<[Problem; 2]>
     if !packs.contains(&true) {
         return None;
     }
-    let given = items().filter(|(_, pdu)| !is_packed(*pdu)).map(|(item, _)| item.clone()).collect();
+    let given = items()
+        .filter(|(_, pdu)| !is_packed(*pdu))
+        .map(|(item, _)| item.clone())
+        .collect();
     let mut dissolved = Vec::new();
     for (item, pdu) in items() {
         match pdu.filter(|pdu| packs[item.sender] && matches!(pdu.kind, PduKind::Packed | PduKind::Signals)) {
@@ -25,14 +28,19 @@ pub fn relaxations(network: &Network, derived: &Derived) -> Option<[Problem; 2]>
             None => dissolved.push(item.clone()),
         }
     }
-    Some([given, dissolved].map(|items| Problem { items, ..derived.problem.clone() }))
+    Some([given, dissolved].map(|items| Problem {
+        items,
+        ..derived.problem.clone()
+    }))
 }
 
 fn signals<'a>(network: &'a Network, pdu: &'a Pdu, item: &'a Item) -> impl Iterator<Item = Item> + 'a {
     pdu.contents.iter().filter_map(move |mapping| {
         let (signal, variants) = (&network.signals[mapping.signal], mapping.variants.and(&item.variants));
         let period = signal.timing.period_ns.filter(|_| pdu.kind == PduKind::Packed);
-        let repetition = period.and_then(|period| network.cluster.repetition(period)).unwrap_or(item.repetition);
+        let repetition = period
+            .and_then(|period| network.cluster.repetition(period))
+            .unwrap_or(item.repetition);
         (signal.bits > 0 && !variants.is_empty()).then(|| Item {
             channels: item.channels,
             ..Item::new(item.sender, signal.bits.min(item.bits), repetition, variants)
@@ -43,7 +51,9 @@ fn signals<'a>(network: &'a Network, pdu: &'a Pdu, item: &'a Item) -> impl Itera
 /// Makes the schedule's bounds hold for every packing.
 pub fn loosen_bounds(network: &Network, derived: &Derived, options: &Options, schedule: &mut Schedule) {
     if let Some(problems) = relaxations(network, derived) {
-        let found = problems.iter().filter_map(|problem| bounds(problem, schedule.slots, options));
+        let found = problems
+            .iter()
+            .filter_map(|problem| bounds(problem, schedule.slots, options));
         (schedule.lower_bound, schedule.tight_bound) = found.fold((0, 0), |a, b| (a.0.max(b.0), a.1.max(b.1)));
     }
 }

@@ -20,10 +20,19 @@ pub fn is_needed(pdu: &Pdu, repetition: Repetition, cluster: &Cluster) -> bool {
 /// the item itself makes that position unusable.
 pub fn mark_existing(item: &mut Item, stays: &[Stay], payload_bits: u32) {
     let Some(at) = item.baseline else { return };
-    for &(bit, cycles, _) in stays.iter().filter(|stay| stay.placement == at).flat_map(|stay| &stay.update_bits) {
+    for &(bit, cycles, _) in stays
+        .iter()
+        .filter(|stay| stay.placement == at)
+        .flat_map(|stay| &stay.update_bits)
+    {
         match item.marks.iter_mut().find(|mark| mark.bit_offset == bit) {
             Some(mark) => mark.cycles |= cycles,
-            None => item.marks.push(Mark { bit_offset: bit, bits: 1, cycles, in_use: true }),
+            None => item.marks.push(Mark {
+                bit_offset: bit,
+                bits: 1,
+                cycles,
+                in_use: true,
+            }),
         }
     }
     let is_bad =
@@ -40,32 +49,69 @@ pub fn make_room(network: &Network, derived: &mut Derived, rules: &Rules) {
         return;
     }
     let (cluster, problem) = (&network.cluster, &derived.problem);
-    let placed: Vec<_> = problem.items.iter().map(|item| item.baseline.filter(|at| problem.allows(item, at))).collect();
+    let placed: Vec<_> = problem
+        .items
+        .iter()
+        .map(|item| item.baseline.filter(|at| problem.allows(item, at)))
+        .collect();
     let mut taken: BTreeMap<u32, Vec<u64>> = BTreeMap::new();
-    for (item, at) in problem.items.iter().zip(&placed).filter_map(|(item, at)| Some((item, (*at)?))) {
-        let bits = taken.entry(at.slot).or_insert_with(|| vec![0; cluster.payload_bits as usize]);
-        bits[at.bit_offset as usize..][..item.bits as usize].iter_mut().for_each(|cycles| *cycles |= at.cycles());
-        item.marks.iter().for_each(|mark| bits[mark.bit_offset as usize] |= mark.cycles);
+    for (item, at) in problem
+        .items
+        .iter()
+        .zip(&placed)
+        .filter_map(|(item, at)| Some((item, (*at)?)))
+    {
+        let bits = taken
+            .entry(at.slot)
+            .or_insert_with(|| vec![0; cluster.payload_bits as usize]);
+        bits[at.bit_offset as usize..][..item.bits as usize]
+            .iter_mut()
+            .for_each(|cycles| *cycles |= at.cycles());
+        item.marks
+            .iter()
+            .for_each(|mark| bits[mark.bit_offset as usize] |= mark.cycles);
     }
     for ((item, source), at) in derived.problem.items.iter_mut().zip(&mut derived.sources).zip(placed) {
-        let Some(pdu) = source.pdu.map(|pdu| &network.pdus[pdu]) else { continue };
+        let Some(pdu) = source.pdu.map(|pdu| &network.pdus[pdu]) else {
+            continue;
+        };
         item.tail |= u32::from(is_needed(pdu, item.repetition, cluster));
-        let Some(at) = at.filter(|at| is_needed(pdu, at.repetition, cluster)) else { continue };
+        let Some(at) = at.filter(|at| is_needed(pdu, at.repetition, cluster)) else {
+            continue;
+        };
         let own = || source.stays.iter().filter(|stay| stay.placement == at);
         // The cycles in which some variant sends it without an update bit.
         let lacking = |stay: &Stay| {
-            let covered =
-                |variant| stay.update_bits.iter().filter(|bit| bit.2.contains(variant)).fold(0, |all, bit| all | bit.1);
+            let covered = |variant| {
+                stay.update_bits
+                    .iter()
+                    .filter(|bit| bit.2.contains(variant))
+                    .fold(0, |all, bit| all | bit.1)
+            };
             let anywhere = stay.update_bits.iter().fold(0, |all, bit| all | bit.1);
-            at.cycles() & !stay.variants.iter().map(covered).fold(anywhere, |all, cycles| all & cycles)
+            at.cycles()
+                & !stay
+                    .variants
+                    .iter()
+                    .map(covered)
+                    .fold(anywhere, |all, cycles| all & cycles)
         };
         let cycles = own().fold(0, |all, stay| all | lacking(stay));
-        let Some(bits) = taken.get_mut(&at.slot).filter(|_| cycles != 0) else { continue };
-        let free =
-            bits.iter().position(|taken| taken & cycles == 0).filter(|_| item.released.is_empty() && !item.pinned);
+        let Some(bits) = taken.get_mut(&at.slot).filter(|_| cycles != 0) else {
+            continue;
+        };
+        let free = bits
+            .iter()
+            .position(|taken| taken & cycles == 0)
+            .filter(|_| item.released.is_empty() && !item.pinned);
         source.spare_bit = free.map(|bit| bit as u32);
         free.iter().for_each(|&bit| bits[bit] |= cycles);
         let (bit_offset, bits) = source.spare_bit.map_or((0, cluster.payload_bits), |bit| (bit, 1));
-        item.marks.push(Mark { bit_offset, bits, cycles, in_use: false });
+        item.marks.push(Mark {
+            bit_offset,
+            bits,
+            cycles,
+            in_use: false,
+        });
     }
 }

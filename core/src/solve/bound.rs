@@ -30,13 +30,20 @@ pub fn unit_needs(problem: &Problem, sender: usize, items: &[usize]) -> ([u32; 2
     let capacity = u64::from(problem.payload_bits * CYCLES).max(1);
     let (mut needs, mut tight) = ([0; 2], [0; 2]);
     for channel in problem.senders[sender].channels().iter() {
-        let items = || items.iter().map(|&index| &problem.items[index]).filter(|item| item.channels.has(channel));
+        let items = || {
+            items
+                .iter()
+                .map(|&index| &problem.items[index])
+                .filter(|item| item.channels.has(channel))
+        };
         let volume = most_in_a_variant(problem.variants, items().map(|item| (&item.variants, cells(item))));
         needs[channel.index()] = volume.div_ceil(capacity) as u32;
         // Two items wider than half the payload never share a frame.
         let wide = items().filter(|item| 2 * item.bits > problem.payload_bits);
-        let frames =
-            most_in_a_variant(problem.variants, wide.map(|i| (&i.variants, i.repetition.occurrences().into())));
+        let frames = most_in_a_variant(
+            problem.variants,
+            wide.map(|i| (&i.variants, i.repetition.occurrences().into())),
+        );
         let meeting = heaviest_meeting(items()).unwrap_or(0).max(volume);
         tight[channel.index()] = meeting.div_ceil(capacity).max(frames.div_ceil(CYCLES.into())) as u32;
     }
@@ -59,13 +66,24 @@ fn heaviest_meeting<'a>(items: impl Iterator<Item = &'a Item>) -> Option<u64> {
     let pairs = (0..sets.len()).flat_map(|a| (0..a).map(move |b| (a, b)));
     let apart: Vec<_> = pairs.filter(|&(a, b)| !sets[a].intersects(sets[b])).collect();
     let chosen = mwis::by_branching(&weights, &apart)?;
-    Some(weights.iter().zip(chosen).filter(|(_, chosen)| *chosen).map(|(weight, _)| weight).sum())
+    Some(
+        weights
+            .iter()
+            .zip(chosen)
+            .filter(|(_, chosen)| *chosen)
+            .map(|(weight, _)| weight)
+            .sum(),
+    )
 }
 
 /// The slots that each sender needs on each channel by volume, and at least those that it has a claim on.
 pub fn sender_needs(problem: &Problem) -> Vec<[u32; 2]> {
     let mut items = vec![Vec::new(); problem.senders.len()];
-    problem.items.iter().enumerate().for_each(|(index, item)| items[item.sender].push(index));
+    problem
+        .items
+        .iter()
+        .enumerate()
+        .for_each(|(index, item)| items[item.sender].push(index));
     let needs =
         |(sender, items): (usize, &Vec<usize>)| with_claims(problem, sender, unit_needs(problem, sender, items).0);
     items.iter().enumerate().map(needs).collect()
@@ -74,9 +92,14 @@ pub fn sender_needs(problem: &Problem) -> Vec<[u32; 2]> {
 fn with_claims(problem: &Problem, sender: usize, needs: [u32; 2]) -> [u32; 2] {
     Channel::BOTH.map(|channel| {
         let presence = problem.senders[sender].on(channel);
-        let claims = problem.claims.iter().filter(|claim| claim.sender == sender && !presence.is_empty());
-        let mut slots: Vec<u32> =
-            claims.filter(|c| presence.is_subset(c.presence.on(channel))).map(|c| c.slot).collect();
+        let claims = problem
+            .claims
+            .iter()
+            .filter(|claim| claim.sender == sender && !presence.is_empty());
+        let mut slots: Vec<u32> = claims
+            .filter(|c| presence.is_subset(c.presence.on(channel)))
+            .map(|c| c.slot)
+            .collect();
         slots.sort_unstable();
         slots.dedup();
         needs[channel.index()].max(slots.len() as u32)
@@ -101,16 +124,33 @@ fn coloured(problem: &Problem, needs: &[[u32; 2]], exact: bool) -> u32 {
 /// The paper's bound, the tightest for any schedule, and one for schedules with the fewest moves.
 pub fn of_units(problem: &Problem, units: &[Unit], slots: u32, exact: bool) -> (u32, u32, u32) {
     let all = |needs: &dyn Fn(&Unit) -> [u32; 2]| -> Vec<[u32; 2]> {
-        units.iter().map(|unit| with_claims(problem, unit.sender, needs(unit))).collect()
+        units
+            .iter()
+            .map(|unit| with_claims(problem, unit.sender, needs(unit)))
+            .collect()
     };
     let (by_volume, by_all) = (all(&|unit| unit.needs), all(&|unit| unit.tight_needs));
     let paper = coloured(problem, &by_volume, exact).min(slots);
-    let tighter = if by_all == by_volume || paper == slots { 0 } else { coloured(problem, &by_all, false) };
-    let tight = paper.max(tighter).max(around_fixed_slots(problem, units, &by_all)).min(slots);
+    let tighter = if by_all == by_volume || paper == slots {
+        0
+    } else {
+        coloured(problem, &by_all, false)
+    };
+    let tight = paper
+        .max(tighter)
+        .max(around_fixed_slots(problem, units, &by_all))
+        .min(slots);
     // A slot that no other sender contests keeps at least one item in every schedule with the fewest moves.
-    let ids = || units.iter().flat_map(|unit| &unit.old_slots).filter(|old| old.owned && !old.lost);
-    let kept =
-        ids().filter(|old| old.conflicts.evict(&problem.items, &|_| 0).len() < old.items.len()).map(|old| old.id).max();
+    let ids = || {
+        units
+            .iter()
+            .flat_map(|unit| &unit.old_slots)
+            .filter(|old| old.owned && !old.lost)
+    };
+    let kept = ids()
+        .filter(|old| old.conflicts.evict(&problem.items, &|_| 0).len() < old.items.len())
+        .map(|old| old.id)
+        .max();
     (paper, tight, kept.unwrap_or(0).min(slots))
 }
 
@@ -122,7 +162,11 @@ fn around_fixed_slots(problem: &Problem, units: &[Unit], needs: &[[u32; 2]]) -> 
     }
     let mut colouring = Colouring::new(problem);
     for (unit, needs) in units.iter().zip(needs) {
-        let fixed = || unit.old_slots.iter().filter(|old| old.held || old.fixed != Presence::default());
+        let fixed = || {
+            unit.old_slots
+                .iter()
+                .filter(|old| old.held || old.fixed != Presence::default())
+        };
         fixed().for_each(|old| colouring.take(old.id, &old.fixed));
         for channel in Channel::BOTH {
             let more = (needs[channel.index()] as usize).saturating_sub(fixed().count());

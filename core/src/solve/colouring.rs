@@ -27,7 +27,10 @@ impl Colouring {
     pub fn new(problem: &Problem) -> Self {
         let mut colouring = Self::default();
         let everywhere = VariantSet::all(problem.variants);
-        problem.holds.iter().for_each(|hold| colouring.take(hold.slot, &Presence::new(hold.channels, &everywhere)));
+        problem
+            .holds
+            .iter()
+            .for_each(|hold| colouring.take(hold.slot, &Presence::new(hold.channels, &everywhere)));
         colouring
     }
 
@@ -37,10 +40,14 @@ impl Colouring {
 
     /// Asks for `count` more ids and returns their group.
     pub fn want(&mut self, presence: Presence, count: usize) -> usize {
-        let group = self.groups.iter().position(|(known, _)| *known == presence).unwrap_or_else(|| {
-            self.groups.push((presence, 0));
-            self.groups.len() - 1
-        });
+        let group = self
+            .groups
+            .iter()
+            .position(|(known, _)| *known == presence)
+            .unwrap_or_else(|| {
+                self.groups.push((presence, 0));
+                self.groups.len() - 1
+            });
         self.groups[group].1 += count;
         group
     }
@@ -103,7 +110,12 @@ impl Colouring {
         let mut cliques: Vec<Vec<usize>> = groups.clone().map(|group| vec![group]).collect();
         for channel in Channel::BOTH {
             for variant in VariantSet::union(self.groups.iter().map(|(presence, _)| presence.on(channel))).iter() {
-                cliques.push(groups.clone().filter(|&g| self.groups[g].0.on(channel).contains(variant)).collect());
+                cliques.push(
+                    groups
+                        .clone()
+                        .filter(|&g| self.groups[g].0.on(channel).contains(variant))
+                        .collect(),
+                );
             }
         }
         cliques.sort_unstable();
@@ -113,7 +125,10 @@ impl Colouring {
 
     fn heaviest_clique(&self) -> Option<Vec<usize>> {
         let weights: Vec<u64> = self.groups.iter().map(|(_, count)| *count as u64).collect();
-        let apart: Vec<_> = self.pairs().filter(|&(a, b)| !self.groups[a].0.meets(&self.groups[b].0)).collect();
+        let apart: Vec<_> = self
+            .pairs()
+            .filter(|&(a, b)| !self.groups[a].0.meets(&self.groups[b].0))
+            .collect();
         let chosen = mwis::by_branching(&weights, &apart)?;
         Some((0..weights.len()).filter(|&group| chosen[group]).collect())
     }
@@ -125,8 +140,15 @@ impl Colouring {
     /// The slots of a clique need distinct ids among those that are free for any of its members.
     fn bound(&self, clique: &[usize]) -> u32 {
         let count: usize = clique.iter().map(|&group| self.groups[group].1).sum();
-        let usable = |id: &u32| clique.iter().any(|&group| is_free(&self.taken, *id, &self.groups[group].0));
-        count.checked_sub(1).and_then(|last| (1..).filter(usable).nth(last)).unwrap_or(0)
+        let usable = |id: &u32| {
+            clique
+                .iter()
+                .any(|&group| is_free(&self.taken, *id, &self.groups[group].0))
+        };
+        count
+            .checked_sub(1)
+            .and_then(|last| (1..).filter(usable).nth(last))
+            .unwrap_or(0)
     }
 
     fn by_ilp(&self, mut cliques: Vec<Vec<usize>>, bound: u32, top: u32) -> Option<(Vec<Vec<u32>>, bool)> {
@@ -147,7 +169,10 @@ impl Colouring {
         if allowed.iter().map(Vec::len).sum::<usize>() > ILP_COLUMNS {
             return None;
         }
-        let edges: Vec<_> = self.pairs().filter(|&(a, b)| self.groups[a].0.meets(&self.groups[b].0)).collect();
+        let edges: Vec<_> = self
+            .pairs()
+            .filter(|&(a, b)| self.groups[a].0.meets(&self.groups[b].0))
+            .collect();
         if cliques.len() > edges.len() + self.groups.len() {
             cliques.retain(|clique| clique.len() == 1);
             cliques.extend(edges.iter().map(|&(a, b)| vec![a, b]));
@@ -174,7 +199,10 @@ fn take(taken: &mut Vec<Presence>, id: u32, presence: &Presence) {
 /// The highest id that is in use whatever the scheduler does.
 pub fn ids_in_use(problem: &Problem, units: &[Unit]) -> u32 {
     let held = problem.holds.iter().filter(|hold| hold.in_use).map(|hold| hold.slot);
-    let fixed = units.iter().flat_map(|unit| &unit.old_slots).filter(|old| old.fixed != Presence::default());
+    let fixed = units
+        .iter()
+        .flat_map(|unit| &unit.old_slots)
+        .filter(|old| old.fixed != Presence::default());
     held.chain(fixed.map(|old| old.id)).max().unwrap_or(0)
 }
 
@@ -188,22 +216,32 @@ pub fn assign_slot_ids(problem: &Problem, units: &[Unit], placed: &[UnitSchedule
     for (unit, schedule) in units.iter().zip(placed) {
         unit.old_slots.iter().for_each(|old| colouring.take(old.id, &old.fixed));
         let mut weights = vec![0; schedule.slots.len()];
-        let contents =
-            schedule.placed.iter().map(|(item, spot)| (*item, spot.slot)).chain(schedule.kept.iter().copied());
+        let contents = schedule
+            .placed
+            .iter()
+            .map(|(item, spot)| (*item, spot.slot))
+            .chain(schedule.kept.iter().copied());
         contents.for_each(|(item, slot)| weights[slot] += problem.items[item].weight);
         for (index, &(id, channels)) in schedule.slots.iter().enumerate() {
             if let Some(id) = id {
                 colouring.take(id, &unit.presence(channels));
                 (ids[unit.sender][index], floor) = (id, floor.max(id));
             } else {
-                wanting.push((colouring.want(unit.presence(channels), 1), unit.sender, index, weights[index]));
+                wanting.push((
+                    colouring.want(unit.presence(channels), 1),
+                    unit.sender,
+                    index,
+                    weights[index],
+                ));
             }
         }
     }
     let (mut given, _) = colouring.solve(floor, options.is_exact());
     if options.strategy == Strategy::Best {
         let users = unshare(&colouring, &mut given, floor);
-        given.iter_mut().for_each(|ids| ids.sort_by_key(|&id| (users[id as usize] > 1, id)));
+        given
+            .iter_mut()
+            .for_each(|ids| ids.sort_by_key(|&id| (users[id as usize] > 1, id)));
         let shares = |group: usize| given[group].iter().any(|&id| users[id as usize] > 1);
         wanting.sort_by_key(|&(group, _, _, weight)| Reverse(if shares(group) { weight } else { 0 }));
     }
@@ -217,7 +255,13 @@ pub fn assign_slot_ids(problem: &Problem, units: &[Unit], placed: &[UnitSchedule
 /// Moves slots from shared ids to empty ones below the highest. Returns the number of users of each id.
 fn unshare(colouring: &Colouring, given: &mut [Vec<u32>], floor: u32) -> Vec<u32> {
     let top = given.iter().flatten().copied().fold(floor, u32::max);
-    let is_taken = |id: u32| id == 0 || colouring.taken.get(id as usize - 1).is_some_and(|p| *p != Presence::default());
+    let is_taken = |id: u32| {
+        id == 0
+            || colouring
+                .taken
+                .get(id as usize - 1)
+                .is_some_and(|p| *p != Presence::default())
+    };
     let mut users: Vec<u32> = (0..=top).map(|id| u32::from(is_taken(id))).collect();
     given.iter().flatten().for_each(|&id| users[id as usize] += 1);
     let mut empty: Vec<u32> = (1..=top).rev().filter(|&id| users[id as usize] == 0).collect();
@@ -240,7 +284,10 @@ mod tests {
     fn colouring(senders: &[&[usize]], slots_each: usize) -> Colouring {
         let mut colouring = Colouring::default();
         for variants in senders {
-            colouring.want(Presence::new(Channels::A, &variants.iter().copied().collect()), slots_each);
+            colouring.want(
+                Presence::new(Channels::A, &variants.iter().copied().collect()),
+                slots_each,
+            );
         }
         colouring
     }

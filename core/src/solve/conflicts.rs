@@ -38,8 +38,11 @@ impl Conflicts {
         }
         forced.sort_unstable();
         forced.dedup();
-        let open =
-            || pairs.iter().filter(|(a, b)| forced.binary_search(a).is_err() && forced.binary_search(b).is_err());
+        let open = || {
+            pairs
+                .iter()
+                .filter(|(a, b)| forced.binary_search(a).is_err() && forced.binary_search(b).is_err())
+        };
         let mut nodes: Vec<usize> = open().flat_map(|&(a, b)| [a, b]).collect();
         nodes.sort_unstable();
         nodes.dedup();
@@ -57,7 +60,13 @@ impl Conflicts {
             let weight = |(&item, tie): (&usize, &u64)| u64::from(items[item].weight) * one_move + tie;
             let weights: Vec<u64> = self.nodes.iter().zip(&ties).map(weight).collect();
             let stays = heaviest_independent_set(&weights, &self.edges);
-            evicted.extend(self.nodes.iter().zip(stays).filter(|(_, stays)| !stays).map(|(item, _)| item));
+            evicted.extend(
+                self.nodes
+                    .iter()
+                    .zip(stays)
+                    .filter(|(_, stays)| !stays)
+                    .map(|(item, _)| item),
+            );
             evicted.sort_unstable();
         }
         evicted
@@ -69,7 +78,10 @@ fn overlapping_pairs(problem: &Problem, items: &[usize]) -> Vec<(usize, usize)> 
     let mut areas = Vec::with_capacity(items.len());
     for &index in items {
         let item = &problem.items[index];
-        areas.extend(item.baseline.map(|at| (at.bit_offset, at.bit_offset + item.bits, at.cycles(), index)));
+        areas.extend(
+            item.baseline
+                .map(|at| (at.bit_offset, at.bit_offset + item.bits, at.cycles(), index)),
+        );
         let marks = item.marks.iter().filter(|mark| mark.in_use);
         areas.extend(marks.map(|mark| (mark.bit_offset, mark.bit_offset + mark.bits, mark.cycles, index)));
     }

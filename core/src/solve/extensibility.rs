@@ -29,19 +29,32 @@ impl Future {
         let mut count = |bits: u32, repetition: Repetition, weight: f64| {
             table[(bits.div_ceil(problem.alignment) as usize).min(columns)][repetition.level()] += weight;
         };
-        problem.future.iter().for_each(|row| count(row.bits, row.repetition, row.weight));
+        problem
+            .future
+            .iter()
+            .for_each(|row| count(row.bits, row.repetition, row.weight));
         if problem.future.is_empty() {
-            problem.items.iter().for_each(|item| count(item.bits, item.repetition, 1.0));
+            problem
+                .items
+                .iter()
+                .for_each(|item| count(item.bits, item.repetition, 1.0));
         }
         let (mut rows, mut total, mut cells) = (Vec::new(), 0.0, 0.0);
         for (width, weights) in table.iter().enumerate().skip(1) {
-            for (repetition, weight) in Repetition::ALL.into_iter().zip(weights).filter(|(_, weight)| **weight > 0.0) {
+            for (repetition, weight) in Repetition::ALL
+                .into_iter()
+                .zip(weights)
+                .filter(|(_, weight)| **weight > 0.0)
+            {
                 total += weight;
                 cells += weight * width as f64 * f64::from(repetition.occurrences());
                 rows.push((width, repetition, total));
             }
         }
-        Self { mean_cells: if rows.is_empty() { 1.0 } else { cells / total }, rows }
+        Self {
+            mean_cells: if rows.is_empty() { 1.0 } else { cells / total },
+            rows,
+        }
     }
 
     /// Appends dummies that take about `cells`, and no more.
@@ -53,7 +66,15 @@ impl Future {
             let draw = rng.random::<f64>() * total;
             let (width, repetition, _) = self.rows[self.rows.partition_point(|row| row.2 < draw)];
             let bases = repetition.bases();
-            let dummy = Piece { item: DUMMY, width, repetition, bases, variants: &ANY, solid: true, ..*like };
+            let dummy = Piece {
+                item: DUMMY,
+                width,
+                repetition,
+                bases,
+                variants: &ANY,
+                solid: true,
+                ..*like
+            };
             if let Some(left) = cells.checked_sub(dummy.cells()) {
                 (cells, misses) = (left, 0);
                 out.push(dummy);
@@ -78,10 +99,17 @@ pub fn optimise<'a>(
     for (index, (piece, spot)) in pieces.iter().zip(spots.iter()).enumerate() {
         members[spot.slot].push(Piece { item: index, ..*piece });
     }
-    original.extend(filled[original.len()..].iter().map(|slot| Slot::new(slot.used.len(), slot.channels)));
+    original.extend(
+        filled[original.len()..]
+            .iter()
+            .map(|slot| Slot::new(slot.used.len(), slot.channels)),
+    );
     for ((members, original), filled) in members.iter().zip(&original).zip(filled) {
         let Some(first) = members.first() else { continue };
-        let like = Piece { channels: filled.channels, ..*first };
+        let like = Piece {
+            channels: filled.channels,
+            ..*first
+        };
         let capacity = filled.used.len() as u64 * u64::from(CYCLES);
         let mut free = filled.unused_cells();
         while free > 0 {
@@ -90,9 +118,13 @@ pub fn optimise<'a>(
             if all.len() > members.len()
                 && let Some(layout) = lay_out(original.clone(), &mut all)
             {
-                layout
-                    .into_iter()
-                    .for_each(|(index, (offset, base))| spots[index] = Spot { offset, base, ..spots[index] });
+                layout.into_iter().for_each(|(index, (offset, base))| {
+                    spots[index] = Spot {
+                        offset,
+                        base,
+                        ..spots[index]
+                    }
+                });
                 break;
             }
             // The paper's step: count the used volume 5 % larger.

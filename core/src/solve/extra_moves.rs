@@ -39,7 +39,10 @@ pub fn win_slots_back(
         let Some(better) = found else { break };
         (best, current) = better;
     }
-    Ok(Schedule { baseline_bound: 0, ..best })
+    Ok(Schedule {
+        baseline_bound: 0,
+        ..best
+    })
 }
 
 fn free(item: &mut Item) {
@@ -55,21 +58,46 @@ fn candidates(problem: &Problem, schedule: &Schedule, needs: &[[u32; 2]]) -> Vec
             slots[item.sender].entry(at.slot).or_default().push(index);
         }
     }
-    let top: Vec<usize> = slots.iter_mut().filter_map(|slots| slots.remove(&schedule.slots)).flatten().collect();
-    let mut sets = vec![top.clone(), slots.iter().flat_map(BTreeMap::values).flatten().chain(&top).copied().collect()];
+    let top: Vec<usize> = slots
+        .iter_mut()
+        .filter_map(|slots| slots.remove(&schedule.slots))
+        .flatten()
+        .collect();
+    let mut sets = vec![
+        top.clone(),
+        slots
+            .iter()
+            .flat_map(BTreeMap::values)
+            .flatten()
+            .chain(&top)
+            .copied()
+            .collect(),
+    ];
     for (sender, slots) in slots.iter().enumerate() {
         if schedule.sender_slots[sender] <= needs[sender][0].max(needs[sender][1]) {
             continue;
         }
         // A slot is worth emptying when it has few items and they leave much of it unused.
         let cells = |items: &[usize]| -> u32 {
-            items.iter().map(|&i| problem.items[i].bits * problem.items[i].repetition.occurrences()).sum()
+            items
+                .iter()
+                .map(|&i| problem.items[i].bits * problem.items[i].repetition.occurrences())
+                .sum()
         };
         let mut slots: Vec<&Vec<usize>> = slots.values().collect();
         slots.sort_by_key(|items| items.len() as u64 * u64::from(cells(items)));
         let counts =
             std::iter::successors(Some(1), |count| Some(count * 2)).take_while(|count| count / 2 < slots.len());
-        sets.extend(counts.map(|count| slots.iter().take(count).copied().flatten().chain(&top).copied().collect()));
+        sets.extend(counts.map(|count| {
+            slots
+                .iter()
+                .take(count)
+                .copied()
+                .flatten()
+                .chain(&top)
+                .copied()
+                .collect()
+        }));
     }
     sets.retain(|set| !set.is_empty());
     sets

@@ -9,7 +9,11 @@ use super::unit::{Start, Unit, UnitSchedule};
 
 pub fn schedule(unit: &Unit, future: Option<&Future>) -> UnitSchedule {
     let occurrences = |item: usize| u64::from(unit.problem.items[item].repetition.occurrences());
-    let Start { mut slots, kept, mut pieces } = unit.start(&occurrences, true);
+    let Start {
+        mut slots,
+        kept,
+        mut pieces,
+    } = unit.start(&occurrences, true);
     pieces.sort_by_key(paper_key);
     let original = future.map(|future| (future, slots.clone()));
     let mut spots = place_all(&mut slots, &pieces, unit.columns());
@@ -25,14 +29,24 @@ pub fn place_all<'a>(slots: &mut Vec<Slot<'a>>, pieces: &[Piece<'a>], columns: u
     let mut first_candidate = FxHashMap::default();
     let mut scratch = Vec::new();
     let place = |piece: &Piece<'a>| {
-        let key = (piece.variants, piece.channels, piece.repetition, piece.width, piece.bases);
+        let key = (
+            piece.variants,
+            piece.channels,
+            piece.repetition,
+            piece.width,
+            piece.bases,
+        );
         let from = first_candidate.entry(key).or_insert(0);
         let found = (*from..slots.len()).find_map(|slot| {
             position(&slots[slot], piece, &mut scratch).map(|(offset, base)| Spot { slot, offset, base })
         });
         let spot = found.unwrap_or_else(|| {
             slots.push(Slot::new(columns, piece.channels));
-            Spot { slot: slots.len() - 1, offset: 0, base: piece.bases.trailing_zeros() }
+            Spot {
+                slot: slots.len() - 1,
+                offset: 0,
+                base: piece.bases.trailing_zeros(),
+            }
         });
         slots[spot.slot].add(piece.at(spot.offset, spot.base));
         *from = spot.slot;

@@ -56,7 +56,9 @@ impl Area<'_> {
     #[inline]
     pub fn paint(&self, columns: &mut [u64]) {
         let start = usize::from(self.offset);
-        columns[start..start + usize::from(self.width)].iter_mut().for_each(|column| *column |= self.cycles);
+        columns[start..start + usize::from(self.width)]
+            .iter_mut()
+            .for_each(|column| *column |= self.cycles);
     }
 }
 
@@ -89,7 +91,15 @@ pub struct Slot<'a> {
 impl<'a> Slot<'a> {
     pub fn new(columns: usize, channels: Channels) -> Self {
         let empty = vec![0; columns];
-        Self { id: None, channels, open: true, shared: false, used: empty.clone(), solid: empty, areas: Vec::new() }
+        Self {
+            id: None,
+            channels,
+            open: true,
+            shared: false,
+            used: empty.clone(),
+            solid: empty,
+            areas: Vec::new(),
+        }
     }
 
     pub fn takes(&self, piece: &Piece) -> bool {
@@ -117,7 +127,10 @@ impl<'a> Slot<'a> {
             blocked.extend_from_slice(&self.used);
         } else {
             blocked.extend_from_slice(&self.solid);
-            self.areas.iter().filter(|area| area.blocks(piece)).for_each(|area| area.paint(blocked));
+            self.areas
+                .iter()
+                .filter(|area| area.blocks(piece))
+                .for_each(|area| area.paint(blocked));
         }
     }
 }
@@ -140,5 +153,9 @@ pub fn widen(columns: &mut Vec<u64>, width: usize) {
 /// The base cycles at which the piece fits a window with these cycles taken.
 #[inline]
 pub fn free_bases(piece: &Piece, taken: u64) -> u64 {
-    if taken == u64::MAX { 0 } else { piece.bases & !piece.repetition.fold(taken) }
+    if taken == u64::MAX {
+        0
+    } else {
+        piece.bases & !piece.repetition.fold(taken)
+    }
 }

@@ -31,7 +31,10 @@ fn run(problem: RowProblem, sense: Sense) -> Option<(Vec<bool>, bool)> {
 
 pub fn independent_set(weights: &[u64], edges: &[(usize, usize)]) -> Option<Vec<bool>> {
     let mut problem = RowProblem::default();
-    let columns: Vec<Col> = weights.iter().map(|&weight| problem.add_integer_column(weight as f64, 0..=1)).collect();
+    let columns: Vec<Col> = weights
+        .iter()
+        .map(|&weight| problem.add_integer_column(weight as f64, 0..=1))
+        .collect();
     for &(a, b) in edges {
         problem.add_row(..=1, [(columns[a], 1.0), (columns[b], 1.0)]);
     }
@@ -48,8 +51,10 @@ pub fn colouring(
     bound: u32,
 ) -> Option<(Vec<Vec<u32>>, bool)> {
     let mut problem = RowProblem::default();
-    let takes: Vec<Vec<Col>> =
-        allowed.iter().map(|ids| ids.iter().map(|_| problem.add_integer_column(0.0, 0..=1)).collect()).collect();
+    let takes: Vec<Vec<Col>> = allowed
+        .iter()
+        .map(|ids| ids.iter().map(|_| problem.add_integer_column(0.0, 0..=1)).collect())
+        .collect();
     let top = allowed.iter().flatten().copied().max()?;
     // One column for each id above the bound, set when that id or a higher one is in use.
     let reached: Vec<Col> = (bound..top).map(|_| problem.add_integer_column(1.0, 0..=1)).collect();
@@ -61,8 +66,12 @@ pub fn colouring(
     }
     for id in 1..=top {
         for clique in cliques {
-            let column =
-                |&group: &usize| allowed[group].binary_search(&id).ok().map(|index| (takes[group][index], 1.0));
+            let column = |&group: &usize| {
+                allowed[group]
+                    .binary_search(&id)
+                    .ok()
+                    .map(|index| (takes[group][index], 1.0))
+            };
             let mut row: Vec<(Col, f64)> = clique.iter().filter_map(column).collect();
             if id > bound && !row.is_empty() {
                 row.push((reached[(id - bound - 1) as usize], -1.0));
@@ -74,6 +83,9 @@ pub fn colouring(
     }
     let (values, optimal) = run(problem, Sense::Minimise)?;
     let mut values = values.into_iter();
-    let ids = allowed.iter().map(|ids| ids.iter().copied().filter(|_| values.next() == Some(true)).collect()).collect();
+    let ids = allowed
+        .iter()
+        .map(|ids| ids.iter().copied().filter(|_| values.next() == Some(true)).collect())
+        .collect();
     Some((ids, optimal))
 }

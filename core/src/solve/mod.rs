@@ -53,7 +53,13 @@ impl Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { strategy: Strategy::Best, effort: 3, extensibility: true, max_extra_moves: 0, stop_at_slots: 0 }
+        Self {
+            strategy: Strategy::Best,
+            effort: 3,
+            extensibility: true,
+            max_extra_moves: 0,
+            stop_at_slots: 0,
+        }
     }
 }
 

@@ -37,7 +37,11 @@ pub fn by_branching(weights: &[u64], edges: &[(usize, usize)]) -> Option<Vec<boo
     if weights.is_empty() || weights.len() > 128 {
         return None;
     }
-    let mut search = Search { weights, neighbours: vec![0; weights.len()], branches: BRANCHES };
+    let mut search = Search {
+        weights,
+        neighbours: vec![0; weights.len()],
+        branches: BRANCHES,
+    };
     for &(a, b) in edges {
         search.neighbours[a] |= 1 << b;
         search.neighbours[b] |= 1 << a;
@@ -76,8 +80,14 @@ impl Search<'_> {
         let (mut weight, mut set) = (0, 0);
         // A node that outweighs all its neighbours together is in some best set.
         loop {
-            let around = |node: usize| members(self.neighbours[node] & left).map(|n| self.weights[n]).sum::<u64>();
-            let Some(node) = members(left).find(|&node| self.weights[node] >= around(node)) else { break };
+            let around = |node: usize| {
+                members(self.neighbours[node] & left)
+                    .map(|n| self.weights[n])
+                    .sum::<u64>()
+            };
+            let Some(node) = members(left).find(|&node| self.weights[node] >= around(node)) else {
+                break;
+            };
             (weight, set) = (weight + self.weights[node], set | 1 << node);
             left &= !(self.neighbours[node] | 1 << node);
         }
@@ -113,7 +123,14 @@ mod tests {
 
     fn weight(weights: &[u64], edges: &[(usize, usize)], chosen: &[bool]) -> Option<u64> {
         let independent = edges.iter().all(|&(a, b)| !(chosen[a] && chosen[b]));
-        independent.then(|| weights.iter().zip(chosen).filter(|(_, chosen)| **chosen).map(|(weight, _)| weight).sum())
+        independent.then(|| {
+            weights
+                .iter()
+                .zip(chosen)
+                .filter(|(_, chosen)| **chosen)
+                .map(|(weight, _)| weight)
+                .sum()
+        })
     }
 
     #[test]
@@ -125,8 +142,14 @@ mod tests {
             let edges: Vec<_> = pairs.filter(|_| rng.random_bool(0.3)).collect();
             let subsets = (0..1 << 11).map(|set| (0..11).map(|node| set >> node & 1 == 1).collect::<Vec<_>>());
             let best = subsets.filter_map(|chosen| weight(&weights, &edges, &chosen)).max();
-            assert_eq!(weight(&weights, &edges, &heaviest_independent_set(&weights, &edges)), best);
-            assert_eq!(weight(&weights, &edges, &ilp::independent_set(&weights, &edges).unwrap()), best);
+            assert_eq!(
+                weight(&weights, &edges, &heaviest_independent_set(&weights, &edges)),
+                best
+            );
+            assert_eq!(
+                weight(&weights, &edges, &ilp::independent_set(&weights, &edges).unwrap()),
+                best
+            );
             assert!(weight(&weights, &edges, &greedily(&weights, &edges)).is_some());
         }
     }
@@ -134,6 +157,9 @@ mod tests {
     #[test]
     fn a_component_beyond_the_bit_masks_is_solved_exactly() {
         let ring: Vec<_> = (0..201).map(|node| (node, (node + 1) % 201)).collect();
-        assert_eq!(weight(&[1; 201], &ring, &heaviest_independent_set(&[1; 201], &ring)), Some(100));
+        assert_eq!(
+            weight(&[1; 201], &ring, &heaviest_independent_set(&[1; 201], &ring)),
+            Some(100)
+        );
     }
 }

@@ -16,7 +16,10 @@ pub fn resolve(problem: &Problem, units: &mut [Unit]) -> Result<(), SolveError> 
         }
     }
     for users in users.values().filter(|users| users.len() > 1) {
-        let slots: Vec<(&Unit, &OldSlot)> = users.iter().map(|&(s, i)| (&units[s], &units[s].old_slots[i])).collect();
+        let slots: Vec<(&Unit, &OldSlot)> = users
+            .iter()
+            .map(|&(s, i)| (&units[s], &units[s].old_slots[i]))
+            .collect();
         let stays = choose(problem, &slots)?;
         let shared = stays.iter().filter(|stays| **stays).count() > 1;
         for (&(sender, index), stays) in users.iter().zip(stays) {
@@ -34,20 +37,35 @@ fn choose(problem: &Problem, slots: &[(&Unit, &OldSlot)]) -> Result<Vec<bool>, S
     for (a, b) in pairs() {
         let (first, second) = (slots[a].1, slots[b].1);
         if first.fixed.meets(&second.fixed) {
-            return Err(SolveError::SendersCollide(first.id, slots[a].0.sender, slots[b].0.sender));
+            return Err(SolveError::SendersCollide(
+                first.id,
+                slots[a].0.sender,
+                slots[b].0.sender,
+            ));
         }
         may_stay[a] &= !wanted[a].meets(&second.fixed);
         may_stay[b] &= !wanted[b].meets(&first.fixed);
     }
-    let edges: Vec<_> = pairs().filter(|&(a, b)| may_stay[a] && may_stay[b] && wanted[a].meets(&wanted[b])).collect();
+    let edges: Vec<_> = pairs()
+        .filter(|&(a, b)| may_stay[a] && may_stay[b] && wanted[a].meets(&wanted[b]))
+        .collect();
     if edges.is_empty() {
         return Ok(may_stay);
     }
     // A slot weighs as much as the items that would move only because it does.
     let weight = |(_, slot): &(&Unit, &OldSlot)| {
-        let total = |items: &[usize]| items.iter().map(|&item| u64::from(problem.items[item].weight)).sum::<u64>();
+        let total = |items: &[usize]| {
+            items
+                .iter()
+                .map(|&item| u64::from(problem.items[item].weight))
+                .sum::<u64>()
+        };
         total(&slot.items) - total(&slot.conflicts.evict(&problem.items, &|_| 0))
     };
     let chosen = heaviest_independent_set(&slots.iter().map(weight).collect::<Vec<_>>(), &edges);
-    Ok(may_stay.iter().zip(chosen).map(|(may, chosen)| *may && chosen).collect())
+    Ok(may_stay
+        .iter()
+        .zip(chosen)
+        .map(|(may, chosen)| *may && chosen)
+        .collect())
 }

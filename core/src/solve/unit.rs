@@ -61,7 +61,11 @@ pub struct UnitSchedule {
 
 impl UnitSchedule {
     pub fn new(slots: &[Slot], kept: Vec<(usize, usize)>, placed: Vec<(usize, Spot)>) -> Self {
-        Self { slots: slots.iter().map(|slot| (slot.id, slot.channels)).collect(), kept, placed }
+        Self {
+            slots: slots.iter().map(|slot| (slot.id, slot.channels)).collect(),
+            kept,
+            placed,
+        }
     }
 }
 
@@ -72,8 +76,11 @@ impl<'a> Unit<'a> {
         for (index, item) in problem.items.iter().enumerate() {
             items[item.sender].push(index);
         }
-        let units: Vec<_> =
-            items.into_par_iter().enumerate().map(|(sender, items)| Self::read(problem, sender, items)).collect();
+        let units: Vec<_> = items
+            .into_par_iter()
+            .enumerate()
+            .map(|(sender, items)| Self::read(problem, sender, items))
+            .collect();
         units.into_iter().collect()
     }
 
@@ -95,7 +102,10 @@ impl<'a> Unit<'a> {
                 return Err(SolveError::Unplaceable(index));
             }
             match item.baseline.filter(|at| problem.allows(item, at)) {
-                Some(at) => slots.entry(at.slot).or_insert_with(|| OldSlot::new(at.slot)).add(problem, index),
+                Some(at) => slots
+                    .entry(at.slot)
+                    .or_insert_with(|| OldSlot::new(at.slot))
+                    .add(problem, index),
                 None if item.pinned || !item.released.is_empty() => return Err(SolveError::BadPin(index)),
                 None => unplaced.push(index),
             }
@@ -105,12 +115,24 @@ impl<'a> Unit<'a> {
         }
         for slot in slots.values_mut() {
             slot.conflicts = Conflicts::find(problem, &slot.items)?;
-            slot.held =
-                problem.holds.iter().any(|hold| hold.slot == slot.id && hold.channels.intersects(slot.channels));
+            slot.held = problem
+                .holds
+                .iter()
+                .any(|hold| hold.slot == slot.id && hold.channels.intersects(slot.channels));
         }
         let (needs, tight_needs) = bound::unit_needs(problem, sender, &items);
         let old_slots = slots.into_values().collect();
-        Ok(Self { problem, sender, items, old_slots, unplaced, needs, tight_needs, everywhere, movable })
+        Ok(Self {
+            problem,
+            sender,
+            items,
+            old_slots,
+            unplaced,
+            needs,
+            tight_needs,
+            everywhere,
+            movable,
+        })
     }
 
     pub fn columns(&self) -> usize {
@@ -120,11 +142,19 @@ impl<'a> Unit<'a> {
     /// Repairs the original schedule. `keep` ranks items for staying when equally few move either way.
     /// A slot that lost its id keeps its layout if `move_slots_whole`, and is dissolved otherwise.
     pub fn start(&self, keep: &dyn Fn(usize) -> u64, move_slots_whole: bool) -> Start<'_> {
-        let mut start = Start { slots: Vec::new(), kept: Vec::with_capacity(self.items.len()), pieces: Vec::new() };
-        start.pieces.extend(self.unplaced.iter().filter_map(|&index| self.piece(index)));
+        let mut start = Start {
+            slots: Vec::new(),
+            kept: Vec::with_capacity(self.items.len()),
+            pieces: Vec::new(),
+        };
+        start
+            .pieces
+            .extend(self.unplaced.iter().filter_map(|&index| self.piece(index)));
         for old in self.old_slots.iter().filter(|old| old.owned) {
             if old.lost && !(move_slots_whole && old.fixed == Presence::default()) {
-                start.pieces.extend(old.items.iter().filter_map(|&index| self.piece(index)));
+                start
+                    .pieces
+                    .extend(old.items.iter().filter_map(|&index| self.piece(index)));
                 continue;
             }
             let mut slot = Slot::new(self.columns(), old.channels);
@@ -175,7 +205,14 @@ impl<'a> Unit<'a> {
             let end = (start + bits).div_ceil(alignment).min(self.columns() as u32);
             let offset = (start / alignment).min(end);
             let (offset, width) = (offset as u16, (end - offset) as u16);
-            slot.add(Area { offset, width, cycles, variants, channels: item.channels, solid });
+            slot.add(Area {
+                offset,
+                width,
+                cycles,
+                variants,
+                channels: item.channels,
+                solid,
+            });
         }
     }
 
@@ -188,7 +225,17 @@ impl<'a> Unit<'a> {
 impl OldSlot {
     fn new(id: u32) -> Self {
         let (channels, items, conflicts, fixed) = Default::default();
-        Self { id, channels, items, conflicts, fixed, owned: false, held: false, lost: false, shared: false }
+        Self {
+            id,
+            channels,
+            items,
+            conflicts,
+            fixed,
+            owned: false,
+            held: false,
+            lost: false,
+            shared: false,
+        }
     }
 
     fn add(&mut self, problem: &Problem, index: usize) {
@@ -222,10 +269,21 @@ pub fn merge(problem: &Problem, units: &[Unit], placed: &[UnitSchedule], ids: &[
             });
         }
     }
-    let placements = placements.into_iter().map(|at| at.expect("every item is kept or placed")).collect();
+    let placements = placements
+        .into_iter()
+        .map(|at| at.expect("every item is kept or placed"))
+        .collect();
     let in_use = colouring::ids_in_use(problem, units);
     let slots = ids.iter().flatten().copied().fold(in_use, u32::max);
     let (lower_bound, tight_bound, baseline_bound) = bound::of_units(problem, units, slots, exact);
     let sender_slots = placed.iter().map(|unit| unit.slots.len() as u32).collect();
-    Schedule { placements, kept, slots, lower_bound, tight_bound, baseline_bound, sender_slots }
+    Schedule {
+        placements,
+        kept,
+        slots,
+        lower_bound,
+        tight_bound,
+        baseline_bound,
+        sender_slots,
+    }
 }

@@ -23,14 +23,20 @@ pub fn check(network: &Network, found: &mut Vec<Diagnostic>) {
             let payload = network.cluster.payload_bits;
             violation(
                 "frame-length",
-                format!("the frame has {} bits, but the static payload has {payload}", frame.bits),
+                format!(
+                    "the frame has {} bits, but the static payload has {payload}",
+                    frame.bits
+                ),
             );
         }
         contents(network, frame, &mut violation);
         ports(network, frame, &mut violation);
         let unsent = frame.variants.minus(&frame.senders.variants());
         if !unsent.is_empty() {
-            let message = format!("no sender{}; its slot is held for an unknown owner", network.in_any_of(&unsent));
+            let message = format!(
+                "no sender{}; its slot is held for an unknown owner",
+                network.in_any_of(&unsent)
+            );
             found.push(Diagnostic::warning("no-sender", &frame.label.origin, message));
         }
     }
@@ -39,18 +45,28 @@ pub fn check(network: &Network, found: &mut Vec<Diagnostic>) {
 fn timing_fault(network: &Network, timing: &FrameTiming) -> Option<String> {
     let (cluster, slot) = (&network.cluster, timing.slot);
     if slot == 0 || (slot > cluster.static_slots && !network.framed) {
-        return Some(format!("slot {slot} is not one of the static slots 1 to {}", cluster.static_slots));
+        return Some(format!(
+            "slot {slot} is not one of the static slots 1 to {}",
+            cluster.static_slots
+        ));
     }
     match timing.cycles {
         CycleRule::Missing => Some(format!("slot {slot} has no cycle")),
         CycleRule::Counter(cycle) => (cycle >= cluster.cycle_count).then(|| {
-            format!("cycle {cycle} in slot {slot} never comes; the counter ends at {}", cluster.cycle_count - 1)
+            format!(
+                "cycle {cycle} in slot {slot} never comes; the counter ends at {}",
+                cluster.cycle_count - 1
+            )
         }),
         CycleRule::Repeated { base, repetition } => {
             if !FrameTiming::REPETITIONS.contains(&repetition) {
-                Some(format!("repetition {repetition} in slot {slot} is not a FlexRay repetition"))
+                Some(format!(
+                    "repetition {repetition} in slot {slot} is not a FlexRay repetition"
+                ))
             } else if base >= repetition {
-                Some(format!("base cycle {base} is not below repetition {repetition} in slot {slot}"))
+                Some(format!(
+                    "base cycle {base} is not below repetition {repetition} in slot {slot}"
+                ))
             } else {
                 (!repetition.is_power_of_two() && !cluster.protocol_3)
                     .then(|| format!("repetition {repetition} in slot {slot} needs FlexRay 3.0"))
@@ -66,13 +82,19 @@ fn contents(network: &Network, frame: &Frame, violation: &mut impl FnMut(&'stati
         if end > u64::from(frame.bits) {
             violation(
                 "pdu-overflow",
-                format!("{name} ends at bit {end}, but the frame has {}", count(frame.bits as usize, "bit")),
+                format!(
+                    "{name} ends at bit {end}, but the frame has {}",
+                    count(frame.bits as usize, "bit")
+                ),
             );
         }
         if let Some(bit) = mapping.update_bit.filter(|bit| *bit >= frame.bits) {
             violation(
                 "pdu-overflow",
-                format!("the update bit of {name} is bit {bit}, but the frame has {} bits", frame.bits),
+                format!(
+                    "the update bit of {name} is bit {bit}, but the frame has {} bits",
+                    frame.bits
+                ),
             );
         }
         if pdu.kind != PduKind::Bits && !mapping.bit_offset.is_multiple_of(8) {
@@ -82,9 +104,18 @@ fn contents(network: &Network, frame: &Frame, violation: &mut impl FnMut(&'stati
             violation("nm-vector", format!("{name} lies on the network management vector"));
         }
     }
-    let pairs = frame.mappings.iter().flat_map(|a| frame.mappings.iter().map(move |b| (a, b)));
-    if pairs.into_iter().any(|(a, b)| a.big_endian != b.big_endian && a.variants.intersects(&b.variants)) {
-        violation("byte-order", "its PDUs are mapped in both byte orders; a frame has one".to_owned());
+    let pairs = frame
+        .mappings
+        .iter()
+        .flat_map(|a| frame.mappings.iter().map(move |b| (a, b)));
+    if pairs
+        .into_iter()
+        .any(|(a, b)| a.big_endian != b.big_endian && a.variants.intersects(&b.variants))
+    {
+        violation(
+            "byte-order",
+            "its PDUs are mapped in both byte orders; a frame has one".to_owned(),
+        );
     }
 }
 
@@ -94,18 +125,31 @@ fn ports(network: &Network, frame: &Frame, violation: &mut impl FnMut(&'static s
         let pdu = &network.pdus[mapping.pdu];
         let (name, route) = (&pdu.label.name, &pdu.routes[frame.channel.index()]);
         for (sender, variants) in frame.senders.iter() {
-            let wrong = variants.and(&mapping.variants).and(&route.senders.variants()).minus(&route.senders.of(sender));
+            let wrong = variants
+                .and(&mapping.variants)
+                .and(&route.senders.variants())
+                .minus(&route.senders.of(sender));
             if !wrong.is_empty() {
                 violation(
                     "sender",
-                    format!("{} sends the frame but not {name}{}", ecu(*sender), network.in_variants(&wrong)),
+                    format!(
+                        "{} sends the frame but not {name}{}",
+                        ecu(*sender),
+                        network.in_variants(&wrong)
+                    ),
                 );
             }
         }
         // An unknown sender's frame is not varislot's to change, and may be one side of a larger picture.
-        for (receiver, variants) in route.receivers.iter().filter(|_| network.framed && !frame.senders.is_empty()) {
-            let deaf =
-                variants.and(&mapping.variants).minus(&frame.receivers.of(receiver)).minus(&frame.senders.of(receiver));
+        for (receiver, variants) in route
+            .receivers
+            .iter()
+            .filter(|_| network.framed && !frame.senders.is_empty())
+        {
+            let deaf = variants
+                .and(&mapping.variants)
+                .minus(&frame.receivers.of(receiver))
+                .minus(&frame.senders.of(receiver));
             if !deaf.is_empty() {
                 violation(
                     "receiver",

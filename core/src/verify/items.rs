@@ -29,7 +29,11 @@ struct Subject<'a> {
 pub fn check(network: &Network, found: &mut Vec<Diagnostic>) {
     let mut of_pdus: Vec<Vec<Occurrence>> = vec![Vec::new(); network.pdus.len()];
     for (_, frame) in network.static_frames() {
-        for (mapping, timing) in frame.mappings.iter().flat_map(|m| frame.timings.iter().map(move |t| (m, t))) {
+        for (mapping, timing) in frame
+            .mappings
+            .iter()
+            .flat_map(|m| frame.timings.iter().map(move |t| (m, t)))
+        {
             let (variants, cycles) = (mapping.variants.clone(), timing.cycle_mask(&network.cluster));
             of_pdus[mapping.pdu].push(Occurrence {
                 frame,
@@ -56,16 +60,22 @@ pub fn check(network: &Network, found: &mut Vec<Diagnostic>) {
             oversampled.push(&pdu.label.name);
         }
         for (label, timing, _) in network.inside(pdu).filter(|(_, timing, _)| **timing != pdu.timing) {
-            Subject { label, timing, routes: &pdu.routes, older: VariantSet::EMPTY, is_item: false }.check(
-                network,
-                occurrences,
-                found,
-            );
+            Subject {
+                label,
+                timing,
+                routes: &pdu.routes,
+                older: VariantSet::EMPTY,
+                is_item: false,
+            }
+            .check(network, occurrences, found);
         }
         for mapping in &pdu.contents {
             let signal = &network.signals[mapping.signal];
-            let periods =
-                signal.timing.period_ns.zip(pdu.timing.period_ns).filter(|_| network.framed && !occurrences.is_empty());
+            let periods = signal
+                .timing
+                .period_ns
+                .zip(pdu.timing.period_ns)
+                .filter(|_| network.framed && !occurrences.is_empty());
             if let Some((own, renewal)) = periods.filter(|(own, renewal)| own < renewal) {
                 let (name, own, renewal) = (&signal.label.name, show_time(own), show_time(renewal));
                 let message = format!(
@@ -87,14 +97,23 @@ pub fn check(network: &Network, found: &mut Vec<Diagnostic>) {
     }
     for (index, (signal, older)) in network.signals.iter().zip(older).enumerate() {
         let is_item = !in_users_pdu[index];
-        let subject = Subject { label: &signal.label, timing: &signal.timing, routes: &signal.routes, older, is_item };
+        let subject = Subject {
+            label: &signal.label,
+            timing: &signal.timing,
+            routes: &signal.routes,
+            older,
+            is_item,
+        };
         if subject.check(network, &of_signals[index], found) && is_item {
             oversampled.push(&signal.label.name);
         }
     }
     if !oversampled.is_empty() {
-        let message =
-            format!("{} sent more often than the period asks: {}", count(oversampled.len(), "item"), list(oversampled));
+        let message = format!(
+            "{} sent more often than the period asks: {}",
+            count(oversampled.len(), "item"),
+            list(oversampled)
+        );
         found.push(Diagnostic::note("oversampling", &network.cluster.label.origin, message));
     }
 }
@@ -140,26 +159,38 @@ impl Subject<'_> {
 
     fn check_sent(&self, network: &Network, channel: Channel, here: &[&Occurrence], found: &mut Vec<Diagnostic>) {
         let (route, name, origin) = (&self.routes[channel.index()], &self.label.name, &self.label.origin);
-        let mut missing = route.variants.minus(&VariantSet::union(here.iter().map(|occurrence| &occurrence.variants)));
+        let mut missing = route
+            .variants
+            .minus(&VariantSet::union(here.iter().map(|occurrence| &occurrence.variants)));
         for (sender, variants) in route.senders.iter() {
             let by = |o: &&&Occurrence| o.frame.senders.is_empty() || o.frame.senders.values().any(|ecu| ecu == sender);
-            missing.add(
-                &variants
-                    .and(&route.variants)
-                    .minus(&VariantSet::union(here.iter().filter(by).map(|occurrence| &occurrence.variants))),
-            );
+            missing.add(&variants.and(&route.variants).minus(&VariantSet::union(
+                here.iter().filter(by).map(|occurrence| &occurrence.variants),
+            )));
         }
         if missing.is_empty() {
             return;
         }
         let variants = network.in_any_of(&missing);
         found.push(if !missing.intersects(&route.senders.variants()) {
-            Diagnostic::warning("no-sender", origin, format!("{name} has no sender{variants} and so is not scheduled"))
+            Diagnostic::warning(
+                "no-sender",
+                origin,
+                format!("{name} has no sender{variants} and so is not scheduled"),
+            )
         } else if self.timing.period_ns.is_none() && here.is_empty() {
             let how = "give it a cyclic timing, or a period in a [[timing]] entry of the settings";
-            Diagnostic::warning("no-period", origin, format!("{name} has no period and is left out; {how}"))
+            Diagnostic::warning(
+                "no-period",
+                origin,
+                format!("{name} has no period and is left out; {how}"),
+            )
         } else {
-            Diagnostic::violation("not-sent", origin, format!("{name} is not sent on channel {channel}{variants}"))
+            Diagnostic::violation(
+                "not-sent",
+                origin,
+                format!("{name} is not sent on channel {channel}{variants}"),
+            )
         });
     }
 
@@ -172,8 +203,13 @@ impl Subject<'_> {
     ) -> bool {
         let (cluster, name) = (&network.cluster, &self.label.name);
         let cycles = sent.iter().fold(0, |all, occurrence| all | occurrence.cycles);
-        let cycles: Vec<u64> = ones(cycles).filter(|&cycle| cycle < cluster.cycle_count).map(u64::from).collect();
-        let (Some(first), Some(last)) = (cycles.first(), cycles.last()) else { return false };
+        let cycles: Vec<u64> = ones(cycles)
+            .filter(|&cycle| cycle < cluster.cycle_count)
+            .map(u64::from)
+            .collect();
+        let (Some(first), Some(last)) = (cycles.first(), cycles.last()) else {
+            return false;
+        };
         let gap = cycles
             .windows(2)
             .map(|pair| pair[1] - pair[0])
@@ -181,8 +217,16 @@ impl Subject<'_> {
         // What varislot may not move is no reason to fail a build.
         let is_given = sent.iter().any(|occurrence| is_given(occurrence.frame));
         let mut report = |code, tolerated: bool, message: String| {
-            let make = if tolerated { Diagnostic::warning } else { Diagnostic::violation };
-            found.push(make(code, &self.label.origin, format!("{message}{}", network.in_variants(variants))));
+            let make = if tolerated {
+                Diagnostic::warning
+            } else {
+                Diagnostic::violation
+            };
+            found.push(make(
+                code,
+                &self.label.origin,
+                format!("{message}{}", network.in_variants(variants)),
+            ));
         };
         if let Some(period) = self.timing.period_ns.filter(|period| *period < gap * cluster.cycle_ns) {
             let (period_text, gap_text) = (show_time(period), show_time(gap * cluster.cycle_ns));
@@ -203,14 +247,26 @@ impl Subject<'_> {
         }
         if self.timing.release_ns.is_some_and(|release| release > 0) || self.timing.deadline_ns.is_some() {
             let from = self.timing.release_ns.unwrap_or(0).div_ceil(cluster.cycle_ns);
-            let until =
-                self.timing.deadline_ns.or(self.timing.period_ns).map_or(u64::MAX, |end| end / cluster.cycle_ns);
-            if !(from..until).take(64).any(|cycle| cycles.contains(&(cycle % u64::from(cluster.cycle_count)))) {
+            let until = self
+                .timing
+                .deadline_ns
+                .or(self.timing.period_ns)
+                .map_or(u64::MAX, |end| end / cluster.cycle_ns);
+            if !(from..until)
+                .take(64)
+                .any(|cycle| cycles.contains(&(cycle % u64::from(cluster.cycle_count))))
+            {
                 let tolerated = is_given || self.timing.period_ns.is_some_and(|period| period < cluster.cycle_ns);
-                report("window", tolerated, format!("{name} is not sent between its release date and its deadline"));
+                report(
+                    "window",
+                    tolerated,
+                    format!("{name} is not sent between its release date and its deadline"),
+                );
             }
         }
-        self.timing.period_ns.is_some_and(|period| period > gap * cluster.cycle_ns)
+        self.timing
+            .period_ns
+            .is_some_and(|period| period > gap * cluster.cycle_ns)
     }
 
     /// Collects, for each sender, the cycles at each slot and bit.

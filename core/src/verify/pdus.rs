@@ -3,7 +3,11 @@
 use crate::{Diagnostic, Network, Pdu, VariantSet, is_routed, reach};
 
 pub fn check(network: &Network, found: &mut Vec<Diagnostic>) {
-    network.pdus.iter().filter(|pdu| is_routed(&pdu.routes)).for_each(|pdu| layout(network, pdu, found));
+    network
+        .pdus
+        .iter()
+        .filter(|pdu| is_routed(&pdu.routes))
+        .for_each(|pdu| layout(network, pdu, found));
     groups(network, found);
 }
 
@@ -11,16 +15,26 @@ pub fn check(network: &Network, found: &mut Vec<Diagnostic>) {
 fn groups(network: &Network, found: &mut Vec<Diagnostic>) {
     let mut members: Vec<Vec<(&Pdu, usize, VariantSet)>> = vec![Vec::new(); network.signal_groups.len()];
     for pdu in &network.pdus {
-        for (mapping, group) in pdu.contents.iter().filter_map(|m| Some((m, network.signals[m.signal].group?))) {
-            members[group].push((pdu, mapping.signal, mapping.variants.and(&reach(&pdu.routes).variants())));
+        for (mapping, group) in pdu
+            .contents
+            .iter()
+            .filter_map(|m| Some((m, network.signals[m.signal].group?)))
+        {
+            members[group].push((
+                pdu,
+                mapping.signal,
+                mapping.variants.and(&reach(&pdu.routes).variants()),
+            ));
         }
     }
     for (label, members) in network.signal_groups.iter().zip(&members) {
         let is_in = |pdu: &Pdu, signal: usize| pdu.contents.iter().any(|mapping| mapping.signal == signal);
         let mut pairs = members.iter().flat_map(|a| members.iter().map(move |b| (a, b)));
         if let Some((a, b)) = pairs.find(|(a, b)| !std::ptr::eq(a.0, b.0) && a.2.intersects(&b.2) && !is_in(a.0, b.1)) {
-            let message =
-                format!("the signal group {} is split over {} and {}", label.name, a.0.label.name, b.0.label.name);
+            let message = format!(
+                "the signal group {} is split over {} and {}",
+                label.name, a.0.label.name, b.0.label.name
+            );
             found.push(Diagnostic::violation("signal-group", &label.origin, message));
         }
     }
@@ -35,12 +49,18 @@ fn layout(network: &Network, pdu: &Pdu, found: &mut Vec<Diagnostic>) {
         let bits = network.signals[mapping.signal].bits;
         let before = covered.len();
         covered.extend(
-            mapping.bits(bits).chain(mapping.update_bit).take_while(|&bit| bit < limit).map(|bit| (bit, index)),
+            mapping
+                .bits(bits)
+                .chain(mapping.update_bit)
+                .take_while(|&bit| bit < limit)
+                .map(|bit| (bit, index)),
         );
         if covered.len() - before < bits as usize + usize::from(mapping.update_bit.is_some()) && limit == pdu.bits {
             let (signal, start) = (name(index), mapping.start);
-            let message =
-                format!("{signal} ({bits} bits at {start}) overflows {}, which has {} bits", pdu.label.name, pdu.bits);
+            let message = format!(
+                "{signal} ({bits} bits at {start}) overflows {}, which has {} bits",
+                pdu.label.name, pdu.bits
+            );
             found.push(Diagnostic::violation("signal-overflow", &pdu.label.origin, message));
         }
     }
@@ -50,13 +70,18 @@ fn layout(network: &Network, pdu: &Pdu, found: &mut Vec<Diagnostic>) {
         for (position, &(bit, second)) in users.iter().enumerate() {
             let variants = &pdu.contents[second].variants;
             if !reported[second]
-                && let Some(&(_, first)) =
-                    users[..position].iter().find(|(_, first)| pdu.contents[*first].variants.intersects(variants))
+                && let Some(&(_, first)) = users[..position]
+                    .iter()
+                    .find(|(_, first)| pdu.contents[*first].variants.intersects(variants))
             {
                 reported[second] = true;
                 let shared = network.in_variants(&variants.and(&pdu.contents[first].variants));
-                let message =
-                    format!("{} overlaps {} at bit {bit} of {}{shared}", name(second), name(first), pdu.label.name);
+                let message = format!(
+                    "{} overlaps {} at bit {bit} of {}{shared}",
+                    name(second),
+                    name(first),
+                    pdu.label.name
+                );
                 found.push(Diagnostic::violation("signal-overlap", &pdu.label.origin, message));
             }
         }

@@ -10,12 +10,23 @@ pub fn check(network: &Network, found: &mut Vec<Diagnostic>) {
     let presence = network.presence();
     let mut slots: BTreeMap<(Channel, u32), Vec<Sent>> = BTreeMap::new();
     for (_, frame) in network.static_frames() {
-        for timing in frame.timings.iter().filter(|timing| timing.slot <= network.cluster.static_slots) {
-            slots.entry((frame.channel, timing.slot)).or_default().push((frame, timing.cycle_mask(&network.cluster)));
+        for timing in frame
+            .timings
+            .iter()
+            .filter(|timing| timing.slot <= network.cluster.static_slots)
+        {
+            slots
+                .entry((frame.channel, timing.slot))
+                .or_default()
+                .push((frame, timing.cycle_mask(&network.cluster)));
         }
     }
     for (ecu, presence) in network.ecus.iter().zip(&presence) {
-        for key in ecu.key_slots.iter().filter(|key| key.variants.intersects(&presence.variants())) {
+        for key in ecu
+            .key_slots
+            .iter()
+            .filter(|key| key.variants.intersects(&presence.variants()))
+        {
             if key.slot > network.cluster.static_slots {
                 let message = format!("key slot {} of {} is not a static slot", key.slot, ecu.label.name);
                 found.push(Diagnostic::violation("key-slot", &key.origin, message));
@@ -74,9 +85,12 @@ fn owners(
             let variants = if only_older { sending } else { presence[ecu].on(channel) };
             match owners.iter_mut().find(|owner| owner.ecu == ecu && !owner.is_key) {
                 Some(owner) => owner.variants.add(variants),
-                None => {
-                    owners.push(Owner { ecu, variants: variants.clone(), is_key: false, origin: &frame.label.origin })
-                }
+                None => owners.push(Owner {
+                    ecu,
+                    variants: variants.clone(),
+                    is_key: false,
+                    origin: &frame.label.origin,
+                }),
             }
         }
         let met =
@@ -100,10 +114,16 @@ fn owners(
             {
                 continue;
             }
-            let (a, b) = (&network.ecus[first.ecu].label.name, &network.ecus[second.ecu].label.name);
+            let (a, b) = (
+                &network.ecus[first.ecu].label.name,
+                &network.ecus[second.ecu].label.name,
+            );
             let (code, what) = match (first.is_key, second.is_key) {
                 (true, true) => ("key-slot", format!("{place} is the key slot of both {a} and {b}")),
-                (true, false) => ("slot-owner", format!("{b} sends in {place}, which is the key slot of {a}")),
+                (true, false) => (
+                    "slot-owner",
+                    format!("{b} sends in {place}, which is the key slot of {a}"),
+                ),
                 _ => ("slot-owner", format!("{place} has two senders, {a} and {b}")),
             };
             let message = format!("{what}{} (see also {})", network.in_variants(&shared), first.origin);
@@ -116,10 +136,14 @@ fn collisions(network: &Network, place: &str, frames: &[Sent], found: &mut Vec<D
     for (index, (second, cycles)) in frames.iter().enumerate() {
         let hits = |(first, theirs): &&Sent| cycles & theirs != 0 && first.variants.intersects(&second.variants);
         if let Some((first, theirs)) = frames[..index].iter().find(hits) {
-            let (cycle, variants) =
-                ((cycles & theirs).trailing_zeros(), network.in_variants(&first.variants.and(&second.variants)));
-            let message =
-                format!("two frames are sent in {place}, cycle {cycle}{variants} (see also {})", first.label.origin);
+            let (cycle, variants) = (
+                (cycles & theirs).trailing_zeros(),
+                network.in_variants(&first.variants.and(&second.variants)),
+            );
+            let message = format!(
+                "two frames are sent in {place}, cycle {cycle}{variants} (see also {})",
+                first.label.origin
+            );
             found.push(Diagnostic::violation("frame-collision", &second.label.origin, message));
         }
     }
@@ -141,7 +165,15 @@ fn overlaps(network: &Network, place: &str, frames: &[Sent], found: &mut Vec<Dia
         for mapping in &frame.mappings {
             let area = |start: u32, bits: u32, is_update_bit| {
                 let (start, end) = (u64::from(start), u64::from(start) + u64::from(bits));
-                Area { start, end, cycles, variants: &mapping.variants, pdu: mapping.pdu, is_update_bit, frame: index }
+                Area {
+                    start,
+                    end,
+                    cycles,
+                    variants: &mapping.variants,
+                    pdu: mapping.pdu,
+                    is_update_bit,
+                    frame: index,
+                }
             };
             areas.push(area(mapping.bit_offset, network.pdus[mapping.pdu].bits, false));
             areas.extend(mapping.update_bit.map(|bit| area(bit, 1, true)));
@@ -153,7 +185,11 @@ fn overlaps(network: &Network, place: &str, frames: &[Sent], found: &mut Vec<Dia
         let mut later = areas[index + 1..].iter().take_while(|second| second.start < first.end);
         // Between real frames, a collision says it all.
         let together = |second: &Area| {
-            if network.framed { second.frame == first.frame } else { second.cycles & first.cycles != 0 }
+            if network.framed {
+                second.frame == first.frame
+            } else {
+                second.cycles & first.cycles != 0
+            }
         };
         if let Some(second) = later.find(|second| together(second) && second.variants.intersects(first.variants)) {
             let name = |area: &Area| {
@@ -164,9 +200,17 @@ fn overlaps(network: &Network, place: &str, frames: &[Sent], found: &mut Vec<Dia
                 )
             };
             let variants = network.in_variants(&first.variants.and(second.variants));
-            let message =
-                format!("{} overlaps {} at bit {} of {place}{variants}", name(second), name(first), second.start);
-            found.push(Diagnostic::violation("overlap", &frames[second.frame].0.label.origin, message));
+            let message = format!(
+                "{} overlaps {} at bit {} of {place}{variants}",
+                name(second),
+                name(first),
+                second.start
+            );
+            found.push(Diagnostic::violation(
+                "overlap",
+                &frames[second.frame].0.label.origin,
+                message,
+            ));
         }
     }
 }

@@ -21,7 +21,10 @@ pub fn check(run: &mut Run) -> Result<Status, Stop> {
     for (network, rules) in networks.iter_mut().map(|(network, rules)| (network, &*rules)) {
         allow_older(network, &rules.released);
         run.diagnostics.extend(
-            verify(network).into_iter().chain(reservations(network, &rules.ecu_slots)).chain(coldstart(network)),
+            verify(network)
+                .into_iter()
+                .chain(reservations(network, &rules.ecu_slots))
+                .chain(coldstart(network)),
         );
         let olds = counterparts(network, is_alone, &baselines);
         if olds.len() < baselines.len() {
@@ -33,8 +36,10 @@ pub fn check(run: &mut Run) -> Result<Status, Stop> {
         }
         let Comparison { changes, is_related } = compare(&olds, network);
         if !olds.is_empty() {
-            run.diagnostics.extend(olds.iter().flat_map(|old| bus_findings(old, network, &rules.released)));
-            run.diagnostics.extend(released_warnings(&olds, network, &rules.released, &changes));
+            run.diagnostics
+                .extend(olds.iter().flat_map(|old| bus_findings(old, network, &rules.released)));
+            run.diagnostics
+                .extend(released_warnings(&olds, network, &rules.released, &changes));
         }
         has_compared |= is_related;
         for change in changes {
@@ -42,7 +47,8 @@ pub fn check(run: &mut Run) -> Result<Status, Stop> {
             let as_move =
                 (change.kind == ChangeKind::Moved).then(|| Diagnostic::violation("moved", &change.origin, message));
             moved.extend(as_move.is_some().then(|| summary::change(&change)));
-            run.diagnostics.extend(released_violation(network, &rules.released, &change).or(as_move));
+            run.diagnostics
+                .extend(released_violation(network, &rules.released, &change).or(as_move));
         }
         let (cluster, used) = (&network.cluster, highest_slot(network));
         _ = writeln!(
@@ -58,14 +64,28 @@ pub fn check(run: &mut Run) -> Result<Status, Stop> {
         return Err(Diagnostic::error("baseline", &origin_of(path), UNRELATED).into());
     }
     if run.request.strict && files.format == Format::Arxml {
-        run.diagnostics.extend(files.documents().filter_map(|(document, _)| varislot_arxml::strict_faults(document)));
+        run.diagnostics.extend(
+            files
+                .documents()
+                .filter_map(|(document, _)| varislot_arxml::strict_faults(document)),
+        );
     } else if run.request.strict {
         let message = "--strict checks ARXML against its schema, and adds nothing for this format";
-        run.diagnostics.push(Diagnostic::note("strict", &Default::default(), message));
+        run.diagnostics
+            .push(Diagnostic::note("strict", &Default::default(), message));
     }
     let [violations, warnings] = [Severity::Violation, Severity::Warning]
         .map(|severity| run.diagnostics.iter().filter(|d| d.severity == severity).count());
-    _ = writeln!(run.text, "{}, {}", count(violations, "violation"), count(warnings, "warning"));
+    _ = writeln!(
+        run.text,
+        "{}, {}",
+        count(violations, "violation"),
+        count(warnings, "warning")
+    );
     run.set(json!({"slots": slots, "moved": moved}));
-    Ok(if violations == 0 { Status::Done } else { Status::Rejected })
+    Ok(if violations == 0 {
+        Status::Done
+    } else {
+        Status::Rejected
+    })
 }

@@ -15,7 +15,8 @@ pub fn explore(run: &mut Run) -> Result<Status, Stop> {
     let [(network, rules)] = &run.networks(&files, false)?[..] else {
         return Err(usage("the input has several clusters; choose one with --cluster"));
     };
-    run.diagnostics.retain(|finding| finding.severity != Severity::Violation);
+    run.diagnostics
+        .retain(|finding| finding.severity != Severity::Violation);
     let exploration =
         varislot_core::explore::explore(network, rules, run.control).map_err(|failure| match failure {
             Failure::Cancelled => Stop(Status::Cancelled, Vec::new()),
@@ -23,8 +24,11 @@ pub fn explore(run: &mut Run) -> Result<Status, Stop> {
         })?;
     let origin = &network.cluster.label.origin;
     let notes = notes(network, &exploration);
-    run.diagnostics
-        .extend(notes.iter().map(|(severity, message)| Diagnostic::new(*severity, "explore", origin, message)));
+    run.diagnostics.extend(
+        notes
+            .iter()
+            .map(|(severity, message)| Diagnostic::new(*severity, "explore", origin, message)),
+    );
     if exploration.points.is_empty() {
         return Err(Diagnostic::error("explore", origin, "no cycle duration suits all items").into());
     }
@@ -55,12 +59,12 @@ fn notes(network: &Network, exploration: &Exploration) -> Vec<(Severity, String)
             ),
         )
     }));
-    notes.extend(
-        exploration
-            .ruled_out
-            .iter()
-            .map(|(cycle, why)| (Severity::Note, format!("a cycle of {} is ruled out: {why}", show_time(*cycle)))),
-    );
+    notes.extend(exploration.ruled_out.iter().map(|(cycle, why)| {
+        (
+            Severity::Note,
+            format!("a cycle of {} is ruled out: {why}", show_time(*cycle)),
+        )
+    }));
     notes
 }
 
@@ -86,12 +90,26 @@ fn table(exploration: &Exploration, best: Option<&Point>, current: Option<&Point
     );
     let is = |point: &Point, other: Option<&Point>| other.is_some_and(|other| std::ptr::eq(point, other));
     for points in exploration.points.chunk_by(|a, b| a.cycle_ns == b.cycle_ns) {
-        let least = points.iter().min_by(|a, b| b.fits().cmp(&a.fits()).then(a.share.total_cmp(&b.share)));
+        let least = points
+            .iter()
+            .min_by(|a, b| b.fits().cmp(&a.fits()).then(a.share.total_cmp(&b.share)));
         for point in points.iter().filter(|point| is(point, least) || is(point, current)) {
-            let marks =
-                [(is(point, best), "recommended"), (is(point, current), "present"), (!point.fits(), "does not fit")];
-            let marks: Vec<&str> = marks.into_iter().filter(|(applies, _)| *applies).map(|(_, mark)| mark).collect();
-            let Point { slots, available, oversampled, .. } = point;
+            let marks = [
+                (is(point, best), "recommended"),
+                (is(point, current), "present"),
+                (!point.fits(), "does not fit"),
+            ];
+            let marks: Vec<&str> = marks
+                .into_iter()
+                .filter(|(applies, _)| *applies)
+                .map(|(_, mark)| mark)
+                .collect();
+            let Point {
+                slots,
+                available,
+                oversampled,
+                ..
+            } = point;
             let (cycle, bytes, share) = (show_time(point.cycle_ns), point.payload_bits / 8, 100.0 * point.share);
             _ = writeln!(
                 text,

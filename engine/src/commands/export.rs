@@ -18,22 +18,42 @@ use crate::settings::allow_older;
 use crate::{json, matrix};
 
 pub fn export(run: &mut Run) -> Result<Status, Stop> {
-    let (target, folder) =
-        (run.request.to.ok_or_else(|| usage("say which format to export, with --to"))?, run.output("the export")?);
+    let (target, folder) = (
+        run.request
+            .to
+            .ok_or_else(|| usage("say which format to export, with --to"))?,
+        run.output("the export")?,
+    );
     if (run.request.anonymise && target != Target::Json)
         || (run.request.fibex_version.is_some() && target != Target::Fibex)
     {
-        return Err(usage("--anonymise goes with --to json, and --fibex-version with --to fibex"));
+        return Err(usage(
+            "--anonymise goes with --to json, and --fibex-version with --to fibex",
+        ));
     }
     let files = run.load_inputs()?;
     let released = |(mut network, rules): (Network, Rules)| {
-        allow_older(&mut network, &if target == Target::Fibex { rules.released } else { VariantSet::EMPTY });
+        allow_older(
+            &mut network,
+            &if target == Target::Fibex {
+                rules.released
+            } else {
+                VariantSet::EMPTY
+            },
+        );
         network
     };
     let networks: Vec<Network> = run.networks(&files, true)?.into_iter().map(released).collect();
     // What the reader found is for `check` to fail on.
-    run.diagnostics.iter_mut().for_each(|finding| finding.severity = finding.severity.max(Severity::Warning));
-    let clusters = file_names(&networks.iter().map(|network| network.cluster.label.name.clone()).collect::<Vec<_>>());
+    run.diagnostics
+        .iter_mut()
+        .for_each(|finding| finding.severity = finding.severity.max(Severity::Warning));
+    let clusters = file_names(
+        &networks
+            .iter()
+            .map(|network| network.cluster.label.name.clone())
+            .collect::<Vec<_>>(),
+    );
     let stem = match &files.places[..] {
         _ if run.request.anonymise => "network".to_owned(),
         [only] => file_name(&only.path.file_stem().unwrap_or_default().to_string_lossy()),
@@ -58,13 +78,23 @@ pub fn export(run: &mut Run) -> Result<Status, Stop> {
         }
         (Target::Fibex, _) => {
             for (network, cluster) in networks.iter().zip(&clusters) {
-                to_fibex(run, network, &if networks.len() > 1 { folder.join(cluster) } else { folder.clone() })?;
+                to_fibex(
+                    run,
+                    network,
+                    &if networks.len() > 1 {
+                        folder.join(cluster)
+                    } else {
+                        folder.clone()
+                    },
+                )?;
             }
         }
         (Target::Arxml, Format::Arxml) => bind(run, &files, &folder)?,
         (Target::Arxml, Format::Json) => describe_system(run, files, &folder.join(format!("{stem}.arxml")))?,
         (Target::Arxml, Format::Fibex) => {
-            return Err(usage("FIBEX does not convert to ARXML directly; export it --to json, and that --to arxml"));
+            return Err(usage(
+                "FIBEX does not convert to ARXML directly; export it --to json, and that --to arxml",
+            ));
         }
     }
     let inputs: Vec<PathBuf> = run.read.keys().filter_map(|path| path.canonicalize().ok()).collect();
@@ -85,10 +115,15 @@ pub fn export(run: &mut Run) -> Result<Status, Stop> {
 
 /// Other tools take what they are given for a working schedule, so a faulty one is not handed on.
 fn demand_schedule(run: &mut Run, network: &Network) -> Result<(), Stop> {
-    let findings = verify(network).into_iter().filter(|finding| finding.severity == Severity::Violation);
+    let findings = verify(network)
+        .into_iter()
+        .filter(|finding| finding.severity == Severity::Violation);
     let (inner, mut faults): (Vec<_>, Vec<_>) =
         findings.partition(|finding| network.framed && varislot_core::verify::INNER_FAULTS.contains(&finding.code));
-    run.diagnostics.extend(inner.into_iter().map(|fault| Diagnostic { severity: Severity::Warning, ..fault }));
+    run.diagnostics.extend(inner.into_iter().map(|fault| Diagnostic {
+        severity: Severity::Warning,
+        ..fault
+    }));
     if faults.is_empty() {
         return Ok(());
     }
@@ -102,7 +137,11 @@ fn demand_schedule(run: &mut Run, network: &Network) -> Result<(), Stop> {
 
 fn to_fibex(run: &mut Run, network: &Network, folder: &Path) -> Result<(), Stop> {
     demand_schedule(run, network)?;
-    let version = if run.request.fibex_version == Some(FibexVersion::V4_1) { Version::V4_1 } else { Version::V3_1 };
+    let version = if run.request.fibex_version == Some(FibexVersion::V4_1) {
+        Version::V4_1
+    } else {
+        Version::V3_1
+    };
     let (files, findings) = varislot_fibex::export(network, version, &run.settings.patterns);
     run.diagnostics.extend(findings);
     file_names(&network.variants)
@@ -113,14 +152,20 @@ fn to_fibex(run: &mut Run, network: &Network, folder: &Path) -> Result<(), Stop>
 }
 
 fn bind(run: &mut Run, files: &Files, folder: &Path) -> Result<(), Stop> {
-    let Opened::Arxml(project, _) = files.open(run.read_options(), None)? else { return Ok(()) };
+    let Opened::Arxml(project, _) = files.open(run.read_options(), None)? else {
+        return Ok(());
+    };
     for (variant, name) in file_names(project.variant_names()).iter().enumerate() {
         for (file, bytes) in project.bind(variant)? {
             let place = &files.places[file];
             run.write(
-                folder
-                    .join(name)
-                    .join(place.relative.components().skip(usize::from(place.variant.is_some())).collect::<PathBuf>()),
+                folder.join(name).join(
+                    place
+                        .relative
+                        .components()
+                        .skip(usize::from(place.variant.is_some()))
+                        .collect::<PathBuf>(),
+                ),
                 bytes,
             );
         }
@@ -140,7 +185,9 @@ fn describe_system(run: &mut Run, mut files: Files, path: &Path) -> Result<(), S
     })?;
     let skeleton = varislot_arxml::unscheduled_system(&mut network);
     (files.format, files.places[0].path) = (Format::Arxml, path.to_owned());
-    files.contents[0] = Content::parse(&path.display().to_string(), skeleton).map_err(|(error, _)| error)?.1;
+    files.contents[0] = Content::parse(&path.display().to_string(), skeleton)
+        .map_err(|(error, _)| error)?
+        .1;
     (run.settings, run.request.cluster, run.request.released) = (run.settings.only_patterns(), None, Vec::new());
     let baseline = [vec![network]];
     for cluster in schedule_files(run, &mut files, None, &baseline)? {
@@ -149,10 +196,17 @@ fn describe_system(run: &mut Run, mut files: Files, path: &Path) -> Result<(), S
             let message = format!("{} cannot keep its position in ARXML: {}", change.name, change.reason);
             return Err(Stop(
                 Status::Rejected,
-                vec![Diagnostic::violation("export", &baseline[0][0].cluster.label.origin, message)],
+                vec![Diagnostic::violation(
+                    "export",
+                    &baseline[0][0].cluster.label.origin,
+                    message,
+                )],
             ));
         }
     }
-    files.contents.into_iter().for_each(|content| run.write(path.to_owned(), content.into_bytes()));
+    files
+        .contents
+        .into_iter()
+        .for_each(|content| run.write(path.to_owned(), content.into_bytes()));
     Ok(())
 }

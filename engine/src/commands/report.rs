@@ -10,7 +10,12 @@ pub fn report(run: &mut Run) -> Result<Status, Stop> {
     let (networks, baselines) = (run.networks(&files, false)?, run.baselines(&files, None)?);
     let clusters = networks.iter().map(|(network, rules)| {
         let olds = counterparts(network, networks.len() == 1, &baselines);
-        Cluster { network, rules, changes: (!olds.is_empty()).then(|| compare(&olds, network).changes), schedule: None }
+        Cluster {
+            network,
+            rules,
+            changes: (!olds.is_empty()).then(|| compare(&olds, network).changes),
+            schedule: None,
+        }
     });
     let page = page(&clusters.collect::<Vec<_>>());
     run.diagnostics

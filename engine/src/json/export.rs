@@ -25,8 +25,11 @@ fn file(
         (!reserved.is_empty()).then(|| ("reserved_slots", one_line(reserved))),
         Some(("items", lines(items.iter().map(one_line).collect()))),
     ];
-    let members: Vec<String> =
-        members.into_iter().flatten().map(|(key, value)| format!(" \"{key}\": {value}")).collect();
+    let members: Vec<String> = members
+        .into_iter()
+        .flatten()
+        .map(|(key, value)| format!(" \"{key}\": {value}"))
+        .collect();
     format!("{{\n{}\n}}\n", members.join(",\n")).into_bytes()
 }
 
@@ -38,8 +41,11 @@ fn item(
     variants: Option<Vec<String>>,
 ) -> ItemEntry {
     let (receivers, channels, pinned, placement, update_bit, pdu, released_placements) = Default::default();
-    let (period_us, release_us, deadline_us) =
-        (Micros(timing.period_ns.unwrap_or(0)), timing.release_ns.map(Micros), timing.deadline_ns.map(Micros));
+    let (period_us, release_us, deadline_us) = (
+        Micros(timing.period_ns.unwrap_or(0)),
+        timing.release_ns.map(Micros),
+        timing.deadline_ns.map(Micros),
+    );
     ItemEntry {
         name,
         sender,
@@ -62,7 +68,13 @@ pub fn of_product_line(line: &ProductLine) -> Vec<u8> {
     let name = |variant: usize| format!("V{}", variant + 1);
     let items = line.signals.iter().enumerate().map(|(index, signal)| {
         let variants = (signal.variants.len() < line.variants).then(|| signal.variants.iter().map(name).collect());
-        item(format!("s{index}"), format!("E{}", signal.sender + 1), signal.bits, &signal.timing, variants)
+        item(
+            format!("s{index}"),
+            format!("E{}", signal.sender + 1),
+            signal.bits,
+            &signal.timing,
+            variants,
+        )
     });
     let recipe = &line.recipe;
     let cluster = ClusterEntry {
@@ -70,7 +82,13 @@ pub fn of_product_line(line: &ProductLine) -> Vec<u8> {
         payload_bits: Whole(recipe.payload_bits),
         static_slots: Whole(recipe.static_slots),
     };
-    file(&cluster, &(0..line.variants).map(name).collect::<Vec<_>>(), &[], &BTreeSet::new(), &items.collect::<Vec<_>>())
+    file(
+        &cluster,
+        &(0..line.variants).map(name).collect::<Vec<_>>(),
+        &[],
+        &BTreeSet::new(),
+        &items.collect::<Vec<_>>(),
+    )
 }
 
 /// The network's items. What the format cannot hold is left out and named, and its slots are reserved.
@@ -105,13 +123,18 @@ pub fn of_network(network: &Network, anonymise: bool) -> (Vec<u8>, Option<Diagno
             } else {
                 entry.label.name.clone()
             };
-            let variants = entry.routes[0].senders.of(&sender).or(&entry.routes[1].senders.of(&sender));
+            let variants = entry.routes[0]
+                .senders
+                .of(&sender)
+                .or(&entry.routes[1].senders.of(&sender));
             let mut item = item(name, ecu_name(sender), entry.bits, &timing, some(&variants));
             item.receivers =
                 Some(entry.receivers().into_iter().map(ecu_name).collect::<Vec<_>>()).filter(|names| !names.is_empty());
             let sends = |channel: &Channel| entry.routes[channel.index()].senders.values().any(|ecu| *ecu == sender);
-            (item.channels, item.pinned) =
-                (channel_names(Channel::BOTH.into_iter().filter(sends).collect()), entry.pinned.then_some(true));
+            (item.channels, item.pinned) = (
+                channel_names(Channel::BOTH.into_iter().filter(sends).collect()),
+                entry.pinned.then_some(true),
+            );
             (fill(&mut item, network, &all, index, Some(sender)) && timing.period_ns.is_some() && entry.bits > 0)
                 .then_some(item)
         });
@@ -119,17 +142,27 @@ pub fn of_network(network: &Network, anonymise: bool) -> (Vec<u8>, Option<Diagno
             Some(own) => items.extend(own),
             None => {
                 left_out.push(&entry.label.name);
-                reserved.extend(entry.positions.iter().flat_map(|position| &position.cells).map(|cell| cell.slot));
+                reserved.extend(
+                    entry
+                        .positions
+                        .iter()
+                        .flat_map(|position| &position.cells)
+                        .map(|cell| cell.slot),
+                );
             }
         }
     }
     reserved.retain(|slot| (1..=network.cluster.static_slots).contains(slot));
-    let ecus = network.ecus.iter().filter(|ecu| !ecu.attached.variants().is_empty()).map(|ecu| EcuEntry {
-        name: ecu.label.name.clone(),
-        variants: some(&ecu.attached.variants()),
-        channels: channel_names(ecu.attached.channels()),
-        key_slots: ecu.key_slots.iter().map(|key| Whole(key.slot)).collect(),
-    });
+    let ecus = network
+        .ecus
+        .iter()
+        .filter(|ecu| !ecu.attached.variants().is_empty())
+        .map(|ecu| EcuEntry {
+            name: ecu.label.name.clone(),
+            variants: some(&ecu.attached.variants()),
+            channels: channel_names(ecu.attached.channels()),
+            key_slots: ecu.key_slots.iter().map(|key| Whole(key.slot)).collect(),
+        });
     let cluster = &network.cluster;
     let entry = ClusterEntry {
         cycle_us: Micros(cluster.cycle_ns),
@@ -144,7 +177,10 @@ pub fn of_network(network: &Network, anonymise: bool) -> (Vec<u8>, Option<Diagno
         );
         Diagnostic::warning("not-exported", &cluster.label.origin, message)
     });
-    (file(&entry, &network.variants, &ecus.collect::<Vec<_>>(), &reserved, &items), warning)
+    (
+        file(&entry, &network.variants, &ecus.collect::<Vec<_>>(), &reserved, &items),
+        warning,
+    )
 }
 
 /// Names are the identity of items in this format, so those that are not unique give way to the path.
@@ -156,16 +192,38 @@ fn renamed(network: &Network, anonymise: bool) -> Network {
             .iter()
             .filter(|label| !seen.insert(label.name.clone()))
             .for_each(|label| _ = twice.insert(label.name.clone()));
-        for (index, label) in
-            labels.into_iter().enumerate().filter(|(_, label)| anonymise || twice.contains(&label.name))
+        for (index, label) in labels
+            .into_iter()
+            .enumerate()
+            .filter(|(_, label)| anonymise || twice.contains(&label.name))
         {
-            label.name = if anonymise { format!("{prefix}{}", index + 1) } else { label.key.clone() };
+            label.name = if anonymise {
+                format!("{prefix}{}", index + 1)
+            } else {
+                label.key.clone()
+            };
         }
     };
-    let is_item: Vec<bool> = entries(&network).iter().skip(network.pdus.len()).map(|entry| entry.is_item).collect();
-    let signals =
-        network.signals.iter_mut().zip(is_item).filter(|(_, is_item)| *is_item).map(|(signal, _)| &mut signal.label);
-    rename("I", network.pdus.iter_mut().map(|pdu| &mut pdu.label).chain(signals).collect());
+    let is_item: Vec<bool> = entries(&network)
+        .iter()
+        .skip(network.pdus.len())
+        .map(|entry| entry.is_item)
+        .collect();
+    let signals = network
+        .signals
+        .iter_mut()
+        .zip(is_item)
+        .filter(|(_, is_item)| *is_item)
+        .map(|(signal, _)| &mut signal.label);
+    rename(
+        "I",
+        network
+            .pdus
+            .iter_mut()
+            .map(|pdu| &mut pdu.label)
+            .chain(signals)
+            .collect(),
+    );
     rename("E", network.ecus.iter_mut().map(|ecu| &mut ecu.label).collect());
     network
         .variants

@@ -12,7 +12,15 @@ pub use read::{Reading, read};
 
 pub const FORMAT: &str = "varislot/1";
 
-const FILE_KEYS: [&str; 7] = ["format", "cluster", "variants", "ecus", "reserved_slots", "items", "$schema"];
+const FILE_KEYS: [&str; 7] = [
+    "format",
+    "cluster",
+    "variants",
+    "ecus",
+    "reserved_slots",
+    "items",
+    "$schema",
+];
 const ITEM_KEYS: [&str; 14] = [
     "name",
     "sender",

@@ -56,17 +56,38 @@ pub fn read<'a>(
     layout: Option<Layout>,
 ) -> Result<Reading<'a>, Vec<Diagnostic>> {
     let newlines = text.match_indices('\n').map(|(at, _)| at).collect();
-    let mut reader = Reader { file: name.into(), text, newlines, findings: Vec::new(), unknown_keys: BTreeSet::new() };
-    let Some((file, network)) = reader.head() else { return Err(reader.findings) };
+    let mut reader = Reader {
+        file: name.into(),
+        text,
+        newlines,
+        findings: Vec::new(),
+        unknown_keys: BTreeSet::new(),
+    };
+    let Some((file, network)) = reader.head() else {
+        return Err(reader.findings);
+    };
     let entry = |(index, raw): (usize, &&'a RawValue)| {
-        Some((raw.get(), reader.object::<ItemEntry>(raw.get(), &format!("items[{index}]"), &ITEM_KEYS)?))
+        Some((
+            raw.get(),
+            reader.object::<ItemEntry>(raw.get(), &format!("items[{index}]"), &ITEM_KEYS)?,
+        ))
     };
     let items: Vec<(&str, ItemEntry)> = file.items.iter().enumerate().filter_map(entry).collect();
-    let layout =
-        layout.unwrap_or(if items.iter().any(|(_, item)| item.pdu.is_some()) { Layout::Pdu } else { Layout::Bit });
+    let layout = layout.unwrap_or(if items.iter().any(|(_, item)| item.pdu.is_some()) {
+        Layout::Pdu
+    } else {
+        Layout::Bit
+    });
     let variants = network.variants.iter().cloned().zip(0..).collect();
     let (ecus, pdus, frames) = Default::default();
-    let mut builder = Builder { reader: &mut reader, network, variants, ecus, pdus, frames };
+    let mut builder = Builder {
+        reader: &mut reader,
+        network,
+        variants,
+        ecus,
+        pdus,
+        frames,
+    };
     file.ecus
         .iter()
         .flatten()
@@ -76,18 +97,29 @@ pub fn read<'a>(
     for (raw, item) in &items {
         let origin = builder.reader.origin(raw, &item.name);
         match names.insert(&item.name, origin.line) {
-            Some(line) => {
-                builder.reader.error(&origin, format!("two items have this name; the other is in line {line}"))
-            }
+            Some(line) => builder.reader.error(
+                &origin,
+                format!("two items have this name; the other is in line {line}"),
+            ),
             None => builder.add_item(raw, item, origin, layout),
         }
     }
     let mut network = builder.network;
-    network.channels = network.presence().iter().fold(Channels::A, |all, presence| all.or(presence.channels()));
+    network.channels = network
+        .presence()
+        .iter()
+        .fold(Channels::A, |all, presence| all.or(presence.channels()));
     if has_errors(&reader.findings) {
         return Err(reader.findings);
     }
-    Ok(Reading { networks: vec![network], diagnostics: reader.findings, layout, text, encoding, items })
+    Ok(Reading {
+        networks: vec![network],
+        diagnostics: reader.findings,
+        layout,
+        text,
+        encoding,
+        items,
+    })
 }
 
 impl<'a> Reader<'a> {
@@ -114,7 +146,11 @@ impl<'a> Reader<'a> {
                     "the key `{key}` is kept but means nothing to varislot{}",
                     suggest::closest(key, keys.iter().copied())
                 );
-                self.findings.push(Diagnostic::warning("unknown-key", &self.origin(value.get(), path), message));
+                self.findings.push(Diagnostic::warning(
+                    "unknown-key",
+                    &self.origin(value.get(), path),
+                    message,
+                ));
             }
         }
         self.parse(part, path)
@@ -126,7 +162,11 @@ impl<'a> Reader<'a> {
             let mut origin = self.origin(part, path);
             origin.line += error.line().saturating_sub(1) as u32;
             // The error is raised at the end of the value that it is about.
-            let at = part.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum::<usize>()
+            let at = part
+                .split_inclusive('\n')
+                .take(error.line().saturating_sub(1))
+                .map(str::len)
+                .sum::<usize>()
                 + error.column();
             let ends_there = |value: &RawValue| {
                 (1..=value.get().len()).contains(&(part.as_ptr().addr() + at).wrapping_sub(value.get().as_ptr().addr()))
@@ -138,7 +178,12 @@ impl<'a> Reader<'a> {
             let message = error.to_string();
             self.error(
                 &origin,
-                format!("{key}{}", message.rsplit_once(" at line ").map_or(&*message, |(message, _)| message)),
+                format!(
+                    "{key}{}",
+                    message
+                        .rsplit_once(" at line ")
+                        .map_or(&*message, |(message, _)| message)
+                ),
             );
         };
         serde_json::from_str(part).map_err(report).ok()
@@ -150,21 +195,28 @@ impl<'a> Reader<'a> {
         let format = serde_json::from_str::<BTreeMap<String, &RawValue>>(self.text)
             .ok()
             .and_then(|members| members.get("format").copied());
-        if let Some(other) =
-            format.and_then(|raw| serde_json::from_str::<String>(raw.get()).ok()).filter(|format| format != FORMAT)
+        if let Some(other) = format
+            .and_then(|raw| serde_json::from_str::<String>(raw.get()).ok())
+            .filter(|format| format != FORMAT)
         {
             self.error(&top, format!("the format is `{other}`; this release reads {FORMAT}"));
             return None;
         }
         let file: File = self.object(self.text, "", &FILE_KEYS)?;
         debug_assert_eq!(file.format, FORMAT);
-        let entry: ClusterEntry =
-            self.object(file.cluster.get(), "cluster", &["cycle_us", "payload_bits", "static_slots"])?;
+        let entry: ClusterEntry = self.object(
+            file.cluster.get(),
+            "cluster",
+            &["cycle_us", "payload_bits", "static_slots"],
+        )?;
         let label = Label::new("Cluster", self.origin(file.cluster.get(), "cluster"));
         let cluster = Cluster::new(label, entry.cycle_us.0, entry.payload_bits.0, entry.static_slots.0);
         self.findings.extend(cluster.range_errors());
-        let variants =
-            file.variants.clone().filter(|names| !names.is_empty()).unwrap_or_else(|| vec![ONLY_VARIANT.to_owned()]);
+        let variants = file
+            .variants
+            .clone()
+            .filter(|names| !names.is_empty())
+            .unwrap_or_else(|| vec![ONLY_VARIANT.to_owned()]);
         if variants.len() > MAX_VARIANTS || file.items.len() > MAX_ITEMS {
             self.findings.push(Diagnostic::error(
                 "limit",
@@ -176,18 +228,34 @@ impl<'a> Reader<'a> {
         } else if let Some(index) = (0..variants.len()).find(|&index| variants[..index].contains(&variants[index])) {
             self.error(&top, format!("the variant {} is listed twice", variants[index]));
         }
-        let reserved = file.reserved_slots.iter().flatten().map(|slot| (slot.0, Channels::BOTH));
+        let reserved = file
+            .reserved_slots
+            .iter()
+            .flatten()
+            .map(|slot| (slot.0, Channels::BOTH));
         let (reserved, outside): (Vec<_>, Vec<_>) =
             reserved.partition(|(slot, _)| (1..=cluster.static_slots).contains(slot));
-        outside.iter().for_each(|(slot, _)| self.error(&top, format!("reserved slot {slot} is not a static slot")));
-        (!has_errors(&self.findings))
-            .then(|| (file, Network { framed: false, reserved, ..Network::new(cluster, variants) }))
+        outside
+            .iter()
+            .for_each(|(slot, _)| self.error(&top, format!("reserved slot {slot} is not a static slot")));
+        (!has_errors(&self.findings)).then(|| {
+            (
+                file,
+                Network {
+                    framed: false,
+                    reserved,
+                    ..Network::new(cluster, variants)
+                },
+            )
+        })
     }
 }
 
 impl<'a> Builder<'_, 'a> {
     fn variants(&mut self, names: Option<&Vec<impl AsRef<str>>>, origin: &Origin) -> VariantSet {
-        let Some(names) = names else { return self.network.all_variants() };
+        let Some(names) = names else {
+            return self.network.all_variants();
+        };
         let mut variants = VariantSet::EMPTY;
         for name in names.iter().map(AsRef::as_ref) {
             if let Some(&variant) = self.variants.get(name) {
@@ -207,12 +275,17 @@ impl<'a> Builder<'_, 'a> {
 
     fn channels(&mut self, names: Option<&Vec<String>>, origin: &Origin) -> Channels {
         let Some(names) = names else { return Channels::A };
-        let channels: Option<Channels> =
-            names.iter().map(|name| Channel::BOTH.into_iter().find(|channel| channel.name() == name)).collect();
-        channels.filter(|channels| *channels != Channels::NONE).unwrap_or_else(|| {
-            self.reader.error(origin, "channels must list \"A\", \"B\" or both".to_owned());
-            Channels::A
-        })
+        let channels: Option<Channels> = names
+            .iter()
+            .map(|name| Channel::BOTH.into_iter().find(|channel| channel.name() == name))
+            .collect();
+        channels
+            .filter(|channels| *channels != Channels::NONE)
+            .unwrap_or_else(|| {
+                self.reader
+                    .error(origin, "channels must list \"A\", \"B\" or both".to_owned());
+                Channels::A
+            })
     }
 
     fn ecu(&mut self, name: &str, origin: &Origin) -> usize {
@@ -220,14 +293,19 @@ impl<'a> Builder<'_, 'a> {
             self.reader.error(origin, "an ECU needs a name".to_owned());
         }
         self.ecus.get(name).copied().unwrap_or_else(|| {
-            self.network.ecus.push(Ecu { label: Label::new(name, origin.clone()), ..Ecu::default() });
+            self.network.ecus.push(Ecu {
+                label: Label::new(name, origin.clone()),
+                ..Ecu::default()
+            });
             self.ecus.insert(name.to_owned(), self.network.ecus.len() - 1);
             self.network.ecus.len() - 1
         })
     }
 
     fn add_ecu(&mut self, raw: &'a str, path: &str) {
-        let Some(entry) = self.reader.object::<EcuEntry>(raw, path, &["name", "variants", "channels", "key_slots"])
+        let Some(entry) = self
+            .reader
+            .object::<EcuEntry>(raw, path, &["name", "variants", "channels", "key_slots"])
         else {
             return;
         };
@@ -244,14 +322,20 @@ impl<'a> Builder<'_, 'a> {
             sync: true,
             origin: origin.clone(),
         };
-        self.network.ecus[index].key_slots.extend(entry.key_slots.iter().filter(|slot| slot.0 > 0).map(key));
+        self.network.ecus[index]
+            .key_slots
+            .extend(entry.key_slots.iter().filter(|slot| slot.0 > 0).map(key));
         self.network.ecus[index].attached.add(channels, &variants);
     }
 
     fn add_item(&mut self, raw: &'a str, item: &ItemEntry, origin: Origin, layout: Layout) {
-        let Some(ItemVariants { variants: names }) = self.reader.parse(raw, &item.name) else { return };
-        let (variants, channels) =
-            (self.variants(names.as_ref(), &origin), self.channels(item.channels.as_ref(), &origin));
+        let Some(ItemVariants { variants: names }) = self.reader.parse(raw, &item.name) else {
+            return;
+        };
+        let (variants, channels) = (
+            self.variants(names.as_ref(), &origin),
+            self.channels(item.channels.as_ref(), &origin),
+        );
         if names.is_some_and(|names| names.is_empty()) {
             self.reader.findings.push(Diagnostic::warning(
                 "unused",
@@ -263,12 +347,25 @@ impl<'a> Builder<'_, 'a> {
             self.reader.error(&origin, "an item needs a name".to_owned());
         }
         if item.bits.0 == 0 || item.period_us.0 == 0 {
-            self.reader.error(&origin, "bits and period_us must be above 0".to_owned());
+            self.reader
+                .error(&origin, "bits and period_us must be above 0".to_owned());
         }
-        let mut route = Route { variants: variants.clone(), ..Route::default() };
+        let mut route = Route {
+            variants: variants.clone(),
+            ..Route::default()
+        };
         route.senders.add(self.ecu(&item.sender, &origin), &variants);
-        item.receivers.iter().flatten().for_each(|name| route.receivers.add(self.ecu(name, &origin), &variants));
-        let routes = Channel::BOTH.map(|channel| if channels.has(channel) { route.clone() } else { Route::default() });
+        item.receivers
+            .iter()
+            .flatten()
+            .for_each(|name| route.receivers.add(self.ecu(name, &origin), &variants));
+        let routes = Channel::BOTH.map(|channel| {
+            if channels.has(channel) {
+                route.clone()
+            } else {
+                Route::default()
+            }
+        });
         let timing = Timing {
             period_ns: Some(item.period_us.0),
             release_ns: item.release_us.map(|t| t.0),
@@ -284,7 +381,10 @@ impl<'a> Builder<'_, 'a> {
             ));
         }
         let older = VariantSet::union(places.iter().map(|place| &place.0));
-        places.extend(item.placement.map(|at| (variants.minus(&older), at, item.update_bit, item.pdu.as_ref())));
+        places.extend(
+            item.placement
+                .map(|at| (variants.minus(&older), at, item.update_bit, item.pdu.as_ref())),
+        );
         let (label, bits, pinned) = (Label::new(&item.name, origin), item.bits.0, item.pinned == Some(true));
         match layout {
             Layout::Bit => self.network.pdus.push(Pdu {
@@ -365,7 +465,11 @@ impl<'a> Builder<'_, 'a> {
             );
             self.reader.error(&signal.label.origin, message);
         }
-        pdu.contents.push(SignalMapping::plain(index, at.bit_offset.0.saturating_sub(offset), variants.clone()));
+        pdu.contents.push(SignalMapping::plain(
+            index,
+            at.bit_offset.0.saturating_sub(offset),
+            variants.clone(),
+        ));
         pdu.older.add(&older.and(variants));
         // A PDU has one sender. An item of another is then not sent, and moves out.
         for (route, own) in pdu
@@ -386,18 +490,36 @@ impl<'a> Builder<'_, 'a> {
             &mut self.network,
             FrameTiming {
                 slot: at.slot.0,
-                cycles: CycleRule::Repeated { base: at.base_cycle.0, repetition: at.repetition.0 },
+                cycles: CycleRule::Repeated {
+                    base: at.base_cycle.0,
+                    repetition: at.repetition.0,
+                },
             },
         );
         let pdu = &network.pdus[mapping.pdu];
-        let index = *self.frames.entry((mapping.pdu, channel, timing, mapping.bit_offset)).or_insert_with(|| {
-            let frame = Frame::new(pdu.label.clone(), channel, VariantSet::EMPTY, network.cluster.payload_bits);
-            network.frames.push(Frame { timings: vec![timing], mappings: vec![mapping.clone()], ..frame });
-            network.frames.len() - 1
-        });
+        let index = *self
+            .frames
+            .entry((mapping.pdu, channel, timing, mapping.bit_offset))
+            .or_insert_with(|| {
+                let frame = Frame::new(
+                    pdu.label.clone(),
+                    channel,
+                    VariantSet::EMPTY,
+                    network.cluster.payload_bits,
+                );
+                network.frames.push(Frame {
+                    timings: vec![timing],
+                    mappings: vec![mapping.clone()],
+                    ..frame
+                });
+                network.frames.len() - 1
+            });
         let frame = &mut network.frames[index];
         frame.variants.add(&mapping.variants);
         frame.mappings[0].variants.add(&mapping.variants);
-        pdu.routes[channel.index()].senders.values().for_each(|&sender| frame.senders.add(sender, &mapping.variants));
+        pdu.routes[channel.index()]
+            .senders
+            .values()
+            .for_each(|&sender| frame.senders.add(sender, &mapping.variants));
     }
 }

@@ -15,17 +15,26 @@ pub fn of(cluster: &Cluster) -> Value {
         let next = sets.len();
         *sets.entry(variants.clone()).or_insert(next)
     };
-    let marks: FxHashMap<&str, &str> =
-        cluster.changes.iter().flatten().map(|change| (&*change.origin.path, change.kind.name())).collect();
+    let marks: FxHashMap<&str, &str> = cluster
+        .changes
+        .iter()
+        .flatten()
+        .map(|change| (&*change.origin.path, change.kind.name()))
+        .collect();
     let (all, carriers) = (entries(network), network.carriers());
     let mut items = Vec::new();
     for (index, entry) in all.iter().enumerate().filter(|(_, entry)| !entry.positions.is_empty()) {
-        let pdus = index
-            .checked_sub(network.pdus.len())
-            .map(|signal| carriers[signal].iter().map(|&pdu| &all[pdu].label.name).collect::<Vec<_>>());
+        let pdus = index.checked_sub(network.pdus.len()).map(|signal| {
+            carriers[signal]
+                .iter()
+                .map(|&pdu| &all[pdu].label.name)
+                .collect::<Vec<_>>()
+        });
         let mut places = Vec::new();
-        for (position, cell) in
-            entry.positions.iter().flat_map(|position| position.cells.iter().map(move |cell| (position, cell)))
+        for (position, cell) in entry
+            .positions
+            .iter()
+            .flat_map(|position| position.cells.iter().map(move |cell| (position, cell)))
         {
             let update_bit = position.update_bits.first().map(|bit| bit.0);
             let cycles = format!("{:x}", cell.cycles);
@@ -51,7 +60,11 @@ pub fn of(cluster: &Cluster) -> Value {
     }
     let mut frames = Vec::new();
     for (_, frame) in network.static_frames().filter(|_| network.framed) {
-        for timing in frame.timings.iter().filter(|timing| timing.slot <= network.cluster.static_slots) {
+        for timing in frame
+            .timings
+            .iter()
+            .filter(|timing| timing.slot <= network.cluster.static_slots)
+        {
             let cycles = format!("{:x}", timing.cycle_mask(&network.cluster));
             frames.push(json!([
                 frame.channel.index(),
@@ -65,10 +78,17 @@ pub fn of(cluster: &Cluster) -> Value {
     }
     let mut keys = Vec::new();
     for (index, (ecu, presence)) in network.ecus.iter().zip(network.presence()).enumerate() {
-        for (key, channel) in
-            ecu.key_slots.iter().flat_map(|key| presence.channels().iter().map(move |channel| (key, channel)))
+        for (key, channel) in ecu
+            .key_slots
+            .iter()
+            .flat_map(|key| presence.channels().iter().map(move |channel| (key, channel)))
         {
-            keys.push(json!([channel.index(), key.slot, index, set(&key.variants.and(presence.on(channel)))]));
+            keys.push(json!([
+                channel.index(),
+                key.slot,
+                index,
+                set(&key.variants.and(presence.on(channel)))
+            ]));
         }
     }
     let mut sets: Vec<(VariantSet, usize)> = sets.into_iter().collect();

@@ -10,14 +10,23 @@ use super::html::{card, details, document, plain, table, text};
 /// The chart ends at this share; what needs more is of no interest.
 const TOP: f64 = 1.5;
 /// Colour and dash pattern of each cycle's line.
-const LINES: [(&str, &str); 4] = [("#0b5cad", "none"), ("#b3541e", "8 4"), ("#1b7a4b", "2 3"), ("#7a3fa0", "10 3 2 3")];
+const LINES: [(&str, &str); 4] = [
+    ("#0b5cad", "none"),
+    ("#b3541e", "8 4"),
+    ("#1b7a4b", "2 3"),
+    ("#7a3fa0", "10 3 2 3"),
+];
 
 fn parameters(point: &Point) -> String {
     format!("{}, {} bytes", show_time(point.cycle_ns), point.payload_bits / 8)
 }
 
 fn percent(point: &Point) -> String {
-    format!("{}{:.1} %", if point.is_scheduled { "" } else { "≥ " }, 100.0 * point.share)
+    format!(
+        "{}{:.1} %",
+        if point.is_scheduled { "" } else { "≥ " },
+        100.0 * point.share
+    )
 }
 
 pub fn exploration_page(
@@ -27,45 +36,73 @@ pub fn exploration_page(
     notes: &[String],
 ) -> Vec<u8> {
     let (best, name) = (exploration.best(), &network.cluster.label.name);
-    let remark =
-        |point: &Point| format!("{} of the cycle; {} of {} slots", percent(point), point.slots, point.available);
+    let remark = |point: &Point| {
+        format!(
+            "{} of the cycle; {} of {} slots",
+            percent(point),
+            point.slots,
+            point.available
+        )
+    };
     let mut cards = best.map_or_else(
         || card("Recommended", "none", "no combination fits"),
         |best| card("Recommended cycle and payload", parameters(best), remark(best)),
     );
-    cards.extend(
-        current.map(|current| card("Present parameters, scheduled anew", parameters(current), remark(current))),
-    );
+    cards.extend(current.map(|current| {
+        card(
+            "Present parameters, scheduled anew",
+            parameters(current),
+            remark(current),
+        )
+    }));
     let notes: String = notes.iter().map(|note| format!("<li>{}</li>", text(note))).collect();
-    let head = ["Payload (bytes)", "Slots needed", "Slots that fit", "Slot (MT)", "Share of the cycle", "Result"]
-        .map(str::to_owned);
-    let tables = exploration.points.chunk_by(|a, b| a.cycle_ns == b.cycle_ns).map(|points| {
-        let row = |point: &Point| {
-            let is_best = best.is_some_and(|best| std::ptr::eq(best, point));
-            let verdict = match (is_best, point.fits()) {
-                (true, _) => "recommended",
-                (_, true) => "fits",
-                _ if point.slots > varislot_core::MAX_STATIC_SLOTS => "over 1,023 slots",
-                _ => "does not fit",
+    let head = [
+        "Payload (bytes)",
+        "Slots needed",
+        "Slots that fit",
+        "Slot (MT)",
+        "Share of the cycle",
+        "Result",
+    ]
+    .map(str::to_owned);
+    let tables = exploration
+        .points
+        .chunk_by(|a, b| a.cycle_ns == b.cycle_ns)
+        .map(|points| {
+            let row = |point: &Point| {
+                let is_best = best.is_some_and(|best| std::ptr::eq(best, point));
+                let verdict = match (is_best, point.fits()) {
+                    (true, _) => "recommended",
+                    (_, true) => "fits",
+                    _ if point.slots > varislot_core::MAX_STATIC_SLOTS => "over 1,023 slots",
+                    _ => "does not fit",
+                };
+                let numbers = [
+                    u64::from(point.payload_bits / 8),
+                    point.slots.into(),
+                    point.available.into(),
+                    point.static_slot,
+                ]
+                .map(|number| number.to_string());
+                plain(numbers.into_iter().chain([percent(point)]))
+                    .into_iter()
+                    .chain([(verdict.to_owned(), is_best)])
+                    .collect()
             };
-            let numbers =
-                [u64::from(point.payload_bits / 8), point.slots.into(), point.available.into(), point.static_slot]
-                    .map(|number| number.to_string());
-            plain(numbers.into_iter().chain([percent(point)]))
-                .into_iter()
-                .chain([(verdict.to_owned(), is_best)])
-                .collect()
-        };
-        let fitting = points.iter().filter(|point| point.fits()).count();
-        let summary = format!(
-            "Cycle {}: {fitting} of {} payloads fit; {} items oversampled",
-            show_time(points[0].cycle_ns),
-            points.len(),
-            points[0].oversampled
-        );
-        let has_best = best.is_some_and(|best| best.cycle_ns == points[0].cycle_ns);
-        details(&summary, if has_best { 0 } else { usize::MAX }, &table("numbers", &head, points.iter().map(row)))
-    });
+            let fitting = points.iter().filter(|point| point.fits()).count();
+            let summary = format!(
+                "Cycle {}: {fitting} of {} payloads fit; {} items oversampled",
+                show_time(points[0].cycle_ns),
+                points.len(),
+                points[0].oversampled
+            );
+            let has_best = best.is_some_and(|best| best.cycle_ns == points[0].cycle_ns);
+            details(
+                &summary,
+                if has_best { 0 } else { usize::MAX },
+                &table("numbers", &head, points.iter().map(row)),
+            )
+        });
     let body = format!(
         "<article>\n<h1>Network parameters for {}</h1>\n<div class=\"cards\">{cards}</div>\n<div class=\"alert\"><ul>{notes}</ul></div>\n\
          <h2>Share of the cycle</h2>\n<p>The static slots that a new schedule needs, with the dynamic segment, the symbol window and \
@@ -79,7 +116,13 @@ pub fn exploration_page(
 
 fn chart(exploration: &Exploration, best: Option<&Point>, current: Option<&Point>) -> String {
     // A logarithmic axis, since the short payloads differ most.
-    let least = exploration.points.iter().map(|point| point.payload_bits / 8).min().unwrap_or(2).min(128);
+    let least = exploration
+        .points
+        .iter()
+        .map(|point| point.payload_bits / 8)
+        .min()
+        .unwrap_or(2)
+        .min(128);
     let x = |bytes: u32| 60.0 + 740.0 * (f64::from(bytes) / f64::from(least)).ln() / (256.0 / f64::from(least)).ln();
     let y = |share: f64| 380.0 - 360.0 * share / TOP;
     let mut svg = "<svg class=\"chart\" viewBox=\"0 0 960 430\" role=\"img\" aria-label=\"Share of the cycle by payload length\">\
@@ -99,7 +142,10 @@ fn chart(exploration: &Exploration, best: Option<&Point>, current: Option<&Point
             share * 100.0
         );
     }
-    for bytes in [2, 4, 8, 16, 32, 64, 128, 254].into_iter().filter(|bytes| *bytes >= least) {
+    for bytes in [2, 4, 8, 16, 32, 64, 128, 254]
+        .into_iter()
+        .filter(|bytes| *bytes >= least)
+    {
         _ = write!(
             svg,
             "<path d=\"M{0:.1} 380v5\" stroke=\"#222\"/><text x=\"{0:.1}\" y=\"399\" text-anchor=\"middle\">{bytes}</text>",
@@ -125,7 +171,12 @@ fn chart(exploration: &Exploration, best: Option<&Point>, current: Option<&Point
             svg,
             "<polyline points=\"{path}\" {stroke} clip-path=\"url(#plot)\"/><path d=\"M815 {row}h36\" {stroke}/>"
         );
-        _ = write!(svg, "<text x=\"857\" y=\"{}\">cycle {}</text>", row + 4, show_time(points[0].cycle_ns));
+        _ = write!(
+            svg,
+            "<text x=\"857\" y=\"{}\">cycle {}</text>",
+            row + 4,
+            show_time(points[0].cycle_ns)
+        );
     }
     for (point, label, fill, shift) in [(current, "present", "#fff", -12.0), (best, "recommended", "#222", 22.0)] {
         if let Some(point) = point.filter(|point| point.share <= TOP) {

@@ -3,7 +3,11 @@
 use std::fmt::Display;
 
 pub fn text(text: impl Display) -> String {
-    text.to_string().replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+    text.to_string()
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
 }
 
 /// JSON that cannot end the script element that it stands in.
@@ -42,9 +46,17 @@ pub fn table(class: &str, head: &[String], rows: impl IntoIterator<Item = Vec<(S
     };
     let rows: String = rows
         .into_iter()
-        .map(|row| format!("<tr>{}</tr>\n", row.into_iter().enumerate().map(cell).collect::<String>()))
+        .map(|row| {
+            format!(
+                "<tr>{}</tr>\n",
+                row.into_iter().enumerate().map(cell).collect::<String>()
+            )
+        })
         .collect();
-    let head: String = head.iter().map(|title| format!("<th scope=\"col\">{}</th>", text(title))).collect();
+    let head: String = head
+        .iter()
+        .map(|title| format!("<th scope=\"col\">{}</th>", text(title)))
+        .collect();
     format!(
         "<div class=\"scroll\"><table class=\"{class}\"><thead><tr>{head}</tr></thead>\n<tbody>\n{rows}</tbody></table></div>\n"
     )

@@ -40,21 +40,31 @@ pub fn page(clusters: &[Cluster]) -> Vec<u8> {
     let body =
         clusters.iter().map(section).collect::<String>() + "<script>\n" + include_str!("report.js") + "</script>\n";
     html::document(
-        &format!("Schedule of {}", list(clusters.iter().map(|cluster| &cluster.network.cluster.label.name))),
+        &format!(
+            "Schedule of {}",
+            list(clusters.iter().map(|cluster| &cluster.network.cluster.label.name))
+        ),
         &body,
     )
 }
 
 impl Run<'_> {
     pub fn page_path(&self, in_memory: &str) -> Result<PathBuf, Stop> {
-        self.output("the page").map(|path| if path.as_os_str().is_empty() { in_memory.into() } else { path })
+        self.output("the page").map(|path| {
+            if path.as_os_str().is_empty() {
+                in_memory.into()
+            } else {
+                path
+            }
+        })
     }
 
     pub fn write_page(&mut self, path: PathBuf, page: Vec<u8>) -> Result<(), Stop> {
-        if path
-            .canonicalize()
-            .is_ok_and(|real| self.read.keys().any(|input| input.canonicalize().is_ok_and(|input| input == real)))
-        {
+        if path.canonicalize().is_ok_and(|real| {
+            self.read
+                .keys()
+                .any(|input| input.canonicalize().is_ok_and(|input| input == real))
+        }) {
             return Err(Diagnostic::error("save", &origin_of(&path), "the page would overwrite this input").into());
         }
         self.write(path, page);

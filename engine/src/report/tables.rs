@@ -18,7 +18,9 @@ fn titles<const N: usize>(titles: [&str; N]) -> Vec<String> {
 fn fullest(network: &Network, load: &Load) -> (u32, String) {
     let most = load.variant_slots.iter().copied().max().unwrap_or(0);
     let volume = |variant: &usize| load.ecus.iter().map(|ecu| ecu.volume[*variant]).sum::<f64>();
-    let candidates = (0..network.variants.len()).rev().filter(|&variant| load.variant_slots[variant] == most);
+    let candidates = (0..network.variants.len())
+        .rev()
+        .filter(|&variant| load.variant_slots[variant] == most);
     (
         most,
         candidates
@@ -35,31 +37,56 @@ pub fn headline(cluster: &Cluster, load: &Load) -> String {
         (None, Some((bound, _))) => format!("lower bound {bound}"),
         (None, None) => String::new(),
     };
-    let mut cards = card("Static slots used", format!("{slots} of {}", network.cluster.static_slots), bound);
+    let mut cards = card(
+        "Static slots used",
+        format!("{slots} of {}", network.cluster.static_slots),
+        bound,
+    );
     cards += &match &cluster.changes {
         Some(changes) => {
             let [moved, added, removed] =
                 [ChangeKind::Moved, ChangeKind::Added, ChangeKind::Removed].map(|kind| of_kind(changes, kind).count());
-            card("Moved against the baseline", count(moved, "item"), format!("{added} new, {removed} removed"))
+            card(
+                "Moved against the baseline",
+                count(moved, "item"),
+                format!("{added} new, {removed} removed"),
+            )
         }
         None => card("Moved against the baseline", "–", "no baseline was given"),
     };
     if let Some((_, common)) = load.bounds.filter(|(_, common)| *common > 0) {
         let saved = 100.0 * (f64::from(common) - f64::from(slots)) / f64::from(common);
-        let figure = if slots > common { "none".to_owned() } else { format!("{saved:.0} %") };
+        let figure = if slots > common {
+            "none".to_owned()
+        } else {
+            format!("{saved:.0} %")
+        };
         cards += &card(
             "Bandwidth saved",
             figure,
-            format!("one new schedule for all variants needs {}", count(common as usize, "slot")),
+            format!(
+                "one new schedule for all variants needs {}",
+                count(common as usize, "slot")
+            ),
         );
     }
     let (most, name) = fullest(network, load);
-    cards += &card("Variant that sets the slot count", name, format!("its ECUs own {}", count(most as usize, "slot")));
+    cards += &card(
+        "Variant that sets the slot count",
+        name,
+        format!("its ECUs own {}", count(most as usize, "slot")),
+    );
     let mut judged = network.clone();
     crate::settings::allow_older(&mut judged, &cluster.rules.released);
-    let faults: Vec<_> =
-        verify(&judged).into_iter().filter(|finding| finding.severity == Severity::Violation).collect();
-    let listed: String = faults.iter().take(200).map(|fault| format!("<li>{}</li>", text(&fault.message))).collect();
+    let faults: Vec<_> = verify(&judged)
+        .into_iter()
+        .filter(|finding| finding.severity == Severity::Violation)
+        .collect();
+    let listed: String = faults
+        .iter()
+        .take(200)
+        .map(|fault| format!("<li>{}</li>", text(&fault.message)))
+        .collect();
     let alert = format!(
         "<div class=\"alert\">{}</div>\n",
         details(
@@ -82,7 +109,9 @@ pub fn headline(cluster: &Cluster, load: &Load) -> String {
 }
 
 pub fn changes(cluster: &Cluster) -> String {
-    let Some(changes) = &cluster.changes else { return String::new() };
+    let Some(changes) = &cluster.changes else {
+        return String::new();
+    };
     let mut html = "<h2>Changes against the baseline</h2>\n".to_owned()
         + if changes.is_empty() {
             "<p>None.</p>\n"
@@ -99,11 +128,20 @@ pub fn changes(cluster: &Cluster) -> String {
         let row = |change: &varislot_core::diff::Change| {
             let (name, sender) = (change.name.clone(), change.sender.clone());
             match kind {
-                ChangeKind::Moved => {
-                    plain([name, sender, place(&change.from), place(&change.to), change.reason.clone()])
-                }
+                ChangeKind::Moved => plain([
+                    name,
+                    sender,
+                    place(&change.from),
+                    place(&change.to),
+                    change.reason.clone(),
+                ]),
                 ChangeKind::Changed => plain([name, sender, place(&change.to), change.reason.clone()]),
-                _ => plain([name, sender, place(&change.from) + &place(&change.to), list(change.variants.iter())]),
+                _ => plain([
+                    name,
+                    sender,
+                    place(&change.from) + &place(&change.to),
+                    list(change.variants.iter()),
+                ]),
             }
         };
         let head = match kind {
@@ -113,8 +151,11 @@ pub fn changes(cluster: &Cluster) -> String {
         };
         if let rows @ 1.. = of_kind(changes, kind).count() {
             let length = if kind == ChangeKind::Moved { rows / 10 } else { rows };
-            html +=
-                &details(&format!("{title} ({rows})"), length, &table("words", &head, of_kind(changes, kind).map(row)));
+            html += &details(
+                &format!("{title} ({rows})"),
+                length,
+                &table("words", &head, of_kind(changes, kind).map(row)),
+            );
         }
     }
     html
@@ -123,27 +164,52 @@ pub fn changes(cluster: &Cluster) -> String {
 pub fn load(network: &Network, load: &Load) -> String {
     let senders = || network.ecus.iter().zip(&load.ecus).filter(|(_, load)| load.slots > 0);
     let (most, _) = fullest(network, load);
-    let head: Vec<String> =
-        titles(["ECU", "Slots owned"]).into_iter().chain(network.variants.iter().cloned()).collect();
+    let head: Vec<String> = titles(["ECU", "Slots owned"])
+        .into_iter()
+        .chain(network.variants.iter().cloned())
+        .collect();
     let rows = senders().map(|(ecu, load)| {
         let peak = load.volume.iter().copied().fold(0.0, f64::max);
         let is_even = load.volume.iter().all(|&volume| volume == peak);
         let volumes = load.volume.iter().map(|&volume| {
-            if volume == 0.0 { ("–".to_owned(), false) } else { (format!("{volume:.2}"), volume == peak && !is_even) }
+            if volume == 0.0 {
+                ("–".to_owned(), false)
+            } else {
+                (format!("{volume:.2}"), volume == peak && !is_even)
+            }
         });
-        plain([ecu.label.name.clone(), load.slots.to_string()]).into_iter().chain(volumes).collect()
+        plain([ecu.label.name.clone(), load.slots.to_string()])
+            .into_iter()
+            .chain(volumes)
+            .collect()
     });
     let total = plain(["Slots owned in the variant".to_owned(), String::new()])
         .into_iter()
-        .chain(load.variant_slots.iter().map(|&slots| (slots.to_string(), slots == most)));
+        .chain(
+            load.variant_slots
+                .iter()
+                .map(|&slots| (slots.to_string(), slots == most)),
+        );
     let volumes = table("numbers", &head, rows.chain([total.collect()]));
-    let repetitions = || Repetition::ALL.into_iter().filter(|repetition| *repetition <= network.cluster.slowest());
+    let repetitions = || {
+        Repetition::ALL
+            .into_iter()
+            .filter(|repetition| *repetition <= network.cluster.slowest())
+    };
     let periods = repetitions().map(|repetition| show_time(u64::from(repetition.get()) * network.cluster.cycle_ns));
     let room = |bits: u32| if bits == 0 { "–".to_owned() } else { bits.to_string() };
     let rows = senders().map(|(ecu, load)| {
-        plain([ecu.label.name.clone()].into_iter().chain(repetitions().map(|r| room(load.headroom[r.level()]))))
+        plain(
+            [ecu.label.name.clone()]
+                .into_iter()
+                .chain(repetitions().map(|r| room(load.headroom[r.level()]))),
+        )
     });
-    let headroom = table("numbers", &titles(["ECU"]).into_iter().chain(periods).collect::<Vec<_>>(), rows);
+    let headroom = table(
+        "numbers",
+        &titles(["ECU"]).into_iter().chain(periods).collect::<Vec<_>>(),
+        rows,
+    );
     format!(
         "<h2>Load</h2>\n<p>What each ECU sends in each variant, in full slots. The highest value of each row is marked.</p>\n{volumes}\
          <h2>Headroom</h2>\n<p>The widest item, in bits, that each ECU can add to all its variants without a new slot, by period. \

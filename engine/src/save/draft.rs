@@ -26,7 +26,10 @@ impl Draft {
         let target = std::path::absolute(target).ok().filter(|_| bytes.len() >= LARGE)?;
         let mut file = unnamed(target.ancestors().skip(1).find(|folder| folder.is_dir())?).ok()?;
         file.write_all(bytes).and_then(|()| file.sync_data()).ok()?;
-        Some(Self { content: Fingerprint::of(bytes), file })
+        Some(Self {
+            content: Fingerprint::of(bytes),
+            file,
+        })
     }
 
     /// Gives the name to a draft with this content, and returns its file. Each draft serves once.
@@ -39,7 +42,12 @@ impl Draft {
 #[cfg(target_os = "linux")]
 fn unnamed(folder: &Path) -> io::Result<File> {
     use rustix::fs::{Mode, OFlags, open};
-    Ok(open(folder, OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC, Mode::from_raw_mode(0o666))?.into())
+    Ok(open(
+        folder,
+        OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC,
+        Mode::from_raw_mode(0o666),
+    )?
+    .into())
 }
 
 #[cfg(target_os = "linux")]

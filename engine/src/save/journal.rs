@@ -24,7 +24,11 @@ pub struct Entry {
 /// The hidden file that holds the `new` or `old` content of a file while it is saved.
 pub fn beside(path: &Path, role: &str) -> PathBuf {
     let mut name = std::ffi::OsString::from(".");
-    name.extend([path.file_name().unwrap_or_default(), ".varislot-".as_ref(), role.as_ref()]);
+    name.extend([
+        path.file_name().unwrap_or_default(),
+        ".varislot-".as_ref(),
+        role.as_ref(),
+    ]);
     path.with_file_name(name)
 }
 
@@ -34,7 +38,10 @@ fn folders(entries: &[Entry]) -> BTreeSet<&Path> {
 
 /// Keeps other runs out of the folders until the result is dropped, where the system can lock a folder.
 pub fn lock(folders: BTreeSet<&Path>) -> Vec<File> {
-    folders.into_iter().filter_map(|folder| File::open(folder).ok().filter(|file| file.lock().is_ok())).collect()
+    folders
+        .into_iter()
+        .filter_map(|folder| File::open(folder).ok().filter(|file| file.lock().is_ok()))
+        .collect()
 }
 
 fn sync(folder: &Path) {
@@ -42,16 +49,29 @@ fn sync(folder: &Path) {
 }
 
 fn relative(path: &Path, folder: &Path) -> PathBuf {
-    let shared = path.components().zip(folder.components()).take_while(|(a, b)| a == b).count();
+    let shared = path
+        .components()
+        .zip(folder.components())
+        .take_while(|(a, b)| a == b)
+        .count();
     let up = folder.components().skip(shared).map(|_| Component::ParentDir);
-    if shared == 0 { path.to_owned() } else { up.chain(path.components().skip(shared)).collect() }
+    if shared == 0 {
+        path.to_owned()
+    } else {
+        up.chain(path.components().skip(shared)).collect()
+    }
 }
 
 pub fn write(entries: &[Entry]) -> Result<(), Diagnostic> {
     // One rename is atomic by itself.
     for folder in folders(entries).into_iter().filter(|_| entries.len() > 1) {
-        let own: Vec<Entry> =
-            entries.iter().map(|entry| Entry { path: relative(&entry.path, folder), ..*entry }).collect();
+        let own: Vec<Entry> = entries
+            .iter()
+            .map(|entry| Entry {
+                path: relative(&entry.path, folder),
+                ..*entry
+            })
+            .collect();
         let (path, draft) = (folder.join(NAME), beside(&folder.join(NAME), "new"));
         let written = || -> io::Result<()> {
             _ = fs::remove_file(&draft);
@@ -69,9 +89,12 @@ pub fn write(entries: &[Entry]) -> Result<(), Diagnostic> {
 /// Journals go first: once they are gone, what else is left means nothing.
 pub fn clean_up(entries: &[Entry]) {
     folders(entries).into_iter().for_each(sync);
-    let journals =
-        folders(entries).into_iter().flat_map(|folder| [folder.join(NAME), beside(&folder.join(NAME), "new")]);
-    let leftovers = entries.iter().flat_map(|entry| ["new", "old"].map(|role| beside(&entry.path, role)));
+    let journals = folders(entries)
+        .into_iter()
+        .flat_map(|folder| [folder.join(NAME), beside(&folder.join(NAME), "new")]);
+    let leftovers = entries
+        .iter()
+        .flat_map(|entry| ["new", "old"].map(|role| beside(&entry.path, role)));
     journals.chain(leftovers).for_each(|path| _ = fs::remove_file(path));
 }
 
@@ -101,8 +124,10 @@ pub fn recover(folder: &Path) -> Result<Option<Diagnostic>, Diagnostic> {
         return Ok(None);
     }
     let fingerprint = |path: &Path| Fingerprint::of_file(path).ok().flatten();
-    let pending: Vec<&Entry> =
-        entries.iter().filter(|entry| fingerprint(&beside(&entry.path, "new")) == Some(entry.new)).collect();
+    let pending: Vec<&Entry> = entries
+        .iter()
+        .filter(|entry| fingerprint(&beside(&entry.path, "new")) == Some(entry.new))
+        .collect();
     if let Some(entry) = pending
         .iter()
         .find(|entry| fingerprint(&entry.path).is_some_and(|now| Some(now) != entry.old && now != entry.new))
@@ -118,7 +143,9 @@ pub fn recover(folder: &Path) -> Result<Option<Diagnostic>, Diagnostic> {
             .map_err(|error| stuck(format!("{} cannot be replaced: {error}", entry.path.display())))?;
     }
     clean_up(&entries);
-    let message =
-        format!("an earlier run was interrupted while saving; finished it with {}", count(pending.len(), "file"));
+    let message = format!(
+        "an earlier run was interrupted while saving; finished it with {}",
+        count(pending.len(), "file")
+    );
     Ok(Some(Diagnostic::warning("recovered", &origin_of(folder), message)))
 }

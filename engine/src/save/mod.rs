@@ -53,7 +53,11 @@ impl Fingerprint {
 }
 
 fn failure(path: &Path, why: impl std::fmt::Display) -> Diagnostic {
-    Diagnostic::error("save", &origin_of(path), format!("cannot write: {why}; no file was changed"))
+    Diagnostic::error(
+        "save",
+        &origin_of(path),
+        format!("cannot write: {why}; no file was changed"),
+    )
 }
 
 /// Returns the files that were written. Those that have their bytes already are left alone.
@@ -77,13 +81,17 @@ fn save<'o>(
     mut drafts: Vec<Draft>,
     made: &mut Vec<PathBuf>,
 ) -> Result<Vec<&'o Path>, Diagnostic> {
-    let targets = outputs.iter().map(|output| target(&output.path, made).map_err(|error| failure(&output.path, error)));
+    let targets = outputs
+        .iter()
+        .map(|output| target(&output.path, made).map_err(|error| failure(&output.path, error)));
     let targets: Vec<PathBuf> = targets.collect::<Result<_, _>>()?;
     let folders: BTreeSet<&Path> = targets.iter().filter_map(|target| target.parent()).collect();
     folders.iter().try_for_each(|folder| recover(folder).map(drop))?;
     let _locks = lock(folders);
-    let read: BTreeMap<PathBuf, Fingerprint> =
-        read.iter().filter_map(|(path, seen)| Some((path.canonicalize().ok()?, *seen))).collect();
+    let read: BTreeMap<PathBuf, Fingerprint> = read
+        .iter()
+        .filter_map(|(path, seen)| Some((path.canonicalize().ok()?, *seen)))
+        .collect();
     let (mut entries, mut changing, mut planned) = (Vec::new(), Vec::new(), BTreeMap::new());
     for (output, path) in outputs.iter().zip(targets.iter().cloned()) {
         let (old, new) = (
@@ -108,7 +116,9 @@ fn save<'o>(
     let prepared = entries.iter().zip(&changing).try_for_each(|(entry, output)| {
         prepare(entry, &output.bytes, &mut drafts).map_err(|error| failure(&output.path, error))
     });
-    let committed = prepared.and_then(|()| journal::write(&entries)).and_then(|()| commit(&entries));
+    let committed = prepared
+        .and_then(|()| journal::write(&entries))
+        .and_then(|()| commit(&entries));
     // A journal that stays describes a half-done undo, which the next run turns into the finished save.
     if !committed.as_ref().is_err_and(|error| error.code == "interrupted") {
         journal::clean_up(&entries);
@@ -123,8 +133,10 @@ fn target(path: &Path, made: &mut Vec<PathBuf>) -> io::Result<PathBuf> {
         let Ok(next) = fs::read_link(&path) else { break };
         path = path.with_file_name(next);
     }
-    let (folder, name) =
-        path.parent().zip(path.file_name()).ok_or_else(|| io::Error::other("it is not a file name"))?;
+    let (folder, name) = path
+        .parent()
+        .zip(path.file_name())
+        .ok_or_else(|| io::Error::other("it is not a file name"))?;
     let missing: Vec<&Path> = folder.ancestors().take_while(|folder| !folder.exists()).collect();
     made.extend(missing.into_iter().rev().map(Path::to_owned));
     fs::create_dir_all(folder)?;
@@ -133,9 +145,14 @@ fn target(path: &Path, made: &mut Vec<PathBuf>) -> io::Result<PathBuf> {
 
 fn prepare(entry: &Entry, bytes: &[u8], drafts: &mut Vec<Draft>) -> io::Result<()> {
     let (new, old) = (beside(&entry.path, "new"), beside(&entry.path, "old"));
-    [&new, &old].into_iter().for_each(|leftover| _ = fs::remove_file(leftover));
+    [&new, &old]
+        .into_iter()
+        .for_each(|leftover| _ = fs::remove_file(leftover));
     let metadata = fs::metadata(&entry.path).ok();
-    if metadata.as_ref().is_some_and(|metadata| metadata.permissions().readonly()) {
+    if metadata
+        .as_ref()
+        .is_some_and(|metadata| metadata.permissions().readonly())
+    {
         return Err(io::Error::other("the file is read-only"));
     }
     let (mut file, bytes) = match Draft::take(drafts, entry.new, &new) {
@@ -159,10 +176,16 @@ fn prepare(entry: &Entry, bytes: &[u8], drafts: &mut Vec<Draft>) -> io::Result<(
 
 fn commit(entries: &[Entry]) -> Result<(), Diagnostic> {
     for (done, entry) in entries.iter().enumerate() {
-        let Err(error) = fs::rename(beside(&entry.path, "new"), &entry.path) else { continue };
+        let Err(error) = fs::rename(beside(&entry.path, "new"), &entry.path) else {
+            continue;
+        };
         let undo = |entry: &Entry| {
             fs::rename(&entry.path, beside(&entry.path, "new"))?;
-            if entry.old.is_some() { fs::rename(beside(&entry.path, "old"), &entry.path) } else { Ok(()) }
+            if entry.old.is_some() {
+                fs::rename(beside(&entry.path, "old"), &entry.path)
+            } else {
+                Ok(())
+            }
         };
         return Err(match entries[..done].iter().try_for_each(undo) {
             Ok(()) => failure(&entry.path, error),
@@ -185,8 +208,9 @@ pub fn depfile<'p>(path: &Path, inputs: impl Iterator<Item = &'p PathBuf>) -> Ve
             .replace('#', "\\#")
             .replace('$', "$$")
     };
-    let inputs: BTreeSet<String> =
-        inputs.map(|input| escape(&std::path::absolute(input).unwrap_or_else(|_| input.clone()))).collect();
+    let inputs: BTreeSet<String> = inputs
+        .map(|input| escape(&std::path::absolute(input).unwrap_or_else(|_| input.clone())))
+        .collect();
     let rule: String = inputs.iter().map(|input| format!(" \\\n  {input}")).collect();
     // An empty rule for each input lets Make go on when one is deleted.
     let phony: String = inputs.iter().map(|input| format!("{input}:\n")).collect();

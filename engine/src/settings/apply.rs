@@ -34,13 +34,29 @@ impl Names {
     fn new(networks: &[Network]) -> Self {
         let mut names: FxHashMap<String, Vec<_>> = FxHashMap::default();
         for (index, network) in networks.iter().enumerate() {
-            let pdus = network.pdus.iter().enumerate().map(|(i, pdu)| (Named::Pdu(i), &pdu.label));
-            let signals = network.signals.iter().enumerate().map(|(i, signal)| (Named::Signal(i), &signal.label));
-            let groups = network.signal_groups.iter().enumerate().map(|(i, label)| (Named::Group(i), label));
+            let pdus = network
+                .pdus
+                .iter()
+                .enumerate()
+                .map(|(i, pdu)| (Named::Pdu(i), &pdu.label));
+            let signals = network
+                .signals
+                .iter()
+                .enumerate()
+                .map(|(i, signal)| (Named::Signal(i), &signal.label));
+            let groups = network
+                .signal_groups
+                .iter()
+                .enumerate()
+                .map(|(i, label)| (Named::Group(i), label));
             for (named, Label { name, key, .. }) in pdus.chain(groups).chain(signals) {
                 let spellings = [name].into_iter().chain((key != name).then_some(key));
-                spellings
-                    .for_each(|spelling| names.entry(spelling.clone()).or_default().push((index, named, key.clone())));
+                spellings.for_each(|spelling| {
+                    names
+                        .entry(spelling.clone())
+                        .or_default()
+                        .push((index, named, key.clone()))
+                });
             }
         }
         Self(names)
@@ -51,18 +67,27 @@ impl Names {
         let Some(found) = self.0.get(name) else {
             let mut known: Vec<&str> = self.0.keys().map(String::as_str).collect();
             known.sort_unstable_by_key(|name| (name.starts_with('/'), *name));
-            return Err(error(origin, format!("no PDU or signal is called `{name}`{}", suggest::closest(name, known))));
+            return Err(error(
+                origin,
+                format!("no PDU or signal is called `{name}`{}", suggest::closest(name, known)),
+            ));
         };
         if found.iter().any(|(.., key)| *key != found[0].2) {
             return Err(error(
                 origin,
-                format!("`{name}` could be {}; give the path", list(found.iter().map(|(.., key)| key))),
+                format!(
+                    "`{name}` could be {}; give the path",
+                    list(found.iter().map(|(.., key)| key))
+                ),
             ));
         }
         let members = |&(index, named, _): &(usize, Named, String)| match named {
             Named::Group(group) => {
-                let signals =
-                    networks[index].signals.iter().enumerate().filter(|(_, signal)| signal.group == Some(group));
+                let signals = networks[index]
+                    .signals
+                    .iter()
+                    .enumerate()
+                    .filter(|(_, signal)| signal.group == Some(group));
                 signals.map(|(signal, _)| (index, Named::Signal(signal))).collect()
             }
             _ => vec![(index, named)],
@@ -78,10 +103,24 @@ fn respelled<'n>(name: &'n str, known: impl Iterator<Item = &'n str>) -> &'n str
 }
 
 fn find_ecu(networks: &[Network], network: usize, name: &str, origin: &Origin) -> Result<usize, Diagnostic> {
-    let known = networks.iter().flat_map(|network| &network.ecus).map(|ecu| &*ecu.label.name);
-    let missing =
-        || error(origin, format!("no ECU on the cluster is called `{name}`{}", suggest::closest(name, known)));
-    networks[network].ecus.iter().position(|ecu| ecu.label.is(name)).ok_or_else(missing)
+    let known = networks
+        .iter()
+        .flat_map(|network| &network.ecus)
+        .map(|ecu| &*ecu.label.name);
+    let missing = || {
+        error(
+            origin,
+            format!(
+                "no ECU on the cluster is called `{name}`{}",
+                suggest::closest(name, known)
+            ),
+        )
+    };
+    networks[network]
+        .ecus
+        .iter()
+        .position(|ecu| ecu.label.is(name))
+        .ok_or_else(missing)
 }
 
 fn apply_override(
@@ -91,7 +130,11 @@ fn apply_override(
     origin: &Origin,
 ) -> Result<(), Diagnostic> {
     let ecu = |name: &String| {
-        let known = networks[index].ecus.iter().map(|ecu| &*ecu.label.name).filter(|_| entry.any_case);
+        let known = networks[index]
+            .ecus
+            .iter()
+            .map(|ecu| &*ecu.label.name)
+            .filter(|_| entry.any_case);
         find_ecu(networks, index, respelled(name, known), origin)
     };
     let sender = entry.sender.as_ref().map(ecu).transpose()?;
@@ -99,7 +142,10 @@ fn apply_override(
     let network = &mut networks[index];
     let (timing, routes): (&mut Timing, &mut [Route; 2]) = match named {
         Named::Pdu(pdu) => network.pdus.get_mut(pdu).map(|pdu| (&mut pdu.timing, &mut pdu.routes)),
-        Named::Signal(signal) => network.signals.get_mut(signal).map(|signal| (&mut signal.timing, &mut signal.routes)),
+        Named::Signal(signal) => network
+            .signals
+            .get_mut(signal)
+            .map(|signal| (&mut signal.timing, &mut signal.routes)),
         Named::Group(_) => None,
     }
     .ok_or_else(|| error(origin, "nothing to apply this to".to_owned()))?;
@@ -118,11 +164,16 @@ fn apply_override(
         if sender.is_some_and(|sender| route.senders.values().any(|other| *other != sender)) {
             return Err(error(
                 origin,
-                format!("the files give {} another sender; the settings can only supply a missing one", entry.item),
+                format!(
+                    "the files give {} another sender; the settings can only supply a missing one",
+                    entry.item
+                ),
             ));
         }
         sender.into_iter().for_each(|sender| route.senders.add(sender, &unsent));
-        receivers.iter().for_each(|&receiver| route.receivers.add(receiver, &route.variants.clone()));
+        receivers
+            .iter()
+            .for_each(|&receiver| route.receivers.add(receiver, &route.variants.clone()));
     }
     Ok(())
 }
@@ -156,8 +207,10 @@ impl Run<'_> {
         period: Time,
         network: &Network,
     ) -> Result<Repetition, Diagnostic> {
-        let repetition =
-            network.cluster.repetition(period.0).filter(|_| (1..=network.cluster.payload_bits).contains(&bits));
+        let repetition = network
+            .cluster
+            .repetition(period.0)
+            .filter(|_| (1..=network.cluster.payload_bits).contains(&bits));
         repetition.ok_or_else(|| {
             error(
                 &self.settings.origin(entry),
@@ -173,11 +226,16 @@ impl Run<'_> {
             let names = Names::new(networks);
             for (entry, origin) in &settings.overrides {
                 let is_exact = !entry.any_case || names.0.contains_key(&entry.item);
-                let item =
-                    if is_exact { &entry.item } else { respelled(&entry.item, names.0.keys().map(String::as_str)) };
-                let applied = names
-                    .find(item, origin, networks)
-                    .and_then(|found| found.into_iter().try_for_each(|at| apply_override(networks, at, entry, origin)));
+                let item = if is_exact {
+                    &entry.item
+                } else {
+                    respelled(&entry.item, names.0.keys().map(String::as_str))
+                };
+                let applied = names.find(item, origin, networks).and_then(|found| {
+                    found
+                        .into_iter()
+                        .try_for_each(|at| apply_override(networks, at, entry, origin))
+                });
                 errors.extend(applied.err());
             }
             for name in &settings.file.pinned {
@@ -200,15 +258,23 @@ impl Run<'_> {
             errors.extend(found.reduce(Result::or).and_then(Result::err));
         }
         let options = self.options()?;
-        let rules = networks.iter_mut().map(|network| self.rules(network, options, &mut errors)).collect();
-        if errors.is_empty() { Ok(rules) } else { Err(errors.into()) }
+        let rules = networks
+            .iter_mut()
+            .map(|network| self.rules(network, options, &mut errors))
+            .collect();
+        if errors.is_empty() {
+            Ok(rules)
+        } else {
+            Err(errors.into())
+        }
     }
 
     fn options(&self) -> Result<Options, Stop> {
         let (request, default) = (&self.request, Options::default());
         if let Some(seconds) = request.time_limit {
-            let deadline =
-                Duration::try_from_secs_f64(seconds).ok().and_then(|limit| Instant::now().checked_add(limit));
+            let deadline = Duration::try_from_secs_f64(seconds)
+                .ok()
+                .and_then(|limit| Instant::now().checked_add(limit));
             self.control
                 .stop_improving_at(deadline.ok_or_else(|| usage("the time limit must be a number of seconds"))?);
         }
@@ -255,15 +321,22 @@ impl Run<'_> {
             }
         }
         let reserved = self.slots(&file.reserved_slots, network, errors);
-        network.reserved.extend(reserved.into_iter().map(|slot| (slot, Channels::BOTH)));
+        network
+            .reserved
+            .extend(reserved.into_iter().map(|slot| (slot, Channels::BOTH)));
         for (name, own) in &file.ecus {
-            let Some(ecu) = network.ecus.iter().position(|ecu| ecu.label.is(name.get_ref())) else { continue };
-            rules
-                .ecu_slots
-                .extend(self.slots(&own.reserved_slots, network, errors).into_iter().map(|slot| (ecu, slot)));
+            let Some(ecu) = network.ecus.iter().position(|ecu| ecu.label.is(name.get_ref())) else {
+                continue;
+            };
+            rules.ecu_slots.extend(
+                self.slots(&own.reserved_slots, network, errors)
+                    .into_iter()
+                    .map(|slot| (ecu, slot)),
+            );
             for (entry, room) in own.keep_free.iter().map(|entry| (entry, entry.get_ref())) {
-                let repetition =
-                    self.repetition(entry, room.bits, room.period, network).map_err(|error| errors.push(error));
+                let repetition = self
+                    .repetition(entry, room.bits, room.period, network)
+                    .map_err(|error| errors.push(error));
                 rules.keep_free.extend(
                     repetition
                         .into_iter()
@@ -275,9 +348,11 @@ impl Run<'_> {
             let weight = Some(row.weight.unwrap_or(1.0)).filter(|weight| (1e-9..1e12).contains(weight));
             let weight = weight.ok_or_else(|| error(&settings.origin(entry), "a weight must be above 0".to_owned()));
             match weight.and_then(|weight| Ok((weight, self.repetition(entry, row.bits, row.period, network)?))) {
-                Ok((weight, repetition)) => {
-                    rules.future.push(varislot_core::Expected { bits: row.bits, repetition, weight })
-                }
+                Ok((weight, repetition)) => rules.future.push(varislot_core::Expected {
+                    bits: row.bits,
+                    repetition,
+                    weight,
+                }),
                 Err(error) => errors.push(error),
             }
         }
@@ -287,6 +362,9 @@ impl Run<'_> {
 
 /// Lets released variants keep positions of their own, whether or not the files note it.
 pub fn allow_older(network: &mut Network, released: &VariantSet) {
-    network.pdus.iter_mut().for_each(|pdu| pdu.older.add(&released.and(&reach(&pdu.routes).variants())));
+    network
+        .pdus
+        .iter_mut()
+        .for_each(|pdu| pdu.older.add(&released.and(&reach(&pdu.routes).variants())));
     network.signals.iter_mut().for_each(|signal| signal.older.add(released));
 }

@@ -125,7 +125,10 @@ impl Paths {
 impl Settings {
     /// Only the name patterns, for a network that already has the rest applied.
     pub fn only_patterns(&self) -> Self {
-        Self { patterns: self.patterns.clone(), ..Self::default() }
+        Self {
+            patterns: self.patterns.clone(),
+            ..Self::default()
+        }
     }
 
     fn origin_at(&self, offset: usize) -> Origin {
@@ -142,7 +145,11 @@ impl Settings {
     fn read_patterns(&mut self) -> Vec<Diagnostic> {
         let (mut patterns, mut pdu_name, mut errors) = (NamePatterns::default(), String::new(), Vec::new());
         let mut known: [(&str, &mut String, &[&str]); 7] = [
-            ("frame", &mut patterns.frame, &["cluster", "channel", "slot", "base", "repetition", "ecu"]),
+            (
+                "frame",
+                &mut patterns.frame,
+                &["cluster", "channel", "slot", "base", "repetition", "ecu"],
+            ),
             ("frame_triggering", &mut patterns.frame_triggering, &["frame"]),
             ("frame_port", &mut patterns.frame_port, &["frame"]),
             ("pdu", &mut pdu_name, &["ecu", "repetition", "n"]),
@@ -159,15 +166,20 @@ impl Settings {
                 ));
                 continue;
             };
-            let plain = words.iter().fold(pattern.clone(), |plain, word| plain.replace(&format!("{{{word}}}"), "x"));
-            match plain.split_once('{').map(|(_, rest)| rest.split('}').next().unwrap_or(rest)) {
+            let plain = words.iter().fold(pattern.clone(), |plain, word| {
+                plain.replace(&format!("{{{word}}}"), "x")
+            });
+            match plain
+                .split_once('{')
+                .map(|(_, rest)| rest.split('}').next().unwrap_or(rest))
+            {
                 Some(word) => error(format!(
                     "`{{{word}}}` means nothing in this pattern{}",
                     suggest::closest(word, words.iter().copied())
                 )),
-                None if varislot_core::identifier(&plain) != plain => {
-                    error(format!("`{pattern}` does not give a short name: letters, digits and _, a letter first"))
-                }
+                None if varislot_core::identifier(&plain) != plain => error(format!(
+                    "`{pattern}` does not give a short name: letters, digits and _, a letter first"
+                )),
                 None => pattern.clone_into(target),
             }
         }
@@ -188,11 +200,18 @@ impl Run<'_> {
                 &Origin::file(DEFAULT_FILE),
                 "these settings are not used; name them with --config",
             );
-            self.diagnostics.extend((has_input && command == Command::Schedule).then_some(unused));
+            self.diagnostics
+                .extend((has_input && command == Command::Schedule).then_some(unused));
             self.request.config = (!has_input).then(|| DEFAULT_FILE.into());
         }
-        let Some(name) = self.request.config.clone() else { return Ok(()) };
-        let mut settings = Settings { text: self.read_text(&name)?, name: name.clone(), ..Settings::default() };
+        let Some(name) = self.request.config.clone() else {
+            return Ok(());
+        };
+        let mut settings = Settings {
+            text: self.read_text(&name)?,
+            name: name.clone(),
+            ..Settings::default()
+        };
         settings.file = toml::from_str(&settings.text).map_err(|error| {
             Diagnostic::error(
                 "settings",
@@ -204,8 +223,12 @@ impl Run<'_> {
         if let Some(path) = settings.file.timing_table.as_ref().map(|path| folder.join(path)) {
             settings.overrides = table::read(&origin_of(&path), &self.read_text(&path)?, &mut errors);
         }
-        let inline: Vec<_> =
-            settings.file.timing.iter().map(|entry| (entry.get_ref().clone(), settings.origin(entry))).collect();
+        let inline: Vec<_> = settings
+            .file
+            .timing
+            .iter()
+            .map(|entry| (entry.get_ref().clone(), settings.origin(entry)))
+            .collect();
         settings.overrides.extend(inline);
         let (request, file) = (&mut self.request, &settings.file);
         if !has_input {
@@ -213,9 +236,12 @@ impl Run<'_> {
             let mut variants: Vec<_> = file.variants.iter().collect();
             variants.sort_by_key(|(name, _)| name.span().start);
             for (name, paths) in variants {
-                request.variants.extend(
-                    paths.below(folder).into_iter().map(|path| VariantFiles { name: name.get_ref().clone(), path }),
-                );
+                request
+                    .variants
+                    .extend(paths.below(folder).into_iter().map(|path| VariantFiles {
+                        name: name.get_ref().clone(),
+                        path,
+                    }));
             }
         }
         if request.baselines.is_empty() {
@@ -223,8 +249,10 @@ impl Run<'_> {
         }
         request.cluster = request.cluster.take().or(file.cluster.clone());
         (request.layout, request.strategy) = (request.layout.or(file.layout), request.strategy.or(file.strategy));
-        (request.effort, request.max_extra_moves) =
-            (request.effort.or(file.effort), request.max_extra_moves.or(file.max_extra_moves));
+        (request.effort, request.max_extra_moves) = (
+            request.effort.or(file.effort),
+            request.max_extra_moves.or(file.max_extra_moves),
+        );
         self.settings = settings;
         if errors.is_empty() { Ok(()) } else { Err(errors.into()) }
     }

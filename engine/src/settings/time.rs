@@ -34,7 +34,9 @@ impl Time {
                 "`{text}` could have a decimal mark or a thousands separator; write it with `{decimal_mark}` or without one"
             ));
         }
-        number::nanoseconds(&digits.replace(',', "."), unit).map(Self).ok_or_else(|| format!("`{text}` is not a time"))
+        number::nanoseconds(&digits.replace(',', "."), unit)
+            .map(Self)
+            .ok_or_else(|| format!("`{text}` is not a time"))
     }
 }
 

@@ -15,17 +15,24 @@ pub fn processing_information(signals: &[(&Signal, &str)]) -> Option<Element> {
         .map(|unit| (unit, String::new()))
         .collect();
     let mut ids = Namespace::default();
-    units.iter_mut().for_each(|(unit, id)| *id = ids.unique(&format!("Unit_{unit}")));
+    units
+        .iter_mut()
+        .for_each(|(unit, id)| *id = ids.unique(&format!("Unit_{unit}")));
     let coding = |(signal, id): &(&Signal, &str)| {
         let (plain, name) = (Coding::default(), identifier(&signal.label.name));
         let coding = signal.coding.as_deref().unwrap_or(&plain);
-        let unit = coding.unit.as_deref().map(|unit| reference("ho:UNIT-REF", &units[unit]));
+        let unit = coding
+            .unit
+            .as_deref()
+            .map(|unit| reference("ho:UNIT-REF", &units[unit]));
         named("fx:CODING", &format!("{id}.Coding"), &name)
             .with(coded_type(signal.bits, coding))
             .with(Element::list("ho:COMPU-METHODS", methods(&name, coding, unit)))
     };
     let codings = Element::list("fx:CODINGS", signals.iter().map(coding))?;
-    let units = units.iter().map(|(unit, id)| named("ho:UNIT", id, id).with(Element::text("ho:DISPLAY-NAME", unit)));
+    let units = units
+        .iter()
+        .map(|(unit, id)| named("ho:UNIT", id, id).with(Element::text("ho:DISPLAY-NAME", unit)));
     Some(
         Element::new("fx:PROCESSING-INFORMATION")
             .with(Element::list("ho:UNITS", units).map(|units| units.inside(&["ho:UNIT-SPEC"])))
@@ -67,12 +74,20 @@ fn methods(name: &str, coding: &Coding, unit: Option<Element>) -> Vec<Element> {
         coefficients.inside(&["ho:COMPU-SCALE"])
     });
     let texts = coding.texts.iter().map(|(lowest, highest, text)| {
-        let limits = [Element::text("ho:LOWER-LIMIT", lowest), Element::text("ho:UPPER-LIMIT", highest)];
-        Element::new("ho:COMPU-SCALE").with_all(limits).with(Element::text("ho:VT", text).inside(&["ho:COMPU-CONST"]))
+        let limits = [
+            Element::text("ho:LOWER-LIMIT", lowest),
+            Element::text("ho:UPPER-LIMIT", highest),
+        ];
+        Element::new("ho:COMPU-SCALE")
+            .with_all(limits)
+            .with(Element::text("ho:VT", text).inside(&["ho:COMPU-CONST"]))
     });
     let numeric = match line {
         Some(line) => Some(method("LINEAR", unit, vec![line])),
         None => unit.map(|unit| method("IDENTICAL", Some(unit), Vec::new())),
     };
-    numeric.into_iter().chain((!coding.texts.is_empty()).then(|| method("TEXTTABLE", None, texts.collect()))).collect()
+    numeric
+        .into_iter()
+        .chain((!coding.texts.is_empty()).then(|| method("TEXTTABLE", None, texts.collect())))
+        .collect()
 }

@@ -24,8 +24,13 @@ pub enum Version {
 
 /// The file for each variant, and what the user should know about them.
 pub fn export(network: &Network, version: Version, patterns: &NamePatterns) -> (Vec<Vec<u8>>, Vec<Diagnostic>) {
-    let timings =
-        || network.pdus.iter().map(|pdu| &pdu.timing).chain(network.signals.iter().map(|signal| &signal.timing));
+    let timings = || {
+        network
+            .pdus
+            .iter()
+            .map(|pdu| &pdu.timing)
+            .chain(network.signals.iter().map(|signal| &signal.timing))
+    };
     let has_windows = timings().any(|timing| timing.window(network.cluster.cycle_ns) != u64::MAX);
     let network = with_frames(network, patterns);
     let (parameters, mut findings) = parameters::Derived::of(&network.cluster);
@@ -35,8 +40,20 @@ Diagnostic::note("not-exported", &network.cluster.label.origin, message)
 }));
     let ids = Ids::of(&network);
     let file = |variant| {
-        let frames = network.frames.iter().enumerate().filter(|(_, frame)| frame.variants.contains(variant)).collect();
-        Exporter { network: &network, ids: &ids, parameters: &parameters, variant, frames }.document(version)
+        let frames = network
+            .frames
+            .iter()
+            .enumerate()
+            .filter(|(_, frame)| frame.variants.contains(variant))
+            .collect();
+        Exporter {
+            network: &network,
+            ids: &ids,
+            parameters: &parameters,
+            variant,
+            frames,
+        }
+        .document(version)
     };
     ((0..network.variants.len()).map(file).collect(), findings)
 }
@@ -46,7 +63,11 @@ fn with_frames<'n>(network: &'n Network, patterns: &NamePatterns) -> Cow<'n, Net
     if network.framed {
         return Cow::Borrowed(network);
     }
-    let mut framed = Network { frames: frames_for(network), framed: true, ..network.clone() };
+    let mut framed = Network {
+        frames: frames_for(network),
+        framed: true,
+        ..network.clone()
+    };
     let first_signal = framed.signals.len();
     framed.signals.extend(network.pdus.iter().map(|item| Signal {
         label: item.label.clone(),
@@ -54,15 +75,25 @@ fn with_frames<'n>(network: &'n Network, patterns: &NamePatterns) -> Cow<'n, Net
         ..Signal::default()
     }));
     for frame in &mut framed.frames {
-        frame.label = Label::new(&patterns.frame_name(network, frame), network.cluster.label.origin.clone());
+        frame.label = Label::new(
+            &patterns.frame_name(network, frame),
+            network.cluster.label.origin.clone(),
+        );
         frame.bits = frame.bits.next_multiple_of(16);
-        if frame.mappings.iter().any(|mapping| network.pdus[mapping.pdu].kind == PduKind::Bits) {
+        if frame
+            .mappings
+            .iter()
+            .any(|mapping| network.pdus[mapping.pdu].kind == PduKind::Bits)
+        {
             let signal = |m: &Mapping| SignalMapping {
                 update_bit: m.update_bit,
                 ..SignalMapping::plain(first_signal + m.pdu, m.bit_offset, m.variants.clone())
             };
-            let repetition =
-                if let CycleRule::Repeated { repetition, .. } = frame.timings[0].cycles { repetition } else { 1 };
+            let repetition = if let CycleRule::Repeated { repetition, .. } = frame.timings[0].cycles {
+                repetition
+            } else {
+                1
+            };
             let (label, timing) = (
                 Label::new(&format!("Pdu_{}", frame.label.name), frame.label.origin.clone()),
                 Timing::periodic(u64::from(repetition) * network.cluster.cycle_ns),
@@ -99,7 +130,9 @@ impl Ids {
     fn of(network: &Network) -> Self {
         let assign = |prefix: &str, labels: Vec<&Label>| {
             let mut users: BTreeMap<&str, BTreeSet<&str>> = BTreeMap::new();
-            labels.iter().for_each(|label| _ = users.entry(&label.name).or_default().insert(&label.key));
+            labels
+                .iter()
+                .for_each(|label| _ = users.entry(&label.name).or_default().insert(&label.key));
             let mut names = Namespace::default();
             let wish = |label: &Label| {
                 if users[&*label.name].len() > 1 {
@@ -135,12 +168,21 @@ fn flexray(kind: &'static str, id: &str, name: Option<&str>) -> Element {
 impl Exporter<'_> {
     fn mappings<'f>(&self, frame: &'f Frame) -> impl Iterator<Item = &'f Mapping> + use<'f> {
         let variant = self.variant;
-        frame.mappings.iter().filter(move |mapping| mapping.variants.contains(variant))
+        frame
+            .mappings
+            .iter()
+            .filter(move |mapping| mapping.variants.contains(variant))
     }
 
     fn pdus(&self, channel: Option<Channel>) -> BTreeSet<usize> {
-        let frames = self.frames.iter().filter(|(_, frame)| channel.is_none_or(|channel| frame.channel == channel));
-        frames.flat_map(|(_, frame)| self.mappings(frame)).map(|mapping| mapping.pdu).collect()
+        let frames = self
+            .frames
+            .iter()
+            .filter(|(_, frame)| channel.is_none_or(|channel| frame.channel == channel));
+        frames
+            .flat_map(|(_, frame)| self.mappings(frame))
+            .map(|mapping| mapping.pdu)
+            .collect()
     }
 
     /// A signal group's update bit is no signal, and FIBEX has no place for it.
@@ -153,26 +195,43 @@ impl Exporter<'_> {
 
     fn document(&self, version: Version) -> Vec<u8> {
         let (network, pdus) = (self.network, self.pdus(None));
-        let signals: BTreeSet<usize> =
-            pdus.iter().flat_map(|&pdu| self.contents(pdu)).map(|mapping| mapping.signal).collect();
-        let signals: Vec<(&Signal, &str)> =
-            signals.into_iter().map(|signal| (&network.signals[signal], &*self.ids.signals[signal])).collect();
+        let signals: BTreeSet<usize> = pdus
+            .iter()
+            .flat_map(|&pdu| self.contents(pdu))
+            .map(|mapping| mapping.signal)
+            .collect();
+        let signals: Vec<(&Signal, &str)> = signals
+            .into_iter()
+            .map(|signal| (&network.signals[signal], &*self.ids.signals[signal]))
+            .collect();
         let signal = |(signal, id): &(&Signal, &str)| {
             named("fx:SIGNAL", id, &identifier(&signal.label.name))
                 .with(reference("fx:CODING-REF", &format!("{id}.Coding")))
         };
-        let channels =
-            network.channels.iter().map(|channel| reference("fx:CHANNEL-REF", &format!("Channel_{channel}")));
-        let cluster =
-            self.parameters.cluster(flexray("fx:CLUSTER", "Cluster", Some(&network.cluster.label.name)), channels);
+        let channels = network
+            .channels
+            .iter()
+            .map(|channel| reference("fx:CHANNEL-REF", &format!("Channel_{channel}")));
+        let cluster = self.parameters.cluster(
+            flexray("fx:CLUSTER", "Cluster", Some(&network.cluster.label.name)),
+            channels,
+        );
         let content = Element::new("fx:ELEMENTS")
             .with(cluster.inside(&["fx:CLUSTERS"]))
-            .with(Element::list("fx:CHANNELS", network.channels.iter().map(|channel| self.channel(channel))))
-            .with(Element::list("fx:ECUS", (0..network.ecus.len()).filter_map(|ecu| self.ecu(ecu))))
+            .with(Element::list(
+                "fx:CHANNELS",
+                network.channels.iter().map(|channel| self.channel(channel)),
+            ))
+            .with(Element::list(
+                "fx:ECUS",
+                (0..network.ecus.len()).filter_map(|ecu| self.ecu(ecu)),
+            ))
             .with(Element::list("fx:PDUS", pdus.iter().map(|&pdu| self.pdu(pdu))))
             .with(Element::list(
                 "fx:FRAMES",
-                self.frames.iter().map(|&(index, frame)| self.frame(&self.ids.frames[index], frame)),
+                self.frames
+                    .iter()
+                    .map(|&(index, frame)| self.frame(&self.ids.frames[index], frame)),
             ))
             .with(Element::list("fx:SIGNALS", signals.iter().map(signal)));
         Element::new("fx:FIBEX")
@@ -181,7 +240,11 @@ impl Exporter<'_> {
             .attribute("xmlns:flexray", FLEXRAY)
             .attribute("xmlns:xsi", "http://www.w3.org/2001/XMLSchema-instance")
             .attribute("VERSION", if version == Version::V3_1 { "3.1.0" } else { "4.1.0" })
-            .with(named("fx:PROJECT", "Project", &identifier(&network.variants[self.variant])))
+            .with(named(
+                "fx:PROJECT",
+                "Project",
+                &identifier(&network.variants[self.variant]),
+            ))
             .with(content)
             .with(codings::processing_information(&signals))
             .to_document()
@@ -189,8 +252,9 @@ impl Exporter<'_> {
 
     fn channel(&self, channel: Channel) -> Element {
         let pdu_triggering = |pdu: usize| {
-            let of_signals =
-                self.contents(pdu).filter_map(|mapping| self.network.signals[mapping.signal].timing.period_ns);
+            let of_signals = self
+                .contents(pdu)
+                .filter_map(|mapping| self.network.signals[mapping.signal].timing.period_ns);
             let period = of_signals
                 .chain(self.network.pdus[pdu].timing.period_ns)
                 .min()
@@ -202,18 +266,31 @@ impl Exporter<'_> {
                 .with(reference("fx:PDU-REF", &self.ids.pdus[pdu]))
         };
         let frame_triggerings =
-            self.frames.iter().filter(|(_, frame)| frame.channel == channel).map(|&(index, frame)| {
-                let timings = frame.timings.iter().map(|timing| elements::typed(elements::timing(timing), "flexray:"));
-                elements::frame_triggering(
-                    &format!("{}.Triggering", self.ids.frames[index]),
-                    timings,
-                    &self.ids.frames[index],
-                )
-            });
-        flexray("fx:CHANNEL", &format!("Channel_{channel}"), Some(&format!("Channel_{channel}")))
-            .with(Element::list("fx:PDU-TRIGGERINGS", self.pdus(Some(channel)).into_iter().map(pdu_triggering)))
-            .with(Element::list("fx:FRAME-TRIGGERINGS", frame_triggerings))
-            .with(Element::text("flexray:FLEXRAY-CHANNEL-NAME", channel))
+            self.frames
+                .iter()
+                .filter(|(_, frame)| frame.channel == channel)
+                .map(|&(index, frame)| {
+                    let timings = frame
+                        .timings
+                        .iter()
+                        .map(|timing| elements::typed(elements::timing(timing), "flexray:"));
+                    elements::frame_triggering(
+                        &format!("{}.Triggering", self.ids.frames[index]),
+                        timings,
+                        &self.ids.frames[index],
+                    )
+                });
+        flexray(
+            "fx:CHANNEL",
+            &format!("Channel_{channel}"),
+            Some(&format!("Channel_{channel}")),
+        )
+        .with(Element::list(
+            "fx:PDU-TRIGGERINGS",
+            self.pdus(Some(channel)).into_iter().map(pdu_triggering),
+        ))
+        .with(Element::list("fx:FRAME-TRIGGERINGS", frame_triggerings))
+        .with(Element::text("flexray:FLEXRAY-CHANNEL-NAME", channel))
     }
 
     fn ecu(&self, index: usize) -> Option<Element> {
@@ -248,8 +325,12 @@ impl Exporter<'_> {
             frame.channel == channel && has(if is_sender { &frame.senders } else { &frame.receivers })
         });
         let port = |&(index, frame): &(usize, &Frame)| {
-            let id =
-                format!("{}.{}.{}", self.ids.ecus[ecu], if is_sender { "Tx" } else { "Rx" }, self.ids.frames[index]);
+            let id = format!(
+                "{}.{}.{}",
+                self.ids.ecus[ecu],
+                if is_sender { "Tx" } else { "Rx" },
+                self.ids.frames[index]
+            );
             let route = |pdu: &usize| &self.network.pdus[*pdu].routes[channel.index()];
             let hears = |pdu: &usize| has(&route(pdu).receivers);
             let all: BTreeSet<usize> = self.mappings(frame).map(|mapping| mapping.pdu).collect();
@@ -264,7 +345,13 @@ impl Exporter<'_> {
                     Vec::new(),
                 )
             });
-            elements::port(is_sender, &id, &format!("{}.Triggering", self.ids.frames[index]), included.collect()).1
+            elements::port(
+                is_sender,
+                &id,
+                &format!("{}.Triggering", self.ids.frames[index]),
+                included.collect(),
+            )
+            .1
         };
         frames.map(port).collect()
     }
@@ -272,11 +359,18 @@ impl Exporter<'_> {
     fn pdu(&self, index: usize) -> Element {
         let (pdu, id) = (&self.network.pdus[index], &self.ids.pdus[index]);
         let instances = self.contents(index).map(|mapping| {
-            identified("fx:SIGNAL-INSTANCE", &format!("{id}.{}.{}", self.ids.signals[mapping.signal], mapping.start))
-                .with(Element::text("fx:BIT-POSITION", mapping.start))
-                .with(Element::text("fx:IS-HIGH-LOW-BYTE-ORDER", mapping.big_endian))
-                .with(reference("fx:SIGNAL-REF", &self.ids.signals[mapping.signal]))
-                .with(mapping.update_bit.map(|bit| Element::text("fx:SIGNAL-UPDATE-BIT-POSITION", bit)))
+            identified(
+                "fx:SIGNAL-INSTANCE",
+                &format!("{id}.{}.{}", self.ids.signals[mapping.signal], mapping.start),
+            )
+            .with(Element::text("fx:BIT-POSITION", mapping.start))
+            .with(Element::text("fx:IS-HIGH-LOW-BYTE-ORDER", mapping.big_endian))
+            .with(reference("fx:SIGNAL-REF", &self.ids.signals[mapping.signal]))
+            .with(
+                mapping
+                    .update_bit
+                    .map(|bit| Element::text("fx:SIGNAL-UPDATE-BIT-POSITION", bit)),
+            )
         });
         named("fx:PDU", id, &identifier(&pdu.label.name))
             .with(Element::text("fx:BYTE-LENGTH", pdu.bits.div_ceil(8)))
@@ -293,6 +387,11 @@ impl Exporter<'_> {
                 None,
             )
         };
-        elements::frame(id, &identifier(&frame.label.name), frame.bits, self.mappings(frame).map(instance).collect())
+        elements::frame(
+            id,
+            &identifier(&frame.label.name),
+            frame.bits,
+            self.mappings(frame).map(instance).collect(),
+        )
     }
 }

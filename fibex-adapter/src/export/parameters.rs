@@ -17,7 +17,9 @@ pub struct Derived {
 impl Derived {
     pub fn of(cluster: &Cluster) -> (Self, Vec<Diagnostic>) {
         let (given, mut timing) = (&cluster.parameters, cluster.parameters.with_defaults());
-        let static_slot = given.static_slot.unwrap_or_else(|| timing.static_slot(cluster.payload_bits));
+        let static_slot = given
+            .static_slot
+            .unwrap_or_else(|| timing.static_slot(cluster.payload_bits));
         let rest =
             (cluster.cycle_ns / timing.macrotick_ns).saturating_sub(static_slot * u64::from(cluster.static_slots));
         let left = |timing: &BusTiming| rest.saturating_sub(timing.dynamic_part());
@@ -25,25 +27,45 @@ impl Derived {
             timing.minislots =
                 left(&timing).saturating_sub(timing.idle_time + timing.action_point_offset) / timing.minislot.max(1);
         }
-        let fits = given.idle_time.map_or(IDLE_TIME.contains(&left(&timing)), |idle| left(&timing) >= idle);
-        timing.idle_time = given.idle_time.unwrap_or(left(&timing).clamp(*IDLE_TIME.start(), *IDLE_TIME.end()));
+        let fits = given
+            .idle_time
+            .map_or(IDLE_TIME.contains(&left(&timing)), |idle| left(&timing) >= idle);
+        timing.idle_time = given
+            .idle_time
+            .unwrap_or(left(&timing).clamp(*IDLE_TIME.start(), *IDLE_TIME.end()));
         let mut findings = Vec::new();
         if !fits {
             let message = format!(
                 "no consistent timing was found: {} static slots of {static_slot} MT do not suit the cycle",
                 cluster.static_slots
             );
-            findings.push(Diagnostic::warning("derived-parameters", &cluster.label.origin, message));
+            findings.push(Diagnostic::warning(
+                "derived-parameters",
+                &cluster.label.origin,
+                message,
+            ));
         }
         if !timing.assumed.is_empty() || given.static_slot.is_none() {
-            let BusTiming { macrotick_ns, minislots, idle_time, .. } = timing;
+            let BusTiming {
+                macrotick_ns,
+                minislots,
+                idle_time,
+                ..
+            } = timing;
             let message = format!(
                 "the source lacks low-level parameters, so they are derived or defaults: macrotick {macrotick_ns} ns, static slot \
                  {static_slot} MT, {minislots} minislots, idle time {idle_time} MT; check them before use on a real bus"
             );
             findings.push(Diagnostic::note("derived-parameters", &cluster.label.origin, message));
         }
-        (Self { cluster: cluster.clone(), timing, static_slot }, findings)
+        (
+            Self {
+                cluster: cluster.clone(),
+                timing,
+                static_slot,
+            },
+            findings,
+        )
     }
 
     fn macroticks(&self) -> u64 {
@@ -52,7 +74,11 @@ impl Derived {
 
     /// A bit is sampled eight times, and a microtick is two samples at 10 Mbit/s and one below.
     fn samples_per_microtick(&self) -> u64 {
-        if self.timing.bits_per_second >= 10_000_000 { 2 } else { 1 }
+        if self.timing.bits_per_second >= 10_000_000 {
+            2
+        } else {
+            1
+        }
     }
 
     fn sample_us(&self) -> f64 {
@@ -84,7 +110,10 @@ impl Derived {
             Element::text("flexray:ACTION-POINT-OFFSET", timing.action_point_offset),
             or("flexray:DYNAMIC-SLOT-IDLE-PHASE", 1),
             Element::text("flexray:MINISLOT", timing.minislot),
-            Element::text("flexray:MINISLOT-ACTION-POINT-OFFSET", timing.minislot_action_point_offset),
+            Element::text(
+                "flexray:MINISLOT-ACTION-POINT-OFFSET",
+                timing.minislot_action_point_offset,
+            ),
             Element::text("flexray:N-I-T", timing.idle_time),
             Element::text("flexray:SAMPLE-CLOCK-PERIOD", self.sample_us()),
             Element::text("flexray:STATIC-SLOT", self.static_slot),
@@ -99,7 +128,10 @@ impl Derived {
             Element::text("flexray:NETWORK-MANAGEMENT-VECTOR-LENGTH", cluster.nm_vector_bits / 8),
             Element::text("flexray:NUMBER-OF-MINISLOTS", timing.minislots),
             Element::text("flexray:NUMBER-OF-STATIC-SLOTS", cluster.static_slots),
-            or("flexray:OFFSET-CORRECTION-START", self.macroticks().saturating_sub(timing.idle_time / 2)),
+            or(
+                "flexray:OFFSET-CORRECTION-START",
+                self.macroticks().saturating_sub(timing.idle_time / 2),
+            ),
             Element::text("flexray:PAYLOAD-LENGTH-STATIC", cluster.payload_bits.div_ceil(16)),
             or("flexray:SYNC-NODE-MAX", 15),
             or("flexray:CAS-RX-LOW-MAX", 87),
@@ -113,10 +145,22 @@ impl Derived {
         let (timing, samples) = (&self.timing, self.samples_per_microtick());
         let or = |name, default| given_or(&ecu.details, name, default);
         let flag = |name: &'static str, default: bool| {
-            Element::text(name, ecu.details.get(autosar_name(&name[8..])).map_or(default, |value| *value != 0))
+            Element::text(
+                name,
+                ecu.details
+                    .get(autosar_name(&name[8..]))
+                    .map_or(default, |value| *value != 0),
+            )
         };
         let usage = match ecu.key_slots.iter().find(|key| key.variants.contains(variant)) {
-            Some(key) => Element::text(if key.startup { "flexray:STARTUP-SYNC" } else { "flexray:SYNC" }, key.slot),
+            Some(key) => Element::text(
+                if key.startup {
+                    "flexray:STARTUP-SYNC"
+                } else {
+                    "flexray:SYNC"
+                },
+                key.slot,
+            ),
             None => Element::new("flexray:NONE"),
         };
         let microtick_us = self.sample_us() * samples as f64;
@@ -130,12 +174,18 @@ impl Derived {
             timing.action_point_offset + decoding.div_ceil(per_macrotick),
             decoding.next_multiple_of(per_macrotick) - decoding,
         );
-        let longest_frame = timing.static_slot(self.cluster.payload_bits).div_ceil(timing.minislot.max(1));
+        let longest_frame = timing
+            .static_slot(self.cluster.payload_bits)
+            .div_ceil(timing.minislot.max(1));
         element.with_all([
             usage.inside(&["flexray:KEY-SLOT-USAGE"]),
             or(
                 "flexray:MAX-DYNAMIC-PAYLOAD-LENGTH",
-                if timing.minislots > longest_frame { u64::from(self.cluster.payload_bits / 16) } else { 0 },
+                if timing.minislots > longest_frame {
+                    u64::from(self.cluster.payload_bits / 16)
+                } else {
+                    0
+                },
             ),
             or("flexray:CLUSTER-DRIFT-DAMPING", 2),
             or("flexray:DECODING-CORRECTION", decoding),
@@ -165,5 +215,10 @@ impl Derived {
 }
 
 fn given_or(details: &Details, name: &'static str, default: u64) -> Element {
-    Element::text(name, details.get(autosar_name(name.trim_start_matches("flexray:"))).unwrap_or(&default))
+    Element::text(
+        name,
+        details
+            .get(autosar_name(name.trim_start_matches("flexray:")))
+            .unwrap_or(&default),
+    )
 }

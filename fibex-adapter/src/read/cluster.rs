@@ -9,7 +9,9 @@ use crate::elements::autosar_name;
 use crate::file::{File, origin};
 
 pub fn is_flexray(cluster: Node) -> bool {
-    let protocol = cluster.child("PROTOCOL").is_some_and(|protocol| protocol.text().eq_ignore_ascii_case("flexray"));
+    let protocol = cluster
+        .child("PROTOCOL")
+        .is_some_and(|protocol| protocol.text().eq_ignore_ascii_case("flexray"));
     protocol || cluster.child("NUMBER-OF-STATIC-SLOTS").is_some()
 }
 
@@ -20,14 +22,25 @@ pub fn read<'a>(file: &File<'a>, node: Node<'a>) -> Option<Cluster> {
     let required = ["CYCLE", "NUMBER-OF-STATIC-SLOTS", "PAYLOAD-LENGTH-STATIC"];
     let missing: Vec<&str> = required.into_iter().filter(|name| node.child(name).is_none()).collect();
     if !missing.is_empty() {
-        file.error(node, "cluster-parameter", format!("the cluster has no {}", missing.join(", ")));
+        file.error(
+            node,
+            "cluster-parameter",
+            format!("the cluster has no {}", missing.join(", ")),
+        );
     }
-    let (cycle, slots, words) = (node.child("CYCLE").and_then(microseconds), whole(required[1]), whole(required[2]));
+    let (cycle, slots, words) = (
+        node.child("CYCLE").and_then(microseconds),
+        whole(required[1]),
+        whole(required[2]),
+    );
     let cluster = Cluster {
         cycle_count: whole("NUMBER-OF-CYCLES").map_or(64, |count| count as u32),
-        protocol_3: node
-            .child("PROTOCOL-VERSION")
-            .is_some_and(|version| version.text().trim_start_matches(|c: char| !c.is_ascii_digit()).starts_with('3')),
+        protocol_3: node.child("PROTOCOL-VERSION").is_some_and(|version| {
+            version
+                .text()
+                .trim_start_matches(|c: char| !c.is_ascii_digit())
+                .starts_with('3')
+        }),
         nm_vector_bits: 8 * whole("NETWORK-MANAGEMENT-VECTOR-LENGTH").unwrap_or(0) as u32,
         details: details(node),
         parameters: Parameters {
@@ -51,7 +64,9 @@ pub fn read<'a>(file: &File<'a>, node: Node<'a>) -> Option<Cluster> {
 
 fn details(node: Node) -> Details {
     let value = |text: &str| number::integer(text).or_else(|| number::boolean(text).map(u64::from));
-    node.descendants().filter_map(|leaf| Some((autosar_name(leaf.name()).to_owned(), value(&leaf.text())?))).collect()
+    node.descendants()
+        .filter_map(|leaf| Some((autosar_name(leaf.name()).to_owned(), value(&leaf.text())?)))
+        .collect()
 }
 
 impl<'a> Reader<'_, 'a> {
@@ -60,15 +75,25 @@ impl<'a> Reader<'_, 'a> {
         let (file, mut ports) = (self.file, FxHashMap::<u32, Vec<Port>>::default());
         for ecu_node in file.root.find_all("ELEMENTS/ECUS/ECU") {
             for connector in ecu_node.find_all("CONNECTORS/CONNECTOR") {
-                if file.target(connector, "CHANNEL-REF").is_none_or(|target| target.id() != node.id()) {
+                if file
+                    .target(connector, "CHANNEL-REF")
+                    .is_none_or(|target| target.id() != node.id())
+                {
                     continue;
                 }
                 let (ecu, is_new) = self.intern(ecu_node, self.network.ecus.len());
-                self.network.ecus.extend(is_new.then(|| Ecu { label: file.label(ecu_node), ..Ecu::default() }));
+                self.network.ecus.extend(is_new.then(|| Ecu {
+                    label: file.label(ecu_node),
+                    ..Ecu::default()
+                }));
                 self.network.ecus[ecu].attached.add(channel.into(), &file.variants);
-                self.links.connectors.entry((self.index, ecu, channel)).or_insert(connector);
-                if let Some(controller) =
-                    connector.child("CONTROLLER-REF").and_then(|reference| file.resolve(reference))
+                self.links
+                    .connectors
+                    .entry((self.index, ecu, channel))
+                    .or_insert(connector);
+                if let Some(controller) = connector
+                    .child("CONTROLLER-REF")
+                    .and_then(|reference| file.resolve(reference))
                 {
                     self.read_controller(ecu, controller);
                 }
@@ -78,7 +103,11 @@ impl<'a> Reader<'_, 'a> {
                         .into_iter()
                         .filter_map(|port| Some((port, file.target(port, "FRAME-TRIGGERING-REF")?)))
                     {
-                        ports.entry(triggering.id()).or_default().push(Port { node: port, ecu, is_sender });
+                        ports.entry(triggering.id()).or_default().push(Port {
+                            node: port,
+                            ecu,
+                            is_sender,
+                        });
                     }
                 }
             }
@@ -94,8 +123,14 @@ impl<'a> Reader<'_, 'a> {
             .into_iter()
             .filter(|usage| usage.is("STARTUP-SYNC") || usage.is("SYNC"))
         {
-            let (Some(slot @ 1..), startup) = (file.number(usage), usage.is("STARTUP-SYNC")) else { continue };
-            match ecu.key_slots.iter_mut().find(|known| (known.slot, known.startup) == (slot, startup)) {
+            let (Some(slot @ 1..), startup) = (file.number(usage), usage.is("STARTUP-SYNC")) else {
+                continue;
+            };
+            match ecu
+                .key_slots
+                .iter_mut()
+                .find(|known| (known.slot, known.startup) == (slot, startup))
+            {
                 Some(known) => known.variants.add(&file.variants),
                 None => ecu.key_slots.push(KeySlot {
                     slot,

@@ -61,7 +61,10 @@ pub fn read<'a>(sources: &[Source<'a>], wanted: Option<&str>) -> Result<Reading<
         variants.extend((!variants.iter().any(|known| known == name)).then(|| name.to_owned()));
     }
     let file = |source: &Source<'a>| {
-        let scope = variants.iter().position(|name| name == source.variant.unwrap_or(ONLY_VARIANT)).unwrap_or(0);
+        let scope = variants
+            .iter()
+            .position(|name| name == source.variant.unwrap_or(ONLY_VARIANT))
+            .unwrap_or(0);
         File::new(source.document, scope, VariantSet::one(scope))
     };
     let mut reading = Reading {
@@ -79,28 +82,34 @@ pub fn read<'a>(sources: &[Source<'a>], wanted: Option<&str>) -> Result<Reading<
                 "a FIBEX file is complete in itself, so with --variant each must belong to a variant".to_owned(),
             );
         }
-        for node in
-            file.root.find_all("ELEMENTS/CLUSTERS/CLUSTER").into_iter().filter(|node| cluster::is_flexray(*node))
+        for node in file
+            .root
+            .find_all("ELEMENTS/CLUSTERS/CLUSTER")
+            .into_iter()
+            .filter(|node| cluster::is_flexray(*node))
         {
             seen.push(short_name(node));
-            let Some(cluster) =
-                wanted.is_none_or(|name| name == short_name(node)).then(|| cluster::read(file, node)).flatten()
+            let Some(cluster) = wanted
+                .is_none_or(|name| name == short_name(node))
+                .then(|| cluster::read(file, node))
+                .flatten()
             else {
                 continue;
             };
-            let position =
-                reading.networks.iter().position(|known| known.cluster.label.key == cluster.label.key).unwrap_or_else(
-                    || {
-                        let scopes = (0..variants.len()).map(VariantSet::one).collect();
-                        reading.networks.push(Network {
-                            scopes,
-                            channels: Default::default(),
-                            ..Network::new(cluster.clone(), variants.clone())
-                        });
-                        reading.links.push(Links::default());
-                        reading.links.len() - 1
-                    },
-                );
+            let position = reading
+                .networks
+                .iter()
+                .position(|known| known.cluster.label.key == cluster.label.key)
+                .unwrap_or_else(|| {
+                    let scopes = (0..variants.len()).map(VariantSet::one).collect();
+                    reading.networks.push(Network {
+                        scopes,
+                        channels: Default::default(),
+                        ..Network::new(cluster.clone(), variants.clone())
+                    });
+                    reading.links.push(Links::default());
+                    reading.links.len() - 1
+                });
             let (network, links) = (&mut reading.networks[position], &mut reading.links[position]);
             let (known, other) = (&network.cluster, &network.cluster.label.origin);
             if links.files.insert(file.scope, index).is_some() {
@@ -118,7 +127,13 @@ pub fn read<'a>(sources: &[Source<'a>], wanted: Option<&str>) -> Result<Reading<
                     format!("the cycle, the static payload or the number of static slots disagrees with {other}"),
                 );
             } else {
-                Reader { file, index, network, links }.read(node);
+                Reader {
+                    file,
+                    index,
+                    network,
+                    links,
+                }
+                .read(node);
             }
         }
     }
@@ -133,7 +148,9 @@ pub fn read<'a>(sources: &[Source<'a>], wanted: Option<&str>) -> Result<Reading<
             ));
         }
     }
-    reading.diagnostics.extend(reading.files.iter().flat_map(|file| file.findings.take()));
+    reading
+        .diagnostics
+        .extend(reading.files.iter().flat_map(|file| file.findings.take()));
     reading.diagnostics.dedup();
     if reading.networks.is_empty() && reading.diagnostics.is_empty() {
         let message = match wanted.filter(|_| !seen.is_empty()) {
@@ -146,7 +163,11 @@ pub fn read<'a>(sources: &[Source<'a>], wanted: Option<&str>) -> Result<Reading<
             message,
         ));
     }
-    if has_errors(&reading.diagnostics) { Err(reading.diagnostics) } else { Ok(reading) }
+    if has_errors(&reading.diagnostics) {
+        Err(reading.diagnostics)
+    } else {
+        Ok(reading)
+    }
 }
 
 impl<'a> Reader<'_, 'a> {
@@ -159,9 +180,14 @@ impl<'a> Reader<'_, 'a> {
             .collect();
         nodes.sort_by_key(|node| node.child("FLEXRAY-CHANNEL-NAME").is_none());
         for node in nodes {
-            let letter =
-                |text: &str| Channel::BOTH.into_iter().find(|channel| channel.name().eq_ignore_ascii_case(text));
-            let given = node.child("FLEXRAY-CHANNEL-NAME").and_then(|name| file.parse(name, "A or B", letter));
+            let letter = |text: &str| {
+                Channel::BOTH
+                    .into_iter()
+                    .find(|channel| channel.name().eq_ignore_ascii_case(text))
+            };
+            let given = node
+                .child("FLEXRAY-CHANNEL-NAME")
+                .and_then(|name| file.parse(name, "A or B", letter));
             let is_free = |channel: &Channel| {
                 given.is_none_or(|given| given == *channel)
                     && !self.links.channels.contains_key(&(self.index, *channel))
@@ -184,7 +210,11 @@ impl<'a> Reader<'_, 'a> {
 
     /// The index of the element in its list of the network, and whether it is new.
     fn intern(&mut self, node: Node<'a>, next: usize) -> (usize, bool) {
-        let index = *self.links.ids.entry((node.name(), self.file.label(node).key)).or_insert(next);
+        let index = *self
+            .links
+            .ids
+            .entry((node.name(), self.file.label(node).key))
+            .or_insert(next);
         (index, index == next)
     }
 }

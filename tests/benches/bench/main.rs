@@ -10,7 +10,10 @@ use varislot_tests::{Project, call};
 use process::{Cost, measure};
 
 fn main() {
-    let arguments: Vec<String> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
+    let arguments: Vec<String> = std::env::args()
+        .skip(1)
+        .filter(|argument| argument != "--bench")
+        .collect();
     let arguments: Vec<&str> = arguments.iter().map(String::as_str).collect();
     let folder = tempfile::tempdir().unwrap();
     let scratch = folder.path().to_str().unwrap();
@@ -39,9 +42,11 @@ fn generate(scratch: &str, set: &str, signals: usize, variants: usize, payload_b
 
 fn schedule(scratch: &str, input: &str) -> Cost {
     let output = format!("{scratch}/out");
-    measure("varislot", &json!({"command": "schedule", "inputs": [input], "output": output}).to_string(), || {
-        _ = std::fs::remove_dir_all(&output)
-    })
+    measure(
+        "varislot",
+        &json!({"command": "schedule", "inputs": [input], "output": output}).to_string(),
+        || _ = std::fs::remove_dir_all(&output),
+    )
 }
 
 fn scale(scratch: &str) {
@@ -51,8 +56,10 @@ fn scale(scratch: &str) {
     for (set, payload_bits) in [("synth", 256), ("sae1", 128), ("sae7", 128)] {
         let [small, large] =
             [5_000, 50_000].map(|signals| schedule(scratch, &generate(scratch, set, signals, 340, payload_bits)));
-        let (ratio, solving) =
-            (large.seconds / small.seconds, format!("{:.0} ms, {:.0} ms", small.solve_ms, large.solve_ms));
+        let (ratio, solving) = (
+            large.seconds / small.seconds,
+            format!("{:.0} ms, {:.0} ms", small.solve_ms, large.solve_ms),
+        );
         println!(
             "| {set} | {:.2} s | {:.2} s | {ratio:.1} | {solving} | {:.0} MB |",
             small.seconds, large.seconds, large.megabytes
@@ -62,7 +69,11 @@ fn scale(scratch: &str) {
 
 fn explore(scratch: &str) {
     let input = generate(scratch, "synth", 25_000, 4, 64);
-    let cost = measure("varislot", &json!({"command": "explore", "inputs": [input]}).to_string(), || ());
+    let cost = measure(
+        "varislot",
+        &json!({"command": "explore", "inputs": [input]}).to_string(),
+        || (),
+    );
     println!(
         "\nexplore, 25,000 signals: {:.1} s, {:.0} times one schedule",
         cost.seconds,
@@ -74,10 +85,19 @@ fn explore(scratch: &str) {
 fn large_file(scratch: &str, file: Option<&str>) {
     let own = format!("{scratch}/large.arxml");
     if file.is_none() {
-        let mut project = Project { payload_bytes: 64, ..Project::random(0, 6000, 0, 4) };
+        let mut project = Project {
+            payload_bytes: 64,
+            ..Project::random(0, 6000, 0, 4)
+        };
         let mut next = std::collections::BTreeMap::new();
         let mut slots = 2;
-        for pdu in project.messages.clone().iter().take(4500).filter(|pdu| pdu.period_us > Some(10_000)) {
+        for pdu in project
+            .messages
+            .clone()
+            .iter()
+            .take(4500)
+            .filter(|pdu| pdu.period_us > Some(10_000))
+        {
             let repetition = (1 << (pdu.period_us.unwrap() / 5000).ilog2()).min(64);
             let (slot, base) = next.entry((&pdu.sender, repetition)).or_insert((0, 0));
             if *base % repetition == 0 {
@@ -91,8 +111,21 @@ fn large_file(scratch: &str, file: Option<&str>) {
     }
     let file = file.unwrap_or(&own);
     let (ours, theirs) = (schedule(scratch, file), measure("autosar-data", file, || ()));
-    println!("\n| {} MB of ARXML | Time | Memory |\n|---|---|---|", std::fs::metadata(file).unwrap().len() / 1_000_000);
-    println!("| `schedule`, verified and saved | {:.2} s | {:.0} MB |", ours.seconds, ours.megabytes);
-    println!("| autosar-data, load and serialise | {:.2} s | {:.0} MB |", theirs.seconds, theirs.megabytes);
-    println!("| Ratio | {:.2} | {:.2} |", ours.seconds / theirs.seconds, ours.megabytes / theirs.megabytes);
+    println!(
+        "\n| {} MB of ARXML | Time | Memory |\n|---|---|---|",
+        std::fs::metadata(file).unwrap().len() / 1_000_000
+    );
+    println!(
+        "| `schedule`, verified and saved | {:.2} s | {:.0} MB |",
+        ours.seconds, ours.megabytes
+    );
+    println!(
+        "| autosar-data, load and serialise | {:.2} s | {:.0} MB |",
+        theirs.seconds, theirs.megabytes
+    );
+    println!(
+        "| Ratio | {:.2} | {:.2} |",
+        ours.seconds / theirs.seconds,
+        ours.megabytes / theirs.megabytes
+    );
 }

@@ -13,10 +13,17 @@ pub struct Cost {
 pub fn measure(kind: &str, input: &str, prepare: impl Fn()) -> Cost {
     let mut costs = [(); 5].map(|()| {
         prepare();
-        let output = Command::new(std::env::current_exe().unwrap()).args(["child", kind, input]).output().unwrap();
+        let output = Command::new(std::env::current_exe().unwrap())
+            .args(["child", kind, input])
+            .output()
+            .unwrap();
         assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
         let [seconds, megabytes, solve_ms] = serde_json::from_slice(&output.stdout).unwrap();
-        Cost { seconds, megabytes, solve_ms }
+        Cost {
+            seconds,
+            megabytes,
+            solve_ms,
+        }
     });
     costs.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
     let [_, _, median, _, _] = costs;
@@ -27,7 +34,11 @@ pub fn child(kind: &str, input: &str) {
     let (started, mut solve_ms) = (Instant::now(), 0.0);
     if kind == "varislot" {
         let ran = varislot_tests::call(&serde_json::from_str(input).unwrap(), &[]);
-        assert!(ran.status < 2 && (ran.status == 0 || ran.result["points"].is_array()), "{}", ran.messages());
+        assert!(
+            ran.status < 2 && (ran.status == 0 || ran.result["points"].is_array()),
+            "{}",
+            ran.messages()
+        );
         solve_ms = ran.result["solve_ms"].as_f64().unwrap_or(0.0);
     } else {
         let model = autosar_data::AutosarModel::new();

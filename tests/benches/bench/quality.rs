@@ -18,13 +18,20 @@ fn chains() -> Vec<Vec<Problem>> {
         let mut line = ProductLine::new(Recipe::of_set(Recipe::SETS[set]).unwrap(), 10 * set as u64 + seed);
         (0..ITERATIONS).map(move |_| (line.problem(), line.grow()).0).collect()
     };
-    (0..Recipe::SETS.len()).flat_map(|set| (1..=SEEDS).map(move |seed| (set, seed))).map(chain).collect()
+    (0..Recipe::SETS.len())
+        .flat_map(|set| (1..=SEEDS).map(move |seed| (set, seed)))
+        .map(chain)
+        .collect()
 }
 
 fn incremental(chain: &[Problem], options: Options) -> Figures {
     let (mut figures, mut last) = ([0.0; 4], Vec::<Placement>::new());
     for (iteration, mut problem) in chain.iter().cloned().enumerate() {
-        problem.items.iter_mut().zip(&last).for_each(|(item, at)| item.baseline = Some(*at));
+        problem
+            .items
+            .iter_mut()
+            .zip(&last)
+            .for_each(|(item, at)| item.baseline = Some(*at));
         let started = Instant::now();
         let schedule = solve(&problem, &options, &Control::default()).unwrap();
         figures[3] += started.elapsed().as_secs_f64() * 1e3;
@@ -37,12 +44,16 @@ fn incremental(chain: &[Problem], options: Options) -> Figures {
 
 /// The slots of a new schedule for some of the items, as if they were all in one variant.
 fn alone(problem: &Problem, takes: impl Fn(&Item) -> bool) -> u32 {
-    let items = problem
-        .items
-        .iter()
-        .filter(|item| takes(item))
-        .map(|item| Item { variants: VariantSet::one(0), ..item.clone() });
-    anew(&Problem::of_items(problem.payload_bits, problem.static_slots, 1, items.collect()))
+    let items = problem.items.iter().filter(|item| takes(item)).map(|item| Item {
+        variants: VariantSet::one(0),
+        ..item.clone()
+    });
+    anew(&Problem::of_items(
+        problem.payload_bits,
+        problem.static_slots,
+        1,
+        items.collect(),
+    ))
 }
 
 fn anew(problem: &Problem) -> u32 {
@@ -55,24 +66,50 @@ pub fn run() {
         chains
             .iter()
             .map(|chain| figures(chain))
-            .fold([0.0; 4], |sum: Figures, own| std::array::from_fn(|i| sum[i] + own[i] / chains.len() as f64))
+            .fold([0.0; 4], |sum: Figures, own| {
+                std::array::from_fn(|i| sum[i] + own[i] / chains.len() as f64)
+            })
     };
     println!("\n| Method | Slots, first | Slots, tenth | Moves | Time, `paper` = 1 |\n|---|---|---|---|---|");
-    let (best, paper) = (Options::default(), Options { strategy: Strategy::Paper, ..Options::default() });
+    let (best, paper) = (
+        Options::default(),
+        Options {
+            strategy: Strategy::Paper,
+            ..Options::default()
+        },
+    );
     let mut unit = None;
     for (name, options) in [
         ("`paper`", paper),
-        ("`paper`, no extensibility", Options { extensibility: false, ..paper }),
+        (
+            "`paper`, no extensibility",
+            Options {
+                extensibility: false,
+                ..paper
+            },
+        ),
         ("`best`", best),
-        ("`best`, no extensibility", Options { extensibility: false, ..best }),
+        (
+            "`best`, no extensibility",
+            Options {
+                extensibility: false,
+                ..best
+            },
+        ),
         ("`best`, effort 0", Options { effort: 0, ..best }),
         ("`best`, effort 6", Options { effort: 6, ..best }),
     ] {
         let [first, last, moves, ms] = mean(&|chain| incremental(chain, options));
-        println!("| {name} | {first:.1} | {last:.1} | {moves:.0} | {:.1} |", ms / *unit.get_or_insert(ms));
+        println!(
+            "| {name} | {first:.1} | {last:.1} | {moves:.0} | {:.1} |",
+            ms / *unit.get_or_insert(ms)
+        );
     }
     let independent = |problem: &Problem| {
-        (0..problem.variants).map(|variant| alone(problem, |item| item.variants.contains(variant))).max().unwrap()
+        (0..problem.variants)
+            .map(|variant| alone(problem, |item| item.variants.contains(variant)))
+            .max()
+            .unwrap()
     };
     let references: [(&str, Slots); 4] = [
         ("One common schedule, made anew", &|problem| alone(problem, |_| true)),

@@ -7,7 +7,10 @@ use varislot_tests::{ALL, Files, Project};
 use crate::small;
 
 fn unframed() -> Project {
-    Project { frames: Vec::new(), ..small() }
+    Project {
+        frames: Vec::new(),
+        ..small()
+    }
 }
 
 fn check_after(files: &Files, old: &Files) -> varislot_tests::Ran {
@@ -21,44 +24,74 @@ fn the_slot_of_an_unknown_sender_stays_clear() {
         .pdu("Own", "Gateway", 8, 5, ALL)
         .with("Own", |pdu| pdu.receivers.clear());
     let extract = |project: &Project| project.split(true, false).below("Gateway");
-    let old = extract(&Project::new(1).pdu("Heard", "Far", 8, 5, ALL).frame(1, 0, 1, &[("Heard", 0)]));
-    let ran =
-        extract(&project).schedule_after(&old, json!({})).ends(0, &["the baseline has an unknown sender in slot 1"]);
+    let old = extract(
+        &Project::new(1)
+            .pdu("Heard", "Far", 8, 5, ALL)
+            .frame(1, 0, 1, &[("Heard", 0)]),
+    );
+    let ran = extract(&project)
+        .schedule_after(&old, json!({}))
+        .ends(0, &["the baseline has an unknown sender in slot 1"]);
     assert_eq!(arxml_wire(&ran.files, 0)["Own_S"].first().unwrap().1, 2);
 }
 
 #[test]
 fn another_segment_cycle_or_payload_is_named_and_refused_in_a_released_variant() {
     let old = small().frame(25, 0, 4, &[("Wear", 0)]).files().scheduled();
-    let wider = Project { payload_bytes: 16, ..small().frame(25, 0, 4, &[("Wear", 0)]) };
+    let wider = Project {
+        payload_bytes: 16,
+        ..small().frame(25, 0, 4, &[("Wear", 0)])
+    };
     for (given, phrase) in [
-        (unframed().files(), "Wear was in the dynamic segment and comes to the static one"),
-        (wider.files(), "the static payload was 64 bits in the baseline and is 128 bits now"),
-        (old.replace("<CYCLE>0.005<", "<CYCLE>0.0025<"), "the cycle was 5 ms in the baseline and is 2.5 ms now"),
+        (
+            unframed().files(),
+            "Wear was in the dynamic segment and comes to the static one",
+        ),
+        (
+            wider.files(),
+            "the static payload was 64 bits in the baseline and is 128 bits now",
+        ),
+        (
+            old.replace("<CYCLE>0.005<", "<CYCLE>0.0025<"),
+            "the cycle was 5 ms in the baseline and is 2.5 ms now",
+        ),
     ] {
         given.schedule_after(&old, json!({})).ends(0, &[phrase]);
-        given.schedule_after(&old, json!({"released": ["V1"]})).ends(1, &[phrase]);
+        given
+            .schedule_after(&old, json!({"released": ["V1"]}))
+            .ends(1, &[phrase]);
     }
 }
 
 #[test]
 fn what_a_released_variant_loses_is_named() {
-    let given = unframed().with("Wear", |pdu| pdu.variants = 0b10).with("Sport", |pdu| pdu.bits = 16);
-    let ran = given.files().schedule_after(&small().files().scheduled(), json!({"released": ["V1"]}));
+    let given = unframed()
+        .with("Wear", |pdu| pdu.variants = 0b10)
+        .with("Sport", |pdu| pdu.bits = 16);
+    let ran = given
+        .files()
+        .schedule_after(&small().files().scheduled(), json!({"released": ["V1"]}));
     ran.ends(0, &["released variant V1 loses or changes 2 items: Sport, Wear"]);
 }
 
 #[test]
 fn an_unrelated_baseline_does_not_pass_a_check() {
-    let (old, new) = (Project::new(1).pdu("Alien", "E", 1, 5, ALL).files().scheduled(), small().files().scheduled());
+    let (old, new) = (
+        Project::new(1).pdu("Alien", "E", 1, 5, ALL).files().scheduled(),
+        small().files().scheduled(),
+    );
     check_after(&new, &old).ends(2, &["no PDU or signal of the baseline is in the input"]);
-    new.schedule_after(&old, json!({})).ends(0, &["no PDU or signal of the baseline is in the input"]);
+    new.schedule_after(&old, json!({}))
+        .ends(0, &["no PDU or signal of the baseline is in the input"]);
 }
 
 #[test]
 fn an_exported_fibex_folder_is_a_baseline() {
     let old = small().files().scheduled();
-    let ran = unframed().files().schedule_after(&old.export("fibex"), json!({})).done();
+    let ran = unframed()
+        .files()
+        .schedule_after(&old.export("fibex"), json!({}))
+        .done();
     (0..2).for_each(|variant| assert_eq!(arxml_wire(&ran.files, variant), arxml_wire(&old, variant)));
     check_after(&old, &old.export("fibex")).done();
 }

@@ -28,11 +28,16 @@ fn new_elements_follow_the_files_habits() {
         |text| text.split_once('\n').unwrap().1.to_owned(),
         |text| format!("\u{FEFF}{}", text.replace("encoding=", "encoding= ")),
         |text| {
-            text.replace('<', "<ar:").replace("<ar:/", "</ar:").replace("<ar:?", "<?").replace("xmlns=", "xmlns:ar=")
+            text.replace('<', "<ar:")
+                .replace("<ar:/", "</ar:")
+                .replace("<ar:?", "<?")
+                .replace("xmlns=", "xmlns:ar=")
         },
     ];
     let (given, clean) = (clashing().files(), clashing().files().scheduled());
-    forms.into_iter().for_each(|form| assert_eq!(given.map(form).scheduled(), clean.map(form)));
+    forms
+        .into_iter()
+        .for_each(|form| assert_eq!(given.map(form).scheduled(), clean.map(form)));
 }
 
 #[test]
@@ -42,31 +47,50 @@ fn encodings_are_kept() {
         |text| text.replace("UTF-8", "ISO-8859-1").chars().map(|c| c as u8).collect(),
         |text| text.chars().map(|c| c as u8).collect(),
         |text| {
-            format!("\u{FEFF}{}", text.replace("UTF-8", "UTF-16")).encode_utf16().flat_map(u16::to_le_bytes).collect()
+            format!("\u{FEFF}{}", text.replace("UTF-8", "UTF-16"))
+                .encode_utf16()
+                .flat_map(u16::to_le_bytes)
+                .collect()
         },
         |text| {
-            format!("\u{FEFF}{}", text.replace("UTF-8", "UTF-16")).encode_utf16().flat_map(u16::to_be_bytes).collect()
+            format!("\u{FEFF}{}", text.replace("UTF-8", "UTF-16"))
+                .encode_utf16()
+                .flat_map(u16::to_be_bytes)
+                .collect()
         },
     ];
     for form in forms {
         let in_form = |files: Files| Files::one("system.arxml", form(commented(files.text())));
-        assert_eq!(in_form(clashing().files()).scheduled(), in_form(clashing().files().scheduled()));
+        assert_eq!(
+            in_form(clashing().files()).scheduled(),
+            in_form(clashing().files().scheduled())
+        );
     }
 }
 
 #[test]
 fn comments_cdata_references_and_vendor_elements_are_read_through_and_kept() {
     let changes = [
-        ("<NUMBER-OF-STATIC-SLOTS>20<", "<NUMBER-OF-STATIC-SLOTS>2<!-- twenty -->0<"),
+        (
+            "<NUMBER-OF-STATIC-SLOTS>20<",
+            "<NUMBER-OF-STATIC-SLOTS>2<!-- twenty -->0<",
+        ),
         (
             "<SHORT-NAME>Wear</SHORT-NAME>",
             "<SHORT-NAME><![CDATA[We]]>&#97;r</SHORT-NAME><v:LENGTH xmlns:v=\"urn:v\" v:by='me'>99</v:LENGTH>",
         ),
-        ("<FRAME-TRIGGERINGS>", "<FRAME-TRIGGERINGS><?tool hint?><!-- <SLOT-ID>9</SLOT-ID> -->"),
+        (
+            "<FRAME-TRIGGERINGS>",
+            "<FRAME-TRIGGERINGS><?tool hint?><!-- <SLOT-ID>9</SLOT-ID> -->",
+        ),
         ("<ELEMENTS>", "<ELEMENTS vendor=\"a > b\">"),
     ];
-    let result =
-        same_schedule(&changes.iter().fold(clashing().files(), |files, (from, to)| files.replace(from, to))).text();
+    let result = same_schedule(
+        &changes
+            .iter()
+            .fold(clashing().files(), |files, (from, to)| files.replace(from, to)),
+    )
+    .text();
     changes.iter().for_each(|(_, to)| assert!(result.contains(to), "{to}"));
 }
 
@@ -80,7 +104,11 @@ fn numbers_and_times_in_any_spelling() {
         ("<VALUE>0.005<", "<VALUE>PT0.005S<"),
         ("<SLOT-ID>1<", "<SLOT-ID>0x01<"),
     ];
-    let result = same_schedule(&changes.iter().fold(clashing().files(), |files, (from, to)| files.replace(from, to)));
+    let result = same_schedule(
+        &changes
+            .iter()
+            .fold(clashing().files(), |files, (from, to)| files.replace(from, to)),
+    );
     assert!(result.text().contains("<SLOT-ID>0x01<"));
 }
 
@@ -96,19 +124,26 @@ fn references_relative_to_bases() {
         base("ecus", true, "/Ecus"),
         base("pdus", false, "/Pdus")
     );
-    let files =
-        clashing().files().replace("<SHORT-NAME>Topology</SHORT-NAME>", &bases).replace("PORT\">/Ecus/", "PORT\">");
-    same_schedule(
-        &files
-            .replace("<I-PDU-REF DEST=\"I-SIGNAL-I-PDU\">/Pdus/", "<I-PDU-REF BASE=\"pdus\" DEST=\"I-SIGNAL-I-PDU\">"),
-    );
+    let files = clashing()
+        .files()
+        .replace("<SHORT-NAME>Topology</SHORT-NAME>", &bases)
+        .replace("PORT\">/Ecus/", "PORT\">");
+    same_schedule(&files.replace(
+        "<I-PDU-REF DEST=\"I-SIGNAL-I-PDU\">/Pdus/",
+        "<I-PDU-REF BASE=\"pdus\" DEST=\"I-SIGNAL-I-PDU\">",
+    ));
 }
 
 #[test]
 fn one_model_split_over_files_in_any_order() {
     let text = clashing().arxml();
     let (head, rest) = text.split_once("<AR-PACKAGES>").unwrap();
-    let packages: Vec<&str> = rest.rsplit_once("</AR-PACKAGES>").unwrap().0.split_inclusive("</AR-PACKAGE>").collect();
+    let packages: Vec<&str> = rest
+        .rsplit_once("</AR-PACKAGES>")
+        .unwrap()
+        .0
+        .split_inclusive("</AR-PACKAGE>")
+        .collect();
     let file = |body: &str| {
         format!("{head}<ADMIN-DATA><LANGUAGE>EN</LANGUAGE></ADMIN-DATA><AR-PACKAGES>{body}</AR-PACKAGES></AUTOSAR>")
     };
@@ -130,12 +165,19 @@ fn one_model_split_over_files_in_any_order() {
         let given = bodies
             .iter()
             .enumerate()
-            .fold(Files::default(), |files, (index, body)| files.and(&name(index), file(body)));
+            .fold(Files::default(), |files, (index, body)| {
+                files.and(&name(index), file(body))
+            });
         let result = given.scheduled();
         assert!(matrix(&result) == matrix(&clashing().files().scheduled()));
-        let changed: Vec<usize> =
-            (0..bodies.len()).filter(|&index| result.0[&name(index)] != given.0[&name(index)]).collect();
-        assert_eq!(changed, [0, 1, 2, 5], "the cluster, the ECUs, the frames and the system");
+        let changed: Vec<usize> = (0..bodies.len())
+            .filter(|&index| result.0[&name(index)] != given.0[&name(index)])
+            .collect();
+        assert_eq!(
+            changed,
+            [0, 1, 2, 5],
+            "the cluster, the ECUs, the frames and the system"
+        );
     }
 }
 
@@ -164,13 +206,23 @@ fn periods() {
         .pdu("P100", "E", 1, 100, ALL)
         .pdu("P1000", "E", 1, 1000, ALL)
         .pdu("Event", "E", 1, 0, ALL);
-    let ran = periods
-        .files()
-        .schedule()
-        .ends(0, &["3 items sent more often", "/Pdus/Event: Event has no period and is left out", "[[timing]]"]);
+    let ran = periods.files().schedule().ends(
+        0,
+        &[
+            "3 items sent more often",
+            "/Pdus/Event: Event has no period and is left out",
+            "[[timing]]",
+        ],
+    );
     let rows = matrix(&ran.files);
     let repetition = |pdu: &str| {
-        rows.lines().find(|row| row.contains(&format!(",{pdu},"))).unwrap().split(',').nth(4).unwrap().to_owned()
+        rows.lines()
+            .find(|row| row.contains(&format!(",{pdu},")))
+            .unwrap()
+            .split(',')
+            .nth(4)
+            .unwrap()
+            .to_owned()
     };
     assert_eq!(["P50", "P100", "P1000", "Event"].map(repetition), ["8", "16", "64", ""]);
     let scheduled = Project::new(1)
@@ -188,20 +240,44 @@ fn periods() {
         ),
         (1, Some(4), Some(4))
     );
-    Project::new(1).pdu("Event", "E", 1, 0, ALL).files().schedule().ends(2, &["nothing could be scheduled"]);
+    Project::new(1)
+        .pdu("Event", "E", 1, 0, ALL)
+        .files()
+        .schedule()
+        .ends(2, &["nothing could be scheduled"]);
 }
 
 #[test]
 fn what_is_not_understood_is_kept_and_its_slot_held() {
-    let project = Project::new(1).pdu("Odd", "E", 1, 40, ALL).pdu("New", "E", 1, 5, ALL).frame(1, 0, 4, &[("Odd", 4)]);
+    let project = Project::new(1)
+        .pdu("Odd", "E", 1, 40, ALL)
+        .pdu("New", "E", 1, 5, ALL)
+        .frame(1, 0, 4, &[("Odd", 4)]);
     let second = "<FLEXRAY-ABSOLUTELY-SCHEDULED-TIMING><COMMUNICATION-CYCLE><CYCLE-COUNTER><CYCLE-COUNTER>7</CYCLE-COUNTER></CYCLE-COUNTER></COMMUNICATION-CYCLE><SLOT-ID>2</SLOT-ID></FLEXRAY-ABSOLUTELY-SCHEDULED-TIMING>";
     let files = project.files();
     for (given, slots) in [
         (files.replace(">0.04<", ">0.0025<"), 2),
-        (files.replace("<ABSOLUTELY-SCHEDULED-TIMINGS>", &format!("<ABSOLUTELY-SCHEDULED-TIMINGS>{second}")), 3),
-        (files.replace("REPETITION-4", "REPETITION-5").replace("VERSION>2.1<", "VERSION>3.0.1<"), 2),
+        (
+            files.replace(
+                "<ABSOLUTELY-SCHEDULED-TIMINGS>",
+                &format!("<ABSOLUTELY-SCHEDULED-TIMINGS>{second}"),
+            ),
+            3,
+        ),
+        (
+            files
+                .replace("REPETITION-4", "REPETITION-5")
+                .replace("VERSION>2.1<", "VERSION>3.0.1<"),
+            2,
+        ),
         (files.replace("INDICATOR>false", "INDICATOR>true"), 2),
-        (files.replace("<FRAME-PORT-REF DEST=\"FRAME-PORT\">/Ecus/E/ToA/Odd_Frame_Port</FRAME-PORT-REF>", ""), 2),
+        (
+            files.replace(
+                "<FRAME-PORT-REF DEST=\"FRAME-PORT\">/Ecus/E/ToA/Odd_Frame_Port</FRAME-PORT-REF>",
+                "",
+            ),
+            2,
+        ),
     ] {
         for fresh in [false, true] {
             let ran = given.run("schedule", json!({"fresh": fresh})).done();
@@ -232,16 +308,21 @@ fn ecus_share_a_slot_only_in_flexray_3() {
 
 #[test]
 fn the_dynamic_segment_stays_and_a_short_frame_grows_only_when_it_must() {
-    let project = small().pdu("Diagnosis", "Brake", 8, 5, ALL).frame(40, 0, 1, &[("Diagnosis", 0)]);
-    let given = project.files().replace_after("<SHORT-NAME>Sport_Frame</", "LENGTH>8<", "LENGTH>4<").replace_after(
-        "<SHORT-NAME>Speed_Frame</",
-        "LENGTH>8<",
-        "LENGTH>4<",
-    );
+    let project = small()
+        .pdu("Diagnosis", "Brake", 8, 5, ALL)
+        .frame(40, 0, 1, &[("Diagnosis", 0)]);
+    let given = project
+        .files()
+        .replace_after("<SHORT-NAME>Sport_Frame</", "LENGTH>8<", "LENGTH>4<")
+        .replace_after("<SHORT-NAME>Speed_Frame</", "LENGTH>8<", "LENGTH>4<");
     let ran = given.schedule().done();
     let text = ran.files.text();
     assert_eq!(
-        (ran.slots(), text.matches("<SLOT-ID>40<").count(), text.matches("/Pdus/Diagnosis</PDU-REF>").count()),
+        (
+            ran.slots(),
+            text.matches("<SLOT-ID>40<").count(),
+            text.matches("/Pdus/Diagnosis</PDU-REF>").count()
+        ),
         (2, 1, 1)
     );
     assert!(
@@ -257,8 +338,10 @@ fn the_dynamic_segment_stays_and_a_short_frame_grows_only_when_it_must() {
 
 #[test]
 fn receivers_on_the_frame_port_alone_are_inherited() {
-    let given =
-        small().files().replace("<I-PDU-PORT-REF DEST=\"I-PDU-PORT\">/Ecus/Gateway/ToA/Speed_PP</I-PDU-PORT-REF>", "");
+    let given = small().files().replace(
+        "<I-PDU-PORT-REF DEST=\"I-PDU-PORT\">/Ecus/Gateway/ToA/Speed_PP</I-PDU-PORT-REF>",
+        "",
+    );
     let text = given.scheduled().text();
     let triggerings: Vec<&str> = text
         .split("<FLEXRAY-FRAME-TRIGGERING>")
@@ -270,8 +353,17 @@ fn receivers_on_the_frame_port_alone_are_inherited() {
 
 #[test]
 fn no_system_or_no_category() {
-    same_schedule(&clashing().files().replace("<CATEGORY>SYSTEM_DESCRIPTION</CATEGORY>", ""));
-    same_schedule(&clashing().files().replace("<SYSTEM>", "<!--").replace("</SYSTEM>", "-->"));
+    same_schedule(
+        &clashing()
+            .files()
+            .replace("<CATEGORY>SYSTEM_DESCRIPTION</CATEGORY>", ""),
+    );
+    same_schedule(
+        &clashing()
+            .files()
+            .replace("<SYSTEM>", "<!--")
+            .replace("</SYSTEM>", "-->"),
+    );
 }
 
 #[test]
@@ -282,10 +374,20 @@ fn one_short_name_in_two_packages_is_two_items() {
         .replace("<I-SIGNAL-I-PDU>\n          <SHORT-NAME>Wear</SHORT-NAME>", other)
         .replace("/Pdus/Wear<", "/Pdus/More/Speed<");
     let result = given
-        .replace_after("<SHORT-NAME>More<", "</AR-PACKAGE>", "</AR-PACKAGE></AR-PACKAGES></AR-PACKAGE>")
+        .replace_after(
+            "<SHORT-NAME>More<",
+            "</AR-PACKAGE>",
+            "</AR-PACKAGE></AR-PACKAGES></AR-PACKAGE>",
+        )
         .scheduled();
-    assert_eq!(varislot_tests::oracle::fibex_wire(&result.export("fibex").below("V1")).len(), 3);
-    result.and("varislot.toml", "pinned = ['Speed']").schedule().ends(2, &["could be", "/Pdus/More/Speed"]);
+    assert_eq!(
+        varislot_tests::oracle::fibex_wire(&result.export("fibex").below("V1")).len(),
+        3
+    );
+    result
+        .and("varislot.toml", "pinned = ['Speed']")
+        .schedule()
+        .ends(2, &["could be", "/Pdus/More/Speed"]);
 }
 
 #[test]
@@ -298,11 +400,24 @@ fn files_that_are_something_else_say_what_they_are() {
     for (text, phrase) in [
         (root("ECUC-MODULE-CONFIGURATION-VALUES"), "an ECU configuration"),
         (root("CAN-CLUSTER"), "a CAN cluster"),
-        (root("FLEXRAY-CLUSTER"), "no CYCLE, NUMBER-OF-STATIC-SLOTS, PAYLOAD-LENGTH-STATIC"),
-        ("<AUTOSAR xmlns=\"http://autosar.org/3.2.3\"><TOP-LEVEL-PACKAGES/></AUTOSAR>".to_owned(), "AUTOSAR 3.x"),
+        (
+            root("FLEXRAY-CLUSTER"),
+            "no CYCLE, NUMBER-OF-STATIC-SLOTS, PAYLOAD-LENGTH-STATIC",
+        ),
+        (
+            "<AUTOSAR xmlns=\"http://autosar.org/3.2.3\"><TOP-LEVEL-PACKAGES/></AUTOSAR>".to_owned(),
+            "AUTOSAR 3.x",
+        ),
         (String::new(), "the file is empty"),
         (small().arxml().lines().take(30).collect(), "cut off"),
-        (Project { ecus: Vec::new(), ..Project::new(1) }.arxml(), "nothing to schedule: the cluster has no ECUs"),
+        (
+            Project {
+                ecus: Vec::new(),
+                ..Project::new(1)
+            }
+            .arxml(),
+            "nothing to schedule: the cluster has no ECUs",
+        ),
     ] {
         Files::one("x.arxml", text).schedule().ends(2, &["in/x.arxml", phrase]);
     }

@@ -7,7 +7,12 @@ use crate::with_element;
 
 /// `Host` has three spare bytes.
 fn project(host: u32, guest: u32) -> Project {
-    Project { formulas: true, ..Project::new(2) }.pdu("Host", "E", 4, 10, host).signal("Guest", "E", 8, 10, guest)
+    Project {
+        formulas: true,
+        ..Project::new(2)
+    }
+    .pdu("Host", "E", 4, 10, host)
+    .signal("Guest", "E", 8, 10, guest)
 }
 
 fn has_own_pdu(files: &Files) -> bool {
@@ -35,19 +40,31 @@ fn a_pdu_that_others_rely_on_or_that_is_renewed_too_seldom_takes_no_guest() {
     let protection = "<END-TO-END-PROTECTION-SET><SHORT-NAME>Safe</SHORT-NAME><I-SIGNAL-I-PDU-REF DEST=\"I-SIGNAL-I-PDU\">/Pdus/Host</I-SIGNAL-I-PDU-REF></END-TO-END-PROTECTION-SET>";
     // Both are sent every second cycle.
     let seldom = project(ALL, ALL).with("Host", |pdu| pdu.period_us = Some(15_000));
-    for given in [with_element(&project(ALL, ALL).files(), "Pdus", protection), seldom.files()] {
+    for given in [
+        with_element(&project(ALL, ALL).files(), "Pdus", protection),
+        seldom.files(),
+    ] {
         assert!(has_own_pdu(&given.scheduled()));
     }
-    let hasty = seldom.files().and("varislot.toml", "[[timing]]\nitem = 'Host_S'\nperiod = '10 ms'");
-    hasty.schedule().ends(0, &["Host_S has a period of 10 ms, but its PDU Host is renewed only every 15 ms"]);
+    let hasty = seldom
+        .files()
+        .and("varislot.toml", "[[timing]]\nitem = 'Host_S'\nperiod = '10 ms'");
+    hasty.schedule().ends(
+        0,
+        &["Host_S has a period of 10 ms, but its PDU Host is renewed only every 15 ms"],
+    );
 }
 
 #[test]
 fn a_new_receiver_in_one_variant_gets_the_ports_of_every_frame_twin() {
-    let project = Project::new(3).ecu("R", ALL, None).pdu("Host", "E", 4, 10, ALL).pdu("Slow", "E", 4, 20, 0b001);
+    let project = Project::new(3)
+        .ecu("R", ALL, None)
+        .pdu("Host", "E", 4, 10, ALL)
+        .pdu("Slow", "E", 4, 20, 0b001);
     let project = project.pdu("Other", "E", 4, 20, 0b110).frame(1, 0, 2, &[("Host", 0)]);
-    let project =
-        project.signal("Guest", "E", 8, 10, 0b010).with("Guest", |signal| signal.receivers = vec!["R".into()]);
+    let project = project
+        .signal("Guest", "E", 8, 10, 0b010)
+        .with("Guest", |signal| signal.receivers = vec!["R".into()]);
     let twins = project.files().map(|text| {
         let (start, end) = (text.find("<FLEXRAY-FRAME-TRIGGERING>").unwrap(), text.find("</FRAME-TRIGGERINGS>").unwrap());
         let twin = |value: u32| {
@@ -68,8 +85,12 @@ fn a_group_that_is_partly_in_a_pdu_is_not_split() {
     let group = format!(
         "<I-SIGNAL-GROUP><SHORT-NAME>Both</SHORT-NAME><I-SIGNAL-REFS>{members}</I-SIGNAL-REFS></I-SIGNAL-GROUP>"
     );
-    let given = project(ALL, ALL).with("Guest", |signal| signal.period_us = Some(5000)).files();
-    with_element(&given, "Signals", &group).schedule().ends(2, &["Guest has no PDU, but its group Both is in Host"]);
+    let given = project(ALL, ALL)
+        .with("Guest", |signal| signal.period_us = Some(5000))
+        .files();
+    with_element(&given, "Signals", &group)
+        .schedule()
+        .ends(2, &["Guest has no PDU, but its group Both is in Host"]);
     let split = with_element(&given.scheduled(), "Signals", &group);
     split.check().ends(1, &["the signal group Both is split over"]);
     assert!(arxml_wire(&split, 0).contains_key("Guest"));
@@ -77,9 +98,14 @@ fn a_group_that_is_partly_in_a_pdu_is_not_split() {
 
 #[test]
 fn a_signal_that_the_users_own_mapping_does_not_send_in_some_variant_is_named() {
-    let first = project(0b01, 0b01).files().scheduled().replace("GID=\"guest\"", "GID=\"other\"");
+    let first = project(0b01, 0b01)
+        .files()
+        .scheduled()
+        .replace("GID=\"guest\"", "GID=\"other\"");
     let grown = first.replace_after("<SHORT-NAME>Guest_ST<", " == 1<", " &gt; 0<");
-    grown.schedule().ends(0, &["1 signal triggered in all variants but sent only in some: Guest"]);
+    grown
+        .schedule()
+        .ends(0, &["1 signal triggered in all variants but sent only in some: Guest"]);
 }
 
 #[test]

@@ -21,7 +21,10 @@ fn item(name: &str, bits: u32, variants: &[&str], at: Option<(u32, u32)>) -> Val
 
 fn generated(options: Value) -> Files {
     let mut request = json!({"inputs": [], "set": "sae3", "seed": 5, "signals": 400});
-    request.as_object_mut().unwrap().extend(options.as_object().unwrap().clone());
+    request
+        .as_object_mut()
+        .unwrap()
+        .extend(options.as_object().unwrap().clone());
     Files::default().run("generate", request).done().files
 }
 
@@ -29,8 +32,9 @@ fn generated(options: Value) -> Files {
 fn a_schedule_is_its_problem_with_placements_and_every_other_byte() {
     let head = "{ \"format\":\"varislot/1\", \"owner\": {\"x\": 1.50},\r\n\"cluster\":{\"cycle_us\":5e3,\"payload_bits\":16.0,\"static_slots\":2},\"items\":[\r\n";
     let item = "{\"name\":\"\\u00c4\",\"sender\":\"E\",\"bits\":16,\"period_us\":20000,\"release_us\":5000,\"deadline_us\":10000";
-    let ran =
-        Files::one("p.json", format!("{head}{item} }}]}}")).schedule().ends(0, &["p.json:1: the key `owner` is kept"]);
+    let ran = Files::one("p.json", format!("{head}{item} }}]}}"))
+        .schedule()
+        .ends(0, &["p.json:1: the key `owner` is kept"]);
     let placement = ", \"placement\": {\"slot\": 1, \"base_cycle\": 1, \"repetition\": 4, \"bit_offset\": 0}";
     assert_eq!(ran.files.settled().text(), format!("{head}{item}{placement} }}]}}"));
 }
@@ -48,7 +52,10 @@ fn all_faulty_items_are_named_with_their_line() {
         ],
     );
     problem(4, json!([])).schedule().ends(2, &["nothing to schedule"]);
-    problem(4, json!([])).replace("varislot/1", "varislot/2").schedule().ends(2, &["this release reads varislot/1"]);
+    problem(4, json!([]))
+        .replace("varislot/1", "varislot/2")
+        .schedule()
+        .ends(2, &["this release reads varislot/1"]);
     problem(2000, json!([])).schedule().ends(2, &["1 to 1023"]);
 }
 
@@ -56,10 +63,19 @@ fn all_faulty_items_are_named_with_their_line() {
 fn names_that_are_empty_or_in_a_code_page_are_refused() {
     let files = problem(4, json!([item("A", 8, &["V1"], None)]));
     for (name, what) in [("A", "an item"), ("E", "an ECU"), ("V2", "a variant")] {
-        files.replace(&format!("\"{name}\""), "\" \"").schedule().ends(2, &[&format!("{what} needs a name")]);
+        files
+            .replace(&format!("\"{name}\""), "\" \"")
+            .schedule()
+            .ends(2, &[&format!("{what} needs a name")]);
     }
-    let latin: Vec<u8> = files.text().bytes().map(|byte| if byte == b'A' { 0xC4 } else { byte }).collect();
-    Files::one("p.json", latin).schedule().ends(2, &["p.json:15: this line is not valid UTF-8"]);
+    let latin: Vec<u8> = files
+        .text()
+        .bytes()
+        .map(|byte| if byte == b'A' { 0xC4 } else { byte })
+        .collect();
+    Files::one("p.json", latin)
+        .schedule()
+        .ends(2, &["p.json:15: this line is not valid UTF-8"]);
 }
 
 #[test]
@@ -73,7 +89,14 @@ fn faulty_placements_are_caught_and_repaired() {
             item("D", 8, &["V2"], Some((2, 9)))
         ]),
     );
-    given.check().ends(1, &["B overlaps A", "slot 5 is not one of the static slots", "D ends at bit 17"]);
+    given.check().ends(
+        1,
+        &[
+            "B overlaps A",
+            "slot 5 is not one of the static slots",
+            "D ends at bit 17",
+        ],
+    );
     given.scheduled();
     problem(4, json!([item("A", 8, &["V1"], Some((1, 0)))]))
         .replace("\"repetition\": 1", "\"repetition\": 3")
@@ -82,10 +105,19 @@ fn faulty_placements_are_caught_and_repaired() {
 
 #[test]
 fn released_placements_are_stored_and_kept() {
-    let given =
-        problem(4, json!([item("A", 16, &["V1", "V3"], Some((1, 0))), item("B", 16, &["V2", "V3"], Some((1, 0)))]));
+    let given = problem(
+        4,
+        json!([
+            item("A", 16, &["V1", "V3"], Some((1, 0))),
+            item("B", 16, &["V2", "V3"], Some((1, 0)))
+        ]),
+    );
     for layout in ["bit", "pdu"] {
-        let result = given.run("schedule", json!({"released": ["V1", "V2"], "layout": layout})).done().files.settled();
+        let result = given
+            .run("schedule", json!({"released": ["V1", "V2"], "layout": layout}))
+            .done()
+            .files
+            .settled();
         assert_eq!(result.text().matches("released_placements").count(), 1);
     }
 }
@@ -102,12 +134,22 @@ fn extra_moves_buy_slots_and_a_failure_says_what_would_help() {
             ]),
         )
     };
-    let (plain, paid) = (halves(3).schedule().done(), halves(3).run("schedule", json!({"max_extra_moves": 1})).done());
-    assert_eq!([(plain.slots(), plain.moved().len()), (paid.slots(), paid.moved().len())], [(3, 0), (2, 1)]);
+    let (plain, paid) = (
+        halves(3).schedule().done(),
+        halves(3).run("schedule", json!({"max_extra_moves": 1})).done(),
+    );
+    assert_eq!(
+        [(plain.slots(), plain.moved().len()), (paid.slots(), paid.moved().len())],
+        [(3, 0), (2, 1)]
+    );
     assert_eq!([&plain.result["proof"], &paid.result["proof"]], ["gap", "optimal"]);
     let ran = halves(2).schedule().ends(
         1,
-        &["found no schedule within 2 slots", "--max-extra-moves 1 would make it fit", "--fresh would make it fit"],
+        &[
+            "found no schedule within 2 slots",
+            "--max-extra-moves 1 would make it fit",
+            "--fresh would make it fit",
+        ],
     );
     assert_eq!(ran.result["proof"], "not-found");
 }
@@ -123,7 +165,10 @@ fn the_generator_is_seeded_and_the_result_is_the_same_on_any_number_of_threads()
         let results = [1, 2, 7].map(|threads| {
             let options = json!({"threads": threads, "strategy": strategy, "layout": layout});
             line.below("sae3-5-02")
-                .schedule_after(&line.below("sae3-5-01").run("schedule", options.clone()).done().files, options)
+                .schedule_after(
+                    &line.below("sae3-5-01").run("schedule", options.clone()).done().files,
+                    options,
+                )
                 .done()
                 .files
         });
@@ -143,8 +188,17 @@ fn hundreds_of_variants_and_the_widest_payload() {
 
 #[test]
 fn an_item_that_gains_a_channel_leaves_its_pdu_alone() {
-    let old = problem(4, json!([item("Kept", 8, &["V1", "V2"], None), item("Gains", 8, &["V2"], None)]));
+    let old = problem(
+        4,
+        json!([item("Kept", 8, &["V1", "V2"], None), item("Gains", 8, &["V2"], None)]),
+    );
     let old = old.run("schedule", json!({"layout": "pdu"})).done().files;
-    let given = old.replace("\"name\": \"Gains\",", "\"name\": \"Gains\", \"channels\": [\"A\", \"B\"],");
-    assert_eq!(given.run("schedule", json!({"released": ["V1"]})).done().moved(), ["Gains"]);
+    let given = old.replace(
+        "\"name\": \"Gains\",",
+        "\"name\": \"Gains\", \"channels\": [\"A\", \"B\"],",
+    );
+    assert_eq!(
+        given.run("schedule", json!({"released": ["V1"]})).done().moved(),
+        ["Gains"]
+    );
 }

@@ -8,18 +8,32 @@ use crate::{clashing, small};
 
 #[test]
 fn limits_are_refused_clearly() {
-    let (files, formulas) = (small().files(), Project { formulas: true, ..small() }.files());
+    let (files, formulas) = (
+        small().files(),
+        Project {
+            formulas: true,
+            ..small()
+        }
+        .files(),
+    );
     files
-        .replace("<AUTOSAR ", "<!DOCTYPE AUTOSAR [<!ENTITY x SYSTEM \"other.arxml\">]><AUTOSAR ")
+        .replace(
+            "<AUTOSAR ",
+            "<!DOCTYPE AUTOSAR [<!ENTITY x SYSTEM \"other.arxml\">]><AUTOSAR ",
+        )
         .schedule()
         .ends(2, &["system.arxml:2: a DTD is not allowed"]);
-    files.replace("<AR-PACKAGES>", &"<AR-PACKAGES>".repeat(100_000)).schedule().ends(2, &["nested more than 256 deep"]);
+    files
+        .replace("<AR-PACKAGES>", &"<AR-PACKAGES>".repeat(100_000))
+        .schedule()
+        .ends(2, &["nested more than 256 deep"]);
     formulas
         .replace(" == 2<", &format!(" == {}2<", "(".repeat(100_000)))
         .schedule()
         .ends(2, &["nested more than 64 deep"]);
-    let many: String =
-        (0..5000).map(|n| format!("<PREDEFINED-VARIANT><SHORT-NAME>M{n}</SHORT-NAME></PREDEFINED-VARIANT>")).collect();
+    let many: String = (0..5000)
+        .map(|n| format!("<PREDEFINED-VARIANT><SHORT-NAME>M{n}</SHORT-NAME></PREDEFINED-VARIANT>"))
+        .collect();
     files
         .replace_after("<SHORT-NAME>Variants<", "</ELEMENTS>", &format!("{many}</ELEMENTS>"))
         .schedule()
@@ -27,7 +41,10 @@ fn limits_are_refused_clearly() {
     let cluster = "\"cluster\": {\"cycle_us\": 5000, \"payload_bits\": 16, \"static_slots\": 2}";
     Files::one(
         "p.json",
-        format!("{{\"format\": \"varislot/1\", {cluster}, \"items\": [{}0]}}", "0,".repeat(1_000_000)),
+        format!(
+            "{{\"format\": \"varislot/1\", {cluster}, \"items\": [{}0]}}",
+            "0,".repeat(1_000_000)
+        ),
     )
     .schedule()
     .ends(2, &["1000000 items"]);
@@ -54,7 +71,10 @@ fn reference_bases_in_a_circle_are_an_error() {
 
 #[test]
 fn a_cancelled_run_makes_nothing() {
-    let documents = [varislot::Document { name: "a.arxml".into(), bytes: small().arxml().into_bytes().into() }];
+    let documents = [varislot::Document {
+        name: "a.arxml".into(),
+        bytes: small().arxml().into_bytes().into(),
+    }];
     let request = json!({"command": "schedule", "inputs": ["a.arxml"], "in_memory": true}).to_string();
     let reply = varislot::linked().run()(
         request.as_str().into(),
@@ -67,21 +87,61 @@ fn a_cancelled_run_makes_nothing() {
 /// Swaps, drops and repeats values and lines, which keeps most files well-formed.
 #[test]
 fn damaged_files_never_cause_a_panic_or_an_unsound_result() {
-    const VALUES: [&str; 12] = ["0", "1", "3", "7", "63", "64", "255", "134217727", "4294967295", "", "-1", "true"];
-    let arxml = Project { formulas: true, ..clashing() }.signal("Loose", "Brake", 9, 40, 0b011).files();
-    let fibex =
-        |version| varislot_tests::fibex::files(&Project { variants: Project::new(1).variants, ..small() }, version);
-    let json = arxml.scheduled().export("json").map(|text| text.replace(", ", ",\n").replace('}', "\n}"));
-    let samples = [arxml.scheduled(), arxml, clashing().files(), fibex("3.1.0"), fibex("2.0.1"), json];
+    const VALUES: [&str; 12] = [
+        "0",
+        "1",
+        "3",
+        "7",
+        "63",
+        "64",
+        "255",
+        "134217727",
+        "4294967295",
+        "",
+        "-1",
+        "true",
+    ];
+    let arxml = Project {
+        formulas: true,
+        ..clashing()
+    }
+    .signal("Loose", "Brake", 9, 40, 0b011)
+    .files();
+    let fibex = |version| {
+        varislot_tests::fibex::files(
+            &Project {
+                variants: Project::new(1).variants,
+                ..small()
+            },
+            version,
+        )
+    };
+    let json = arxml
+        .scheduled()
+        .export("json")
+        .map(|text| text.replace(", ", ",\n").replace('}', "\n}"));
+    let samples = [
+        arxml.scheduled(),
+        arxml,
+        clashing().files(),
+        fibex("3.1.0"),
+        fibex("2.0.1"),
+        json,
+    ];
     let rounds: u64 = std::env::var("VARISLOT_SEEDS").map_or(16, |count| count.parse().unwrap());
     for seed in 0..rounds * 60 {
         let rng = std::cell::RefCell::new(rand_pcg::Pcg32::seed_from_u64(seed));
         let damaged = samples[seed as usize % samples.len()].map(|text| {
-            let (rng, mut lines) = (&mut *rng.borrow_mut(), text.lines().map(str::to_owned).collect::<Vec<_>>());
+            let (rng, mut lines) = (
+                &mut *rng.borrow_mut(),
+                text.lines().map(str::to_owned).collect::<Vec<_>>(),
+            );
             let value = |line: &str| {
-                line.find("\": ").map(|at| at + 3..line.trim_end_matches(',').len()).or_else(|| {
-                    Some(line.find('>')? + 1..line.rfind("</").filter(|end| *end > line.find('>').unwrap_or(0))?)
-                })
+                line.find("\": ")
+                    .map(|at| at + 3..line.trim_end_matches(',').len())
+                    .or_else(|| {
+                        Some(line.find('>')? + 1..line.rfind("</").filter(|end| *end > line.find('>').unwrap_or(0))?)
+                    })
             };
             let leaves: Vec<usize> = (0..lines.len())
                 .filter(|&line| value(&lines[line]).is_some_and(|range| range.start <= range.end))
@@ -94,11 +154,20 @@ fn damaged_files_never_cause_a_panic_or_an_unsound_result() {
             for _ in 0..rng.random_range(1..4) {
                 let [at, other, number] =
                     [&leaves, &leaves, &numbers].map(|from| from[rng.random_range(0..from.len())]);
-                match (rng.random_range(0..4), value(&lines[at]), value(&lines[other]), value(&lines[number])) {
+                match (
+                    rng.random_range(0..4),
+                    value(&lines[at]),
+                    value(&lines[other]),
+                    value(&lines[number]),
+                ) {
                     (0, ..) => lines[at].clear(),
                     (1, Some(own), Some(theirs), _) => {
-                        lines[at] =
-                            format!("{}{}{}", &lines[at][..own.start], &lines[other][theirs], &lines[at][own.end..])
+                        lines[at] = format!(
+                            "{}{}{}",
+                            &lines[at][..own.start],
+                            &lines[other][theirs],
+                            &lines[at][own.end..]
+                        )
                     }
                     (.., Some(range)) => lines[number].replace_range(range, VALUES[rng.random_range(0..VALUES.len())]),
                     _ => {}
@@ -109,7 +178,10 @@ fn damaged_files_never_cause_a_panic_or_an_unsound_result() {
         for (command, options) in [
             ("check", json!({})),
             ("report", json!({})),
-            ("export", json!({"to": (["fibex", "json", "csv", "arxml"][seed as usize / 6 % 4])})),
+            (
+                "export",
+                json!({"to": (["fibex", "json", "csv", "arxml"][seed as usize / 6 % 4])}),
+            ),
             ("schedule", json!({"fresh": seed % 5 == 0})),
         ] {
             let ran = damaged.run(command, options);

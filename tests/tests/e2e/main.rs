@@ -36,12 +36,19 @@ fn small() -> Project {
 
 /// The same with a third variant that has both `Sport` and `Eco`.
 fn clashing() -> Project {
-    Project { variants: Project::new(3).variants, ..small() }
-        .with("Sport", |pdu| pdu.variants = 0b101)
-        .with("Eco", |pdu| pdu.variants = 0b110)
+    Project {
+        variants: Project::new(3).variants,
+        ..small()
+    }
+    .with("Sport", |pdu| pdu.variants = 0b101)
+    .with("Eco", |pdu| pdu.variants = 0b110)
 }
 
 /// Adds an element to a package.
 fn with_element(files: &Files, package: &str, element: &str) -> Files {
-    files.replace_after(&format!("<SHORT-NAME>{package}<"), "<ELEMENTS>", &format!("<ELEMENTS>{element}"))
+    files.replace_after(
+        &format!("<SHORT-NAME>{package}<"),
+        "<ELEMENTS>",
+        &format!("<ELEMENTS>{element}"),
+    )
 }

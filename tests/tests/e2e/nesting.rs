@@ -5,7 +5,9 @@ use varislot_tests::{ALL, Files, Project};
 
 /// `Plain` is in all variants, and `Outer` stands for a wrapper of this kind in some.
 fn wrapped(variants: u32, kind: &str, inside: &str) -> Files {
-    let project = Project::new(2).pdu("Plain", "E", 4, 20, ALL).pdu("Outer", "E", 1, 0, variants);
+    let project = Project::new(2)
+        .pdu("Plain", "E", 4, 20, ALL)
+        .pdu("Outer", "E", 1, 0, variants);
     let wrapper = format!("<ELEMENTS><{kind}><SHORT-NAME>Wrapper</SHORT-NAME><LENGTH>8</LENGTH>{inside}</{kind}>");
     let files = project.with("Outer", |pdu| pdu.signals = Some(Vec::new())).files();
     files
@@ -52,10 +54,27 @@ fn a_payload_is_sent_by_itself_just_where_it_has_no_wrapper() {
 
 #[test]
 fn settings_for_what_is_inside_bind_the_wrapper() {
-    for (given, item) in [(secured(ALL), "Plain"), (container(), "Plain"), (container(), "Plain_S")] {
+    for (given, item) in [
+        (secured(ALL), "Plain"),
+        (container(), "Plain"),
+        (container(), "Plain_S"),
+    ] {
         let timing = format!("[[timing]]\nitem = '{item}'\nperiod = '10 ms'\nrelease = '5 ms'");
-        let text = given.clone().and("varislot.toml", timing.clone()).schedule().done().files.text();
-        assert!(text.contains("REPETITION-2<") && text.contains("<BASE-CYCLE>1<"), "{item}");
-        given.scheduled().and("varislot.toml", timing).check().ends(1, &[&format!("{item} has a period of 10 ms")]);
+        let text = given
+            .clone()
+            .and("varislot.toml", timing.clone())
+            .schedule()
+            .done()
+            .files
+            .text();
+        assert!(
+            text.contains("REPETITION-2<") && text.contains("<BASE-CYCLE>1<"),
+            "{item}"
+        );
+        given
+            .scheduled()
+            .and("varislot.toml", timing)
+            .check()
+            .ends(1, &[&format!("{item} has a period of 10 ms")]);
     }
 }

@@ -11,26 +11,41 @@ fn with(project: &Project, settings: &str) -> Ran {
 }
 
 fn untimed() -> Project {
-    Project::new(1).pdu("Event", "E", 2, 0, ALL).signal("Loose", "E", 3, 0, ALL)
+    Project::new(1)
+        .pdu("Event", "E", 2, 0, ALL)
+        .signal("Loose", "E", 3, 0, ALL)
 }
 
 #[test]
 fn inputs_and_variants_are_relative_to_the_file() {
-    let files = small()
-        .split(false, true)
-        .and("varislot.toml", "released = ['Two']\n[variants]\nOne = 'V1'\nTwo = ['V2/system.arxml']\n");
-    let ran = files.run("schedule", json!({"inputs": [], "variant_folders": false})).done();
-    assert_eq!(ran.files.0.keys().collect::<Vec<_>>(), ["One/system.arxml", "Two/system.arxml"]);
+    let files = small().split(false, true).and(
+        "varislot.toml",
+        "released = ['Two']\n[variants]\nOne = 'V1'\nTwo = ['V2/system.arxml']\n",
+    );
+    let ran = files
+        .run("schedule", json!({"inputs": [], "variant_folders": false}))
+        .done();
+    assert_eq!(
+        ran.files.0.keys().collect::<Vec<_>>(),
+        ["One/system.arxml", "Two/system.arxml"]
+    );
 }
 
 #[test]
 fn reserved_slots_and_room_are_kept_free() {
     let project = Project::new(1).pdu("X", "E", 8, 5, ALL).pdu("Y", "F", 4, 5, ALL);
-    let wire =
-        arxml_wire(&with(&project, "reserved_slots = [1, '3-4']\n[ecus.F]\nreserved_slots = [2]").done().files, 0);
+    let wire = arxml_wire(
+        &with(&project, "reserved_slots = [1, '3-4']\n[ecus.F]\nreserved_slots = [2]")
+            .done()
+            .files,
+        0,
+    );
     assert_eq!(["X_S", "Y_S"].map(|name| wire[name].first().unwrap().1), [5, 2]);
     let room = |bits| format!("[ecus.F]\nkeep_free = [{{ bits = {bits}, period = '5 ms' }}]");
-    let full = Project { static_slots: 2, ..project };
+    let full = Project {
+        static_slots: 2,
+        ..project
+    };
     assert_eq!(with(&full, &room(32)).done().slots(), 2);
     with(&full, &room(40)).ends(1, &["F 2"]);
 }
@@ -38,13 +53,23 @@ fn reserved_slots_and_room_are_kept_free() {
 #[test]
 fn a_pinned_item_stays() {
     for (pinned, other) in [("Sport", "Eco"), ("/Pdus/Eco", "Sport"), ("Eco_S", "Sport")] {
-        assert_eq!(with(&clashing(), &format!("pinned = ['{pinned}']")).done().moved(), [other]);
+        assert_eq!(
+            with(&clashing(), &format!("pinned = ['{pinned}']")).done().moved(),
+            [other]
+        );
     }
     with(&clashing(), "pinned = ['Sport', 'Eco']").ends(1, &["neither may move"]);
     with(&clashing(), "pinned = ['Wear']").ends(2, &["has no position"]);
-    let far = Project::new(1).pdu("X", "E", 1, 5, ALL).frame(9, 0, 1, &[("X", 3)]).files();
+    let far = Project::new(1)
+        .pdu("X", "E", 1, 5, ALL)
+        .frame(9, 0, 1, &[("X", 3)])
+        .files();
     assert_eq!(
-        far.clone().and("varislot.toml", "pinned = ['X']").run("schedule", json!({"fresh": true})).done().files,
+        far.clone()
+            .and("varislot.toml", "pinned = ['X']")
+            .run("schedule", json!({"fresh": true}))
+            .done()
+            .files,
         far
     );
 }
@@ -58,7 +83,9 @@ fn name_patterns() {
     .done()
     .files
     .text();
-    ["Brake_S1<", "Brake_S1_2_T<", "/Pdus/P1<"].iter().for_each(|name| assert!(text.contains(name), "{name}"));
+    ["Brake_S1<", "Brake_S1_2_T<", "/Pdus/P1<"]
+        .iter()
+        .for_each(|name| assert!(text.contains(name), "{name}"));
 }
 
 #[test]
@@ -100,9 +127,15 @@ fn timing_comes_inline_or_from_a_table_as_spreadsheets_save_it() {
 #[test]
 fn mistakes_are_errors_with_a_line_and_a_suggestion() {
     for (settings, phrase) in [
-        ("\nreserved_slot = [1]", "in/varislot.toml:2: unknown key `reserved_slot`; did you mean `reserved_slots`?"),
+        (
+            "\nreserved_slot = [1]",
+            "in/varislot.toml:2: unknown key `reserved_slot`; did you mean `reserved_slots`?",
+        ),
         ("update_bits = 'kep'", "did you mean `keep`?"),
-        ("\n\npinned = ['Sped']", "in/varislot.toml:3: no PDU or signal is called `Sped`; did you mean `Speed`?"),
+        (
+            "\n\npinned = ['Sped']",
+            "in/varislot.toml:3: no PDU or signal is called `Sped`; did you mean `Speed`?",
+        ),
         ("[ecus.Brak]", "did you mean `Brake`?"),
         ("released = ['V7']", "no variant is called `V7`"),
         ("[[timing]]\nitem = 'Weer'\nperiod = '5 ms'", "did you mean `Wear`?"),
@@ -114,13 +147,23 @@ fn mistakes_are_errors_with_a_line_and_a_suggestion() {
     ] {
         with(&small(), settings).ends(2, &[phrase]);
     }
-    Files::default().run("schedule", json!({"frsh": true})).ends(2, &["did you mean `fresh`?"]);
+    Files::default()
+        .run("schedule", json!({"frsh": true}))
+        .ends(2, &["did you mean `fresh`?"]);
 }
 
 #[test]
 fn check_knows_the_slots_that_are_reserved_for_an_ecu() {
-    let project = Project::new(1).ecu("Owner", ALL, None).pdu("P", "E", 8, 5, ALL).frame(1, 0, 1, &[("P", 0)]);
+    let project = Project::new(1)
+        .ecu("Owner", ALL, None)
+        .pdu("P", "E", 8, 5, ALL)
+        .frame(1, 0, 1, &[("P", 0)]);
     let given = project.files().and("varislot.toml", "ecus.Owner.reserved_slots = [1]");
-    given.check().ends(1, &["E sends in slot 1, which is reserved for Owner"]);
-    assert_eq!(given.schedule().done().result["moved"][0]["reason"], "slot 1 is reserved for Owner");
+    given
+        .check()
+        .ends(1, &["E sends in slot 1, which is reserved for Owner"]);
+    assert_eq!(
+        given.schedule().done().result["moved"][0]["reason"],
+        "slot 1 is reserved for Owner"
+    );
 }

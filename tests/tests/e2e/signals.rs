@@ -8,14 +8,15 @@ use crate::{small, with_element};
 
 /// One slot of two bytes, in which `X` and `Y` can only fit by overlapping.
 fn tight(variants: usize, both: u32) -> Project {
-    let project = Project { payload_bytes: 2, ..Project::new(variants) };
-    project.signal("Base1", "E", 4, 5, ALL).signal("Base2", "E", 4, 5, ALL).signal("X", "E", 8, 5, 0b01 | both).signal(
-        "Y",
-        "E",
-        8,
-        5,
-        0b10 | both,
-    )
+    let project = Project {
+        payload_bytes: 2,
+        ..Project::new(variants)
+    };
+    project
+        .signal("Base1", "E", 4, 5, ALL)
+        .signal("Base2", "E", 4, 5, ALL)
+        .signal("X", "E", 8, 5, 0b01 | both)
+        .signal("Y", "E", 8, 5, 0b10 | both)
 }
 
 #[test]
@@ -42,8 +43,9 @@ fn new_pdus_have_all_that_a_tool_needs() {
 
 #[test]
 fn a_signal_takes_spare_bits_of_a_fitting_pdu_also_for_a_new_receiver() {
-    let project =
-        small().signal("Slip", "Brake", 20, 5, 0b10).with("Slip", |signal| signal.receivers = vec!["Steer".into()]);
+    let project = small()
+        .signal("Slip", "Brake", 20, 5, 0b10)
+        .with("Slip", |signal| signal.receivers = vec!["Steer".into()]);
     for given in [project.files(), project.split(true, false), project.split(false, true)] {
         let result = given.scheduled();
         assert_schedule(&project, &result, 0);
@@ -59,15 +61,24 @@ fn a_new_variant_moves_one_signal_and_not_its_pdu() {
     let next = tight(3, 0b100).files().schedule_after(&first.files, json!({})).done();
     assert!(matches!(next.moved()[..], ["X"] | ["Y"]), "{:?}", next.moved());
     assert_schedule(&tight(3, 0b100), &next.files.settled(), 0);
-    let released =
-        tight(3, 0b100).files().schedule_after(&first.files, json!({"released": ["V1", "V2"]})).done().files.settled();
+    let released = tight(3, 0b100)
+        .files()
+        .schedule_after(&first.files, json!({"released": ["V1", "V2"]}))
+        .done()
+        .files
+        .settled();
     assert_schedule(&tight(3, 0b100), &released, 2);
     (0..2).for_each(|variant| assert_eq!(arxml_wire(&released, variant), arxml_wire(&first.files, variant)));
 }
 
 #[test]
 fn signals_that_come_to_meet_are_parted_in_place() {
-    let first = Project { formulas: true, ..tight(2, 0) }.files().scheduled();
+    let first = Project {
+        formulas: true,
+        ..tight(2, 0)
+    }
+    .files()
+    .scheduled();
     let ran = first
         .replace_after(
             "<SHORT-NAME>Y_ST<",
@@ -78,7 +89,11 @@ fn signals_that_come_to_meet_are_parted_in_place() {
         .done();
     assert_eq!(ran.moved().len(), 1);
     assert_valid(&ran.files);
-    assert_schedule(&tight(2, 0).with("Y", |signal| signal.variants = ALL), &ran.files.settled(), 0);
+    assert_schedule(
+        &tight(2, 0).with("Y", |signal| signal.variants = ALL),
+        &ran.files.settled(),
+        0,
+    );
 }
 
 #[test]
@@ -95,16 +110,27 @@ fn a_signal_group_stays_together() {
         .signal("Crc", "E", 8, 5, ALL)
         .signal("Between", "E", 8, 5, ALL)
         .signal("Data", "E", 12, 40, ALL);
-    let members: String =
-        ["Crc", "Data"].map(|name| format!("<I-SIGNAL-REF DEST=\"I-SIGNAL\">/Signals/{name}</I-SIGNAL-REF>")).concat();
+    let members: String = ["Crc", "Data"]
+        .map(|name| format!("<I-SIGNAL-REF DEST=\"I-SIGNAL\">/Signals/{name}</I-SIGNAL-REF>"))
+        .concat();
     let group = format!(
         "<ELEMENTS><I-SIGNAL-GROUP><SHORT-NAME>Safe</SHORT-NAME><I-SIGNAL-REFS>{members}</I-SIGNAL-REFS></I-SIGNAL-GROUP>"
     );
-    let result = project.files().replace_after("<SHORT-NAME>Signals<", "<ELEMENTS>", &group).scheduled();
+    let result = project
+        .files()
+        .replace_after("<SHORT-NAME>Signals<", "<ELEMENTS>", &group)
+        .scheduled();
     let wire = arxml_wire(&result, 0);
     let (crc, data) = (wire["Crc"].first().unwrap(), wire["Data"].first().unwrap());
-    assert_eq!((crc.1, crc.3 % 8, crc.3 + 8, wire["Data"].len()), (data.1, 0, data.3, 12 * 64));
-    assert!(result.text().contains("<I-SIGNAL-GROUP-REF DEST=\"I-SIGNAL-GROUP\">/Signals/Safe<"));
+    assert_eq!(
+        (crc.1, crc.3 % 8, crc.3 + 8, wire["Data"].len()),
+        (data.1, 0, data.3, 12 * 64)
+    );
+    assert!(
+        result
+            .text()
+            .contains("<I-SIGNAL-GROUP-REF DEST=\"I-SIGNAL-GROUP\">/Signals/Safe<")
+    );
 }
 
 #[test]
@@ -113,20 +139,38 @@ fn impossible_signals_are_all_named() {
         .signal("Wide", "E", 65, 5, ALL)
         .signal("Brief", "E", 8, 20, ALL)
         .with("Brief", |signal| signal.window_us = Some((6000, 14_000)));
-    project.files().schedule().ends(2, &["/Signals/Wide", "/Signals/Brief: no whole cycle"]);
-    small().files().run("schedule", json!({"layout": "bit"})).ends(2, &["ARXML cannot hold --layout bit"]);
+    project
+        .files()
+        .schedule()
+        .ends(2, &["/Signals/Wide", "/Signals/Brief: no whole cycle"]);
+    small()
+        .files()
+        .run("schedule", json!({"layout": "bit"}))
+        .ends(2, &["ARXML cannot hold --layout bit"]);
 }
 
 #[test]
 fn bounds_hold_for_every_packing_of_the_signals() {
     // By volume these fill one slot exactly. Two periods cannot share a byte, so the PDUs take more.
-    let project = Project { payload_bytes: 2, ..Project::new(1) }
-        .signal("Fast", "E", 9, 5, ALL)
-        .signal("Even", "E", 7, 10, ALL)
-        .signal("Odd", "E", 7, 10, ALL);
+    let project = Project {
+        payload_bytes: 2,
+        ..Project::new(1)
+    }
+    .signal("Fast", "E", 9, 5, ALL)
+    .signal("Even", "E", 7, 10, ALL)
+    .signal("Odd", "E", 7, 10, ALL);
     let ran = project.files().schedule().done();
-    assert_eq!((ran.slots(), &ran.result["tight_bound"], &ran.result["proof"]), (2, &json!(1), &json!("gap")));
-    let ran = Project { static_slots: 1, ..project }.files().schedule().ends(1, &["found no schedule"]);
+    assert_eq!(
+        (ran.slots(), &ran.result["tight_bound"], &ran.result["proof"]),
+        (2, &json!(1), &json!("gap"))
+    );
+    let ran = Project {
+        static_slots: 1,
+        ..project
+    }
+    .files()
+    .schedule()
+    .ends(1, &["found no schedule"]);
     assert_eq!(ran.result["proof"], "not-found");
 }
 
@@ -135,17 +179,25 @@ fn a_pdu_that_others_refer_to_is_not_removed() {
     let first = Project::new(1).signal("Only", "E", 8, 40, ALL).files().scheduled();
     let gateway = "<GATEWAY><SHORT-NAME>Route</SHORT-NAME><SOURCE-I-PDU-REF DEST=\"PDU-TRIGGERING\">/Topology/Chassis/A/PT_Pdu_E_8_1</SOURCE-I-PDU-REF></GATEWAY>";
     let given = with_element(&first, "Pdus", gateway).replace("FACTOR>40000<", "FACTOR>10000<");
-    given.schedule().ends(2, &["/Pdus/Route: all signals must leave Pdu_E_8_1"]);
+    given
+        .schedule()
+        .ends(2, &["/Pdus/Route: all signals must leave Pdu_E_8_1"]);
 }
 
 #[test]
 fn an_update_bit_that_the_user_gave_a_signal_stays_clear() {
-    let project = Project::new(1).signal("Old", "E", 4, 5, ALL).signal("New", "E", 3, 0, ALL);
+    let project = Project::new(1)
+        .signal("Old", "E", 4, 5, ALL)
+        .signal("New", "E", 3, 0, ALL);
     let marked = project.files().scheduled().replace(
         "PENDING</TRANSFER-PROPERTY>",
         "PENDING</TRANSFER-PROPERTY><UPDATE-INDICATION-BIT-POSITION>4</UPDATE-INDICATION-BIT-POSITION>",
     );
-    let result = marked.and("varislot.toml", "[[timing]]\nitem = 'New'\nperiod = '5 ms'").schedule().done().files;
+    let result = marked
+        .and("varislot.toml", "[[timing]]\nitem = 'New'\nperiod = '5 ms'")
+        .schedule()
+        .done()
+        .files;
     assert_eq!(arxml_wire(&result, 0)["New"].first().unwrap().3, 5);
     assert!(result.text().contains("<UPDATE-INDICATION-BIT-POSITION>4<"));
 }

@@ -6,7 +6,11 @@ use varislot_tests::{Files, Project};
 use crate::{clashing, small};
 
 fn with_definitions(files: &Files, definitions: &str) -> Files {
-    files.replace_after("<SHORT-NAME>Variants<", "</ELEMENTS>", &format!("{definitions}</ELEMENTS>"))
+    files.replace_after(
+        "<SHORT-NAME>Variants<",
+        "</ELEMENTS>",
+        &format!("{definitions}</ELEMENTS>"),
+    )
 }
 
 fn evaluated(status: &str, variants: &[&str]) -> String {
@@ -36,7 +40,13 @@ fn including(name: &str, included: &[&str]) -> String {
 #[test]
 fn only_approved_or_unrejected_variants_count() {
     for set in [evaluated("APPROVED", &["V1", "V2"]), evaluated("REJECTED", &["V3"])] {
-        assert!(with_definitions(&clashing().files(), &set).schedule().done().moved().is_empty());
+        assert!(
+            with_definitions(&clashing().files(), &set)
+                .schedule()
+                .done()
+                .moved()
+                .is_empty()
+        );
     }
 }
 
@@ -50,14 +60,21 @@ fn included_variants_give_their_values() {
     with_definitions(&small().files(), &including("Both", &["V1", "V2"]))
         .check()
         .ends(2, &["variant Both gives Model two values"]);
-    with_definitions(&small().files(), &(including("X", &["Y", "V1"]) + &including("Y", &["X"])))
-        .check()
-        .ends(2, &["includes itself"]);
+    with_definitions(
+        &small().files(),
+        &(including("X", &["Y", "V1"]) + &including("Y", &["X"])),
+    )
+    .check()
+    .ends(2, &["includes itself"]);
 }
 
 #[test]
 fn a_formula_in_the_full_language_selects_as_the_plain_one_does() {
-    let plain = Project { formulas: true, ..clashing() }.files();
+    let plain = Project {
+        formulas: true,
+        ..clashing()
+    }
+    .files();
     let reference = "<SYSC-REF DEST=\"SW-SYSTEMCONST\">/Variants/Model</SYSC-REF>";
     let odd = plain.replace(
         &format!("{reference} == 1 || {reference} == 3"),
@@ -68,14 +85,24 @@ fn a_formula_in_the_full_language_selects_as_the_plain_one_does() {
 
 #[test]
 fn a_condition_that_cannot_be_evaluated_is_an_error_only_if_it_matters() {
-    let files = Project { formulas: true, ..small() }.files();
-    files.replace(" == 2<", " == <").schedule().ends(2, &["in/system.arxml:", "the formula ends too early"]);
+    let files = Project {
+        formulas: true,
+        ..small()
+    }
+    .files();
+    files
+        .replace(" == 2<", " == <")
+        .schedule()
+        .ends(2, &["in/system.arxml:", "the formula ends too early"]);
     files
         .replace("PREDEFINED-VARIANT>", "OTHER>")
         .schedule()
         .ends(2, &["/Variants/Model has no value", "PREDEFINED-VARIANT"]);
     files
-        .replace("</SYSTEM-SIGNAL>", "<VARIATION-POINT><SW-SYSCOND>1 +</SW-SYSCOND></VARIATION-POINT></SYSTEM-SIGNAL>")
+        .replace(
+            "</SYSTEM-SIGNAL>",
+            "<VARIATION-POINT><SW-SYSCOND>1 +</SW-SYSCOND></VARIATION-POINT></SYSTEM-SIGNAL>",
+        )
         .scheduled();
 }
 
@@ -87,7 +114,10 @@ fn new_conditions_combine_the_projects_own_criteria() {
             "<POST-BUILD-VARIANT-CRITERION-VALUE><VARIANT-CRITERION-REF DEST=\"POST-BUILD-VARIANT-CRITERION\">/Variants/Market</VARIANT-CRITERION-REF><VALUE>{value}</VALUE></POST-BUILD-VARIANT-CRITERION-VALUE></POST-BUILD-VARIANT-CRITERION-VALUES>"
         )
     };
-    let mut files = Project::new(3).pdu("Local", "E", 4, 5, 0b100).pdu("Shared", "E", 4, 5, 0b010).files();
+    let mut files = Project::new(3)
+        .pdu("Local", "E", 4, 5, 0b100)
+        .pdu("Shared", "E", 4, 5, 0b010)
+        .files();
     files = with_definitions(
         &files,
         "<POST-BUILD-VARIANT-CRITERION><SHORT-NAME>Market</SHORT-NAME></POST-BUILD-VARIANT-CRITERION>",
@@ -107,7 +137,9 @@ fn new_conditions_combine_the_projects_own_criteria() {
     let rows = result.export("csv").text();
     assert!(
         rows.lines().any(|row| row.contains("Local_S") && row.ends_with(",V3"))
-            && rows.lines().any(|row| row.contains("Shared_S") && row.ends_with(",V2 V3")),
+            && rows
+                .lines()
+                .any(|row| row.contains("Shared_S") && row.ends_with(",V2 V3")),
         "{rows}"
     );
 }

@@ -53,25 +53,31 @@ impl Expr {
         match self {
             Self::Literal(value) => Ok(value.clone()),
             Self::Constant(key, path) => {
-                let value = key.and_then(|key| values.get(&key)).filter(|value| **value != Value::Undefined);
+                let value = key
+                    .and_then(|key| values.get(&key))
+                    .filter(|value| **value != Value::Undefined);
                 value.cloned().ok_or_else(|| format!("{path} has no value"))
             }
             Self::Unary(operator, operand) => operand.evaluate(values)?.unary(operator),
             Self::Conditional(parts) => parts[if parts[0].evaluate(values)?.truth()? { 1 } else { 2 }].evaluate(values),
-            Self::Chain(first, rest) => {
-                rest.iter().try_fold(first.evaluate(values)?, |left, (operator, right)| match *operator {
+            Self::Chain(first, rest) => rest
+                .iter()
+                .try_fold(first.evaluate(values)?, |left, (operator, right)| match *operator {
                     "&&" => Ok((left.truth()? && right.evaluate(values)?.truth()?).into()),
                     "||" => Ok((left.truth()? || right.evaluate(values)?.truth()?).into()),
                     _ => left.binary(operator, &right.evaluate(values)?),
-                })
-            }
+                }),
             Self::Call(name, arguments) => match &arguments[..] {
-                [operand] if name == "defined" => {
-                    Ok(operand.evaluate(values).is_ok_and(|value| value != Value::Undefined).into())
-                }
+                [operand] if name == "defined" => Ok(operand
+                    .evaluate(values)
+                    .is_ok_and(|value| value != Value::Undefined)
+                    .into()),
                 _ => value::call(
                     name,
-                    &arguments.iter().map(|argument| argument.evaluate(values)).collect::<Result<Vec<_>, _>>()?,
+                    &arguments
+                        .iter()
+                        .map(|argument| argument.evaluate(values))
+                        .collect::<Result<Vec<_>, _>>()?,
                 ),
             },
         }
@@ -87,9 +93,14 @@ mod tests {
     /// `G` stands for a constant with the value 2, `U` for one without a value.
     fn evaluate(formula: &str) -> Result<Value, String> {
         let formula = formula.replace('&', "&amp;").replace('<', "&lt;");
-        let formula = formula.replace('G', "<SYSC-REF>/G</SYSC-REF>").replace('U', "<SYSC-REF>/U</SYSC-REF>");
-        let document =
-            Document::parse("x", format!("<A><C><SHORT-NAME>G</SHORT-NAME></C><F>{formula}</F></A>").into()).unwrap();
+        let formula = formula
+            .replace('G', "<SYSC-REF>/G</SYSC-REF>")
+            .replace('U', "<SYSC-REF>/U</SYSC-REF>");
+        let document = Document::parse(
+            "x",
+            format!("<A><C><SHORT-NAME>G</SHORT-NAME></C><F>{formula}</F></A>").into(),
+        )
+        .unwrap();
         let index = Index::new(vec![&document]);
         let values = [(index.get("/G").unwrap(), Value::Integer(2))].into();
         Formula::parse(&index, index.root(0).find("F").unwrap())?.evaluate(&values)

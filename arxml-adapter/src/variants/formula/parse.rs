@@ -39,12 +39,17 @@ pub fn tokenize(text: &str, tokens: &mut Vec<Token>) -> Result<(), String> {
             (Token::Symbol(symbol), symbol.len())
         } else if first == '"' {
             let (text, _) = rest[1..].split_once('"').ok_or("a string has no end")?;
-            (Token::Operand(Expr::Literal(Value::Text(text.to_owned()))), text.len() + 2)
+            (
+                Token::Operand(Expr::Literal(Value::Text(text.to_owned()))),
+                text.len() + 2,
+            )
         } else if first.is_ascii_alphanumeric() || first == '.' {
             let word = &rest[..word_length(rest)];
             (
-                literal(word)?
-                    .map_or_else(|| Token::Function(word.to_owned()), |value| Token::Operand(Expr::Literal(value))),
+                literal(word)?.map_or_else(
+                    || Token::Function(word.to_owned()),
+                    |value| Token::Operand(Expr::Literal(value)),
+                ),
                 word.len(),
             )
         } else {
@@ -68,8 +73,11 @@ fn word_length(text: &str) -> usize {
 
 /// `None` for a word that can only be a function.
 fn literal(word: &str) -> Result<Option<Value>, String> {
-    let integer =
-        |digits: &str, radix| u64::from_str_radix(digits, radix).ok().map(|value| Value::Integer(value.into()));
+    let integer = |digits: &str, radix| {
+        u64::from_str_radix(digits, radix)
+            .ok()
+            .map(|value| Value::Integer(value.into()))
+    };
     let value = match word {
         "true" => Some(true.into()),
         "false" => Some(false.into()),
@@ -89,7 +97,10 @@ fn literal(word: &str) -> Result<Option<Value>, String> {
 }
 
 pub fn expression(tokens: Vec<Token>) -> Result<Expr, String> {
-    let mut parser = Parser { tokens: tokens.into_iter().peekable(), nesting: 0 };
+    let mut parser = Parser {
+        tokens: tokens.into_iter().peekable(),
+        nesting: 0,
+    };
     let expression = parser.conditional()?;
     match parser.tokens.next() {
         None => Ok(expression),
@@ -105,14 +116,19 @@ struct Parser {
 
 impl Parser {
     fn take(&mut self, symbols: &[&str]) -> Option<&'static str> {
-        match self.tokens.next_if(|token| matches!(token, Token::Symbol(symbol) if symbols.contains(symbol))) {
+        match self
+            .tokens
+            .next_if(|token| matches!(token, Token::Symbol(symbol) if symbols.contains(symbol)))
+        {
             Some(Token::Symbol(symbol)) => Some(symbol),
             _ => None,
         }
     }
 
     fn expect(&mut self, symbol: &str) -> Result<(), String> {
-        self.take(&[symbol]).map(drop).ok_or_else(|| format!("`{symbol}` is missing in the formula"))
+        self.take(&[symbol])
+            .map(drop)
+            .ok_or_else(|| format!("`{symbol}` is missing in the formula"))
     }
 
     fn conditional(&mut self) -> Result<Expr, String> {
@@ -143,7 +159,11 @@ impl Parser {
         while let Some(operator) = self.take(operators) {
             rest.push((operator, self.binary(level + 1)?));
         }
-        Ok(if rest.is_empty() { first } else { Expr::Chain(Box::new(first), rest) })
+        Ok(if rest.is_empty() {
+            first
+        } else {
+            Expr::Chain(Box::new(first), rest)
+        })
     }
 
     fn unary(&mut self) -> Result<Expr, String> {

@@ -31,7 +31,10 @@ impl fmt::Display for Value {
 
 fn in_range(value: Option<i128>) -> Result<Value, String> {
     let fits = |value: &i128| (i128::from(i64::MIN)..=i128::from(u64::MAX)).contains(value);
-    value.filter(fits).map(Value::Integer).ok_or_else(|| "the formula divides by zero or overflows".to_owned())
+    value
+        .filter(fits)
+        .map(Value::Integer)
+        .ok_or_else(|| "the formula divides by zero or overflows".to_owned())
 }
 
 impl Value {
@@ -44,7 +47,11 @@ impl Value {
     }
 
     fn integer(&self) -> Result<i128, String> {
-        if let Self::Integer(value) = self { Ok(*value) } else { Err(format!("`{self}` is not an integer")) }
+        if let Self::Integer(value) = self {
+            Ok(*value)
+        } else {
+            Err(format!("`{self}` is not an integer"))
+        }
     }
 
     pub fn truth(&self) -> Result<bool, String> {
@@ -104,9 +111,12 @@ impl Value {
 pub fn call(name: &str, arguments: &[Value]) -> Result<Value, String> {
     let whole = |value: f64| in_range(value.is_finite().then_some(value as i128));
     match (name, arguments) {
-        ("min" | "max", [a, b]) => {
-            Ok(if (a.compare(b)? == Some(Ordering::Less)) == (name == "min") { a } else { b }.clone())
+        ("min" | "max", [a, b]) => Ok(if (a.compare(b)? == Some(Ordering::Less)) == (name == "min") {
+            a
+        } else {
+            b
         }
+        .clone()),
         ("pow", [a, b]) => a.binary("**", b),
         ("streqcs", [a, b]) => Ok((a.to_string() == b.to_string()).into()),
         ("streqci", [a, b]) => Ok((a.to_string().to_lowercase() == b.to_string().to_lowercase()).into()),
@@ -115,7 +125,9 @@ pub fn call(name: &str, arguments: &[Value]) -> Result<Value, String> {
         ("ceil", [x]) => whole(x.real()?.ceil()),
         ("floor", [x]) => whole(x.real()?.floor()),
         ("abs", [x]) => x.unary(if x.real()? < 0.0 { "-" } else { "+" }),
-        ("sgn", [x]) => Ok(Value::Integer(i128::from(x.real()? > 0.0) - i128::from(x.real()? < 0.0))),
+        ("sgn", [x]) => Ok(Value::Integer(
+            i128::from(x.real()? > 0.0) - i128::from(x.real()? < 0.0),
+        )),
         (_, [x]) => {
             let function = match name {
                 "sqrt" => f64::sqrt,
@@ -135,6 +147,9 @@ pub fn call(name: &str, arguments: &[Value]) -> Result<Value, String> {
             };
             Ok(Value::Real(function(x.real()?)))
         }
-        _ => Err(format!("there is no function {name} with {} arguments", arguments.len())),
+        _ => Err(format!(
+            "there is no function {name} with {} arguments",
+            arguments.len()
+        )),
     }
 }

@@ -20,18 +20,58 @@ pub struct Policy {
 
 impl Policy {
     pub const ALL: [Self; 8] = [
-        Self { bits: 64, split: false, borrow: false, apart_below: u32::MAX },
-        Self { bits: 64, split: false, borrow: false, apart_below: 8 },
-        Self { bits: 64, split: false, borrow: false, apart_below: 0 },
+        Self {
+            bits: 64,
+            split: false,
+            borrow: false,
+            apart_below: u32::MAX,
+        },
+        Self {
+            bits: 64,
+            split: false,
+            borrow: false,
+            apart_below: 8,
+        },
+        Self {
+            bits: 64,
+            split: false,
+            borrow: false,
+            apart_below: 0,
+        },
         Self::at_most(32),
-        Self { bits: 8, split: true, borrow: false, apart_below: 0 },
-        Self { bits: 64, split: true, borrow: true, apart_below: 0 },
-        Self { bits: 16, split: true, borrow: true, apart_below: 0 },
-        Self { bits: 8, split: true, borrow: true, apart_below: 0 },
+        Self {
+            bits: 8,
+            split: true,
+            borrow: false,
+            apart_below: 0,
+        },
+        Self {
+            bits: 64,
+            split: true,
+            borrow: true,
+            apart_below: 0,
+        },
+        Self {
+            bits: 16,
+            split: true,
+            borrow: true,
+            apart_below: 0,
+        },
+        Self {
+            bits: 8,
+            split: true,
+            borrow: true,
+            apart_below: 0,
+        },
     ];
 
     pub const fn at_most(bits: u32) -> Self {
-        Self { bits: if bits < 32 { bits } else { 32 }, split: true, borrow: false, apart_below: 0 }
+        Self {
+            bits: if bits < 32 { bits } else { 32 },
+            split: true,
+            borrow: false,
+            apart_below: 0,
+        }
     }
 }
 
@@ -107,7 +147,15 @@ impl Bin {
 
 fn piece<'a>(bits: u32, variants: &'a VariantSet, solid: bool) -> Piece<'a> {
     let (repetition, channels) = (Repetition::EVERY_CYCLE, Channels::A);
-    Piece { item: 0, width: bits as usize, repetition, bases: 1, variants, channels, solid }
+    Piece {
+        item: 0,
+        width: bits as usize,
+        repetition,
+        bases: 1,
+        variants,
+        channels,
+        solid,
+    }
 }
 
 /// Places the `homeless` (bundle and variants) of one sender in `bins`, of which `own` are that sender's.
@@ -130,14 +178,18 @@ pub fn fill(
     });
     let settled: Vec<Bin> = own.iter().map(|&index| bins[index].clone()).collect();
     let everywhere = VariantSet::union(
-        homeless.iter().map(|(_, set)| set).chain(settled.iter().flat_map(|bin| &bin.tenants).map(|t| &t.variants)),
+        homeless
+            .iter()
+            .map(|(_, set)| set)
+            .chain(settled.iter().flat_map(|bin| &bin.tenants).map(|t| &t.variants)),
     );
     let mut grids: Vec<Slot> = settled.iter().map(|bin| grid_of(bin, bundles, &everywhere)).collect();
     let (first_new, mut scratch) = (bins.len(), Vec::new());
     for (index, variants) in homeless.iter() {
         let bundle = &bundles[*index];
-        let mut candidates: Vec<usize> =
-            (0..own.len()).filter(|&at| grids[at].open && bins[own[at]].suits(bundle)).collect();
+        let mut candidates: Vec<usize> = (0..own.len())
+            .filter(|&at| grids[at].open && bins[own[at]].suits(bundle))
+            .collect();
         candidates.retain(|&at| policy.borrow || bins[own[at]].repetition == bundle.repetition);
         candidates.sort_by_key(|&at| Reverse(bins[own[at]].repetition));
         let found = candidates.into_iter().find_map(|at| {
@@ -145,10 +197,16 @@ pub fn fill(
             let is_welcome = !bin.closed && variants.is_subset(&bin.open_to) && bin.bits >= bundle.bits;
             let piece = piece(bundle.bits, variants, !bin.overlaps || bundle.bits < policy.apart_below);
             let start = is_welcome.then(|| room(&grids[at], &piece, bundle.byte_aligned, &mut scratch))??;
-            bin.rivals.iter().all(|&rival| !bins[rival].variants().intersects(variants)).then_some((at, start))
+            bin.rivals
+                .iter()
+                .all(|&rival| !bins[rival].variants().intersects(variants))
+                .then_some((at, start))
         });
         let (at, start) = found.unwrap_or_else(|| {
-            let bits = policy.bits.min(payload_bits / 8 * 8).max(bundle.bits.next_multiple_of(8));
+            let bits = policy
+                .bits
+                .min(payload_bits / 8 * 8)
+                .max(bundle.bits.next_multiple_of(8));
             own.push(bins.len());
             grids.push(Slot::new(bits as usize, Channels::A));
             bins.push(new_bin(bundle, bits, everywhere.clone()));
@@ -157,7 +215,14 @@ pub fn fill(
         let solid = !bins[own[at]].overlaps || everywhere.is_subset(variants);
         grids[at].add(piece(bundle.bits, variants, solid).at(start as usize, 0));
         grids[at].open = grids[at].solid.contains(&0);
-        bins[own[at]].admit(Tenant { bundle: *index, start, variants: variants.clone() }, bundle);
+        bins[own[at]].admit(
+            Tenant {
+                bundle: *index,
+                start,
+                variants: variants.clone(),
+            },
+            bundle,
+        );
     }
     let made = bins.split_off(first_new);
     bins.extend(made.iter().flat_map(|bin| parts(bin, bundles, policy.split)));
@@ -165,7 +230,9 @@ pub fn fill(
 
 fn new_bin(bundle: &Bundle, bits: u32, open_to: VariantSet) -> Bin {
     let (rivals, blocked, tenants, placed) = Default::default();
-    let Bundle { channels, repetition, .. } = *bundle;
+    let Bundle {
+        channels, repetition, ..
+    } = *bundle;
     Bin {
         pdu: None,
         bits,
@@ -186,7 +253,9 @@ fn new_bin(bundle: &Bundle, bits: u32, open_to: VariantSet) -> Bin {
 
 fn grid_of<'a>(bin: &'a Bin, bundles: &[Bundle], everywhere: &'a VariantSet) -> Slot<'a> {
     let mut grid = Slot::new(bin.bits as usize, Channels::A);
-    bin.blocked.iter().for_each(|&bit| grid.add(piece(1, everywhere, true).at(bit as usize, 0)));
+    bin.blocked
+        .iter()
+        .for_each(|&bit| grid.add(piece(1, everywhere, true).at(bit as usize, 0)));
     for tenant in &bin.tenants {
         grid.add(piece(bundles[tenant.bundle].bits, &tenant.variants, !bin.overlaps).at(tenant.start as usize, 0));
     }
@@ -209,7 +278,10 @@ fn parts(bin: &Bin, bundles: &[Bundle], split: bool) -> Vec<Bin> {
     // Runs of bytes that signals tie together: first bit, end and tenants.
     let mut runs: Vec<(u32, u32, Vec<Tenant>)> = Vec::new();
     for tenant in tenants {
-        let (start, end) = (tenant.start / 8 * 8, (tenant.start + bundles[tenant.bundle].bits).next_multiple_of(8));
+        let (start, end) = (
+            tenant.start / 8 * 8,
+            (tenant.start + bundles[tenant.bundle].bits).next_multiple_of(8),
+        );
         match runs.last_mut().filter(|run| start < run.1) {
             Some(run) => {
                 run.1 = run.1.max(end);
@@ -222,12 +294,18 @@ fn parts(bin: &Bin, bundles: &[Bundle], split: bool) -> Vec<Bin> {
     for (start, end, tenants) in runs {
         let variants = VariantSet::union(tenants.iter().map(|tenant| &tenant.variants));
         if parts.last().is_none_or(|part| split && part.variants() != variants) {
-            parts.push(Bin { bits: 0, tenants: Vec::new(), ..bin.clone() });
+            parts.push(Bin {
+                bits: 0,
+                tenants: Vec::new(),
+                ..bin.clone()
+            });
         }
         if let Some(part) = parts.last_mut() {
             let base = part.bits;
-            part.tenants
-                .extend(tenants.into_iter().map(|tenant| Tenant { start: base + tenant.start - start, ..tenant }));
+            part.tenants.extend(tenants.into_iter().map(|tenant| Tenant {
+                start: base + tenant.start - start,
+                ..tenant
+            }));
             part.bits += end - start;
         }
     }

@@ -27,11 +27,17 @@ pub fn find(network: &Network, baseline: &Baseline, held: &Held) -> Result<Vec<B
         .collect();
     let (mut bundles, mut errors) = (Vec::new(), Vec::new());
     let mut sets: BTreeMap<(Option<usize>, usize), Vec<usize>> = BTreeMap::new();
-    for (index, signal) in
-        network.signals.iter().enumerate().filter(|(i, s)| !is_fixed[*i] && !sent(&s.routes).is_empty())
+    for (index, signal) in network
+        .signals
+        .iter()
+        .enumerate()
+        .filter(|(i, s)| !is_fixed[*i] && !sent(&s.routes).is_empty())
     {
         match signal.group.and_then(|group| Some((group, *anchors.get(&group)?))) {
-            None => sets.entry((signal.group, if signal.group.is_some() { 0 } else { index })).or_default().push(index),
+            None => sets
+                .entry((signal.group, if signal.group.is_some() { 0 } else { index }))
+                .or_default()
+                .push(index),
             Some((group, other)) if carriers[index].is_empty() => {
                 let message = format!(
                     "{} has no PDU, but its group {} is in {} already; map it there",
@@ -48,7 +54,11 @@ pub fn find(network: &Network, baseline: &Baseline, held: &Held) -> Result<Vec<B
         for &index in &members {
             let signal = &network.signals[index];
             timing.tighten(&signal.timing);
-            bits = if signal.bits > 64 { bits.next_multiple_of(8) } else { bits };
+            bits = if signal.bits > 64 {
+                bits.next_multiple_of(8)
+            } else {
+                bits
+            };
             signals.push((index, bits));
             bits = bits.saturating_add(signal.bits).min(1 << 30);
             variants.add(&sent(&signal.routes));
@@ -56,12 +66,28 @@ pub fn find(network: &Network, baseline: &Baseline, held: &Held) -> Result<Vec<B
             channels = channels.or(reach(&signal.routes).channels());
         }
         let first = &network.signals[members[0]];
-        let home_period = |home: &Home| network.pdus.iter().chain(&baseline.lost_pdus).nth(home.pdu)?.timing.period_ns;
-        let Some(period) = timing.period_ns.or_else(|| baseline.homes[members[0]].iter().find_map(home_period)) else {
+        let home_period = |home: &Home| {
+            network
+                .pdus
+                .iter()
+                .chain(&baseline.lost_pdus)
+                .nth(home.pdu)?
+                .timing
+                .period_ns
+        };
+        let Some(period) = timing
+            .period_ns
+            .or_else(|| baseline.homes[members[0]].iter().find_map(home_period))
+        else {
             continue;
         };
         let label = group.map_or(&first.label, |group| &network.signal_groups[group]);
-        let fault = items::impossible(network, label, if bits == 0 { 0 } else { bits.next_multiple_of(8) }, &timing);
+        let fault = items::impossible(
+            network,
+            label,
+            if bits == 0 { 0 } else { bits.next_multiple_of(8) },
+            &timing,
+        );
         match network.cluster.repetition(period).filter(|_| fault.is_none()) {
             None => errors.extend(fault),
             Some(repetition) => bundles.push(Bundle {
@@ -77,5 +103,9 @@ pub fn find(network: &Network, baseline: &Baseline, held: &Held) -> Result<Vec<B
             }),
         }
     }
-    if errors.is_empty() { Ok(bundles) } else { Err(Failure::BadInput(errors)) }
+    if errors.is_empty() {
+        Ok(bundles)
+    } else {
+        Err(Failure::BadInput(errors))
+    }
 }

@@ -19,15 +19,25 @@ impl Packer<'_> {
                 .stays
                 .iter()
                 .filter(|stay| history.older.is_empty() || !stay.variants.is_subset(&history.older))
-                .for_each(|stay| slots.entry((stay.channel, stay.placement.slot)).or_default().push((pdu, stay)));
+                .for_each(|stay| {
+                    slots
+                        .entry((stay.channel, stay.placement.slot))
+                        .or_default()
+                        .push((pdu, stay))
+                });
         }
         let sender = |pdu: usize| {
-            self.bin_of[pdu].map_or_else(|| senders_of(&self.pdus[pdu].routes), |bin| self.bins[bin].senders.clone())
+            self.bin_of[pdu].map_or_else(
+                || senders_of(&self.pdus[pdu].routes),
+                |bin| self.bins[bin].senders.clone(),
+            )
         };
         let mut pairs = BTreeSet::new();
         for stays in slots.values() {
-            for (&(a, first), &(b, second)) in
-                stays.iter().flat_map(|a| stays.iter().map(move |b| (a, b))).filter(|(a, b)| a.0 != b.0)
+            for (&(a, first), &(b, second)) in stays
+                .iter()
+                .flat_map(|a| stays.iter().map(move |b| (a, b)))
+                .filter(|(a, b)| a.0 != b.0)
             {
                 let (one, other) = (first.placement, second.placement);
                 let covers = |bit: u32| bit.wrapping_sub(one.bit_offset) < self.pdus[a].bits;
@@ -65,13 +75,17 @@ impl Packer<'_> {
         }
         for (a, b) in self.rival_pdus() {
             let elsewhere = self.baseline.pdus[a].older.or(&self.baseline.pdus[b].older);
-            for (pdu, other) in [(a, b), (b, a)].into_iter().filter(|(pdu, _)| self.pdus[*pdu].kind == PduKind::Packed)
+            for (pdu, other) in [(a, b), (b, a)]
+                .into_iter()
+                .filter(|(pdu, _)| self.pdus[*pdu].kind == PduKind::Packed)
             {
                 let Some(bin) = self.bin_of[pdu] else { continue };
                 match self.bin_of[other].filter(|_| self.pdus[other].kind == PduKind::Packed) {
                     Some(rival) => {
                         self.bins[bin].rivals.push(rival);
-                        let all = of_pdu[pdu].clone().flat_map(|x| of_pdu[other].clone().map(move |y| (x, y)));
+                        let all = of_pdu[pdu]
+                            .clone()
+                            .flat_map(|x| of_pdu[other].clone().map(move |y| (x, y)));
                         pairs.extend(all.filter(|&(x, y)| {
                             x < y && nodes[x].variants.minus(&elsewhere).intersects(&nodes[y].variants)
                         }));
@@ -86,7 +100,12 @@ impl Packer<'_> {
                                 .filter(|&x| nodes[x].variants.intersects(&theirs))
                                 .map(|x| (x, nodes.len())),
                         );
-                        nodes.push(Item::new(0, self.pdus[other].bits, crate::Repetition::EVERY_CYCLE, theirs));
+                        nodes.push(Item::new(
+                            0,
+                            self.pdus[other].bits,
+                            crate::Repetition::EVERY_CYCLE,
+                            theirs,
+                        ));
                     }
                 }
             }
@@ -98,19 +117,29 @@ impl Packer<'_> {
         let conflicts = Conflicts::between(&nodes, pairs).map_err(|error| match error {
             SolveError::ItemsCollide(a, b) => failure::conflict(
                 &label(a).origin,
-                format!("{} overlaps {}, and both are pinned or released", label(a).name, label(b).name),
+                format!(
+                    "{} overlaps {}, and both are pinned or released",
+                    label(a).name,
+                    label(b).name
+                ),
             ),
             _ => Failure::Cancelled,
         })?;
         let cells = |node: usize| u64::from(nodes[node].bits * nodes[node].repetition.occurrences());
         let mut homeless = Vec::new();
-        for node in conflicts.evict(&nodes, &cells).into_iter().filter(|&node| node < owners.len()) {
+        for node in conflicts
+            .evict(&nodes, &cells)
+            .into_iter()
+            .filter(|&node| node < owners.len())
+        {
             let tenant = &mut self.bins[owners[node].0].tenants[owners[node].1];
             homeless.push((tenant.bundle, tenant.variants.minus(&nodes[node].released)));
             tenant.variants = nodes[node].released.clone();
             self.older[tenant.bundle].add(&tenant.variants);
         }
-        self.bins.iter_mut().for_each(|bin| bin.tenants.retain(|tenant| !tenant.variants.is_empty()));
+        self.bins
+            .iter_mut()
+            .for_each(|bin| bin.tenants.retain(|tenant| !tenant.variants.is_empty()));
         homeless.retain(|(_, variants)| !variants.is_empty());
         Ok(homeless)
     }
@@ -118,13 +147,22 @@ impl Packer<'_> {
     fn node(&self, pdu: usize, tenant: &Tenant) -> Item {
         let bundle = &self.bundles[tenant.bundle];
         let homes = || {
-            self.baseline.homes[bundle.signals[0].0].iter().filter(|home| (home.pdu, home.start) == (pdu, tenant.start))
+            self.baseline.homes[bundle.signals[0].0]
+                .iter()
+                .filter(|home| (home.pdu, home.start) == (pdu, tenant.start))
         };
         Item {
             weight: bundle.signals.len() as u32 * u32::from(homes().any(|home| home.counts)),
-            pinned: bundle.signals.iter().any(|&(signal, _)| self.network.signals[signal].pinned),
-            released: VariantSet::union(&homes().map(|home| self.protected(tenant.bundle, home)).collect::<Vec<_>>())
-                .and(&tenant.variants),
+            pinned: bundle
+                .signals
+                .iter()
+                .any(|&(signal, _)| self.network.signals[signal].pinned),
+            released: VariantSet::union(
+                &homes()
+                    .map(|home| self.protected(tenant.bundle, home))
+                    .collect::<Vec<_>>(),
+            )
+            .and(&tenant.variants),
             ..Item::new(0, bundle.bits, bundle.repetition, tenant.variants.clone())
         }
     }

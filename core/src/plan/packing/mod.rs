@@ -51,23 +51,47 @@ pub fn pack(
     if bundles.is_empty() {
         let stays = baseline.pdus[..network.pdus.len()].to_vec();
         let (changed, time) = Default::default();
-        return Ok(Packed { network: network.clone(), stays, changed, placed_signals: 0, time });
+        return Ok(Packed {
+            network: network.clone(),
+            stays,
+            changed,
+            placed_signals: 0,
+            time,
+        });
     }
     let mut is_bundled = vec![false; network.signals.len()];
-    bundles.iter().flat_map(|bundle| &bundle.signals).for_each(|&(signal, _)| is_bundled[signal] = true);
+    bundles
+        .iter()
+        .flat_map(|bundle| &bundle.signals)
+        .for_each(|&(signal, _)| is_bundled[signal] = true);
     let pdus: Vec<&Pdu> = network.pdus.iter().chain(&baseline.lost_pdus).collect();
     let (bin_of, older) = (vec![None; pdus.len()], vec![VariantSet::EMPTY; bundles.len()]);
-    let mut packer = Packer { network, baseline, rules, pdus, bundles, is_bundled, bins: Vec::new(), bin_of, older };
+    let mut packer = Packer {
+        network,
+        baseline,
+        rules,
+        pdus,
+        bundles,
+        is_bundled,
+        bins: Vec::new(),
+        bin_of,
+        older,
+    };
     packer.open_bins(held);
     let mut homeless = packer.move_in();
     homeless.extend(packer.evict()?);
     let placed_signals = homeless.len();
     let mut by_sender: BTreeMap<Vec<usize>, Vec<(usize, VariantSet)>> = BTreeMap::new();
-    homeless
-        .into_iter()
-        .for_each(|entry| by_sender.entry(packer.bundles[entry.0].senders.clone()).or_default().push(entry));
+    homeless.into_iter().for_each(|entry| {
+        by_sender
+            .entry(packer.bundles[entry.0].senders.clone())
+            .or_default()
+            .push(entry)
+    });
     for (senders, mut homeless) in by_sender {
-        let own = (0..packer.bins.len()).filter(|&bin| packer.bins[bin].senders == senders).collect();
+        let own = (0..packer.bins.len())
+            .filter(|&bin| packer.bins[bin].senders == senders)
+            .collect();
         bins::fill(
             &mut packer.bins,
             own,
@@ -78,11 +102,22 @@ pub fn pack(
         );
     }
     let (target, stays, changed) = packer.into_network();
-    Ok(Packed { network: target, stays, changed, placed_signals, time: started.elapsed() })
+    Ok(Packed {
+        network: target,
+        stays,
+        changed,
+        placed_signals,
+        time: started.elapsed(),
+    })
 }
 
 fn senders_of(routes: &[Route; 2]) -> Vec<usize> {
-    routes.iter().flat_map(|route| route.senders.values().copied()).collect::<BTreeSet<_>>().into_iter().collect()
+    routes
+        .iter()
+        .flat_map(|route| route.senders.values().copied())
+        .collect::<BTreeSet<_>>()
+        .into_iter()
+        .collect()
 }
 
 /// Where a route has a sender.
@@ -103,12 +138,16 @@ impl Packer<'_> {
                 continue;
             };
             let fixed = pdu.contents.iter().filter(|mapping| !self.is_bundled[mapping.signal]);
-            let blocked = fixed
-                .clone()
-                .flat_map(|m| m.bits(self.network.signals[m.signal].bits.min(pdu.bits)).chain(m.update_bit));
-            let windows = fixed.map(|mapping| &self.network.signals[mapping.signal].timing).chain([&pdu.timing]);
-            let bases =
-                windows.fold(repetition.bases(), |all, timing| all & repetition.fold(timing.window(cluster.cycle_ns)));
+            let blocked = fixed.clone().flat_map(|m| {
+                m.bits(self.network.signals[m.signal].bits.min(pdu.bits))
+                    .chain(m.update_bit)
+            });
+            let windows = fixed
+                .map(|mapping| &self.network.signals[mapping.signal].timing)
+                .chain([&pdu.timing]);
+            let bases = windows.fold(repetition.bases(), |all, timing| {
+                all & repetition.fold(timing.window(cluster.cycle_ns))
+            });
 
             let overlaps = pdu.kind == PduKind::Packed;
             self.bin_of[index] = Some(self.bins.len());
@@ -121,8 +160,16 @@ impl Packer<'_> {
                 period_ns: pdu.timing.period_ns.filter(|_| !overlaps).unwrap_or(0),
                 closed: pdu.closed || (!overlaps && (pdu.pinned || pdu.sporadic)),
                 bases,
-                placed: self.baseline.pdus[index].stays.iter().map(|stay| stay.placement.cycles()).collect(),
-                open_to: if overlaps { self.network.all_variants() } else { sent(&pdu.routes) },
+                placed: self.baseline.pdus[index]
+                    .stays
+                    .iter()
+                    .map(|stay| stay.placement.cycles())
+                    .collect(),
+                open_to: if overlaps {
+                    self.network.all_variants()
+                } else {
+                    sent(&pdu.routes)
+                },
                 overlaps,
                 rivals: Vec::new(),
                 blocked: blocked.filter(|&bit| bit < pdu.bits).collect(),
@@ -134,8 +181,15 @@ impl Packer<'_> {
     /// The variants in which a bundle must stay at this home.
     fn protected(&self, bundle: usize, home: &Home) -> VariantSet {
         let signal = self.bundles[bundle].signals[0].0;
-        let released = if home.counts { self.rules.released.clone() } else { VariantSet::EMPTY };
-        released.or(&self.baseline.older_signals[signal]).and(&home.variants).and(&self.bundles[bundle].variants)
+        let released = if home.counts {
+            self.rules.released.clone()
+        } else {
+            VariantSet::EMPTY
+        };
+        released
+            .or(&self.baseline.older_signals[signal])
+            .and(&home.variants)
+            .and(&self.bundles[bundle].variants)
     }
 
     /// Puts each bundle back where the baseline had it, if that still suits it. Returns the others.
@@ -146,31 +200,51 @@ impl Packer<'_> {
             let bundle = &self.bundles[index];
             let mut homes: Vec<Home> = Vec::new();
             for home in &self.baseline.homes[bundle.signals[0].0] {
-                match homes.iter_mut().find(|known| (known.pdu, known.start) == (home.pdu, home.start)) {
+                match homes
+                    .iter_mut()
+                    .find(|known| (known.pdu, known.start) == (home.pdu, home.start))
+                {
                     Some(known) => known.variants.add(&home.variants),
                     None => homes.push(home.clone()),
                 }
             }
             homes.retain(|home| self.is_habitable(bundle, home));
-            if bundle
-                .variants
-                .is_subset(&homes.iter().fold(VariantSet::EMPTY, |all, home| all.or(&self.protected(index, home))))
-            {
+            if bundle.variants.is_subset(
+                &homes
+                    .iter()
+                    .fold(VariantSet::EMPTY, |all, home| all.or(&self.protected(index, home))),
+            ) {
                 homes.retain(|home| !self.protected(index, home).is_empty());
             }
             // The home that most free variants have comes last and takes all variants that no other must keep.
-            homes.sort_by_key(|home| (home.variants.minus(&self.protected(index, home)).len(), home.variants.len()));
+            homes.sort_by_key(|home| {
+                (
+                    home.variants.minus(&self.protected(index, home)).len(),
+                    home.variants.len(),
+                )
+            });
             let mut left = bundle.variants.clone();
             for (position, home) in homes.iter().enumerate() {
                 let Some(bin) = self.bin_of[home.pdu] else { continue };
                 let is_main = position + 1 == homes.len() && left.is_subset(&self.bins[bin].open_to);
-                let variants = if is_main { left.clone() } else { self.protected(index, home).and(&left) };
+                let variants = if is_main {
+                    left.clone()
+                } else {
+                    self.protected(index, home).and(&left)
+                };
                 if !variants.is_empty() && self.bins[bin].suits(bundle) {
                     left = left.minus(&variants);
                     if !is_main {
                         self.older[index].add(&variants);
                     }
-                    self.bins[bin].admit(Tenant { bundle: index, start: home.start, variants }, bundle);
+                    self.bins[bin].admit(
+                        Tenant {
+                            bundle: index,
+                            start: home.start,
+                            variants,
+                        },
+                        bundle,
+                    );
                 }
             }
             homeless.extend((!left.is_empty()).then_some((index, left)));
@@ -187,8 +261,11 @@ impl Packer<'_> {
                 .iter()
                 .filter(|home| home.pdu >= self.network.pdus.len() || !self.network.framed)
             {
-                let (bound, all) =
-                    votes.entry(home.pdu).or_default().entry((&bundle.senders, bundle.channels)).or_default();
+                let (bound, all) = votes
+                    .entry(home.pdu)
+                    .or_default()
+                    .entry((&bundle.senders, bundle.channels))
+                    .or_default();
                 *bound += usize::from(
                     !self.protected(index, home).is_empty() || self.network.signals[bundle.signals[0].0].pinned,
                 );
@@ -205,7 +282,9 @@ impl Packer<'_> {
     }
 
     fn is_habitable(&self, bundle: &Bundle, home: &Home) -> bool {
-        let Some(bin) = self.bin_of[home.pdu].map(|bin| &self.bins[bin]) else { return false };
+        let Some(bin) = self.bin_of[home.pdu].map(|bin| &self.bins[bin]) else {
+            return false;
+        };
         let span = home.start..home.start.saturating_add(bundle.bits);
         let is_there = |&(signal, offset): &(usize, u32)| {
             let homes = &self.baseline.homes[signal];
@@ -214,7 +293,12 @@ impl Packer<'_> {
                     .iter()
                     .any(|other| (other.pdu, other.start) == (home.pdu, home.start + offset) && !other.big_endian)
         };
-        let is_inside = || self.pdus[home.pdu].contents.iter().any(|mapping| mapping.signal == bundle.signals[0].0);
+        let is_inside = || {
+            self.pdus[home.pdu]
+                .contents
+                .iter()
+                .any(|mapping| mapping.signal == bundle.signals[0].0)
+        };
         span.end <= bin.bits
             && (!self.pdus[home.pdu].closed || is_inside())
             && bin.suits(bundle)

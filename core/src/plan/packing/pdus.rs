@@ -14,14 +14,25 @@ impl Packer<'_> {
         let mut stays = self.baseline.pdus[..known].to_vec();
         let mut names: BTreeSet<String> = self.pdus.iter().map(|pdu| pdu.label.name.to_lowercase()).collect();
         let mut numbers: BTreeMap<_, u32> = BTreeMap::new();
-        target.pdus.iter_mut().for_each(|pdu| pdu.contents.retain(|mapping| !self.is_bundled[mapping.signal]));
-        target.signals.iter_mut().zip(&self.is_bundled).for_each(|(signal, is_bundled)| signal.guest &= !is_bundled);
+        target
+            .pdus
+            .iter_mut()
+            .for_each(|pdu| pdu.contents.retain(|mapping| !self.is_bundled[mapping.signal]));
+        target
+            .signals
+            .iter_mut()
+            .zip(&self.is_bundled)
+            .for_each(|(signal, is_bundled)| signal.guest &= !is_bundled);
         for bin in self.bins.iter().filter(|bin| !bin.tenants.is_empty()) {
             let index = bin.pdu.filter(|&pdu| pdu < known).unwrap_or_else(|| {
                 stays.push(bin.pdu.map(|pdu| self.baseline.pdus[pdu].clone()).unwrap_or_default());
                 target.pdus.push(match bin.pdu {
                     Some(lost) => self.pdus[lost].clone(),
-                    None => self.new_pdu(bin, numbers.entry((bin.senders[0], bin.repetition)).or_default(), &mut names),
+                    None => self.new_pdu(
+                        bin,
+                        numbers.entry((bin.senders[0], bin.repetition)).or_default(),
+                        &mut names,
+                    ),
                 });
                 target.pdus.len() - 1
             });
@@ -40,7 +51,10 @@ impl Packer<'_> {
         for (index, pdu) in target.pdus.iter_mut().enumerate() {
             let before = self.network.pdus.get(index);
             let sorted = |pdu: &Pdu| {
-                pdu.contents.iter().map(|m| (m.signal, m.start, m.variants.clone())).collect::<BTreeSet<_>>()
+                pdu.contents
+                    .iter()
+                    .map(|m| (m.signal, m.start, m.variants.clone()))
+                    .collect::<BTreeSet<_>>()
             };
             let is_same = before.is_some_and(|before| sorted(before) == sorted(pdu));
             let old_routes = pdu.routes.clone();
@@ -55,7 +69,11 @@ impl Packer<'_> {
         let bundled = || pdu.contents.iter().filter(|mapping| self.is_bundled[mapping.signal]);
         let is_remade = has_changed && pdu.kind == PduKind::Packed && bundled().count() == pdu.contents.len();
         for (channel, route) in pdu.routes.iter_mut().enumerate() {
-            let old = if is_remade { std::mem::take(route) } else { route.clone() };
+            let old = if is_remade {
+                std::mem::take(route)
+            } else {
+                route.clone()
+            };
             let mut wanted = PerVariant::default();
             for mapping in bundled() {
                 let own = &self.network.signals[mapping.signal].routes[channel];
@@ -71,9 +89,14 @@ impl Packer<'_> {
             for (&ecu, variants) in wanted.iter() {
                 if !variants.is_subset(&route.receivers.of(&ecu)) {
                     let scopes = self.network.scopes_of(variants);
-                    route
-                        .receivers
-                        .add(ecu, &route.variants.and(&scopes).minus(&self.network.ecus[ecu].absent).or(variants));
+                    route.receivers.add(
+                        ecu,
+                        &route
+                            .variants
+                            .and(&scopes)
+                            .minus(&self.network.ecus[ecu].absent)
+                            .or(variants),
+                    );
                 }
             }
         }
@@ -82,7 +105,11 @@ impl Packer<'_> {
     fn new_pdu(&self, bin: &Bin, number: &mut u32, names: &mut BTreeSet<String>) -> Pdu {
         let (ecu, cluster) = (&self.network.ecus[bin.senders[0]].label.name, &self.network.cluster);
         let pattern = self.rules.pdu_name.replace("{repetition}", &bin.repetition.to_string());
-        let pattern = if pattern.contains("{n}") { pattern } else { pattern + "_{n}" };
+        let pattern = if pattern.contains("{n}") {
+            pattern
+        } else {
+            pattern + "_{n}"
+        };
         let name = loop {
             *number += 1;
             let name = pattern.replace("{n}", &number.to_string()).replace("{ecu}", ecu);

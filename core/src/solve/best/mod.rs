@@ -63,7 +63,10 @@ pub fn schedule(unit: &Unit, future: &Future, options: &Options, control: &Contr
         rng: Pcg32::seed_from_u64(unit.sender as u64),
     };
     let mut start = search.start();
-    let target = start.slots.len().max(unit.tight_needs[0].max(unit.tight_needs[1]) as usize);
+    let target = start
+        .slots
+        .len()
+        .max(unit.tight_needs[0].max(unit.tight_needs[1]) as usize);
     if search.price_evictions(&start) {
         start = search.start();
     }
@@ -99,7 +102,10 @@ pub fn schedule(unit: &Unit, future: &Future, options: &Options, control: &Contr
 impl<'a> Search<'a> {
     fn start(&self) -> Start<'a> {
         let cells = |item| self.unit.piece(item).map_or(0, |piece| piece.cells());
-        self.unit.start(&|item| self.keep.get(&item).copied().unwrap_or_else(|| cells(item)), false)
+        self.unit.start(
+            &|item| self.keep.get(&item).copied().unwrap_or_else(|| cells(item)),
+            false,
+        )
     }
 
     /// Finds out where each item with a conflict could go, so that the one that is easier to place moves.
@@ -111,14 +117,20 @@ impl<'a> Search<'a> {
         }
         let mut packer = Packer::new(start.slots.clone(), self.unit.columns(), self.prices, self.probes);
         for piece in nodes.into_iter().filter_map(|item| self.unit.piece(item)) {
-            let cost = packer.cheapest(&piece, false).map_or(self.prices.homeless(&piece), |(_, cost)| cost);
+            let cost = packer
+                .cheapest(&piece, false)
+                .map_or(self.prices.homeless(&piece), |(_, cost)| cost);
             self.keep.insert(piece.item, (cost * 100.0) as u64);
         }
         true
     }
 
     fn attempt(&mut self, start: Start<'a>, target: usize, round: u32) -> Attempt {
-        let Start { slots, kept, mut pieces } = start;
+        let Start {
+            slots,
+            kept,
+            mut pieces,
+        } = start;
         let (is_fresh, noise) = (kept.len() < pieces.len(), if round > 2 { 3 } else { 1 });
         // From scratch, fast items go first and the cycle classes pack without gaps. Among old items, the large go first.
         pieces.sort_by_cached_key(|piece| {
@@ -130,17 +142,34 @@ impl<'a> Search<'a> {
             };
             let spread = piece.variants.len() + self.rng.random_range(0..noise);
             let (bases, late) = (piece.bases.count_ones(), (piece.repetition, Reverse(spread)));
-            (Reverse((piece.channels, urgency, size)), if is_fresh { 0 } else { bases }, late, bases)
+            (
+                Reverse((piece.channels, urgency, size)),
+                if is_fresh { 0 } else { bases },
+                late,
+                bases,
+            )
         });
-        let prices = if round > 0 && round.is_multiple_of(2) { self.prices.daring() } else { self.prices };
+        let prices = if round > 0 && round.is_multiple_of(2) {
+            self.prices.daring()
+        } else {
+            self.prices
+        };
         let mut packer = Packer::new(slots, self.unit.columns(), prices, self.probes);
         let (spots, overflow, cost) = packer.place_all(&pieces, target);
-        Attempt { schedule: UnitSchedule::new(&packer.slots, kept, placed(&pieces, spots)), overflow, cost }
+        Attempt {
+            schedule: UnitSchedule::new(&packer.slots, kept, placed(&pieces, spots)),
+            overflow,
+            cost,
+        }
     }
 
     /// The paper's placement, which ages badly but now and then saves a slot.
     fn first_fit(&self, start: Start<'a>) -> Attempt {
-        let Start { mut slots, kept, mut pieces } = start;
+        let Start {
+            mut slots,
+            kept,
+            mut pieces,
+        } = start;
         pieces.sort_by_key(paper_key);
         let spots = first_fit::place_all(&mut slots, &pieces, self.unit.columns());
         Attempt {

@@ -67,7 +67,10 @@ impl<'a> Packer<'a> {
             }
             let (slot, area) = (&mut self.slots[spot.slot], piece.at(spot.offset, spot.base));
             let columns = &slot.used[spot.offset..spot.offset + piece.width];
-            unused -= columns.iter().map(|column| u64::from((area.cycles & !column).count_ones())).sum::<u64>();
+            unused -= columns
+                .iter()
+                .map(|column| u64::from((area.cycles & !column).count_ones()))
+                .sum::<u64>();
             slot.add(area);
             wanted -= piece.cells();
             total += cost;
@@ -78,14 +81,20 @@ impl<'a> Packer<'a> {
 
     fn in_new_slot(&self, piece: &Piece) -> (Spot, f32) {
         (
-            Spot { slot: self.slots.len(), offset: 0, base: piece.bases.trailing_zeros() },
+            Spot {
+                slot: self.slots.len(),
+                offset: 0,
+                base: piece.bases.trailing_zeros(),
+            },
             self.scorer.in_empty_slot(piece),
         )
     }
 
     /// The cheapest position, which is in a new slot only if `may_open`.
     pub fn cheapest(&mut self, piece: &Piece<'a>, may_open: bool) -> Option<(Spot, f32)> {
-        let mut best = self.in_unused_cells(piece).or_else(|| may_open.then(|| self.in_new_slot(piece)));
+        let mut best = self
+            .in_unused_cells(piece)
+            .or_else(|| may_open.then(|| self.in_new_slot(piece)));
         if piece.solid || best.is_some_and(|(_, cost)| cost <= self.scorer.least_overlap_cost(piece)) {
             return best;
         }
@@ -105,8 +114,11 @@ impl<'a> Packer<'a> {
             work += self.slots[index].areas.len() + 4;
             if self.slots[index].takes(piece) {
                 let limit = best.map_or(f32::MAX, |(_, cost)| cost);
-                best =
-                    self.scorer.over_others(&self.slots[index], piece, limit).map(|choice| at(index, choice)).or(best);
+                best = self
+                    .scorer
+                    .over_others(&self.slots[index], piece, limit)
+                    .map(|choice| at(index, choice))
+                    .or(best);
             }
         }
         *misses = if best == without { *misses + 1 } else { 0 };
@@ -121,14 +133,19 @@ impl<'a> Packer<'a> {
             if piece.width >= self.too_wide[index][level] || !slot.takes(piece) {
                 continue;
             }
-            let anywhere = Piece { bases: piece.repetition.bases(), ..*piece };
+            let anywhere = Piece {
+                bases: piece.repetition.bases(),
+                ..*piece
+            };
             let (shape, from) = &mut self.resume[index];
             if *shape != (piece.width, level, piece.bases) {
                 (*shape, *from) = ((piece.width, level, piece.bases), 0);
             }
             match self.scorer.in_unused_cells(slot, piece, from) {
                 Some(choice) => {
-                    best = best.filter(|(_, cost)| *cost <= choice.cost).or(Some(at(index, choice)));
+                    best = best
+                        .filter(|(_, cost)| *cost <= choice.cost)
+                        .or(Some(at(index, choice)));
                     found += 1;
                 }
                 None if piece.bases == anywhere.bases
@@ -147,5 +164,12 @@ impl<'a> Packer<'a> {
 }
 
 fn at(slot: usize, choice: Choice) -> (Spot, f32) {
-    (Spot { slot, offset: choice.offset, base: choice.base }, choice.cost)
+    (
+        Spot {
+            slot,
+            offset: choice.offset,
+            base: choice.base,
+        },
+        choice.cost,
+    )
 }

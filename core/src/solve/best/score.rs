@@ -49,12 +49,25 @@ impl Prices {
             shared: 0.3,
             variants,
         };
-        if for_the_future { prices } else { Self { overlap: 0.0, variant: 0.0, shared: 0.0, ..prices } }
+        if for_the_future {
+            prices
+        } else {
+            Self {
+                overlap: 0.0,
+                variant: 0.0,
+                shared: 0.0,
+                ..prices
+            }
+        }
     }
 
     /// Prices that risk more moves later in order to fit now.
     pub fn daring(self) -> Self {
-        Self { overlap: self.overlap / 4.0, variant: self.variant / 4.0, ..self }
+        Self {
+            overlap: self.overlap / 4.0,
+            variant: self.variant / 4.0,
+            ..self
+        }
     }
 
     /// For a piece that would need a new slot.
@@ -85,11 +98,25 @@ pub struct Scorer<'a> {
 impl<'a> Scorer<'a> {
     pub fn new(prices: Prices) -> Self {
         let (blocked, windows, under, touched, starts) = Default::default();
-        Self { prices, crowded: false, blocked, windows, under, touched, starts }
+        Self {
+            prices,
+            crowded: false,
+            blocked,
+            windows,
+            under,
+            touched,
+            starts,
+        }
     }
 
     fn unused_cost(&self, piece: &Piece, cells: u64) -> f32 {
-        (self.prices.cell + if self.crowded { CROWDING / piece.cells() as f32 } else { 0.0 }) * cells as f32
+        (self.prices.cell
+            + if self.crowded {
+                CROWDING / piece.cells() as f32
+            } else {
+                0.0
+            })
+            * cells as f32
     }
 
     fn split_cost(&self, piece: &Piece, class: Repetition) -> f32 {
@@ -123,7 +150,8 @@ impl<'a> Scorer<'a> {
 
     fn in_stretch(&mut self, slot: &Slot, piece: &Piece, first: usize) -> Option<Choice> {
         self.windows.clear();
-        self.windows.extend_from_slice(&slot.used[first..slot.used.len().min(first + STRETCH + piece.width - 1)]);
+        self.windows
+            .extend_from_slice(&slot.used[first..slot.used.len().min(first + STRETCH + piece.width - 1)]);
         widen(&mut self.windows, piece.width);
         let (mut best, mut before): (Option<Choice>, u64) = (None, 0);
         for (offset, &taken) in (first..).zip(&self.windows) {
@@ -133,7 +161,9 @@ impl<'a> Scorer<'a> {
                 let (bases, class) = tightest(piece, snug, taken);
                 let base = bases.trailing_zeros();
                 let cost = self.split_cost(piece, class) + SLACK_UNUSED * slack(&slot.used, piece, offset, base, class);
-                best = best.filter(|best| best.cost <= cost).or(Some(Choice { offset, base, cost }));
+                best = best
+                    .filter(|best| best.cost <= cost)
+                    .or(Some(Choice { offset, base, cost }));
                 if cost == 0.0 {
                     break;
                 }
@@ -207,14 +237,21 @@ impl<'a> Scorer<'a> {
 
     fn overlap_cost(&self, slot: &Slot, piece: &Piece, offset: usize, cycles: u64) -> f32 {
         let end = offset + piece.width;
-        let unused = slot.used[offset..end].iter().map(|column| u64::from((cycles & !column).count_ones())).sum();
+        let unused = slot.used[offset..end]
+            .iter()
+            .map(|column| u64::from((cycles & !column).count_ones()))
+            .sum();
         let (own_variants, own_cells) = (piece.variants.len(), piece.cells() as f32);
         let mut cost = self.slot_cost(slot) + self.unused_cost(piece, unused);
         for area in &self.under {
-            let columns =
-                usize::from(area.offset + area.width).min(end).saturating_sub(usize::from(area.offset).max(offset));
+            let columns = usize::from(area.offset + area.width)
+                .min(end)
+                .saturating_sub(usize::from(area.offset).max(offset));
             if columns > 0 && area.cycles & cycles != 0 {
-                let (variants, cells) = (area.variants.len(), f32::from(area.width) * area.cycles.count_ones() as f32);
+                let (variants, cells) = (
+                    area.variants.len(),
+                    f32::from(area.width) * area.cycles.count_ones() as f32,
+                );
                 // Many small items under one large one are cheaper each, since one move parts them all.
                 let likeness = (own_cells.min(cells) / own_cells.max(cells)).sqrt().sqrt().sqrt();
                 cost += likeness * (self.prices.overlap + self.prices.variant * (own_variants + variants) as f32);
@@ -244,8 +281,17 @@ fn tightest(piece: &Piece, bases: u64, taken: u64) -> (u64, Repetition) {
 fn slack(columns: &[u64], piece: &Piece, offset: usize, base: u32, class: Repetition) -> f32 {
     let cycles = class.cycles(base % class.get());
     let is_free = |column: &&u64| *column & cycles == 0;
-    let left = columns[..offset].iter().rev().take(HOLE_REACH).take_while(is_free).count();
-    let right = columns[offset + piece.width..].iter().take(HOLE_REACH).take_while(is_free).count();
+    let left = columns[..offset]
+        .iter()
+        .rev()
+        .take(HOLE_REACH)
+        .take_while(is_free)
+        .count();
+    let right = columns[offset + piece.width..]
+        .iter()
+        .take(HOLE_REACH)
+        .take_while(is_free)
+        .count();
     log2(((left + piece.width + right) as u32 * class.occurrences()) as f32 / piece.cells() as f32)
 }
 

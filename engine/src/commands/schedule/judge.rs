@@ -24,27 +24,49 @@ pub fn judge(
 ) -> Result<(), Stop> {
     for Scheduled { plan, after, rules, .. } in clusters {
         let mut released = (!rules.released.is_empty()).then(|| after.clone());
-        released.iter_mut().for_each(|network| allow_older(network, &rules.released));
-        let (found, strayed) =
-            rayon::join(|| verify(released.as_ref().unwrap_or(after)), || diff(&plan.network, after).changes);
-        findings.extend(
-            found.into_iter().chain(reservations(after, &rules.ecu_slots)).chain(plan.diagnostics.iter().cloned()),
+        released
+            .iter_mut()
+            .for_each(|network| allow_older(network, &rules.released));
+        let (found, strayed) = rayon::join(
+            || verify(released.as_ref().unwrap_or(after)),
+            || diff(&plan.network, after).changes,
         );
-        findings.extend(strayed.iter().filter(|change| change.kind != ChangeKind::Changed).map(|change| {
-            Diagnostic::violation(
-                "write-back",
-                &change.origin,
-                format!("{} is not where it was planned ({})", change.name, change.kind.name()),
-            )
-        }));
+        findings.extend(
+            found
+                .into_iter()
+                .chain(reservations(after, &rules.ecu_slots))
+                .chain(plan.diagnostics.iter().cloned()),
+        );
+        findings.extend(
+            strayed
+                .iter()
+                .filter(|change| change.kind != ChangeKind::Changed)
+                .map(|change| {
+                    Diagnostic::violation(
+                        "write-back",
+                        &change.origin,
+                        format!("{} is not where it was planned ({})", change.name, change.kind.name()),
+                    )
+                }),
+        );
     }
     if findings.iter().any(|finding| finding.severity == Severity::Violation) {
-        let given: Vec<Diagnostic> =
-            clusters.iter().flat_map(|cluster| verify(&cluster.before)).chain(given_faults.iter().cloned()).collect();
-        let packed =
-            || clusters.iter().flat_map(|cluster| &cluster.after.pdus).filter(|pdu| pdu.kind == PduKind::Packed);
+        let given: Vec<Diagnostic> = clusters
+            .iter()
+            .flat_map(|cluster| verify(&cluster.before))
+            .chain(given_faults.iter().cloned())
+            .collect();
+        let packed = || {
+            clusters
+                .iter()
+                .flat_map(|cluster| &cluster.after.pdus)
+                .filter(|pdu| pdu.kind == PduKind::Packed)
+        };
         let mut blocking = Vec::new();
-        for finding in findings.iter_mut().filter(|finding| finding.severity == Severity::Violation) {
+        for finding in findings
+            .iter_mut()
+            .filter(|finding| finding.severity == Severity::Violation)
+        {
             let same = given.iter().find(|old| {
                 (old.code, &old.origin.path, old.severity) == (finding.code, &finding.origin.path, Severity::Violation)
             });
@@ -68,8 +90,14 @@ pub fn judge(
             }
         }
         if !blocking.is_empty() {
-            let is_new = blocking.iter().any(|finding| !finding.message.ends_with("cannot repair this"));
-            return Err(if is_new { unsound(blocking) } else { Stop(Status::Rejected, blocking) });
+            let is_new = blocking
+                .iter()
+                .any(|finding| !finding.message.ends_with("cannot repair this"));
+            return Err(if is_new {
+                unsound(blocking)
+            } else {
+                Stop(Status::Rejected, blocking)
+            });
         }
     }
     for Scheduled { before, after, .. } in clusters {
@@ -91,11 +119,14 @@ pub fn judge(
         );
         pdus.chain(signals).chain(frames).chain([&network.cluster.label])
     });
-    let lines: rustc_hash::FxHashMap<(&str, &str), u32> =
-        labels.map(|label| ((&*label.origin.file, &*label.origin.path), label.origin.line)).collect();
+    let lines: rustc_hash::FxHashMap<(&str, &str), u32> = labels
+        .map(|label| ((&*label.origin.file, &*label.origin.path), label.origin.line))
+        .collect();
     for finding in findings.iter_mut().filter(|_| !run.request.in_place) {
-        finding.origin.line =
-            lines.get(&(&*finding.origin.file, &*finding.origin.path)).copied().unwrap_or(finding.origin.line);
+        finding.origin.line = lines
+            .get(&(&*finding.origin.file, &*finding.origin.path))
+            .copied()
+            .unwrap_or(finding.origin.line);
     }
     if varislot_core::has_errors(&findings) {
         return Err(findings.into());
@@ -107,9 +138,19 @@ pub fn judge(
 /// Fails if a released variant would change in a way that it cannot, and names its other changes.
 pub fn guard_released(run: &mut Run, cluster: &Scheduled, olds: &[&Network], changes: &[Change]) -> Result<(), Stop> {
     let (network, released) = (&cluster.after, &cluster.rules.released);
-    let moves = changes.iter().filter_map(|change| released_violation(network, released, change));
+    let moves = changes
+        .iter()
+        .filter_map(|change| released_violation(network, released, change));
     let findings = moves.chain(olds.iter().flat_map(|old| bus_findings(old, network, released)));
     let (broken, warnings): (Vec<_>, Vec<_>) = findings.partition(|finding| finding.severity == Severity::Violation);
-    run.diagnostics.extend(warnings.into_iter().chain(released_warnings(olds, network, released, changes)));
-    if broken.is_empty() { Ok(()) } else { Err(Stop(Status::Rejected, broken)) }
+    run.diagnostics.extend(
+        warnings
+            .into_iter()
+            .chain(released_warnings(olds, network, released, changes)),
+    );
+    if broken.is_empty() {
+        Ok(())
+    } else {
+        Err(Stop(Status::Rejected, broken))
+    }
 }

@@ -1,33 +1,21 @@
-//! A parsed file: its text, and where each element lies in it.
+//! A parsed file, and the nodes by which it is navigated.
 
+use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
-use crate::{Encoding, Node, decode, parser};
+use quick_xml::escape::unescape;
+use quick_xml::events::attributes::Attributes;
+
+use crate::encoding::{Encoding, decode};
+use crate::parser;
+use crate::span::Span;
+use crate::text::character_data;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("line {line}: {message}")]
 pub struct XmlError {
     pub line: u32,
     pub message: String,
-}
-
-/// Byte offsets into the text. Elements are stored in document order.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Span {
-    pub start: u32,
-    pub content_start: u32,
-    pub content_end: u32,
-    pub end: u32,
-    pub parent: u32,
-    /// The first element after this one's descendants.
-    pub next: u32,
-    /// The length of the prefix with its colon, and of the local name.
-    pub prefix: u8,
-    pub name: u8,
-    pub namespace: u8,
-    /// Whether the content is anything but one run of plain text.
-    pub has_markup: bool,
-    pub is_hidden: bool,
 }
 
 #[derive(Debug)]
@@ -120,6 +108,202 @@ impl Document {
             .partition_point(|&at| at < offset) as u32
             + 1
     }
+}
+
+/// An element of a document. Names are local names, without their prefix.
+#[derive(Clone, Copy)]
+pub struct Node<'a> {
+    pub(crate) document: &'a Document,
+    pub(crate) id: u32,
+}
+
+/// A piece of mixed content.
+pub enum Part<'a> {
+    Text(Cow<'a, str>),
+    Element(Node<'a>),
+}
+
+impl<'a> Node<'a> {
+    pub fn id(self) -> u32 {
+        self.id
+    }
+
+    pub fn document(self) -> &'a Document {
+        self.document
+    }
+
+    #[inline]
+    pub(crate) fn span(self) -> &'a Span {
+        &self.document.spans[self.id as usize]
+    }
+
+    #[inline]
+    pub(crate) fn slice(self, from: u32, to: u32) -> &'a str {
+        &self.document.text[from as usize..to as usize]
+    }
+
+    #[inline]
+    pub fn name(self) -> &'a str {
+        let from = self.span().start + 1 + u32::from(self.span().prefix);
+        self.slice(from, from + u32::from(self.span().name))
+    }
+
+    #[inline]
+    pub fn is(self, name: &str) -> bool {
+        let span = self.span();
+        let text = self.document.text.as_bytes();
+        usize::from(span.name) == name.len()
+            && text[span.start as usize + 1 + usize::from(span.prefix)..].starts_with(name.as_bytes())
+    }
+
+    /// The prefix with its colon, or nothing.
+    pub fn prefix(self) -> &'a str {
+        self.slice(
+            self.span().start + 1,
+            self.span().start + 1 + u32::from(self.span().prefix),
+        )
+    }
+
+    pub fn namespace(self) -> &'a str {
+        &self.document.namespaces[usize::from(self.span().namespace)]
+    }
+
+    pub fn line(self) -> u32 {
+        self.document.line_at(self.span().start)
+    }
+
+    /// The element as it is written.
+    pub fn source(self) -> &'a str {
+        self.slice(self.span().start, self.span().end)
+    }
+
+    #[inline]
+    pub fn parent(self) -> Option<Self> {
+        (self.id != 0).then(|| self.document.node(self.span().parent))
+    }
+
+    /// The parent, its parent, and so on.
+    pub fn ancestors(self) -> impl Iterator<Item = Self> {
+        std::iter::successors(self.parent(), |node| node.parent())
+    }
+
+    #[inline]
+    pub(crate) fn all_children(self) -> impl Iterator<Item = Self> {
+        let document = self.document;
+        let end = self.span().next;
+        let at = move |id: u32| (id < end).then(|| document.node(id));
+        std::iter::successors(at(self.id + 1), move |child| at(child.span().next))
+    }
+
+    #[inline]
+    pub fn children(self) -> impl Iterator<Item = Self> {
+        self.all_children().filter(|child| !child.span().is_hidden)
+    }
+
+    /// Everything inside, in document order.
+    #[inline]
+    pub fn descendants(self) -> impl Iterator<Item = Self> {
+        (self.id + 1..self.span().next)
+            .map(move |id| self.document.node(id))
+            .filter(|node| !node.span().is_hidden)
+    }
+
+    #[inline]
+    pub fn child(self, name: &str) -> Option<Self> {
+        self.children().find(|child| child.is(name))
+    }
+
+    /// The elements at a path such as `A/*/B`.
+    pub fn find_all(self, path: &str) -> Vec<Self> {
+        let mut found = Vec::new();
+        self.visit(path, &mut |node| found.push(node));
+        found
+    }
+
+    pub fn visit(self, path: &str, visit: &mut dyn FnMut(Self)) {
+        let (step, rest) = first_step(path);
+        for child in self.children().filter(|child| step == "*" || child.is(step)) {
+            match rest {
+                Some(rest) => child.visit(rest, visit),
+                None => visit(child),
+            }
+        }
+    }
+
+    pub fn find(self, path: &str) -> Option<Self> {
+        let (step, rest) = first_step(path);
+        self.children()
+            .filter(|child| step == "*" || child.is(step))
+            .find_map(|child| rest.map_or(Some(child), |rest| child.find(rest)))
+    }
+
+    pub(crate) fn start_tag_attributes(self) -> &'a str {
+        let span = self.span();
+        let from = span.start + 1 + u32::from(span.prefix) + u32::from(span.name);
+        self.slice(from, span.content_start - 1).trim_end_matches('/')
+    }
+
+    /// Each attribute's full name and unparsed value.
+    pub fn attributes(self) -> impl Iterator<Item = (&'a str, &'a str)> {
+        let mut attributes = Attributes::new(self.start_tag_attributes(), 0);
+        attributes.with_checks(false);
+        attributes
+            .map_while(Result::ok)
+            .filter_map(|attribute| match attribute.value {
+                Cow::Borrowed(value) => Some((attribute.key.into_inner(), value)),
+                Cow::Owned(_) => None,
+            })
+    }
+
+    /// The value of the attribute with this local name.
+    pub fn attribute(self, name: &str) -> Option<Cow<'a, str>> {
+        let (_, value) = self
+            .attributes()
+            .find(|(key, _)| !key.starts_with("xmlns") && key.rsplit(':').next() == Some(name))?;
+        Some(unescape(value.trim()).unwrap_or(Cow::Borrowed(value)))
+    }
+
+    /// The element's own text, trimmed, with comments dropped and references resolved.
+    #[inline]
+    pub fn text(self) -> Cow<'a, str> {
+        if !self.span().has_markup {
+            return Cow::Borrowed(self.slice(self.span().content_start, self.span().content_end).trim());
+        }
+
+        let mut text = String::new();
+        for part in self.parts() {
+            if let Part::Text(run) = part {
+                text.push_str(&run);
+            }
+        }
+        Cow::Owned(text.trim().to_owned())
+    }
+
+    /// The text of the first element at a path.
+    pub fn text_at(self, path: &str) -> Option<String> {
+        Some(self.find(path)?.text().into_owned())
+    }
+
+    /// Text and child elements in their order.
+    pub fn parts(self) -> Vec<Part<'a>> {
+        let mut parts = Vec::new();
+        let mut from = self.span().content_start;
+        for child in self.all_children() {
+            parts.push(Part::Text(character_data(self.slice(from, child.span().start))));
+            if !child.span().is_hidden {
+                parts.push(Part::Element(child));
+            }
+            from = child.span().end;
+        }
+        parts.push(Part::Text(character_data(self.slice(from, self.span().content_end))));
+        parts
+    }
+}
+
+#[inline]
+fn first_step(path: &str) -> (&str, Option<&str>) {
+    let slash = path.bytes().position(|byte| byte == b'/');
+    slash.map_or((path, None), |slash| (&path[..slash], Some(&path[slash + 1..])))
 }
 
 #[cfg(test)]

@@ -17,12 +17,14 @@ mod document;
 mod editor;
 mod element;
 mod encoding;
-mod node;
 pub mod number;
 mod parser;
+mod span;
+mod text;
+mod values;
 
-pub use document::{Document, XmlError};
+pub use document::{Document, Node, Part, XmlError};
 pub use editor::Editor;
 pub use element::{Content, Element};
 pub use encoding::{Encoding, decode};
-pub use node::{Node, Part};
+pub use values::{Handle, ValueReader};

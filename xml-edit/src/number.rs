@@ -29,6 +29,16 @@ pub fn boolean(text: &str) -> Option<bool> {
     }
 }
 
+/// A whole number, or a truth value as 0 or 1.
+pub fn integer_or_boolean(text: &str) -> Option<u64> {
+    integer(text).or_else(|| boolean(text).map(u64::from))
+}
+
+/// The first digit in a text, such as the major version in `V3.0`.
+pub fn first_digit(text: &str) -> Option<u32> {
+    text.chars().find_map(|character| character.to_digit(10))
+}
+
 /// Whole nanoseconds, so that equal times compare equal however they are spelled. A plain number counts
 /// in `unit_ns`; an XML Schema duration such as `PT0.005S` has its own units.
 pub fn nanoseconds(text: &str, unit_ns: u64) -> Option<u64> {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
 
-use crate::document::Span;
+use crate::span::Span;
 
 const MAX_DEPTH: usize = 256;
 

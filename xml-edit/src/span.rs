@@ -1,0 +1,20 @@
+//! Where an element lies in a text.
+
+/// Byte offsets into the text. Elements are stored in document order.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Span {
+    pub start: u32,
+    pub content_start: u32,
+    pub content_end: u32,
+    pub end: u32,
+    pub parent: u32,
+    /// The first element after this one's descendants.
+    pub next: u32,
+    /// The length of the prefix with its colon, and of the local name.
+    pub prefix: u8,
+    pub name: u8,
+    pub namespace: u8,
+    /// Whether the content is anything but one run of plain text.
+    pub has_markup: bool,
+    pub is_hidden: bool,
+}

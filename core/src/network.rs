@@ -216,6 +216,19 @@ pub struct Frame {
     /// Whether it has content that the model cannot express.
     pub foreign: bool,
     pub mappings: Vec<Mapping>,
+    /// `None` for a frame that was not read from a definition.
+    pub definition: Option<FrameDefinition>,
+}
+
+/// The element that gives a frame its length and PDUs. Several triggerings may send the same one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct FrameDefinition {
+    /// The same for all frames of the network that share the definition.
+    pub id: usize,
+    /// The place of this frame's triggering among those that share it, in the order of the files.
+    pub rank: usize,
+    /// Whether anything but the network's frames refers to it, such as a triggering of another cluster.
+    pub has_other_users: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -254,10 +267,13 @@ impl FrameTiming {
             CycleRule::Repeated { base, repetition } => (base, repetition),
             CycleRule::Counter(cycle) => (cycle, cluster.cycle_count),
         };
-        match Repetition::new(step).filter(|repetition| *repetition <= cluster.slowest()) {
-            _ if base >= step || self.slot == 0 => 0,
-            Some(repetition) => repetition.cycles(base),
-            None => (base..cluster.cycle_count)
+        if base >= step || self.slot == 0 {
+            return 0;
+        }
+
+        match Repetition::new(step) {
+            Some(repetition) if repetition <= cluster.slowest() => repetition.cycles(base),
+            _ => (base..cluster.cycle_count)
                 .step_by(step as usize)
                 .fold(0, |mask, cycle| mask | 1 << cycle),
         }
@@ -276,18 +292,18 @@ pub struct Mapping {
 
 impl Frame {
     pub fn new(label: Label, channel: Channel, variants: VariantSet, bits: u32) -> Self {
-        let (timings, senders, receivers, mappings) = Default::default();
         Self {
             label,
             channel,
             variants,
-            timings,
+            timings: Vec::new(),
             bits,
-            senders,
-            receivers,
+            senders: PerVariant::default(),
+            receivers: PerVariant::default(),
             preamble: false,
             foreign: false,
-            mappings,
+            mappings: Vec::new(),
+            definition: None,
         }
     }
 }
@@ -296,19 +312,18 @@ impl Network {
     /// An empty network on channel A.
     pub fn new(cluster: Cluster, variants: Vec<String>) -> Self {
         let scopes = vec![VariantSet::all(variants.len())];
-        let (ecus, signals, signal_groups, pdus, frames, reserved) = Default::default();
         Self {
             cluster,
             variants,
             scopes,
             channels: Channels::A,
-            ecus,
-            signals,
-            signal_groups,
-            pdus,
-            frames,
+            ecus: Vec::new(),
+            signals: Vec::new(),
+            signal_groups: Vec::new(),
+            pdus: Vec::new(),
+            frames: Vec::new(),
             framed: true,
-            reserved,
+            reserved: Vec::new(),
         }
     }
 
@@ -327,17 +342,14 @@ impl Network {
 
     /// ` in variant X`, or nothing if the project has one variant.
     pub fn in_variants(&self, variants: &VariantSet) -> String {
-        match (self.variants.len(), variants.len()) {
-            (1, _) | (_, 0) => String::new(),
-            (all, some) if all == some => " in all variants".to_owned(),
-            (_, some) => {
-                format!(
-                    " in variant{} {}",
-                    if some > 1 { "s" } else { "" },
-                    list(self.variant_names(variants))
-                )
-            }
+        if self.variants.len() == 1 || variants.is_empty() {
+            return String::new();
         }
+        if variants.len() == self.variants.len() {
+            return " in all variants".to_owned();
+        }
+        let noun = if variants.len() > 1 { "variants" } else { "variant" };
+        format!(" in {noun} {}", list(self.variant_names(variants)))
     }
 
     /// The same for a sentence with a negation.
@@ -381,21 +393,21 @@ impl Network {
     /// Where each ECU is: attached to a channel, or sending on it.
     pub fn presence(&self) -> Vec<Presence> {
         let mut presence: Vec<Presence> = self.ecus.iter().map(|ecu| ecu.attached.clone()).collect();
-        let routes = self
-            .pdus
-            .iter()
-            .map(|pdu| &pdu.routes)
-            .chain(self.signals.iter().map(|signal| &signal.routes));
-        let routed = routes.flat_map(|routes| {
-            Channel::BOTH
-                .into_iter()
-                .zip(routes)
-                .map(|(c, route)| (c, &route.senders))
-        });
-        for (channel, senders) in routed.chain(self.frames.iter().map(|frame| (frame.channel, &frame.senders))) {
-            senders
-                .iter()
-                .for_each(|(&ecu, variants)| presence[ecu].add(channel.into(), variants));
+        let mut add_senders = |channel: Channel, senders: &PerVariant<usize>| {
+            for (&ecu, variants) in senders.iter() {
+                presence[ecu].add(channel.into(), variants);
+            }
+        };
+
+        let pdu_routes = self.pdus.iter().map(|pdu| &pdu.routes);
+        let signal_routes = self.signals.iter().map(|signal| &signal.routes);
+        for routes in pdu_routes.chain(signal_routes) {
+            for channel in Channel::BOTH {
+                add_senders(channel, &routes[channel.index()].senders);
+            }
+        }
+        for frame in &self.frames {
+            add_senders(frame.channel, &frame.senders);
         }
         presence
     }

@@ -16,9 +16,10 @@ mod update_bits;
 use std::time::{Duration, Instant};
 
 use crate::solve::{Options, lower_bound, solve};
-use crate::{Control, Diagnostic, Expected, Frame, Network, Problem, Repetition, Schedule, VariantSet};
+use crate::{Control, Diagnostic, Expected, Network, Problem, Repetition, Schedule, VariantSet};
 use baseline::Baseline;
 pub use failure::Failure;
+pub use framing::FrameEdit;
 use held::Held;
 use items::Derived;
 use packing::Policy;
@@ -55,16 +56,6 @@ impl Default for Rules {
             pdu_name,
         }
     }
-}
-
-/// One frame to create, change or remove.
-#[derive(Clone, Debug)]
-pub struct FrameEdit {
-    pub scope: usize,
-    /// Index into the frames of the network that was read.
-    pub existing: Option<usize>,
-    /// With one timing and one sender. `None` removes the frame.
-    pub wanted: Option<Frame>,
 }
 
 pub struct Plan {

@@ -1,0 +1,25 @@
+//! What framing asks a writer to do.
+
+use crate::Frame;
+
+/// One frame to create, change or remove.
+#[derive(Clone, Debug)]
+pub struct FrameEdit {
+    pub scope: usize,
+    /// Index into the frames of the network that was read.
+    pub existing: Option<usize>,
+    /// With one timing and one sender. `None` removes the frame.
+    pub wanted: Option<Frame>,
+    pub claim: Claim,
+}
+
+/// What an edit may do with the definition of its existing frame, which other triggerings may send too.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Claim {
+    /// There is no definition yet, or one that must stay as it is. A wanted frame needs a new one.
+    None,
+    /// The definition is rewritten as the wanted frame. All edits that keep it want the same content.
+    Keeps,
+    /// The definition goes unless another edit keeps it. A wanted frame needs a new one.
+    GivesUp,
+}

@@ -6,7 +6,8 @@ use std::ops::Range;
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
-use varislot_xml_edit::{Document, Node};
+use varislot_core::{Diagnostic, Origin};
+use varislot_xml_edit::{Document, Handle, Node};
 
 /// Reference bases may refer to each other this many times.
 const BASE_DEPTH: usize = 16;
@@ -31,7 +32,18 @@ impl PartialEq for El<'_> {
     }
 }
 
+impl Handle for El<'_> {
+    fn node(&self) -> Node<'_> {
+        self.node
+    }
+
+    fn below(self, path: &str) -> Option<Self> {
+        self.find(path)
+    }
+}
+
 impl<'a> El<'a> {
+    /// File and node, which identify the element in the project.
     pub fn key(self) -> (usize, u32) {
         (self.file, self.node.id())
     }
@@ -90,6 +102,12 @@ pub struct Index<'a> {
     kinds: FxHashMap<&'a str, Vec<PathId>>,
     /// For each node of each file, the path of the nearest named element around it.
     owners: Vec<Vec<PathId>>,
+    pub landmarks: Landmarks<'a>,
+}
+
+/// Elements without a path that are looked for in all files.
+#[derive(Default)]
+pub struct Landmarks<'a> {
     pub variation_points: Vec<El<'a>>,
     /// References to frames, frame triggerings and frame ports.
     pub frame_references: Vec<El<'a>>,
@@ -97,26 +115,31 @@ pub struct Index<'a> {
     pub pdu_references: Vec<El<'a>>,
 }
 
-/// The variation points, the references about frames, and those about PDUs.
-fn landmarks<'a>(documents: &[&'a Document]) -> [Vec<El<'a>>; 3] {
-    const ENDS: [&[&str]; 2] = [
-        &["FRAME", "FRAME-PORT", "FRAME-TRIGGERING"],
-        &["PDU", "PDU-TRIGGERING", "PAYLOAD"],
-    ];
-    let mut found: [Vec<El>; 3] = Default::default();
-    for (file, document) in documents.iter().enumerate() {
-        for node in document.root().descendants() {
-            let list = match node.name().strip_suffix("-REF") {
-                Some(stem) => ENDS
-                    .iter()
-                    .position(|ends| ends.iter().any(|end| stem.ends_with(end)))
-                    .map(|list| list + 1),
-                None => node.is("VARIATION-POINT").then_some(0),
-            };
-            list.into_iter().for_each(|list| found[list].push(El { node, file }));
+impl<'a> Landmarks<'a> {
+    const FRAME_ENDS: [&'static str; 3] = ["FRAME", "FRAME-PORT", "FRAME-TRIGGERING"];
+    const PDU_ENDS: [&'static str; 3] = ["PDU", "PDU-TRIGGERING", "PAYLOAD"];
+
+    fn find(documents: &[&'a Document]) -> Self {
+        let mut found = Self::default();
+        for (file, document) in documents.iter().enumerate() {
+            for node in document.root().descendants() {
+                found.note(El { node, file });
+            }
+        }
+        found
+    }
+
+    fn note(&mut self, el: El<'a>) {
+        if let Some(stem) = el.node.name().strip_suffix("-REF") {
+            if Self::FRAME_ENDS.iter().any(|end| stem.ends_with(end)) {
+                self.frame_references.push(el);
+            } else if Self::PDU_ENDS.iter().any(|end| stem.ends_with(end)) {
+                self.pdu_references.push(el);
+            }
+        } else if el.node.is("VARIATION-POINT") {
+            self.variation_points.push(el);
         }
     }
-    found
 }
 
 impl<'a> Index<'a> {
@@ -126,26 +149,24 @@ impl<'a> Index<'a> {
             .map(|document| document.element_count() / 6)
             .max()
             .unwrap_or(0);
-        let (ids, mut entries) = (HashTable::with_capacity(expected), Vec::with_capacity(expected));
-        entries.push(Entry::new(0..0, PathId::ROOT, PathId::ROOT));
-        let texts = String::with_capacity(48 * expected);
-        let (kinds, owners, variation_points, frame_references, pdu_references) = Default::default();
         let mut index = Self {
             documents: documents.clone(),
-            texts,
-            ids,
-            entries,
-            kinds,
-            owners,
-            variation_points,
-            frame_references,
-            pdu_references,
+            texts: String::with_capacity(48 * expected),
+            ids: HashTable::with_capacity(expected),
+            entries: Vec::with_capacity(expected),
+            kinds: FxHashMap::default(),
+            owners: Vec::new(),
+            landmarks: Landmarks::default(),
         };
-        let ((), found) = rayon::join(
-            || (0..documents.len()).for_each(|file| index.add(file)),
-            || landmarks(&documents),
-        );
-        [index.variation_points, index.frame_references, index.pdu_references] = found;
+        index.entries.push(Entry::new(0..0, PathId::ROOT, PathId::ROOT));
+
+        let add_paths = || {
+            for file in 0..documents.len() {
+                index.add(file);
+            }
+        };
+        let ((), landmarks) = rayon::join(add_paths, || Landmarks::find(&documents));
+        index.landmarks = landmarks;
         index
     }
 
@@ -173,10 +194,9 @@ impl<'a> Index<'a> {
             self.texts.truncate(start);
             return known;
         }
-        let (path, hash) = (
-            PathId(self.entries.len() as u32),
-            FxBuildHasher.hash_one(&self.texts[start..]),
-        );
+
+        let path = PathId(self.entries.len() as u32);
+        let hash = FxBuildHasher.hash_one(&self.texts[start..]);
         self.ids.insert_unique(hash, (hash, path), |(hash, _)| *hash);
         let previous = std::mem::replace(&mut self.entries[parent.0 as usize].last_child, path);
         self.entries.push(Entry::new(start..self.texts.len(), parent, previous));
@@ -225,6 +245,28 @@ impl<'a> Index<'a> {
         self.entries[path.0 as usize].elements.iter().map(el)
     }
 
+    pub fn first(&self, path: PathId) -> Option<El<'a>> {
+        self.elements(path).next()
+    }
+
+    /// The elements of all paths with this element name.
+    pub fn elements_of_kind(&self, kind: &str) -> impl Iterator<Item = El<'a>> {
+        self.of_kind(kind).iter().flat_map(|&path| self.elements(path))
+    }
+
+    /// The ECU-INSTANCE around the connector that has a port.
+    pub fn ecu_of_port(&self, port: PathId) -> PathId {
+        self.parent(self.parent(port))
+    }
+
+    pub fn origin(&self, el: El) -> Origin {
+        Origin {
+            file: el.node.document().name().clone(),
+            line: el.node.line(),
+            path: self.text(self.path(el)).to_owned(),
+        }
+    }
+
     /// The element name of a path.
     pub fn kind(&self, path: PathId) -> &'a str {
         self.elements(path).next().map_or("", |el| el.node.name())
@@ -256,39 +298,60 @@ impl<'a> Index<'a> {
         self.get(&path).ok_or_else(|| format!("{path} is in none of the files"))
     }
 
+    /// The target of a reference that must lead somewhere.
+    pub fn needed_target(&self, reference: El) -> Result<PathId, Diagnostic> {
+        self.resolve(reference).map_err(|why| {
+            let message = format!("{} leads nowhere: {why}", reference.node.name());
+            Diagnostic::error("dangling-reference", &self.origin(reference), message)
+        })
+    }
+
+    /// The targets of those references that have one.
+    pub fn targets<'e>(&self, references: impl IntoIterator<Item = El<'e>>) -> Vec<PathId> {
+        references
+            .into_iter()
+            .filter_map(|reference| self.resolve(reference).ok())
+            .collect()
+    }
+
     fn absolute(&self, reference: El, depth: usize) -> Result<String, String> {
         let text = reference.node.text();
         if text.starts_with('/') {
             return Ok(text.into_owned());
         }
-        let depth = depth
-            .checked_sub(1)
-            .ok_or("its reference bases refer to each other in a circle")?;
-        let is_true = |base: El, flag: &str| base.has_text(flag, "true") || base.has_text(flag, "1");
-        let label = reference.node.attribute("BASE");
-        let is_meant = |base: &El| {
-            label.as_ref().map_or_else(
-                || is_true(*base, "IS-DEFAULT"),
-                |label| base.has_text("SHORT-LABEL", label),
-            )
+        if depth == 0 {
+            return Err("its reference bases refer to each other in a circle".to_owned());
+        }
+
+        let Some(base) = self.reference_base(reference) else {
+            return Err(format!(
+                "`{text}` is relative, and no package around it has its reference base"
+            ));
         };
-        let around = std::iter::successors(Some(self.path(reference)), |&path| {
-            (path != PathId::ROOT).then(|| self.parent(path))
-        });
-        let packages = around.filter(|&path| self.kind(path) == "AR-PACKAGE");
-        let base = packages
-            .flat_map(|package| self.elements(package))
-            .flat_map(|el| el.find_all("REFERENCE-BASES/REFERENCE-BASE"))
-            .find(is_meant);
-        let base =
-            base.ok_or_else(|| format!("`{text}` is relative, and no package around it has its reference base"))?;
-        let prefix = match base
-            .find("PACKAGE-REF")
-            .filter(|_| !is_true(base, "BASE-IS-THIS-PACKAGE"))
-        {
-            Some(package) => self.absolute(package, depth)?,
-            None => self.text(self.path(base)).to_owned(),
+        let prefix = match base.find("PACKAGE-REF") {
+            Some(package) if !is_true(base, "BASE-IS-THIS-PACKAGE") => self.absolute(package, depth - 1)?,
+            _ => self.text(self.path(base)).to_owned(),
         };
         Ok(format!("{prefix}/{text}"))
     }
+
+    /// The nearest base that has the label which the reference names or, if it names none, is the default.
+    fn reference_base(&self, reference: El) -> Option<El<'a>> {
+        let label = reference.node.attribute("BASE");
+        let around = std::iter::successors(Some(self.path(reference)), |&path| {
+            (path != PathId::ROOT).then(|| self.parent(path))
+        });
+        around
+            .filter(|&path| self.kind(path) == "AR-PACKAGE")
+            .flat_map(|package| self.elements(package))
+            .flat_map(|package| package.find_all("REFERENCE-BASES/REFERENCE-BASE"))
+            .find(|&base| match &label {
+                Some(label) => base.has_text("SHORT-LABEL", label),
+                None => is_true(base, "IS-DEFAULT"),
+            })
+    }
+}
+
+fn is_true(el: El, flag: &str) -> bool {
+    el.has_text(flag, "true") || el.has_text(flag, "1")
 }

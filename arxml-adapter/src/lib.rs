@@ -1,15 +1,21 @@
 //! ARXML, from AUTOSAR 4.0 on, to and from the network model.
 
 mod bind;
+mod elements;
 mod index;
+mod links;
+mod mappings;
+mod model;
 mod project;
 mod read;
 mod schema;
 mod skeleton;
+mod source;
 mod variants;
 mod write;
 
-pub use project::{Project, Source};
+pub use project::Project;
 pub use read::{ReadOptions, Reading};
 pub use schema::{prepare, strict_faults};
 pub use skeleton::unscheduled_system;
+pub use source::Source;

@@ -44,6 +44,13 @@ pub fn is_first_release(document: &Document) -> bool {
     version(document) == AutosarVersion::Autosar_4_0_1
 }
 
+/// Whether a SYSTEM shows only what some of its ECUs need.
+pub fn is_extract(system: Node) -> bool {
+    system
+        .child("CATEGORY")
+        .is_some_and(|category| category.text().ends_with("_EXTRACT"))
+}
+
 fn element_type(node: Node) -> Option<ElementType> {
     let Some(parent) = node.parent() else {
         return Some(ElementType::ROOT);

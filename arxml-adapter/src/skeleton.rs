@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use varislot_core::{Channel, Namespace, Network, ONLY_VARIANT, Route, Signal, VariantSet, reach};
 use varislot_xml_edit::Element;
 
+use crate::elements::{Direction, named, port, reference};
 use crate::schema::NAMESPACE;
-use crate::write::{named, port, reference};
 
 const CRITERION: &str = "/Criteria/Variant";
 const CONTROLLER: &str = "FLEXRAY-COMMUNICATION-CONTROLLER";
@@ -233,7 +233,10 @@ impl Skeleton<'_> {
         let connectors = self.network.channels.iter().map(|channel| {
             let ports = self.network.signals.iter().flat_map(|signal| {
                 let own = ends(&signal.routes[channel.index()]).filter(|(ecu, _)| *ecu == index);
-                own.map(|(_, is_sender)| port("I-SIGNAL-PORT", &format!("SP_{}", signal.label.name), is_sender))
+                own.map(|(_, is_sender)| {
+                    let direction = if is_sender { Direction::Out } else { Direction::In };
+                    port("I-SIGNAL-PORT", &format!("SP_{}", signal.label.name), direction)
+                })
             });
             named("FLEXRAY-COMMUNICATION-CONNECTOR", &format!("Connector{channel}"))
                 .with(reference(

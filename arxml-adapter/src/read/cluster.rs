@@ -1,139 +1,125 @@
-//! The cluster's parameters and channels.
+//! The cluster's parameters.
 
-use varislot_core::{Channel, Channels, Cluster, Details, Diagnostic, Network, Parameters};
-use varislot_xml_edit::number;
+use varislot_core::{Cluster, Details, Diagnostic, Network, Parameters, VariantSet};
+use varislot_xml_edit::{ValueReader, number};
 
-use super::Reader;
-use crate::Project;
 use crate::index::{El, PathId};
+use crate::model::{Model, Stated};
 
-const CONDITIONAL: &str = "FLEXRAY-CLUSTER-VARIANTS/FLEXRAY-CLUSTER-CONDITIONAL";
+/// The way from a cluster to its parameters and channels.
+pub const CONDITIONAL: &str = "FLEXRAY-CLUSTER-VARIANTS/FLEXRAY-CLUSTER-CONDITIONAL";
 
-/// An empty network with the cluster's parameters, which must be the same in all variants.
-pub fn read(project: &Project, path: PathId) -> Option<Network> {
-    let places = |name: &str| project.below(path, &format!("{CONDITIONAL}/{name}"));
-    let agreed = |name: &str, read: &dyn Fn(El) -> Option<u64>| {
-        let values: Vec<(u64, El)> = places(name)
-            .into_iter()
-            .filter_map(|el| Some((read(el)?, el)))
-            .collect();
-        project.demand_agreement(name, &values, true);
-        values.first().map(|(value, _)| *value)
-    };
-    let whole = |name: &str| agreed(name, &|el| project.number(el).map(u64::from));
-    let time = |name: &str| agreed(name, &|el| project.seconds(el));
-    let label = project.label(path);
-    let required = ["CYCLE", "NUMBER-OF-STATIC-SLOTS", "PAYLOAD-LENGTH-STATIC"];
-    let missing: Vec<&str> = required.into_iter().filter(|name| places(name).is_empty()).collect();
-    if !missing.is_empty() {
-        project.report(Diagnostic::error(
-            "cluster-parameter",
-            &label.origin,
-            format!("the cluster has no {}", missing.join(", ")),
-        ));
-    }
-    let (cycle, slots, words) = (time(required[0]), whole(required[1]), whole(required[2]));
-    let bit_time = time("BIT").and_then(|ns| 1_000_000_000u64.checked_div(ns));
-    let baudrate = agreed("BAUDRATE", &|el| project.parse(el, "a whole number", number::integer));
-    let cluster = Cluster {
-        cycle_count: whole("CYCLE-COUNT-MAX").map_or(64, |last| last as u32 + 1),
-        protocol_3: places("PROTOCOL-VERSION").iter().any(|el| {
-            el.node
-                .text()
-                .trim_start_matches(|c: char| !c.is_ascii_digit())
-                .starts_with('3')
-        }),
-        nm_vector_bits: 8 * whole("NETWORK-MANAGEMENT-VECTOR-LENGTH").unwrap_or(0) as u32,
-        details: details(project.below(path, CONDITIONAL)),
-        parameters: Parameters {
-            bits_per_second: baudrate.or(bit_time).or(whole("SPEED").map(|kbit| 1000 * kbit)),
-            macrotick_ns: time("MACROTICK-DURATION").or_else(|| cycle?.checked_div(whole("MACRO-PER-CYCLE")?)),
-            action_point_offset: whole("ACTION-POINT-OFFSET"),
-            start_sequence_bits: whole("TRANSMISSION-START-SEQUENCE-DURATION"),
-            static_slot: whole("STATIC-SLOT-DURATION"),
-            minislots: whole("NUMBER-OF-MINISLOTS"),
-            minislot: whole("MINISLOT-DURATION"),
-            minislot_action_point_offset: whole("MINISLOT-ACTION-POINT-OFFSET"),
-            symbol_window: whole("SYMBOL-WINDOW"),
-            idle_time: whole("NETWORK-IDLE-TIME"),
-        },
-        ..Cluster::new(label, cycle?, 16 * words? as u32, slots? as u32)
-    };
+/// An empty network with the cluster's parameters.
+pub fn read(model: &Model, path: PathId) -> Option<Network> {
+    let cluster = ClusterReader { model, path }.read()?;
     let errors = cluster.range_errors();
-    let mut network = errors
-        .is_empty()
-        .then(|| Network::new(cluster, project.variants.names.clone()));
-    errors.into_iter().for_each(|error| project.report(error));
-    if let Some(network) = network
-        .as_mut()
-        .filter(|network| project.file_scopes.iter().any(|scope| *scope != network.all_variants()))
-    {
-        network.scopes = (0..network.variants.len())
-            .map(varislot_core::VariantSet::one)
-            .collect();
+    if !errors.is_empty() {
+        model.report_all(errors);
+        return None;
     }
-    network
+
+    let mut network = Network::new(cluster, model.variants.names.clone());
+    let all = network.all_variants();
+    if model.file_scopes.iter().any(|scope| *scope != all) {
+        network.scopes = all.iter().map(VariantSet::one).collect();
+    }
+    Some(network)
 }
 
 /// The whole numbers and truth values directly in these elements.
 pub fn details(elements: Vec<El>) -> Details {
-    let value = |text: &str| number::integer(text).or_else(|| number::boolean(text).map(u64::from));
-    let leaves = elements
+    elements
         .into_iter()
         .flat_map(|el| el.node.children())
-        .filter(|node| node.children().next().is_none());
-    leaves
-        .filter_map(|node| Some((node.name().to_owned(), value(&node.text())?)))
+        .filter(|node| node.children().next().is_none())
+        .filter_map(|leaf| Some((leaf.name().to_owned(), number::integer_or_boolean(&leaf.text())?)))
         .collect()
 }
 
-impl Reader<'_, '_> {
-    pub(super) fn find_channels(&mut self, cluster: PathId) -> Vec<(Channel, PathId)> {
-        let project = self.project;
-        let mut named: Vec<(Option<Channel>, PathId)> = Vec::new();
-        for path in self.members(
-            cluster,
-            &format!("{CONDITIONAL}/PHYSICAL-CHANNELS/FLEXRAY-PHYSICAL-CHANNEL"),
-        ) {
-            let letter = |text: &str| {
-                Channel::BOTH
-                    .into_iter()
-                    .find(|channel| text.strip_prefix("CHANNEL-") == Some(channel.name()))
-            };
-            let names = project.values(path, "CHANNEL-NAME", |el| {
-                project.parse(el, "CHANNEL-A or CHANNEL-B", letter)
-            });
-            named.push((names.first().map(|(channel, _)| *channel), path));
-            if let Some(el) = project
-                .instances(path)
-                .find(|el| self.network.scopes.len() > 1 && project.file_scopes[el.file].len() > 1)
-            {
-                project.error(el, "shared-channel", "with a set of files for each variant, the channel must be in those sets and not in a file that they share");
-            }
-        }
-        named.sort_by_key(|(channel, _)| channel.is_none());
-        for (channel, path) in named {
-            let is_free = |candidate: &Channel| {
-                self.links.channels[candidate.index()].is_none() && channel.is_none_or(|c| c == *candidate)
-            };
-            match Channel::BOTH.into_iter().find(is_free) {
-                Some(channel) => self.links.channels[channel.index()] = Some(path),
-                None => {
-                    let other = self.links.channels[channel.unwrap_or(Channel::A).index()]
-                        .map(|other| project.label(other).origin)
-                        .unwrap_or_default();
-                    let message = format!(
-                        "a cluster has one channel A and one channel B, but this is a further one (see also {other})"
-                    );
-                    project.report(Diagnostic::error("channel", &project.label(path).origin, message));
-                }
-            }
-        }
-        let channels: Vec<_> = Channel::BOTH
-            .into_iter()
-            .filter_map(|channel| Some((channel, self.links.channels[channel.index()]?)))
-            .collect();
-        self.network.channels = channels.iter().map(|(channel, _)| *channel).collect::<Channels>();
-        channels
+struct ClusterReader<'p, 'a> {
+    model: &'p Model<'a>,
+    path: PathId,
+}
+
+impl<'a> ClusterReader<'_, 'a> {
+    /// Reads on after a fault, so that one run names them all.
+    fn read(&self) -> Option<Cluster> {
+        self.report_missing();
+        let cycle_ns = self.time("CYCLE");
+        let static_slots = self.whole("NUMBER-OF-STATIC-SLOTS");
+        let payload_words = self.whole("PAYLOAD-LENGTH-STATIC");
+        let bit_ns = self.time("BIT");
+        let baudrate = self.agreed("BAUDRATE", |el| self.model.parse(el, "a whole number", number::integer));
+        let last_cycle = self.whole("CYCLE-COUNT-MAX");
+        let protocol_3 = self.places("PROTOCOL-VERSION").into_iter().any(is_version_3);
+        let nm_vector_bytes = self.whole("NETWORK-MANAGEMENT-VECTOR-LENGTH");
+        let details = details(self.model.below(self.path, CONDITIONAL));
+        let kilobits_per_second = self.whole("SPEED");
+
+        let bits_per_second = baudrate
+            .or(bit_ns.and_then(|ns| 1_000_000_000u64.checked_div(ns)))
+            .or(kilobits_per_second.map(|speed| 1000 * speed));
+        let parameters = self.parameters(bits_per_second, cycle_ns);
+
+        let label = self.model.label(self.path);
+        Some(Cluster {
+            cycle_count: last_cycle.map_or(64, |last| last as u32 + 1),
+            protocol_3,
+            nm_vector_bits: 8 * nm_vector_bytes.unwrap_or(0) as u32,
+            details,
+            parameters,
+            ..Cluster::new(label, cycle_ns?, 16 * payload_words? as u32, static_slots? as u32)
+        })
     }
+
+    fn parameters(&self, bits_per_second: Option<u64>, cycle_ns: Option<u64>) -> Parameters {
+        Parameters {
+            bits_per_second,
+            macrotick_ns: self
+                .time("MACROTICK-DURATION")
+                .or_else(|| cycle_ns?.checked_div(self.whole("MACRO-PER-CYCLE")?)),
+            action_point_offset: self.whole("ACTION-POINT-OFFSET"),
+            start_sequence_bits: self.whole("TRANSMISSION-START-SEQUENCE-DURATION"),
+            static_slot: self.whole("STATIC-SLOT-DURATION"),
+            minislots: self.whole("NUMBER-OF-MINISLOTS"),
+            minislot: self.whole("MINISLOT-DURATION"),
+            minislot_action_point_offset: self.whole("MINISLOT-ACTION-POINT-OFFSET"),
+            symbol_window: self.whole("SYMBOL-WINDOW"),
+            idle_time: self.whole("NETWORK-IDLE-TIME"),
+        }
+    }
+
+    fn report_missing(&self) {
+        let mut missing = vec!["CYCLE", "NUMBER-OF-STATIC-SLOTS", "PAYLOAD-LENGTH-STATIC"];
+        missing.retain(|name| self.places(name).is_empty());
+        if !missing.is_empty() {
+            let origin = self.model.label(self.path).origin;
+            let message = format!("the cluster has no {}", missing.join(", "));
+            self.model
+                .report(Diagnostic::error("cluster-parameter", &origin, message));
+        }
+    }
+
+    fn places(&self, name: &str) -> Vec<El<'a>> {
+        self.model.below(self.path, &format!("{CONDITIONAL}/{name}"))
+    }
+
+    /// The value of a parameter, which must be the same in all variants.
+    fn agreed(&self, name: &str, read: impl Fn(El<'a>) -> Option<u64>) -> Option<u64> {
+        let values = Stated::read(self.places(name), read);
+        self.model.demand_one_value(name, &values);
+        values.first().map(|stated| stated.value)
+    }
+
+    fn whole(&self, name: &str) -> Option<u64> {
+        self.agreed(name, |el| self.model.number(el).map(u64::from))
+    }
+
+    fn time(&self, name: &str) -> Option<u64> {
+        self.agreed(name, |el| self.model.seconds(el))
+    }
+}
+
+fn is_version_3(version: El) -> bool {
+    number::first_digit(&version.node.text()) == Some(3)
 }

@@ -1,249 +1,240 @@
 //! Frame triggerings with their frames.
 
-use varislot_core::{Channel, CycleRule, Diagnostic, Frame, FrameTiming, Label, Mapping, VariantSet};
-use varislot_xml_edit::number;
+use rustc_hash::FxHashMap;
+use varislot_core::plan::framing::link_definition;
+use varislot_core::{Channel, CycleRule, Frame, FrameTiming, Label, Mapping, VariantSet};
+use varislot_xml_edit::{ValueReader, number};
 
-use super::Reader;
-use crate::Project;
+use super::reader::Reader;
+use super::{bookkeeping, ecus, pdus};
 use crate::index::{El, PathId};
+use crate::links::FrameLink;
+use crate::mappings::{PduMapping, TIMINGS};
+use crate::model::{Model, Stated};
 
-pub(crate) const TIMINGS: &str = "ABSOLUTELY-SCHEDULED-TIMINGS/FLEXRAY-ABSOLUTELY-SCHEDULED-TIMING";
+/// What a triggering element sends, and when.
+#[derive(PartialEq)]
+struct Sending {
+    definition: PathId,
+    timings: Vec<FrameTiming>,
+}
 
-/// The target, lowest bit, update bit and byte order of a PDU-TO-FRAME-MAPPING.
-pub(crate) type Mapped = (PathId, u32, Option<u32>, bool);
-
-impl<'a> Project<'a> {
-    pub(crate) fn frame_mapping(&self, el: El<'a>) -> Option<Mapped> {
-        let pdu = self.required_target(el, "PDU-REF")?;
-        let start = self
-            .required(el, "START-POSITION")
-            .and_then(|el| self.number(el))
-            .unwrap_or(0);
-        let big_endian = el.has_text("PACKING-BYTE-ORDER", "MOST-SIGNIFICANT-BYTE-FIRST");
-        // A big-endian PDU is named by its most significant bit, though some tools name its byte.
-        let bit_offset = if big_endian && start % 8 == 7 { start - 7 } else { start };
-        Some((
-            pdu,
-            bit_offset,
-            el.find("UPDATE-INDICATION-BIT-POSITION").and_then(|el| self.number(el)),
-            big_endian,
-        ))
-    }
-
-    /// The references of a frame triggering to PDU triggerings.
-    pub(crate) fn triggered_pdus(&self, triggering: El<'a>) -> Vec<El<'a>> {
-        [
-            triggering.find_all("PDU-TRIGGERINGS/*/PDU-TRIGGERING-REF"),
-            triggering.find_all("I-PDU-TRIGGERINGS/*/I-PDU-TRIGGERING-REF"),
-        ]
-        .concat()
-    }
-
-    fn frame_timing(&self, el: El<'a>) -> Option<FrameTiming> {
-        let slot = self.number(self.required(el, "SLOT-ID")?)?;
-        let repetition = |text: &str| {
-            number::integer(text.strip_prefix("CYCLE-REPETITION-").unwrap_or(text))?
-                .try_into()
-                .ok()
-        };
-        let cycles = match [
-            "CYCLE-REPETITION/BASE-CYCLE",
-            "CYCLE-REPETITION/CYCLE-REPETITION",
-            "CYCLE-COUNTER/CYCLE-COUNTER",
-        ]
-        .map(|steps| el.find("COMMUNICATION-CYCLE").and_then(|cycle| cycle.find(steps)))
-        {
-            [Some(base), Some(every), _] => CycleRule::Repeated {
-                base: self.number(base)?,
-                repetition: self.parse(every, "a repetition", repetition)?,
-            },
-            [_, _, Some(counter)] => CycleRule::Counter(self.number(counter)?),
-            _ => CycleRule::Missing,
-        };
-        Some(FrameTiming { slot, cycles })
+pub fn read_triggerings(reader: &mut Reader, channel: Channel, path: PathId) {
+    for triggering in reader.model.members(path, "FRAME-TRIGGERINGS/FLEXRAY-FRAME-TRIGGERING") {
+        read_triggering(reader, channel, triggering);
     }
 }
 
-impl<'a> Reader<'_, 'a> {
-    pub(super) fn read_frames(&mut self, channel: Channel, path: PathId) {
-        let project = self.project;
-        for triggering in self.members(path, "FRAME-TRIGGERINGS/FLEXRAY-FRAME-TRIGGERING") {
-            let (whole, fragments): (Vec<El>, Vec<El>) = project
-                .instances(triggering)
-                .partition(|el| el.find("FRAME-REF").is_some());
-            if let Some(&el) = fragments.first().filter(|_| whole.is_empty()) {
-                project.required(el, "FRAME-REF");
-            }
-            let read = |el: El<'a>| {
-                let mut timings: Vec<FrameTiming> = el
-                    .find_all(TIMINGS)
-                    .into_iter()
-                    .filter_map(|el| project.frame_timing(el))
-                    .collect();
-                timings.sort_unstable();
-                let is_dynamic = !timings.is_empty()
-                    && timings
-                        .iter()
-                        .all(|timing| timing.slot > self.network.cluster.static_slots);
-                let frame = if is_dynamic {
-                    project.optional_target(el, "FRAME-REF")
-                } else {
-                    project.required_target(el, "FRAME-REF")
-                };
-                Some(((frame?, timings), el))
-            };
-            let kinds: Vec<_> = whole.into_iter().filter_map(read).collect();
-            project.demand_agreement("the frame or timing of this triggering", &kinds, false);
-            for (position, (kind, el)) in kinds.iter().enumerate() {
-                let is_alike = |(other, twin): &&(_, El)| {
-                    other == kind && project.file_scopes[twin.file] == project.file_scopes[el.file]
-                };
-                if kinds[..position].iter().find(is_alike).is_none() {
-                    let mut elements: Vec<El> = kinds.iter().filter(is_alike).map(|(_, el)| *el).collect();
-                    let variants = VariantSet::union(elements.iter().map(|&el| project.live(el)));
-                    elements.extend(fragments.iter().filter(|&&el| project.live(el).intersects(&variants)));
-                    self.read_frame(channel, kind.0, &kind.1, elements, &variants);
-                }
-            }
-        }
+/// Adds one frame to the network for each thing that the triggering's elements send in a set of files.
+fn read_triggering(reader: &mut Reader, channel: Channel, triggering: PathId) {
+    let model = reader.model;
+
+    // A fragment names no frame. It only adds to a triggering in another file.
+    let (whole, fragments): (Vec<El>, Vec<El>) = model
+        .instances(triggering)
+        .partition(|el| el.find("FRAME-REF").is_some());
+    if whole.is_empty()
+        && let Some(&fragment) = fragments.first()
+    {
+        model.required(fragment, "FRAME-REF");
     }
 
-    fn read_frame(
-        &mut self,
-        channel: Channel,
-        path: PathId,
-        timings: &[FrameTiming],
-        elements: Vec<El<'a>>,
-        triggered: &VariantSet,
-    ) {
-        let (project, triggering) = (self.project, self.project.index.path(elements[0]));
-        let label = Label {
-            name: project.index.name(path).to_owned(),
-            key: project.index.text(triggering).to_owned(),
-            origin: project.origin(elements[0]),
-        };
-        let mut frame = Frame {
-            timings: timings.to_vec(),
-            ..Frame::new(label, channel, triggered.and(&self.in_use(path)), 0)
-        };
-        let ((), faults) = project.deferring(|| {
-            let lengths = project.values(path, "FRAME-LENGTH", |el| project.number(el));
-            let own = lengths
-                .iter()
-                .filter(|(_, el)| project.live(*el).intersects(&frame.variants));
-            frame.bits = own
-                .map(|(bytes, _)| 8 * bytes)
-                .max()
-                .unwrap_or(self.network.cluster.payload_bits);
-            let route = self.route(&elements, "FRAME-PORT-REFS/*", channel, &frame.variants);
-            (frame.senders, frame.receivers) = (route.senders, route.receivers);
-            frame.preamble = elements
-                .iter()
-                .any(|&el| project.flag(el, "PAYLOAD-PREAMBLE-INDICATOR"));
-            frame.foreign = self.shared.entangled.contains(&path) || self.shared.entangled.contains(&triggering);
-            self.read_mappings(path, &mut frame);
-            self.check_bookkeeping(path, &frame, &elements);
+    let static_slots = reader.network.cluster.static_slots;
+    let mut sendings = Stated::read(whole, |el| sending(model, el, static_slots));
+    model.demand_agreement("the frame or timing of this triggering", &sendings);
+
+    while !sendings.is_empty() {
+        let first = sendings.remove(0);
+        let scope = &model.file_scopes[first.el.file];
+        let alike = sendings.extract_if(.., |twin| {
+            twin.value == first.value && model.file_scopes[twin.el.file] == *scope
         });
-        faults
-            .into_iter()
-            .filter(|_| !self.network.is_dynamic(&frame))
-            .for_each(|fault| project.report(fault));
-        if !frame.variants.is_empty() {
-            self.network.frames.push(frame);
-            self.links.frames.push((path, elements));
+        let mut triggerings = vec![first.el];
+        triggerings.extend(alike.map(|twin| twin.el));
+
+        let variants = model.live_any(&triggerings);
+        triggerings.extend(fragments.iter().filter(|&&el| model.live(el).intersects(&variants)));
+        let link = FrameLink {
+            definition: first.value.definition,
+            triggerings,
+        };
+        add_frame(reader, channel, link, first.value.timings, &variants);
+    }
+}
+
+fn sending(model: &Model, triggering: El, static_slots: u32) -> Option<Sending> {
+    let elements = triggering.find_all(TIMINGS);
+    let mut timings: Vec<FrameTiming> = elements.into_iter().filter_map(|el| timing(model, el)).collect();
+    timings.sort_unstable();
+
+    // Scheduling does not need the dynamic segment, so a reference may dangle there.
+    let is_dynamic = !timings.is_empty() && timings.iter().all(|timing| timing.slot > static_slots);
+    let definition = if is_dynamic {
+        model.optional_target(triggering, "FRAME-REF")?
+    } else {
+        model.required_target(triggering, "FRAME-REF")?
+    };
+    Some(Sending { definition, timings })
+}
+
+fn timing(model: &Model, el: El) -> Option<FrameTiming> {
+    let slot = model.required_number(el, "SLOT-ID")?;
+    let cycles = match el.find("COMMUNICATION-CYCLE") {
+        Some(cycle) => cycle_rule(model, cycle)?,
+        None => CycleRule::Missing,
+    };
+    Some(FrameTiming { slot, cycles })
+}
+
+fn cycle_rule(model: &Model, cycle: El) -> Option<CycleRule> {
+    if let Some(base) = cycle.find("CYCLE-REPETITION/BASE-CYCLE")
+        && let Some(repetition) = cycle.find("CYCLE-REPETITION/CYCLE-REPETITION")
+    {
+        return Some(CycleRule::Repeated {
+            base: model.number(base)?,
+            repetition: model.parse(repetition, "a repetition", parse_repetition)?,
+        });
+    }
+    match cycle.find("CYCLE-COUNTER/CYCLE-COUNTER") {
+        Some(counter) => model.number(counter).map(CycleRule::Counter),
+        None => Some(CycleRule::Missing),
+    }
+}
+
+fn parse_repetition(text: &str) -> Option<u32> {
+    let digits = text.strip_prefix("CYCLE-REPETITION-").unwrap_or(text);
+    number::integer(digits)?.try_into().ok()
+}
+
+fn add_frame<'a>(
+    reader: &mut Reader<'_, 'a>,
+    channel: Channel,
+    link: FrameLink<'a>,
+    timings: Vec<FrameTiming>,
+    triggered: &VariantSet,
+) {
+    let model = reader.model;
+    let index = &model.index;
+    let label = Label {
+        name: index.name(link.definition).to_owned(),
+        key: index.text(index.path(link.triggerings[0])).to_owned(),
+        origin: model.origin(link.triggerings[0]),
+    };
+    let mut frame = Frame::new(label, channel, triggered.and(&reader.in_use(link.definition)), 0);
+    frame.timings = timings;
+
+    let ((), faults) = model.deferring(|| fill_frame(reader, &link, &mut frame));
+    if !reader.network.is_dynamic(&frame) {
+        model.report_all(faults);
+    }
+
+    if !frame.variants.is_empty() {
+        reader.network.frames.push(frame);
+        reader.links.frames.push(link);
+    }
+}
+
+fn fill_frame(reader: &mut Reader, link: &FrameLink, frame: &mut Frame) {
+    let model = reader.model;
+    frame.bits = length(model, link.definition, &frame.variants).unwrap_or(reader.network.cluster.payload_bits);
+
+    let route = ecus::route(
+        reader,
+        &link.triggerings,
+        "FRAME-PORT-REFS/*",
+        frame.channel,
+        &frame.variants,
+    );
+    frame.senders = route.senders;
+    frame.receivers = route.receivers;
+
+    let triggering = model.index.path(link.triggerings[0]);
+    let entangled = &reader.shared.entangled;
+    frame.foreign = entangled.contains(&link.definition) || entangled.contains(&triggering);
+    frame.preamble = link
+        .triggerings
+        .iter()
+        .any(|&el| model.flag(el, "PAYLOAD-PREAMBLE-INDICATOR"));
+
+    for mapping in model.members(link.definition, "PDU-TO-FRAME-MAPPINGS/*") {
+        read_mapping(reader, mapping, frame);
+    }
+    bookkeeping::check(reader, link, frame);
+}
+
+/// The most bits that the frame has in any of these variants.
+fn length(model: &Model, definition: PathId, variants: &VariantSet) -> Option<u32> {
+    model
+        .values(definition, "FRAME-LENGTH", |el| model.number(el))
+        .iter()
+        .filter(|bytes| model.live(bytes.el).intersects(variants))
+        .map(|bytes| 8 * bytes.value)
+        .max()
+}
+
+fn read_mapping(reader: &mut Reader, mapping: PathId, frame: &mut Frame) {
+    let model = reader.model;
+    let elements = model
+        .instances(mapping)
+        .filter(|&el| model.live(el).intersects(&frame.variants));
+    let found = Stated::read(elements, |el| PduMapping::read(model, el));
+    model.demand_agreement("the PDU mapping", &found);
+
+    for Stated { value: mapped, el } in found {
+        let pdu = pdus::index_of(reader, mapped.pdu);
+        let variants = model.live(el).and(&frame.variants).and(&reader.in_use(mapped.pdu));
+        if variants.is_empty() {
+            continue;
+        }
+
+        let same = frame.mappings.iter_mut().find(|known| {
+            known.pdu == pdu && known.bit_offset == mapped.bit_offset && known.update_bit == mapped.update_bit
+        });
+        match same {
+            Some(known) => known.variants.add(&variants),
+            None => frame.mappings.push(Mapping {
+                bit_offset: mapped.bit_offset,
+                pdu,
+                update_bit: mapped.update_bit,
+                variants,
+                big_endian: mapped.big_endian,
+            }),
+        }
+    }
+}
+
+/// The frames of the network that have one FLEXRAY-FRAME, and all that refers to it.
+#[derive(Default)]
+struct Users {
+    sharers: Vec<usize>,
+    referrers: Vec<Option<usize>>,
+}
+
+/// Tells the network which of its frames share a FLEXRAY-FRAME. Each set of files has its own copy of one.
+pub fn link_definitions(reader: &mut Reader) {
+    let model = reader.model;
+    let mut users: FxHashMap<(PathId, &VariantSet), Users> = FxHashMap::default();
+    let mut frame_of_triggering = FxHashMap::default();
+    for (frame, link) in reader.links.frames.iter().enumerate() {
+        let scope = &model.file_scopes[link.triggerings[0].file];
+        users.entry((link.definition, scope)).or_default().sharers.push(frame);
+        for triggering in &link.triggerings {
+            frame_of_triggering.insert(triggering.key(), frame);
         }
     }
 
-    fn read_mappings(&mut self, path: PathId, frame: &mut Frame) {
-        let project = self.project;
-        for mapping in self.members(path, "PDU-TO-FRAME-MAPPINGS/*") {
-            let own = project
-                .instances(mapping)
-                .filter(|&el| project.live(el).intersects(&frame.variants));
-            let found: Vec<(Mapped, El)> = own.filter_map(|el| Some((project.frame_mapping(el)?, el))).collect();
-            project.demand_agreement("the PDU mapping", &found, false);
-            for ((target, bit_offset, update_bit, big_endian), el) in found {
-                let (pdu, variants) = (
-                    self.pdu(target),
-                    project.live(el).and(&frame.variants).and(&self.in_use(target)),
-                );
-                if variants.is_empty() {
-                    continue;
-                }
-                match frame
-                    .mappings
-                    .iter_mut()
-                    .find(|known| (known.pdu, known.bit_offset, known.update_bit) == (pdu, bit_offset, update_bit))
-                {
-                    Some(known) => known.variants.add(&variants),
-                    None => frame.mappings.push(Mapping {
-                        bit_offset,
-                        pdu,
-                        update_bit,
-                        variants,
-                        big_endian,
-                    }),
-                }
-            }
+    for &reference in &model.index.landmarks.frame_references {
+        if reference.node.is("FRAME-REF")
+            && let Ok(definition) = model.index.resolve(reference)
+            && let Some(users) = users.get_mut(&(definition, &model.file_scopes[reference.file]))
+        {
+            users
+                .referrers
+                .push(frame_of_triggering.get(&reference.parent().key()).copied());
         }
     }
 
-    /// AUTOSAR's own rules: the SYSTEM lists what is in use, and a frame triggering names the triggerings of its PDUs.
-    fn check_bookkeeping(&self, path: PathId, frame: &Frame, elements: &[El<'a>]) {
-        let (project, network) = (self.project, &self.network);
-        let violation = |code, message| project.report(Diagnostic::violation(code, &frame.label.origin, message));
-        let used = frame
-            .mappings
-            .iter()
-            .map(|mapping| (self.links.pdus[mapping.pdu], &mapping.variants));
-        for (path, variants) in used.clone().chain([(path, &frame.variants)]) {
-            let unlisted = variants
-                .and(&self.shared.has_list)
-                .minus(self.shared.listed.get(&path).unwrap_or(&VariantSet::EMPTY));
-            if !unlisted.is_empty() {
-                violation(
-                    "unlisted",
-                    format!(
-                        "{} is missing from the system's FIBEX-ELEMENTS",
-                        project.index.text(path)
-                    ),
-                );
-            }
-        }
-        let references: Vec<El> = elements.iter().flat_map(|&el| project.triggered_pdus(el)).collect();
-        let dangling = references
-            .iter()
-            .find(|&&el| project.index.resolve(el).is_err())
-            .copied();
-        let references: Vec<(PathId, El)> = references
-            .into_iter()
-            .filter_map(|el| Some((project.index.resolve(el).ok()?, el)))
-            .collect();
-        for (pdu, variants) in used {
-            let Some(triggerings) = self.links.triggerings.get(&(pdu, frame.channel)) else {
-                if let Some(el) = dangling {
-                    let name = project.index.name(pdu);
-                    let message =
-                        format!("{name} has lost its PDU triggering, but stays on the bus while this frame maps it");
-                    project.report(Diagnostic::warning("dangling-reference", &project.origin(el), message));
-                }
-                continue;
-            };
-            let named = references.iter().filter(|(target, _)| triggerings.contains(target));
-            let named: Vec<VariantSet> = named
-                .map(|&(target, el)| project.live(el).and(&project.live_path(target)))
-                .collect();
-            let missing = variants.minus(&VariantSet::union(&named));
-            if !missing.is_empty() {
-                violation(
-                    "pdu-triggering",
-                    format!(
-                        "the frame has {} but no PDU triggering for it{}",
-                        project.index.name(pdu),
-                        network.in_variants(&missing)
-                    ),
-                );
-            }
-        }
+    for users in users.values() {
+        link_definition(&mut reader.network.frames, &users.sharers, &users.referrers);
     }
 }

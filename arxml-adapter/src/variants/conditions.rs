@@ -3,14 +3,19 @@
 use rustc_hash::FxHashMap;
 use varislot_core::{Diagnostic, ONLY_VARIANT, VariantSet};
 
-use super::Variants;
-use super::formula::Formula;
-use crate::index::{El, Index};
-use crate::project::origin;
+use super::definitions::Variants;
+use super::formula::{Formula, Values};
+use crate::index::{El, Index, PathId};
 
-/// A set of variants, and the fault in a condition that it depends on.
-type State = (VariantSet, Option<usize>);
+/// What is known of an element. A project has few different ones, so its nodes share them.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct State {
+    variants: VariantSet,
+    /// The fault in a condition that the variants depend on, as an index into the faults.
+    fault: Option<usize>,
+}
 
+#[derive(Default)]
 pub struct Conditions {
     /// For each node of each file, its index into `states`.
     nodes: Vec<Vec<u32>>,
@@ -18,68 +23,24 @@ pub struct Conditions {
     faults: Vec<Diagnostic>,
 }
 
-/// Where a variation point holds, and where it cannot be told, with the first reason.
-#[derive(Clone, Default)]
-struct Outcome {
-    holds: VariantSet,
-    unknown: VariantSet,
-    reason: String,
-}
-
 impl Conditions {
-    pub fn evaluate(index: &Index, variants: &Variants, scopes: &[VariantSet]) -> Self {
-        let mut conditions = Self {
-            nodes: Vec::new(),
-            states: Vec::new(),
-            faults: Vec::new(),
+    pub fn evaluate(index: &Index, variants: &Variants, file_scopes: &[VariantSet]) -> Self {
+        let mut evaluator = Evaluator {
+            index,
+            variants,
+            conditions: Self::default(),
+            state_ids: FxHashMap::default(),
+            outcomes: FxHashMap::default(),
         };
-        let mut ids: FxHashMap<State, u32> = FxHashMap::default();
-        let mut known: FxHashMap<&str, Outcome> = FxHashMap::default();
-        let mut points = index.variation_points.iter().copied().peekable();
-        for (file, scope) in scopes.iter().enumerate() {
-            let mut own: Vec<El> = std::iter::from_fn(|| points.next_if(|point| point.file == file)).collect();
-            own.sort_by_key(|point| point.parent().node.id());
-            let mut own = own.into_iter().peekable();
-            let root = index.root(file).node;
-            let mut nodes = vec![conditions.intern(&mut ids, (scope.clone(), None)); root.document().element_count()];
-            for node in root.descendants() {
-                let mut state = node.parent().map_or(0, |parent| nodes[parent.id() as usize]);
-                while let Some(point) = own.next_if(|point| point.parent().node.id() <= node.id()) {
-                    // The same text means the same, unless a reference in it is relative.
-                    let outcome = known.get(point.node.source()).cloned().unwrap_or_else(|| {
-                        let outcome = evaluate(index, variants, point);
-                        if point
-                            .node
-                            .descendants()
-                            .all(|inner| !inner.name().ends_with("-REF") || inner.text().starts_with('/'))
-                        {
-                            known.insert(point.node.source(), outcome.clone());
-                        }
-                        outcome
-                    });
-                    let (outer, mut fault) = conditions.states[state as usize].clone();
-                    if fault.is_none() && outcome.unknown.intersects(&outer) {
-                        fault = Some(conditions.faults.len());
-                        conditions.faults.push(Diagnostic::error(
-                            "variation-point",
-                            &origin(index, point),
-                            outcome.reason,
-                        ));
-                    }
-                    state = conditions.intern(&mut ids, (outer.and(&outcome.holds), fault));
-                }
-                nodes[node.id() as usize] = state;
-            }
-            conditions.nodes.push(nodes);
-        }
-        conditions
-    }
 
-    fn intern(&mut self, ids: &mut FxHashMap<State, u32>, state: State) -> u32 {
-        *ids.entry(state).or_insert_with_key(|state| {
-            self.states.push(state.clone());
-            self.states.len() as u32 - 1
-        })
+        // The variation points are in the order of their files.
+        let mut points = &index.landmarks.variation_points[..];
+        for (file, scope) in file_scopes.iter().enumerate() {
+            let (own, rest) = points.split_at(points.partition_point(|point| point.file == file));
+            evaluator.add_file(file, scope, own.to_vec());
+            points = rest;
+        }
+        evaluator.conditions
     }
 
     /// The variants in which a list entry counts. A condition that cannot be evaluated must not switch its element off.
@@ -92,56 +53,172 @@ impl Conditions {
         }
     }
 
+    /// The variants that have the element, and the fault in a condition on it or around it.
     pub fn of(&self, el: El) -> (&VariantSet, Option<&Diagnostic>) {
-        let (variants, fault) = &self.states[self.nodes[el.file][el.node.id() as usize] as usize];
-        (variants, fault.map(|fault| &self.faults[fault]))
+        let state = &self.states[self.nodes[el.file][el.node.id() as usize] as usize];
+        (&state.variants, state.fault.map(|fault| &self.faults[fault]))
     }
 }
 
-/// An element exists where its formula is true and every criterion has its value.
-fn evaluate(index: &Index, variants: &Variants, point: El) -> Outcome {
-    let formula = point.find("SW-SYSCOND").map(|formula| Formula::parse(index, formula));
-    let criterion = |condition: El| {
+struct Evaluator<'e, 'a> {
+    index: &'e Index<'a>,
+    variants: &'e Variants,
+    conditions: Conditions,
+    state_ids: FxHashMap<State, u32>,
+    /// By the text of the variation point.
+    outcomes: FxHashMap<&'a str, Outcome>,
+}
+
+impl<'a> Evaluator<'_, 'a> {
+    /// Each node has the state of its parent, narrowed by its own variation points.
+    fn add_file(&mut self, file: usize, scope: &VariantSet, mut points: Vec<El<'a>>) {
+        points.sort_by_key(|point| point.parent().node.id());
+        let mut points = points.into_iter().peekable();
+
+        let root = self.index.root(file).node;
+        let root_state = self.intern(State {
+            variants: scope.clone(),
+            fault: None,
+        });
+        let mut nodes = vec![root_state; root.document().element_count()];
+        for node in root.descendants() {
+            let mut state = node.parent().map_or(0, |parent| nodes[parent.id() as usize]);
+            while let Some(point) = points.next_if(|point| point.parent().node.id() <= node.id()) {
+                state = self.narrow(state, point);
+            }
+            nodes[node.id() as usize] = state;
+        }
+        self.conditions.nodes.push(nodes);
+    }
+
+    fn narrow(&mut self, outer: u32, point: El<'a>) -> u32 {
+        let outcome = self.outcome(point);
+        let outer = &self.conditions.states[outer as usize];
+        let mut state = State {
+            variants: outer.variants.and(&outcome.holds),
+            fault: outer.fault,
+        };
+
+        if state.fault.is_none() && outcome.unknown.intersects(&outer.variants) {
+            state.fault = Some(self.conditions.faults.len());
+            let fault = Diagnostic::error("variation-point", &self.index.origin(point), outcome.reason);
+            self.conditions.faults.push(fault);
+        }
+        self.intern(state)
+    }
+
+    /// The same text means the same, unless a reference in it is relative.
+    fn outcome(&mut self, point: El<'a>) -> Outcome {
+        if let Some(known) = self.outcomes.get(point.node.source()) {
+            return known.clone();
+        }
+        let outcome = Outcome::of(self.index, self.variants, point);
+        let mut references = point.node.descendants().filter(|node| node.name().ends_with("-REF"));
+        if references.all(|reference| reference.text().starts_with('/')) {
+            self.outcomes.insert(point.node.source(), outcome.clone());
+        }
+        outcome
+    }
+
+    fn intern(&mut self, state: State) -> u32 {
+        let states = &mut self.conditions.states;
+        *self.state_ids.entry(state).or_insert_with_key(|state| {
+            states.push(state.clone());
+            states.len() as u32 - 1
+        })
+    }
+}
+
+/// Where a variation point holds, and where it cannot be told, with the first reason.
+#[derive(Clone, Default)]
+struct Outcome {
+    holds: VariantSet,
+    unknown: VariantSet,
+    reason: String,
+}
+
+impl Outcome {
+    fn of(index: &Index, variants: &Variants, point: El) -> Self {
+        let conditions = Condition::all_of(index, point);
+        let mut outcome = Self::default();
+        for (variant, values) in variants.values.iter().enumerate() {
+            match all_hold(index, &conditions, values) {
+                Ok(true) => outcome.holds.insert(variant),
+                Ok(false) => {}
+                Err(why) => {
+                    if outcome.unknown.is_empty() {
+                        outcome.reason = explain(&variants.names[variant], &why);
+                    }
+                    outcome.unknown.insert(variant);
+                }
+            }
+        }
+        outcome
+    }
+}
+
+/// One condition that is false settles it, even if others cannot be evaluated.
+fn all_hold(index: &Index, conditions: &[Condition], values: &Values) -> Result<bool, String> {
+    let mut first_fault = None;
+    for condition in conditions {
+        match condition.holds(index, values) {
+            Ok(true) => {}
+            Ok(false) => return Ok(false),
+            Err(why) => first_fault = first_fault.or(Some(why)),
+        }
+    }
+    first_fault.map_or(Ok(true), Err)
+}
+
+fn explain(variant: &str, why: &str) -> String {
+    if variant == ONLY_VARIANT {
+        format!("cannot evaluate the condition: {why}; add the file with the PREDEFINED-VARIANTs")
+    } else {
+        format!("cannot evaluate the condition for variant {variant}: {why}")
+    }
+}
+
+enum Condition {
+    /// The formula is true.
+    Formula(Formula),
+    /// The criterion has the value.
+    Criterion { key: PathId, value: Formula },
+    /// It cannot be read, for this reason.
+    Faulty(String),
+}
+
+impl Condition {
+    fn all_of(index: &Index, point: El) -> Vec<Self> {
+        let mut conditions = Vec::new();
+        if let Some(formula) = point.find("SW-SYSCOND") {
+            conditions.push(Formula::parse(index, formula).map_or_else(Self::Faulty, Self::Formula));
+        }
+        for condition in point.find_all("POST-BUILD-VARIANT-CONDITIONS/*") {
+            conditions.push(Self::criterion(index, condition).unwrap_or_else(Self::Faulty));
+        }
+        conditions
+    }
+
+    fn criterion(index: &Index, condition: El) -> Result<Self, String> {
         let reference = condition
             .find("MATCHING-CRITERION-REF")
             .ok_or("a condition has no MATCHING-CRITERION-REF")?;
-        let value = Formula::parse(index, condition.find("VALUE").ok_or("a condition has no VALUE")?)?;
-        Ok::<_, String>((index.resolve(reference)?, value))
-    };
-    let criteria: Vec<_> = point
-        .find_all("POST-BUILD-VARIANT-CONDITIONS/*")
-        .into_iter()
-        .map(criterion)
-        .collect();
-    let mut outcome = Outcome::default();
-    for (variant, values) in variants.values.iter().enumerate() {
-        let by_formula = formula
-            .iter()
-            .map(|formula| formula.as_ref().map_err(String::clone)?.evaluate(values)?.truth());
-        let by_criteria = criteria.iter().map(|criterion| {
-            let (key, wanted) = criterion.as_ref().map_err(String::clone)?;
-            let actual = values
-                .get(key)
-                .ok_or_else(|| format!("{} has no value", index.text(*key)))?;
-            Ok(actual.equals(&wanted.evaluate(values)?))
-        });
-        let answers: Vec<Result<bool, String>> = by_formula.chain(by_criteria).collect();
-        if answers.contains(&Ok(false)) {
-            continue;
-        }
-        match answers.into_iter().find_map(Result::err) {
-            None => outcome.holds.insert(variant),
-            Some(why) if outcome.unknown.is_empty() => {
-                outcome.unknown.insert(variant);
-                outcome.reason = match &*variants.names[variant] {
-                    ONLY_VARIANT => {
-                        format!("cannot evaluate the condition: {why}; add the file with the PREDEFINED-VARIANTs")
-                    }
-                    name => format!("cannot evaluate the condition for variant {name}: {why}"),
-                };
+        let value = condition.find("VALUE").ok_or("a condition has no VALUE")?;
+        let value = Formula::parse(index, value)?;
+        let key = index.resolve(reference)?;
+        Ok(Self::Criterion { key, value })
+    }
+
+    fn holds(&self, index: &Index, values: &Values) -> Result<bool, String> {
+        match self {
+            Self::Formula(formula) => formula.evaluate(values)?.truth(),
+            Self::Criterion { key, value } => {
+                let actual = values
+                    .get(key)
+                    .ok_or_else(|| format!("{} has no value", index.text(*key)))?;
+                Ok(actual.equals(&value.evaluate(values)?))
             }
-            Some(_) => outcome.unknown.insert(variant),
+            Self::Faulty(why) => Err(why.clone()),
         }
     }
-    outcome
 }

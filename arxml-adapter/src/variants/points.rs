@@ -6,10 +6,10 @@ use rustc_hash::FxHashSet;
 use varislot_core::{VariantSet, identifier};
 use varislot_xml_edit::{Content, Element};
 
-use super::Variants;
+use super::definitions::Variants;
 use super::formula::Value;
+use crate::elements::reference;
 use crate::index::{El, Index, PathId};
-use crate::write::reference;
 
 /// One alternative. An element that needs several is written once for each, as twins.
 #[derive(Clone)]
@@ -22,7 +22,6 @@ pub struct Point {
 }
 
 /// A criterion or system constant with one of its values.
-#[derive(Clone)]
 struct Test<'v> {
     key: PathId,
     value: &'v Value,
@@ -32,46 +31,78 @@ struct Test<'v> {
     is_defined_everywhere: bool,
 }
 
+/// Tests that must all pass, with the variants that pass them.
+struct Term<'v> {
+    tests: Vec<Test<'v>>,
+    selected: VariantSet,
+}
+
+/// How the project writes the conditions on its triggerings, mappings and ports.
+struct Habits {
+    prefers_criteria: bool,
+    binding_time: String,
+    /// What those conditions refer to.
+    in_use: BTreeSet<PathId>,
+}
+
+impl Habits {
+    fn read(index: &Index) -> Self {
+        let mut formulas = 0;
+        let mut criteria = 0;
+        let mut binding_time = None;
+        let mut in_use = BTreeSet::new();
+        let mut seen = FxHashSet::default();
+        for point in index
+            .landmarks
+            .variation_points
+            .iter()
+            .filter(|point| is_on_bus(point.parent()))
+        {
+            let formula = point.node.child("SW-SYSCOND");
+            formulas += usize::from(formula.is_some());
+            criteria += usize::from(point.node.child("POST-BUILD-VARIANT-CONDITIONS").is_some());
+
+            // A large project has the same few conditions many times over.
+            if seen.insert(point.node.source()) {
+                binding_time = binding_time.or_else(|| formula?.attribute("BINDING-TIME"));
+                let references = point.node.descendants().filter(|node| node.name().ends_with("-REF"));
+                in_use.extend(index.targets(references.map(|node| point.at(node))));
+            }
+        }
+
+        Self {
+            prefers_criteria: criteria >= formulas,
+            binding_time: binding_time.as_deref().unwrap_or("SYSTEM-DESIGN-TIME").to_owned(),
+            in_use,
+        }
+    }
+}
+
+fn is_on_bus(el: El) -> bool {
+    ["TRIGGERING", "MAPPING", "REF-CONDITIONAL", "-PORT"]
+        .iter()
+        .any(|end| el.node.name().ends_with(end))
+}
+
+/// The variants of `context` that pass all the tests.
+fn passing(tests: &[Test], context: &VariantSet) -> VariantSet {
+    tests
+        .iter()
+        .fold(context.clone(), |passing, test| passing.and(&test.admits))
+}
+
 pub struct PointMaker<'p, 'a> {
     index: &'p Index<'a>,
     variants: &'p Variants,
-    prefers_criteria: bool,
-    binding_time: String,
-    /// What the project's conditions already refer to.
-    in_use: BTreeSet<PathId>,
+    habits: Habits,
 }
 
 impl<'p, 'a> PointMaker<'p, 'a> {
     pub fn new(index: &'p Index<'a>, variants: &'p Variants) -> Self {
-        const ON_THE_BUS: [&str; 4] = ["TRIGGERING", "MAPPING", "REF-CONDITIONAL", "-PORT"];
-        let is_on_bus = |point: &&El| ON_THE_BUS.iter().any(|end| point.parent().node.name().ends_with(end));
-        let (mut formulas, mut criteria, mut binding_time, mut references) = (0, 0, None, Vec::new());
-        let mut seen = FxHashSet::default();
-        for point in index.variation_points.iter().filter(is_on_bus) {
-            let formula = point.node.child("SW-SYSCOND");
-            formulas += usize::from(formula.is_some());
-            criteria += usize::from(point.node.child("POST-BUILD-VARIANT-CONDITIONS").is_some());
-            // A large project has the same few conditions many times over.
-            if seen.insert(point.node.source()) {
-                binding_time = binding_time.or_else(|| formula?.attribute("BINDING-TIME"));
-                references.extend(
-                    point
-                        .node
-                        .descendants()
-                        .filter(|node| node.name().ends_with("-REF"))
-                        .map(|node| point.at(node)),
-                );
-            }
-        }
         Self {
             index,
             variants,
-            prefers_criteria: criteria >= formulas,
-            binding_time: binding_time.as_deref().unwrap_or("SYSTEM-DESIGN-TIME").to_owned(),
-            in_use: references
-                .into_iter()
-                .filter_map(|reference| index.resolve(reference).ok())
-                .collect(),
+            habits: Habits::read(index),
         }
     }
 
@@ -84,119 +115,133 @@ impl<'p, 'a> PointMaker<'p, 'a> {
                 conditions: Vec::new(),
             }]);
         }
-        let (mut left, mut terms) = (wanted.and(context), Vec::new());
+
+        let mut left = wanted.and(context);
+        let mut terms = Vec::new();
         while let Some(variant) = left.first() {
-            let (tests, selected) = self.term(variant, &left, context)?;
-            left = left.minus(&selected);
-            terms.push((tests, selected));
+            let term = self.term(variant, &left, context)?;
+            left = left.minus(&term.selected);
+            terms.push(term);
         }
-        let (formulas, twins): (Vec<_>, Vec<_>) = terms
+
+        // A formula can join terms by `||`, but a list of criteria cannot, so each term with one needs its own twin.
+        let (with_criteria, formulas): (Vec<Term>, Vec<Term>) = terms
             .into_iter()
-            .partition(|(tests, _)| tests.iter().all(|test| !test.is_criterion));
-        let joined = (!formulas.is_empty()).then(|| {
-            let variants = VariantSet::union(formulas.iter().map(|(_, selected)| selected));
-            self.point(
-                variants,
-                &formulas.iter().map(|(tests, _)| &tests[..]).collect::<Vec<_>>(),
-            )
-        });
-        Some(
-            joined
-                .into_iter()
-                .chain(
-                    twins
-                        .into_iter()
-                        .map(|(tests, selected)| self.point(selected, &[&tests])),
-                )
-                .collect(),
-        )
+            .partition(|term| term.tests.iter().any(|test| test.is_criterion));
+        let mut points = Vec::new();
+        if !formulas.is_empty() {
+            points.push(self.point(&formulas));
+        }
+        for term in with_criteria {
+            points.push(self.point(&[term]));
+        }
+        Some(points)
     }
 
-    /// The fewest tests that the variant passes and that nothing outside `allowed` does, with all that pass them.
-    fn term(&self, variant: usize, allowed: &VariantSet, context: &VariantSet) -> Option<(Vec<Test<'p>>, VariantSet)> {
-        let all = &self.variants.values;
-        let test = |(&key, value): (&PathId, &'p Value)| {
-            let is_criterion = self.index.kind(key) == "POST-BUILD-VARIANT-CRITERION";
-            let admits = context
-                .iter()
-                .filter(|&other| all[other].get(&key).map_or(is_criterion, |theirs| theirs.equals(value)))
-                .collect();
-            Test {
-                key,
-                value,
-                is_criterion,
-                admits,
-                is_defined_everywhere: context.iter().all(|other| all[other].contains_key(&key)),
-            }
-        };
-        let mut tests: Vec<Test> = all[variant]
-            .iter()
-            .filter(|(_, value)| **value != Value::Undefined)
-            .map(test)
-            .collect();
-        tests.retain(|test| test.admits != *context);
+    /// The fewest tests that the variant passes and that nothing outside `allowed` does.
+    fn term(&self, variant: usize, allowed: &VariantSet, context: &VariantSet) -> Option<Term<'p>> {
         // The least suitable tests are the first to be dropped.
+        let mut tests = self.telling_tests(variant, context);
         tests.sort_by_key(|test| {
             (
                 test.is_defined_everywhere,
-                test.is_criterion == self.prefers_criteria,
-                self.in_use.contains(&test.key),
+                test.is_criterion == self.habits.prefers_criteria,
+                self.habits.in_use.contains(&test.key),
             )
         });
-        let passing = |tests: &[Test]| {
-            tests
-                .iter()
-                .fold(context.clone(), |passing, test| passing.and(&test.admits))
-        };
+
         let mut position = 0;
         while position < tests.len() {
             let test = tests.remove(position);
-            if !passing(&tests).is_subset(allowed) {
+            let is_needed = !passing(&tests, context).is_subset(allowed);
+            if is_needed {
                 tests.insert(position, test);
                 position += 1;
             }
         }
-        let selected = passing(&tests);
+
         tests.sort_by_key(|test| test.key);
-        selected.is_subset(allowed).then_some((tests, selected))
+        let selected = passing(&tests, context);
+        selected.is_subset(allowed).then_some(Term { tests, selected })
     }
 
-    fn point(&self, variants: VariantSet, terms: &[&[Test]]) -> Point {
-        let mut formula = Element::new("SW-SYSCOND").attribute("BINDING-TIME", &self.binding_time);
-        for tests in terms {
-            for (position, test) in tests.iter().filter(|test| !test.is_criterion).enumerate() {
-                let joint = if position > 0 { " && " } else { " || " };
-                formula
-                    .content
-                    .extend((!formula.content.is_empty()).then(|| Content::Text(joint.to_owned())));
-                formula.content.extend(self.comparison(test));
-            }
-        }
-        let criteria = terms
+    /// A test for each of the variant's values that rules out some variant of `context`.
+    fn telling_tests(&self, variant: usize, context: &VariantSet) -> Vec<Test<'p>> {
+        self.variants.values[variant]
             .iter()
-            .copied()
-            .flatten()
-            .filter(|test| test.is_criterion)
-            .map(|test| {
-                let criterion = reference(
-                    "MATCHING-CRITERION-REF",
-                    "POST-BUILD-VARIANT-CRITERION",
-                    self.index.text(test.key),
-                );
-                Element::new("POST-BUILD-VARIANT-CONDITION")
-                    .with(criterion)
-                    .with(Element::text("VALUE", test.value))
-            });
-        let conditions = (!formula.content.is_empty())
-            .then_some(formula)
-            .into_iter()
-            .chain(Element::list("POST-BUILD-VARIANT-CONDITIONS", criteria));
+            .filter(|(_, value)| **value != Value::Undefined)
+            .map(|(&key, value)| self.test(key, value, context))
+            .filter(|test| test.admits != *context)
+            .collect()
+    }
+
+    fn test(&self, key: PathId, value: &'p Value, context: &VariantSet) -> Test<'p> {
+        let values = &self.variants.values;
+        let is_criterion = self.index.kind(key) == "POST-BUILD-VARIANT-CRITERION";
+        // A formula can ask whether a constant is defined, but nothing rules out a variant that leaves a criterion open.
+        let admitted = context.iter().filter(|&other| match values[other].get(&key) {
+            Some(theirs) => theirs.equals(value),
+            None => is_criterion,
+        });
+        Test {
+            key,
+            value,
+            is_criterion,
+            admits: admitted.collect(),
+            is_defined_everywhere: context.iter().all(|other| values[other].contains_key(&key)),
+        }
+    }
+
+    /// The point that holds where any of the terms does.
+    fn point(&self, terms: &[Term]) -> Point {
+        let variants = VariantSet::union(terms.iter().map(|term| &term.selected));
         let label = identifier(variants.first().map_or("", |variant| &self.variants.names[variant]));
+        let conditions = [self.formula(terms), self.criteria(terms)]
+            .into_iter()
+            .flatten()
+            .collect();
         Point {
             variants,
             label,
-            conditions: conditions.collect(),
+            conditions,
         }
+    }
+
+    /// The tests of system constants, if there are any.
+    fn formula(&self, terms: &[Term]) -> Option<Element> {
+        let mut formula = Element::new("SW-SYSCOND").attribute("BINDING-TIME", &self.habits.binding_time);
+        for term in terms {
+            let mut joint = " || ";
+            for test in term.tests.iter().filter(|test| !test.is_criterion) {
+                if !formula.content.is_empty() {
+                    formula.content.push(Content::Text(joint.to_owned()));
+                }
+                formula.content.extend(self.comparison(test));
+                joint = " && ";
+            }
+        }
+        (!formula.content.is_empty()).then_some(formula)
+    }
+
+    /// The tests of criteria, if there are any.
+    fn criteria(&self, terms: &[Term]) -> Option<Element> {
+        let mut conditions = Vec::new();
+        for test in terms
+            .iter()
+            .flat_map(|term| &term.tests)
+            .filter(|test| test.is_criterion)
+        {
+            let path = self.index.text(test.key);
+            let condition = Element::new("POST-BUILD-VARIANT-CONDITION")
+                .with(reference(
+                    "MATCHING-CRITERION-REF",
+                    "POST-BUILD-VARIANT-CRITERION",
+                    path,
+                ))
+                .with(Element::text("VALUE", test.value));
+            conditions.push(condition);
+        }
+        Element::list("POST-BUILD-VARIANT-CONDITIONS", conditions)
     }
 
     fn comparison(&self, test: &Test) -> Vec<Content> {

@@ -1,14 +1,35 @@
 //! PDU groups. Com starts only the PDUs that are in one, so each new PDU port needs an entry.
 
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
+
 use rustc_hash::FxHashSet;
+use varislot_core::VariantSet;
 use varislot_xml_edit::Element;
 
-use super::{Job, Writer, elements, named, reference};
+use super::draft::Draft;
+use super::job::Job;
+use super::names::{package_of, parent_path, short_name};
+use super::parts::Part;
+use super::system::{self, Member, Systems};
+use crate::elements::{Direction, named, reference};
 use crate::index::{El, PathId};
+use crate::model::Model;
 
 const GROUP: &str = "I-SIGNAL-I-PDU-GROUP";
+const MEMBER_LIST: &str = "I-SIGNAL-I-PDUS";
+const MEMBERS: &str = "I-SIGNAL-I-PDUS/*/I-SIGNAL-I-PDU-REF";
+const ECU_LIST: &str = "ASSOCIATED-COM-I-PDU-GROUP-REFS";
 
-pub enum Group<'a> {
+/// Whose group it is.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Owner {
+    pub part: usize,
+    pub ecu: PathId,
+    pub direction: Direction,
+}
+
+enum Group<'a> {
     Existing(El<'a>),
     New {
         path: String,
@@ -17,99 +38,119 @@ pub enum Group<'a> {
     },
 }
 
-impl<'a> Writer<'_, 'a> {
-    pub(super) fn join_group(&mut self, part: usize, job: Job<'_, 'a>, ecu: usize, is_sender: bool, pdu: &str) {
-        let key = (part, job.links.ecus[ecu], is_sender);
-        let Some(mut group) = self
-            .groups
-            .remove(&key)
-            .or_else(|| self.find_group(part, job, ecu, is_sender))
-        else {
-            return;
+/// The group that takes each owner's new PDUs.
+#[derive(Default)]
+pub struct Groups<'a> {
+    chosen: BTreeMap<Owner, Group<'a>>,
+}
+
+impl<'a> Groups<'a> {
+    /// Puts the PDU with this path in a group of the owner.
+    pub fn join(&mut self, draft: &mut Draft<'a>, systems: &mut Systems<'a>, job: Job<'a>, owner: Owner, pdu: &str) {
+        let group = match self.chosen.entry(owner) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(free) => match best_group(job, owner).or_else(|| new_group(draft, systems, job, owner)) {
+                Some(group) => free.insert(group),
+                None => return,
+            },
         };
+
         // Where the PDU has no triggering its entry does no harm, and without a condition it also serves later variants.
         let entry = reference("I-SIGNAL-I-PDU-REF", "I-SIGNAL-I-PDU", pdu).inside(&["I-SIGNAL-I-PDU-REF-CONDITIONAL"]);
-        match &mut group {
-            Group::Existing(el)
-                if el
-                    .node
-                    .find_all("I-SIGNAL-I-PDUS/*/*")
-                    .iter()
-                    .any(|known| known.text() == pdu) => {}
-            Group::Existing(el) => self.append(*el, "I-SIGNAL-I-PDUS", entry),
+        match group {
+            Group::Existing(group) if has_member(*group, pdu) => {}
+            Group::Existing(group) => draft.append(*group, MEMBER_LIST, entry),
             Group::New { entries, .. } => entries.push(entry),
         }
-        self.groups.insert(key, group);
     }
 
-    /// The ECU's group for the direction that has the most PDUs of this cluster. If none has any, a new one.
-    fn find_group(&mut self, part: usize, job: Job<'_, 'a>, ecu: usize, is_sender: bool) -> Option<Group<'a>> {
-        let (project, ecu) = (self.project, job.links.ecus[ecu]);
-        let targets = |path: PathId, steps: &str| {
-            project
-                .below(path, steps)
-                .into_iter()
-                .filter_map(|el| project.index.resolve(el).ok())
-                .collect::<Vec<_>>()
-        };
-        let (mut open, mut groups) = (targets(ecu, "ASSOCIATED-COM-I-PDU-GROUP-REFS/*"), Vec::new());
-        while let Some(group) = open.pop() {
-            if !groups.contains(&group) {
-                groups.push(group);
-                open.extend(targets(group, "CONTAINED-I-SIGNAL-I-PDU-GROUP-REFS/*"));
-            }
-        }
-        let ours: FxHashSet<PathId> = job.links.pdus.iter().copied().collect();
-        let direction = if is_sender { "OUT" } else { "IN" };
-        let scored = groups.iter().filter_map(|&group| {
-            let el = self
-                .holder(part, group, "I-SIGNAL-I-PDUS")
-                .filter(|el| el.has_text("COMMUNICATION-DIRECTION", direction))?;
-            let members = targets(group, "I-SIGNAL-I-PDUS/*/I-SIGNAL-I-PDU-REF");
-            let own = members.iter().filter(|member| ours.contains(member)).count();
-            (own > 0 || members.is_empty()).then_some((own, el))
-        });
-        if let Some((_, el)) = scored.max_by_key(|(own, _)| *own) {
-            return Some(Group::Existing(el));
-        }
-        let ecu_element = self.holder(part, ecu, "ASSOCIATED-COM-I-PDU-GROUP-REFS")?;
-        let package = self.package_of(project.index.of_kind(GROUP).iter().copied(), "PduGroups");
-        let wish = format!(
-            "{}_{}_{}",
-            project.index.name(ecu),
-            job.before.cluster.label.name,
-            if is_sender { "Tx" } else { "Rx" }
-        );
-        let path = format!("{package}/{}", self.unique(self.parts[part].scope, &package, &wish));
-        self.enlist(part, job, GROUP, &path, &varislot_core::VariantSet::EMPTY);
-        Some(Group::New {
-            path,
-            ecu: ecu_element,
-            entries: Vec::new(),
-        })
-    }
-
-    pub(super) fn write_new_groups(&mut self) {
-        let mut groups: Vec<_> = std::mem::take(&mut self.groups).into_iter().collect();
-        groups.sort_by_key(|(key, _)| *key);
-        for ((part, _, is_sender), group) in groups {
+    /// Writes the new groups, once all their entries are known.
+    pub fn write_new(self, draft: &mut Draft<'a>, parts: &[Part<'a>]) {
+        for (owner, group) in self.chosen {
             let Group::New { path, ecu, entries } = group else {
                 continue;
             };
-            let (package, name) = path.rsplit_once('/').unwrap_or_default();
-            self.add_to_package(
-                part,
-                package,
-                ecu,
-                named(GROUP, name)
-                    .with(elements::direction(is_sender))
-                    .with(Element::list("I-SIGNAL-I-PDUS", entries)),
-            );
-            self.append(
-                ecu,
-                "ASSOCIATED-COM-I-PDU-GROUP-REFS",
-                reference("ASSOCIATED-COM-I-PDU-GROUP-REF", GROUP, &path),
-            );
+            let element = named(GROUP, short_name(&path))
+                .with(owner.direction.element())
+                .with(Element::list(MEMBER_LIST, entries));
+            draft.add_to_package(&parts[owner.part], parent_path(&path), ecu, element);
+            draft.append(ecu, ECU_LIST, reference("ASSOCIATED-COM-I-PDU-GROUP-REF", GROUP, &path));
         }
     }
+}
+
+/// Takes the PDUs out of all groups of the part.
+pub fn remove_members<'a>(draft: &mut Draft<'a>, part: &Part<'a>, pdus: &FxHashSet<PathId>) {
+    system::delist(draft, part, pdus, GROUP, MEMBERS);
+}
+
+fn has_member(group: El, pdu: &str) -> bool {
+    group
+        .node
+        .find_all("I-SIGNAL-I-PDUS/*/*")
+        .iter()
+        .any(|member| member.text() == pdu)
+}
+
+/// The owner's group that has the most PDUs of this cluster. One that has only those of others will not do.
+fn best_group<'a>(job: Job<'a>, owner: Owner) -> Option<Group<'a>> {
+    let cluster_pdus: FxHashSet<PathId> = job.links.pdus.iter().copied().collect();
+
+    let mut best = None;
+    let mut most = 0;
+    for group in groups_of(job.model, owner.ecu) {
+        let Some(holder) = job.parts[owner.part].holder(group, MEMBER_LIST) else {
+            continue;
+        };
+        if !holder.has_text(Direction::ELEMENT, owner.direction.text()) {
+            continue;
+        }
+        let members = job.model.targets_below(group, MEMBERS);
+        let own = members.iter().filter(|member| cluster_pdus.contains(member)).count();
+        if (own > 0 || members.is_empty()) && own >= most {
+            best = Some(Group::Existing(holder));
+            most = own;
+        }
+    }
+    best
+}
+
+/// The groups that an ECU names, and those in them at any depth.
+fn groups_of(model: &Model, ecu: PathId) -> Vec<PathId> {
+    let mut groups = Vec::new();
+    let mut open = model.targets_below(ecu, "ASSOCIATED-COM-I-PDU-GROUP-REFS/*");
+    while let Some(group) = open.pop() {
+        if !groups.contains(&group) {
+            groups.push(group);
+            open.extend(model.targets_below(group, "CONTAINED-I-SIGNAL-I-PDU-GROUP-REFS/*"));
+        }
+    }
+    groups
+}
+
+/// `None` if the part does not have the ECU.
+fn new_group<'a>(draft: &mut Draft<'a>, systems: &mut Systems<'a>, job: Job<'a>, owner: Owner) -> Option<Group<'a>> {
+    let index = &job.model.index;
+    let part = &job.parts[owner.part];
+    let ecu = part.holder(owner.ecu, ECU_LIST)?;
+
+    let suffix = match owner.direction {
+        Direction::Out => "Tx",
+        Direction::In => "Rx",
+    };
+    let wish = format!("{}_{}_{suffix}", index.name(owner.ecu), job.before.cluster.label.name);
+    let package = package_of(index, index.of_kind(GROUP).iter().copied(), "PduGroups");
+    let path = draft.names.unique_path(part.scope, &package, &wish);
+
+    let member = Member {
+        kind: GROUP,
+        path: &path,
+        variants: &VariantSet::EMPTY,
+    };
+    systems.enlist(draft, job, part, member);
+    Some(Group::New {
+        path,
+        ecu,
+        entries: Vec::new(),
+    })
 }

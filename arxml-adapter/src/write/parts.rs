@@ -8,76 +8,132 @@ use std::path::Path;
 
 use varislot_core::VariantSet;
 
-use crate::Project;
-use crate::read::is_extract;
+use crate::index::{El, Index, PathId};
+use crate::model::Model;
+use crate::schema::is_extract;
 
-pub struct Part {
+type Files = BTreeSet<usize>;
+
+pub struct Part<'a> {
+    model: &'a Model<'a>,
+    /// Its index among the parts.
+    pub id: usize,
     pub scope: usize,
     pub variants: VariantSet,
-    pub files: BTreeSet<usize>,
+    files: Files,
     /// Whether it shows only what its own ECUs send and receive.
     pub is_partial: bool,
 }
 
-pub fn of(project: &Project) -> Vec<Part> {
-    let index = &project.index;
-    let files_with = |kind: &str, test: &dyn Fn(crate::index::El) -> bool| -> BTreeSet<usize> {
-        index
-            .of_kind(kind)
-            .iter()
-            .flat_map(|&path| index.elements(path))
-            .filter(|&el| test(el))
-            .map(|el| el.file)
-            .collect()
-    };
-    let extracts = files_with("SYSTEM", &is_extract);
-    // Without a category, a file is an extract if it has ECUs and repeats the cluster's parameters.
-    let complete =
-        &files_with("FLEXRAY-CLUSTER", &|el| el.find("*/*/CYCLE").is_some()) & &files_with("ECU-INSTANCE", &|_| true);
-    let all = VariantSet::all(project.variants.names.len());
-    let is_per_variant = project.file_scopes.iter().any(|scope| *scope != all);
-    let scopes: Vec<VariantSet> = if is_per_variant {
-        all.iter().map(VariantSet::one).collect()
-    } else {
-        vec![all]
-    };
-    let folder = |file: usize| Path::new(&**index.documents[file].name()).parent();
-    let has_channel = files_with("FLEXRAY-PHYSICAL-CHANNEL", &|_| true);
+impl<'a> Part<'a> {
+    pub fn contains(&self, el: El) -> bool {
+        self.files.contains(&el.file)
+    }
+
+    /// Those of the elements that are in the part's files.
+    pub fn own(&self, elements: &[El<'a>]) -> Vec<El<'a>> {
+        elements.iter().copied().filter(|&el| self.contains(el)).collect()
+    }
+
+    /// The elements of a path that the part has.
+    pub fn elements(&self, path: PathId) -> Vec<El<'a>> {
+        self.model.instances(path).filter(|&el| self.contains(el)).collect()
+    }
+
+    pub fn has(&self, path: PathId) -> bool {
+        !self.elements(path).is_empty()
+    }
+
+    /// The variants in which the part has the path.
+    pub fn live(&self, path: PathId) -> VariantSet {
+        self.model.live_any(&self.elements(path))
+    }
+
+    /// Of a path's elements in the part, the one that has the list already, or else the first.
+    pub fn holder(&self, path: PathId, list: &str) -> Option<El<'a>> {
+        let elements = self.elements(path);
+        let with_list = elements.iter().find(|el| el.node.child(list).is_some());
+        with_list.or(elements.first()).copied()
+    }
+}
+
+pub fn of<'a>(model: &'a Model<'a>) -> Vec<Part<'a>> {
+    let anchors = anchors(&model.index);
+    let with_channel = files_with(&model.index, "FLEXRAY-PHYSICAL-CHANNEL", |_| true);
+
     let mut parts = Vec::new();
-    for (scope, variants) in scopes.into_iter().enumerate() {
-        let files: Vec<usize> = (0..index.documents.len())
-            .filter(|&file| project.file_scopes[file] == variants)
+    for (scope, variants) in scopes(model).into_iter().enumerate() {
+        let files: Files = (0..model.file_scopes.len())
+            .filter(|&file| model.file_scopes[file] == variants)
             .collect();
-        let anchors: Vec<usize> = files
-            .iter()
-            .copied()
-            .filter(|file| extracts.contains(file) || complete.contains(file))
-            .collect();
-        let mut groups: BTreeMap<Option<usize>, BTreeSet<usize>> = BTreeMap::new();
-        for &file in &files {
-            let neighbours: Vec<usize> = anchors
-                .iter()
-                .copied()
-                .filter(|&anchor| folder(anchor) == folder(file))
-                .collect();
-            let anchor = if anchors.contains(&file) {
-                Some(file)
-            } else {
-                neighbours.first().copied().filter(|_| neighbours.len() == 1)
-            };
-            groups.entry(anchor).or_default().insert(file);
-        }
-        // Anchors without a channel are pieces of one model, not models of their own.
-        if groups.values().filter(|files| !files.is_disjoint(&has_channel)).count() < 2 || anchors.len() < 2 {
-            groups = [(None, files.into_iter().collect())].into();
-        }
+        let groups = split(&model.index, files, &anchors, &with_channel);
         let is_partial = groups.len() > 1;
-        parts.extend(groups.into_values().map(|files| Part {
-            scope,
-            variants: variants.clone(),
-            files,
-            is_partial,
-        }));
+        for files in groups {
+            parts.push(Part {
+                model,
+                id: parts.len(),
+                scope,
+                variants: variants.clone(),
+                files,
+                is_partial,
+            });
+        }
     }
     parts
+}
+
+/// One scope for each variant if any has files of its own, or else one for all.
+fn scopes(model: &Model) -> Vec<VariantSet> {
+    let all = VariantSet::all(model.variants.names.len());
+    if model.file_scopes.iter().all(|scope| *scope == all) {
+        return vec![all];
+    }
+    all.iter().map(VariantSet::one).collect()
+}
+
+/// The files that may each be the heart of an extract.
+fn anchors(index: &Index) -> Files {
+    let declared = files_with(index, "SYSTEM", |system| is_extract(system.node));
+
+    // Without a category, a file is an extract if it has ECUs and repeats the cluster's parameters.
+    let with_parameters = files_with(index, "FLEXRAY-CLUSTER", |cluster| cluster.find("*/*/CYCLE").is_some());
+    let with_ecus = files_with(index, "ECU-INSTANCE", |_| true);
+    &declared | &(&with_parameters & &with_ecus)
+}
+
+fn files_with(index: &Index, kind: &str, test: impl Fn(El) -> bool) -> Files {
+    index
+        .elements_of_kind(kind)
+        .filter(|&el| test(el))
+        .map(|el| el.file)
+        .collect()
+}
+
+/// The files of one scope, as one set for each model among them.
+fn split(index: &Index, files: Files, anchors: &Files, with_channel: &Files) -> Vec<Files> {
+    let anchors = anchors & &files;
+    let mut groups: BTreeMap<Option<usize>, Files> = BTreeMap::new();
+    for &file in &files {
+        groups.entry(anchor_of(index, file, &anchors)).or_default().insert(file);
+    }
+
+    // Anchors without a channel are pieces of one model, not models of their own.
+    let models = groups.values().filter(|group| !group.is_disjoint(with_channel)).count();
+    if models < 2 || anchors.len() < 2 {
+        return vec![files];
+    }
+    groups.into_values().collect()
+}
+
+/// The file itself if it is an anchor, or else the only anchor in its folder.
+fn anchor_of(index: &Index, file: usize, anchors: &Files) -> Option<usize> {
+    if anchors.contains(&file) {
+        return Some(file);
+    }
+    let folder = |file: usize| Path::new(&**index.documents[file].name()).parent();
+    let mut neighbours = anchors.iter().filter(|&&anchor| folder(anchor) == folder(file));
+    match (neighbours.next(), neighbours.next()) {
+        (Some(&only), None) => Some(only),
+        _ => None,
+    }
 }

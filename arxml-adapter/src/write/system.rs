@@ -3,89 +3,114 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use varislot_core::VariantSet;
 
-use super::{Job, Writer, reference};
+use super::draft::Draft;
+use super::job::Job;
+use super::lists;
+use super::parts::Part;
+use crate::elements::reference;
 use crate::index::{El, PathId};
+use crate::model::Model;
 
-/// The element of a SYSTEM that takes new entries, and the variants in which it lists each path.
-pub type Listing<'a> = (El<'a>, FxHashMap<String, VariantSet>);
+const ENTRIES: &str = "FIBEX-ELEMENTS/*/FIBEX-ELEMENT-REF";
 
-impl<'a> Writer<'_, 'a> {
-    fn listing(&self, part: usize, system: PathId) -> Option<Listing<'a>> {
-        let (project, mut listed) = (self.project, FxHashMap::<String, VariantSet>::default());
-        for el in self
-            .in_part(part, system)
-            .into_iter()
-            .flat_map(|el| el.find_all("FIBEX-ELEMENTS/*/FIBEX-ELEMENT-REF"))
-        {
-            if let Some(path) = project
-                .index
-                .resolve(el)
-                .ok()
-                .filter(|&path| project.index.kind(path) != "I-SIGNAL")
+/// What the SYSTEMs list, with the entries that were added.
+#[derive(Default)]
+pub struct Systems<'a> {
+    /// By part. Each is read when it is first needed.
+    listings: FxHashMap<usize, Vec<Listing<'a>>>,
+}
+
+/// An element that the SYSTEMs must list.
+pub struct Member<'m> {
+    pub kind: &'m str,
+    pub path: &'m str,
+    /// The variants that an entry which is there already must cover. A first entry covers all.
+    pub variants: &'m VariantSet,
+}
+
+impl<'a> Systems<'a> {
+    /// Lists the element in the part's SYSTEMs that name the cluster, or in all of them if none does.
+    pub fn enlist(&mut self, draft: &mut Draft<'a>, job: Job<'a>, part: &Part<'a>, member: Member) {
+        let listings = self.listings.entry(part.id).or_insert_with(|| {
+            let systems = job.model.index.of_kind("SYSTEM").iter();
+            systems
+                .filter_map(|&system| Listing::read(job.model, part, system))
+                .collect()
+        });
+
+        let cluster = &job.before.cluster.label.key;
+        let is_cluster_named = listings.iter().any(|listing| listing.listed.contains_key(cluster));
+        for listing in listings {
+            if !is_cluster_named || listing.listed.contains_key(cluster) {
+                listing.add(draft, &member);
+            }
+        }
+    }
+}
+
+/// One SYSTEM in one part.
+struct Listing<'a> {
+    /// The element that takes new entries.
+    holder: El<'a>,
+    /// The variants in which it lists each path.
+    listed: FxHashMap<String, VariantSet>,
+}
+
+impl<'a> Listing<'a> {
+    fn read(model: &Model, part: &Part<'a>, system: PathId) -> Option<Self> {
+        let mut listed: FxHashMap<String, VariantSet> = FxHashMap::default();
+        for entry in part.elements(system).into_iter().flat_map(|el| el.find_all(ENTRIES)) {
+            // Signals are most of the list, and none is ever added.
+            if let Ok(path) = model.index.resolve(entry)
+                && model.index.kind(path) != "I-SIGNAL"
             {
-                let variants = project.conditions.of_entry(el, &project.file_scopes);
+                let variants = model.conditions.of_entry(entry, &model.file_scopes);
                 listed
-                    .entry(project.index.text(path).to_owned())
+                    .entry(model.index.text(path).to_owned())
                     .or_default()
                     .add(variants);
             }
         }
-        Some((self.holder(part, system, "FIBEX-ELEMENTS")?, listed))
+
+        let holder = part.holder(system, "FIBEX-ELEMENTS")?;
+        Some(Self { holder, listed })
     }
 
-    /// Makes sure that the part's SYSTEMs that describe the cluster list the element, at least in these variants.
-    pub(super) fn enlist(&mut self, part: usize, job: Job, kind: &str, path: &str, variants: &VariantSet) {
-        let project = self.project;
-        let mut systems = self.listed.remove(&part).unwrap_or_else(|| {
-            project
-                .index
-                .of_kind("SYSTEM")
-                .iter()
-                .filter_map(|&system| self.listing(part, system))
-                .collect()
-        });
-        let cluster = &job.before.cluster.label.key;
-        let is_named = systems.iter().any(|(_, listed)| listed.contains_key(cluster));
-        for (system, listed) in systems
-            .iter_mut()
-            .filter(|(_, listed)| !is_named || listed.contains_key(cluster))
-        {
-            let context = project.live(*system);
-            let missing = listed
-                .get(path)
-                .map_or(context.clone(), |known| variants.and(context).minus(known));
-            for (_, point) in self.twins(&missing, context, &[]) {
-                let entry = reference("FIBEX-ELEMENT-REF", kind, path).inside(&["FIBEX-ELEMENT-REF-CONDITIONAL"]);
-                self.append(*system, "FIBEX-ELEMENTS", entry.with(point));
-            }
-            listed.entry(path.to_owned()).or_default().add(&missing);
+    fn add(&mut self, draft: &mut Draft<'a>, member: &Member) {
+        let context = draft.model.live(self.holder);
+        let missing = match self.listed.get(member.path) {
+            Some(listed) => member.variants.and(context).minus(listed),
+            None => context.clone(),
+        };
+
+        for twin in lists::twins(draft, &missing, context, &[]) {
+            let entry =
+                reference("FIBEX-ELEMENT-REF", member.kind, member.path).inside(&["FIBEX-ELEMENT-REF-CONDITIONAL"]);
+            draft.append(self.holder, "FIBEX-ELEMENTS", entry.with(twin.point));
         }
-        self.listed.insert(part, systems);
+        self.listed.entry(member.path.to_owned()).or_default().add(&missing);
     }
+}
 
-    /// Removes the entries for `paths` from the lists at `steps` below every element of `kind`.
-    pub(super) fn delist(&mut self, part: usize, paths: &FxHashSet<PathId>, kind: &str, steps: &str) {
-        let index = &self.project.index;
-        let owners: Vec<El> = index
-            .of_kind(kind)
-            .iter()
-            .filter(|_| !paths.is_empty())
-            .flat_map(|&owner| self.in_part(part, owner))
-            .collect();
-        for reference in owners.into_iter().flat_map(|owner| owner.find_all(steps)) {
+/// Removes the part's elements of these paths, and their entries in its SYSTEMs.
+pub fn remove_members<'a>(draft: &mut Draft<'a>, part: &Part<'a>, paths: &FxHashSet<PathId>) {
+    for &path in paths {
+        draft.remove_all(part.elements(path));
+    }
+    delist(draft, part, paths, "SYSTEM", ENTRIES);
+}
+
+/// Removes the entries for `paths` from the lists at `steps` below every element of `kind`.
+pub fn delist<'a>(draft: &mut Draft<'a>, part: &Part<'a>, paths: &FxHashSet<PathId>, kind: &str, steps: &str) {
+    if paths.is_empty() {
+        return;
+    }
+    let index = &draft.model.index;
+    for owner in index.of_kind(kind).iter().flat_map(|&owner| part.elements(owner)) {
+        for reference in owner.find_all(steps) {
             if index.resolve(reference).is_ok_and(|path| paths.contains(&path)) {
-                self.remove(reference.parent());
+                draft.remove(reference.parent());
             }
         }
-    }
-
-    pub(super) fn remove_from_system(&mut self, part: usize, paths: &FxHashSet<PathId>) {
-        paths
-            .iter()
-            .flat_map(|&path| self.in_part(part, path))
-            .collect::<Vec<_>>()
-            .into_iter()
-            .for_each(|el| self.remove(el));
-        self.delist(part, paths, "SYSTEM", "FIBEX-ELEMENTS/*/FIBEX-ELEMENT-REF");
     }
 }

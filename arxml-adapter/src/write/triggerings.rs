@@ -3,239 +3,341 @@
 use varislot_core::{Channel, PerVariant, VariantSet};
 use varislot_xml_edit::Element;
 
-use super::lists::Wanted;
-use super::{Job, Writer, elements, reference};
+use super::groups::Owner;
+use super::job::Job;
+use super::lists::{self, Change, Twin, Wanted};
+use super::output::Output;
+use super::parts::Part;
+use super::ports::{Need, PORT_LIST, Purpose};
+use crate::elements::{Direction, named, reference};
 use crate::index::{El, PathId};
+
+/// The element names around one kind of triggering.
+pub struct Tags {
+    pub element: &'static str,
+    /// The list of them in a channel, and of references to them in another triggering.
+    pub list: &'static str,
+    pub conditional: &'static str,
+    pub reference: &'static str,
+}
+
+impl Tags {
+    pub const SIGNAL: Self = Self {
+        element: "I-SIGNAL-TRIGGERING",
+        list: "I-SIGNAL-TRIGGERINGS",
+        conditional: "I-SIGNAL-TRIGGERING-REF-CONDITIONAL",
+        reference: "I-SIGNAL-TRIGGERING-REF",
+    };
+    const PDU: Self = Self {
+        element: "PDU-TRIGGERING",
+        list: "PDU-TRIGGERINGS",
+        conditional: "PDU-TRIGGERING-REF-CONDITIONAL",
+        reference: "PDU-TRIGGERING-REF",
+    };
+    const PDU_IN_FIRST_RELEASE: Self = Self {
+        element: "I-PDU-TRIGGERING",
+        list: "I-PDU-TRIGGERINGS",
+        conditional: "I-PDU-TRIGGERING-REF-CONDITIONAL",
+        reference: "I-PDU-TRIGGERING-REF",
+    };
+
+    /// Those of PDU triggerings, which release 4.0.1 spells differently.
+    pub fn pdu<'a>(job: Job<'a>, part: &Part<'a>) -> Self {
+        if job.is_first_release(part) {
+            Self::PDU_IN_FIRST_RELEASE
+        } else {
+            Self::PDU
+        }
+    }
+}
+
+/// The element names around one kind of port.
+pub struct PortTags {
+    pub element: &'static str,
+    pub reference: &'static str,
+    /// The list of references in a triggering.
+    pub list: &'static str,
+}
 
 /// A triggering as it should be in one part.
 pub struct Triggering<'t, 'a> {
-    pub channel: Channel,
-    pub name: String,
-    pub variants: VariantSet,
-    /// The variants in which it is or was, and so may be changed.
-    pub relevant: VariantSet,
-    pub existing: Vec<El<'a>>,
-    /// The channel's list for it.
+    /// Its element name, and that of the channel's list for it.
+    pub kind: &'static str,
     pub list: &'static str,
-    /// The port element, its reference and the list of those.
-    pub port_names: [&'static str; 3],
+    pub channel: Channel,
+    pub name: &'t str,
+    pub variants: VariantSet,
+    pub existing: Vec<El<'a>>,
+    /// The reference to the frame or PDU.
+    pub subject: Element,
+    /// The children that follow the variation point.
+    pub tail: Vec<Element>,
+
+    pub port_tags: PortTags,
+    /// The wish for the name of a new port.
     pub port_name: String,
     pub senders: &'t PerVariant<usize>,
     pub receivers: &'t PerVariant<usize>,
-    /// For the triggerings that it refers to: their list, conditional, reference and element.
-    pub inner_names: [&'static str; 4],
-    pub inner: Vec<(String, VariantSet)>,
-    /// Whether a reference that is not among `inner` should go.
+    /// The path of the PDU that a new port brings into its ECU's PDU group.
+    pub group_member: Option<&'t str>,
+
+    pub inner_tags: Tags,
+    /// The paths of the triggerings that it refers to.
+    pub inner: PerVariant<String>,
+    /// Whether a reference to a triggering that is not among `inner` should go.
     pub is_stale: &'t dyn Fn(PathId) -> bool,
-    /// Makes a new element from its name, port list, inner list and variation point.
-    pub make: &'t dyn Fn(&str, [Option<Element>; 3]) -> Element,
-    /// The path of the PDU, for a PDU triggering.
-    pub pdu: Option<&'t str>,
 }
 
-impl<'a> Writer<'_, 'a> {
-    /// Returns the existing elements that stay.
-    pub(super) fn write_triggering(
-        &mut self,
-        part: usize,
-        job: Job<'_, 'a>,
-        triggering: &Triggering<'_, 'a>,
-    ) -> Vec<El<'a>> {
-        let project = self.project;
-        let Some(channel) = job.links.channels[triggering.channel.index()] else {
-            return Vec::new();
-        };
-        let path = format!("{}/{}", project.index.text(channel), triggering.name);
-        let [list, conditional, inner_reference, inner_kind] = triggering.inner_names;
-        let inner = |existing: &[(PathId, El<'a>)]| -> Vec<Wanted<'a>> {
-            let entry = |(target, variants): &(String, VariantSet)| Wanted {
-                variants: variants.clone(),
-                element: reference(inner_reference, inner_kind, target).inside(&[conditional]),
-                existing: existing
-                    .iter()
-                    .filter(|(path, _)| project.index.text(*path) == target)
-                    .map(|(_, el)| *el)
-                    .collect(),
-            };
-            triggering.inner.iter().map(entry).collect()
-        };
-        let (mut covered, mut staying) = (VariantSet::EMPTY, Vec::new());
-        for &el in &triggering.existing {
-            let variants = self.restrict(el, &triggering.variants, &triggering.relevant);
-            if variants.is_empty() {
-                continue;
-            }
-            let references = el.find_all(&format!("{list}/*/{inner_reference}"));
-            let present: Vec<(PathId, El)> = references
-                .into_iter()
-                .filter_map(|el| Some((project.index.resolve(el).ok()?, el.parent())))
-                .collect();
-            let is_unwanted = |path: PathId| {
-                (triggering.is_stale)(path)
-                    && !triggering
-                        .inner
-                        .iter()
-                        .any(|(target, _)| target == project.index.text(path))
-            };
-            let unwanted: Vec<El> = present
-                .iter()
-                .filter(|(path, _)| is_unwanted(*path))
-                .map(|(_, el)| *el)
-                .collect();
-            self.sync(
-                el,
-                list,
-                inner(&present),
-                &unwanted,
-                &variants.and(&triggering.variants),
-            );
-            for port in self.port_references(part, job, triggering, &path, &variants, Some(el)) {
-                self.append(el, triggering.port_names[2], port);
-            }
+/// Returns the existing elements that stay.
+pub fn write<'a>(
+    output: &mut Output<'a>,
+    job: Job<'a>,
+    part: &Part<'a>,
+    triggering: &Triggering<'_, 'a>,
+) -> Vec<El<'a>> {
+    let Some(channel) = job.links.channel(triggering.channel) else {
+        return Vec::new();
+    };
+    let path = format!("{}/{}", job.model.index.text(channel), triggering.name);
+    let mut writer = TriggeringWriter {
+        output,
+        job,
+        part,
+        triggering,
+        path,
+    };
+
+    let mut covered = VariantSet::EMPTY;
+    let mut staying = Vec::new();
+    for &el in &triggering.existing {
+        let variants = lists::restrict(&mut writer.output.draft, el, &triggering.variants, &part.variants);
+        if !variants.is_empty() {
+            writer.update(el, &variants);
             covered.add(&variants);
             staying.push(el);
         }
-        let twins: Vec<El> = project
-            .index
-            .get(&path)
-            .map(|path| project.index.elements(path).collect())
-            .unwrap_or_default();
-        // A channel that is itself split into twins needs the triggering in each.
-        let mut holders = self.in_part(part, channel);
-        holders.sort_by_key(|holder| holder.node.child(triggering.list).is_none());
-        for holder in holders {
-            let context = project.live(holder);
-            let missing = triggering.variants.and(context).minus(&covered);
-            covered.add(&missing);
-            for (variants, point) in self.twins(&missing, context, &twins) {
-                let ports = Element::list(
-                    triggering.port_names[2],
-                    self.port_references(part, job, triggering, &path, &variants, None),
-                );
-                let inner = Element::list(list, self.entries(inner(&[]), &variants));
-                let element = (triggering.make)(&triggering.name, [ports, inner, point]);
-                match triggering.existing.iter().rfind(|el| el.parent().parent() == holder) {
-                    Some(last) => self.editors[last.file].insert_after(last.node, element),
-                    None => self.append(holder, triggering.list, element),
-                }
-            }
-        }
-        staying
     }
 
-    /// References to the ports that a triggering element in these variants lacks. Ports are made as needed.
-    fn port_references(
-        &mut self,
-        part: usize,
-        job: Job<'_, 'a>,
-        triggering: &Triggering<'_, 'a>,
-        path: &str,
-        variants: &VariantSet,
-        el: Option<El<'a>>,
-    ) -> Vec<Element> {
-        let (project, [kind, name, list]) = (self.project, triggering.port_names);
-        let ports_of = |el: El<'a>| {
-            el.find_all(&format!("{list}/*"))
-                .into_iter()
-                .filter_map(|port| project.index.resolve(port).ok())
+    writer.add_twins(channel, covered);
+    staying
+}
+
+/// An entry that refers to an inner triggering.
+struct InnerEntry<'a> {
+    target: PathId,
+    el: El<'a>,
+}
+
+struct TriggeringWriter<'w, 'a> {
+    output: &'w mut Output<'a>,
+    job: Job<'a>,
+    part: &'w Part<'a>,
+    triggering: &'w Triggering<'w, 'a>,
+    path: String,
+}
+
+impl<'a> TriggeringWriter<'_, 'a> {
+    /// Gives an existing element, which these variants have, its inner triggerings and ports.
+    fn update(&mut self, el: El<'a>, variants: &VariantSet) {
+        let triggering = self.triggering;
+        let present = self.inner_entries(el);
+        let change = Change {
+            wanted: self.wanted_inner(&present),
+            unwanted: self.unwanted_inner(&present),
         };
-        let (own, of_twins): (Vec<PathId>, Vec<PathId>) = (
-            el.into_iter().flat_map(ports_of).collect(),
-            triggering.existing.iter().copied().flat_map(ports_of).collect(),
+        let relevant = variants.and(&triggering.variants);
+        lists::sync(
+            &mut self.output.draft,
+            el,
+            triggering.inner_tags.list,
+            change,
+            &relevant,
         );
-        let ends = triggering
-            .senders
-            .iter()
-            .map(|end| (end, true))
-            .chain(triggering.receivers.iter().map(|end| (end, false)));
-        let mut references = Vec::new();
-        for ((&ecu, needed), is_sender) in ends.filter(|((_, needed), _)| needed.intersects(variants)) {
-            let Some(&connector) = job.links.connectors.get(&(ecu, triggering.channel)) else {
-                continue;
-            };
-            let serves = |port: &&PathId| {
-                let direction = if is_sender { "OUT" } else { "IN" };
-                let fitting = project
-                    .instances(**port)
-                    .filter(|el| el.has_text("COMMUNICATION-DIRECTION", direction));
-                project.index.parent(project.index.parent(**port)) == job.links.ecus[ecu]
-                    && needed
-                        .and(variants)
-                        .is_subset(&VariantSet::union(fitting.map(|el| project.live(el))))
-            };
-            let Some(holder) = self
-                .holder(part, connector, "ECU-COMM-PORT-INSTANCES")
-                .filter(|_| own.iter().find(serves).is_none())
-            else {
-                continue;
-            };
-            let key = (part, format!("{path} {is_sender}"), connector);
-            let inherited = of_twins.iter().find(serves);
-            self.reused_ports.extend(inherited.map(|&port| (part, port)));
-            let port = inherited
-                .map(|&port| project.index.text(port).to_owned())
-                .or_else(|| self.ports.get(&key).cloned());
-            let port = port.unwrap_or_else(|| {
-                let port = self.port_name(part, connector, &key.1, &triggering.port_name);
-                self.append(
-                    holder,
-                    "ECU-COMM-PORT-INSTANCES",
-                    elements::port(kind, &port, is_sender),
-                );
-                triggering
-                    .pdu
-                    .into_iter()
-                    .for_each(|pdu| self.join_group(part, job, ecu, is_sender, pdu));
-                self.ports
-                    .entry(key)
-                    .or_insert(format!("{}/{port}", project.index.text(connector)))
-                    .clone()
+
+        let own_ports = self.ports_of(&[el]);
+        for port in self.missing_port_references(variants, &own_ports) {
+            self.output.draft.append(el, triggering.port_tags.list, port);
+        }
+    }
+
+    /// Adds elements for the variants that are not `covered`.
+    fn add_twins(&mut self, channel: PathId, mut covered: VariantSet) {
+        let model = self.job.model;
+        let triggering = self.triggering;
+        let namesakes: Vec<El> = match model.index.get(&self.path) {
+            Some(path) => model.index.elements(path).collect(),
+            None => Vec::new(),
+        };
+
+        // A channel that is itself split into twins needs the triggering in each.
+        let mut holders = self.part.elements(channel);
+        holders.sort_by_key(|holder| holder.node.child(triggering.list).is_none());
+        for holder in holders {
+            let context = model.live(holder);
+            let missing = triggering.variants.and(context).minus(&covered);
+            covered.add(&missing);
+
+            let last_twin = triggering
+                .existing
+                .iter()
+                .copied()
+                .rfind(|el| el.parent().parent() == holder);
+            for twin in lists::twins(&mut self.output.draft, &missing, context, &namesakes) {
+                let element = self.new_element(twin);
+                self.output
+                    .draft
+                    .add_beside(last_twin, holder, triggering.list, element);
+            }
+        }
+    }
+
+    fn new_element(&mut self, twin: Twin) -> Element {
+        let triggering = self.triggering;
+        let ports = self.missing_port_references(&twin.variants, &[]);
+        let inner = self.wanted_inner(&[]);
+        let inner = lists::new_list(
+            &mut self.output.draft,
+            triggering.inner_tags.list,
+            inner,
+            &twin.variants,
+        );
+
+        named(triggering.kind, triggering.name)
+            .with(Element::list(triggering.port_tags.list, ports))
+            .with(triggering.subject.clone())
+            .with(inner)
+            .with(twin.point)
+            .with_all(triggering.tail.iter().cloned())
+    }
+
+    fn inner_entries(&self, el: El<'a>) -> Vec<InnerEntry<'a>> {
+        let tags = &self.triggering.inner_tags;
+        let mut entries = Vec::new();
+        for reference in el.find_all(&format!("{}/*/{}", tags.list, tags.reference)) {
+            if let Ok(target) = self.job.model.index.resolve(reference) {
+                entries.push(InnerEntry {
+                    target,
+                    el: reference.parent(),
+                });
+            }
+        }
+        entries
+    }
+
+    fn wanted_inner(&self, present: &[InnerEntry<'a>]) -> Vec<Wanted<'a>> {
+        let index = &self.job.model.index;
+        let tags = &self.triggering.inner_tags;
+        let mut wanted = Vec::new();
+        for (path, variants) in self.triggering.inner.iter() {
+            let existing = present.iter().filter(|entry| index.text(entry.target) == path);
+            wanted.push(Wanted {
+                variants: variants.clone(),
+                element: reference(tags.reference, tags.element, path).inside(&[tags.conditional]),
+                existing: existing.map(|entry| entry.el).collect(),
             });
-            references.push(reference(name, kind, &port));
+        }
+        wanted
+    }
+
+    fn unwanted_inner(&self, present: &[InnerEntry<'a>]) -> Vec<El<'a>> {
+        let mut unwanted = Vec::new();
+        for entry in present {
+            let path = self.job.model.index.text(entry.target);
+            let is_wanted = self.triggering.inner.values().any(|inner| inner == path);
+            if !is_wanted && (self.triggering.is_stale)(entry.target) {
+                unwanted.push(entry.el);
+            }
+        }
+        unwanted
+    }
+
+    fn ports_of(&self, elements: &[El<'a>]) -> Vec<PathId> {
+        let steps = format!("{}/*", self.triggering.port_tags.list);
+        self.job
+            .model
+            .index
+            .targets(elements.iter().flat_map(|el| el.find_all(&steps)))
+    }
+
+    /// References to the ports that an element in these variants needs besides its `own`.
+    fn missing_port_references(&mut self, variants: &VariantSet, own: &[PathId]) -> Vec<Element> {
+        let model = self.job.model;
+        let tags = &self.triggering.port_tags;
+        let of_twins = self.ports_of(&self.triggering.existing);
+
+        let mut references = Vec::new();
+        for need in self.needs(variants) {
+            let Some(holder) = self.part.holder(need.connector, PORT_LIST) else {
+                continue;
+            };
+            if own.iter().any(|&port| need.is_met_by(model, port)) {
+                continue;
+            }
+            let path = match of_twins.iter().find(|&&port| need.is_met_by(model, port)) {
+                Some(&port) => {
+                    self.output.ports.reuse(self.part, port);
+                    model.index.text(port).to_owned()
+                }
+                None => self.new_port(holder, &need),
+            };
+            references.push(reference(tags.reference, tags.element, &path));
         }
         references
     }
 
-    /// Parts that have the same ECU give its port the same name.
-    fn port_name(&mut self, part: usize, connector: PathId, triggering: &str, wish: &str) -> String {
-        let scope = self.parts[part].scope;
-        let mut others = (0..self.parts.len()).filter(|&other| self.parts[other].scope == scope);
-        let known = others.find_map(|other| {
-            Some(
-                self.ports
-                    .get(&(other, triggering.to_owned(), connector))?
-                    .rsplit('/')
-                    .next()?
-                    .to_owned(),
-            )
-        });
-        known.unwrap_or_else(|| self.unique(scope, self.project.index.text(connector), wish))
-    }
-
-    /// Removes the ports that only removed triggerings referred to. `references` are all references to such ports.
-    pub(super) fn remove_unused_ports(&mut self, references: &[El<'a>]) {
-        let index = &self.project.index;
-        let resolved: Vec<(PathId, El)> = references
-            .iter()
-            .filter_map(|&el| Some((index.resolve(el).ok()?, el)))
-            .collect();
-        let (gone, staying): (Vec<_>, Vec<_>) = resolved
-            .into_iter()
-            .partition(|(_, el)| self.removed.contains(&el.parent().parent().key()));
-        for (part, files) in self.parts.iter().map(|part| &part.files).enumerate() {
-            let in_use: rustc_hash::FxHashSet<PathId> = staying
-                .iter()
-                .filter(|(_, el)| files.contains(&el.file))
-                .map(|(port, _)| *port)
-                .collect();
-            for &(port, _) in gone
-                .iter()
-                .filter(|(port, el)| files.contains(&el.file) && !in_use.contains(port))
-            {
-                if !self.reused_ports.contains(&(part, port)) {
-                    self.in_part(part, port).into_iter().for_each(|el| self.remove(el));
+    /// The senders and then the receivers in these variants, as far as they have a connector to the channel.
+    fn needs(&self, variants: &VariantSet) -> Vec<Need> {
+        let links = self.job.links;
+        let triggering = self.triggering;
+        let mut needs = Vec::new();
+        for (direction, ecus) in [
+            (Direction::Out, triggering.senders),
+            (Direction::In, triggering.receivers),
+        ] {
+            for (&ecu, needed) in ecus.iter() {
+                if needed.intersects(variants)
+                    && let Some(&connector) = links.connectors.get(&(ecu, triggering.channel))
+                {
+                    needs.push(Need {
+                        ecu: links.ecus[ecu],
+                        connector,
+                        direction,
+                        variants: needed.and(variants),
+                    });
                 }
             }
         }
+        needs
+    }
+
+    /// The path of a new port, which is made unless that was done for another twin.
+    fn new_port(&mut self, holder: El<'a>, need: &Need) -> String {
+        let Output {
+            draft,
+            systems,
+            groups,
+            ports,
+        } = &mut *self.output;
+        let purpose = Purpose {
+            part: self.part.id,
+            triggering: self.path.clone(),
+            connector: need.connector,
+            direction: need.direction,
+        };
+        if let Some(path) = ports.added(&purpose) {
+            return path.to_owned();
+        }
+
+        let name = ports.name(draft, self.job, &purpose, &self.triggering.port_name);
+        let path = ports.add(draft, holder, purpose, self.triggering.port_tags.element, &name);
+        if let Some(pdu) = self.triggering.group_member {
+            let owner = Owner {
+                part: self.part.id,
+                ecu: need.ecu,
+                direction: need.direction,
+            };
+            groups.join(draft, systems, self.job, owner, pdu);
+        }
+        path
     }
 }

@@ -1,26 +1,16 @@
 //! AUTOSAR's formula language, as SW-SYSCOND and attribute values use it.
 
+mod expression;
 mod parse;
 mod value;
 
 use varislot_xml_edit::Part;
 
-use super::Values;
-use crate::index::{El, Index, PathId};
+use crate::index::{El, Index};
+use expression::Expr;
+pub use expression::Values;
 use parse::{Token, tokenize};
 pub use value::Value;
-
-#[derive(Clone, Debug)]
-enum Expr {
-    Literal(Value),
-    /// A system constant with its path. It has no id if no file defines it.
-    Constant(Option<PathId>, String),
-    Unary(&'static str, Box<Expr>),
-    /// Operators of one precedence, applied from the left. A list keeps long `||` chains shallow.
-    Chain(Box<Expr>, Vec<(&'static str, Expr)>),
-    Conditional(Box<[Expr; 3]>),
-    Call(String, Vec<Expr>),
-}
 
 pub struct Formula(Expr);
 
@@ -45,42 +35,6 @@ impl Formula {
 
     pub fn evaluate(&self, values: &Values) -> Result<Value, String> {
         self.0.evaluate(values)
-    }
-}
-
-impl Expr {
-    fn evaluate(&self, values: &Values) -> Result<Value, String> {
-        match self {
-            Self::Literal(value) => Ok(value.clone()),
-            Self::Constant(key, path) => {
-                let value = key
-                    .and_then(|key| values.get(&key))
-                    .filter(|value| **value != Value::Undefined);
-                value.cloned().ok_or_else(|| format!("{path} has no value"))
-            }
-            Self::Unary(operator, operand) => operand.evaluate(values)?.unary(operator),
-            Self::Conditional(parts) => parts[if parts[0].evaluate(values)?.truth()? { 1 } else { 2 }].evaluate(values),
-            Self::Chain(first, rest) => rest
-                .iter()
-                .try_fold(first.evaluate(values)?, |left, (operator, right)| match *operator {
-                    "&&" => Ok((left.truth()? && right.evaluate(values)?.truth()?).into()),
-                    "||" => Ok((left.truth()? || right.evaluate(values)?.truth()?).into()),
-                    _ => left.binary(operator, &right.evaluate(values)?),
-                }),
-            Self::Call(name, arguments) => match &arguments[..] {
-                [operand] if name == "defined" => Ok(operand
-                    .evaluate(values)
-                    .is_ok_and(|value| value != Value::Undefined)
-                    .into()),
-                _ => value::call(
-                    name,
-                    &arguments
-                        .iter()
-                        .map(|argument| argument.evaluate(values))
-                        .collect::<Result<Vec<_>, _>>()?,
-                ),
-            },
-        }
     }
 }
 

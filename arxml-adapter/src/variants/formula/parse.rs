@@ -2,7 +2,8 @@
 
 use std::iter::Peekable;
 
-use super::{Expr, Value};
+use super::expression::Expr;
+use super::value::Value;
 
 const MAX_NESTING: usize = 64;
 

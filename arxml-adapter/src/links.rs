@@ -1,0 +1,51 @@
+//! Where the parts of a network are in the files. Reading finds that out, and writing needs it.
+
+use rustc_hash::FxHashMap;
+use varislot_core::Channel;
+
+use crate::index::{El, PathId};
+
+/// The lists have the order of the network's.
+#[derive(Default)]
+pub struct Links<'a> {
+    pub channels: [Option<PathId>; 2],
+    pub ecus: Vec<PathId>,
+    /// By ECU and channel.
+    pub connectors: FxHashMap<(usize, Channel), PathId>,
+    pub pdus: Vec<PathId>,
+    pub signals: Vec<PathId>,
+    pub groups: Vec<PathId>,
+    /// The triggerings of each PDU, signal and signal group on each channel.
+    pub triggerings: FxHashMap<(PathId, Channel), Vec<PathId>>,
+    pub frames: Vec<FrameLink<'a>>,
+    /// For a PDU that something beyond this bus relies on, one reference that shows it.
+    pub referrers: FxHashMap<PathId, El<'a>>,
+}
+
+pub struct FrameLink<'a> {
+    /// The FLEXRAY-FRAME.
+    pub definition: PathId,
+    /// The elements of its triggering: twins, and copies in other files. There is at least one.
+    pub triggerings: Vec<El<'a>>,
+}
+
+impl Links<'_> {
+    pub fn channel(&self, channel: Channel) -> Option<PathId> {
+        self.channels[channel.index()]
+    }
+
+    pub fn triggerings_of(&self, subject: PathId, channel: Channel) -> &[PathId] {
+        self.triggerings.get(&(subject, channel)).map_or(&[], Vec::as_slice)
+    }
+
+    /// A PDU that a plan adds has none.
+    pub fn pdu_triggerings(&self, pdu: usize, channel: Channel) -> &[PathId] {
+        self.pdus
+            .get(pdu)
+            .map_or(&[], |&path| self.triggerings_of(path, channel))
+    }
+
+    pub fn add_triggering(&mut self, subject: PathId, channel: Channel, triggering: PathId) {
+        self.triggerings.entry((subject, channel)).or_default().push(triggering);
+    }
+}

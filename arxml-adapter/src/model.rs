@@ -1,0 +1,276 @@
+//! Any number of files as one model, in which every element knows the variants that have it.
+
+use std::cell::RefCell;
+use std::collections::BTreeSet;
+
+use varislot_core::{Diagnostic, Label, Origin, VariantSet, has_errors};
+use varislot_xml_edit::{ValueReader, number};
+
+use crate::elements::MARKER;
+use crate::index::{El, Index, PathId};
+use crate::source::Source;
+use crate::variants::{Conditions, Variants};
+
+/// A value, with the element that states it.
+pub struct Stated<'a, T> {
+    pub value: T,
+    pub el: El<'a>,
+}
+
+impl<'a, T> Stated<'a, T> {
+    /// The value of each element that has one.
+    pub fn read(elements: impl IntoIterator<Item = El<'a>>, mut read: impl FnMut(El<'a>) -> Option<T>) -> Vec<Self> {
+        elements
+            .into_iter()
+            .filter_map(|el| Some(Self { value: read(el)?, el }))
+            .collect()
+    }
+}
+
+pub struct Model<'a> {
+    pub index: Index<'a>,
+    pub variants: Variants,
+    pub conditions: Conditions,
+    /// The variants that each file describes.
+    pub file_scopes: Vec<VariantSet>,
+    findings: RefCell<Vec<Diagnostic>>,
+}
+
+impl<'a> Model<'a> {
+    pub fn open(sources: &[Source<'a>]) -> Result<Self, Vec<Diagnostic>> {
+        let index = Index::new(sources.iter().map(|source| source.document).collect());
+        let variants = Variants::read(&index, sources)?;
+        let file_scopes: Vec<VariantSet> = sources.iter().map(|source| variants.scope_of(source)).collect();
+
+        // Asking for a line makes a file's table of lines, which every label needs later.
+        let count_lines = || {
+            for source in sources {
+                source.document.root().line();
+            }
+        };
+        let (conditions, ()) = rayon::join(|| Conditions::evaluate(&index, &variants, &file_scopes), count_lines);
+
+        Ok(Self {
+            index,
+            variants,
+            conditions,
+            file_scopes,
+            findings: RefCell::default(),
+        })
+    }
+
+    /// The variants that have the element. A condition on it that cannot be evaluated becomes an error now.
+    pub fn live(&self, el: El) -> &VariantSet {
+        let (variants, fault) = self.conditions.of(el);
+        if let Some(fault) = fault {
+            self.report(fault.clone());
+        }
+        variants
+    }
+
+    /// The variants that have any element of the path.
+    pub fn live_path(&self, path: PathId) -> VariantSet {
+        VariantSet::union(self.index.elements(path).map(|el| self.live(el)))
+    }
+
+    /// The elements of a path that some variant has.
+    pub fn instances(&self, path: PathId) -> impl Iterator<Item = El<'a>> {
+        self.index.elements(path).filter(|&el| !self.live(el).is_empty())
+    }
+
+    /// What some variant has at `steps` below the elements of a path.
+    pub fn below(&self, path: PathId, steps: &str) -> Vec<El<'a>> {
+        let mut found = Vec::new();
+        for el in self.index.elements(path) {
+            el.node.visit(steps, &mut |node| found.push(el.at(node)));
+        }
+        found.retain(|&el| !self.live(el).is_empty());
+        found
+    }
+
+    pub fn has_below(&self, path: PathId, steps: &str) -> bool {
+        !self.below(path, steps).is_empty()
+    }
+
+    /// The named elements at `steps` below a path, sorted by name so that the order of the files does not matter.
+    pub fn members(&self, parent: PathId, steps: &str) -> Vec<PathId> {
+        let elements = self.below(parent, steps);
+        let mut paths: Vec<PathId> = elements.into_iter().map(|el| self.index.path(el)).collect();
+        paths.retain(|&path| path != parent);
+        paths.sort_unstable();
+        paths.dedup();
+        paths.sort_by_key(|&path| self.index.text(path));
+        paths
+    }
+
+    /// What the references at `steps` below a path lead to. Those that dangle are passed over.
+    pub fn targets_below(&self, path: PathId, steps: &str) -> Vec<PathId> {
+        self.index.targets(self.below(path, steps))
+    }
+
+    /// The variants that have any of the elements.
+    pub fn live_any(&self, elements: &[El]) -> VariantSet {
+        VariantSet::union(elements.iter().map(|&el| self.live(el)))
+    }
+
+    /// The notes that varislot left on the element under `key`.
+    pub fn notes(&self, path: PathId, key: &str) -> Vec<El<'a>> {
+        let has_gid = |el: El, gid: &str| el.node.attribute("GID").is_some_and(|value| value == gid);
+        let mut notes = self.below(path, "ADMIN-DATA/SDGS/SDG/SD");
+        notes.retain(|&note| has_gid(note, key) && has_gid(note.parent(), MARKER));
+        notes
+    }
+
+    /// The variants that, by its notes, keep an older position of a PDU or signal.
+    pub fn older(&self, path: PathId) -> VariantSet {
+        let names = &self.variants.names;
+        let notes = self.notes(path, "released");
+        notes
+            .iter()
+            .filter_map(|note| names.iter().position(|name| *name == note.node.text()))
+            .collect()
+    }
+
+    pub fn origin(&self, el: El) -> Origin {
+        self.index.origin(el)
+    }
+
+    pub fn label(&self, path: PathId) -> Label {
+        let origin = self.index.first(path).map(|el| self.origin(el)).unwrap_or_default();
+        Label {
+            name: self.index.name(path).to_owned(),
+            key: self.index.text(path).to_owned(),
+            origin,
+        }
+    }
+
+    pub fn report(&self, finding: Diagnostic) {
+        self.findings.borrow_mut().push(finding);
+    }
+
+    pub fn report_all(&self, findings: Vec<Diagnostic>) {
+        self.findings.borrow_mut().extend(findings);
+    }
+
+    /// Runs `read` and returns what it would have reported, for the caller to report if it matters.
+    pub fn deferring<T>(&self, read: impl FnOnce() -> T) -> (T, Vec<Diagnostic>) {
+        let before = self.findings.borrow().len();
+        let value = read();
+        (value, self.findings.borrow_mut().split_off(before))
+    }
+
+    /// All that was reported, each once, as an error if any of it is one.
+    pub fn take_findings(&self) -> Result<Vec<Diagnostic>, Vec<Diagnostic>> {
+        let mut findings = self.findings.take();
+        let mut seen = BTreeSet::new();
+        findings.retain(|finding| seen.insert(finding.to_string()));
+        if has_errors(&findings) {
+            Err(findings)
+        } else {
+            Ok(findings)
+        }
+    }
+
+    /// The target of a reference that scheduling needs.
+    pub fn target(&self, reference: El) -> Option<PathId> {
+        match self.index.needed_target(reference) {
+            Ok(target) => Some(target),
+            Err(fault) => {
+                self.report(fault);
+                None
+            }
+        }
+    }
+
+    /// The target of a child reference that must be there.
+    pub fn required_target(&self, el: El, name: &str) -> Option<PathId> {
+        self.target(self.required(el, name)?)
+    }
+
+    /// The target of a reference that may be missing or dangle.
+    pub fn optional_target(&self, el: El, path: &str) -> Option<PathId> {
+        self.index.resolve(el.find(path)?).ok()
+    }
+
+    /// The first element of such a target.
+    pub fn follow(&self, el: El, path: &str) -> Option<El<'a>> {
+        self.index.first(self.optional_target(el, path)?)
+    }
+
+    pub fn seconds(&self, el: El) -> Option<u64> {
+        self.parse(el, "a time in seconds", |text| number::nanoseconds(text, 1_000_000_000))
+    }
+
+    /// Reports two places that say different things in one variant.
+    pub fn demand_agreement<T: PartialEq>(&self, what: &str, values: &[Stated<T>]) {
+        self.report_first_clash(what, values, |one, other| self.live(one).intersects(self.live(other)));
+    }
+
+    /// Reports two places that say different things, whichever variants have them.
+    pub fn demand_one_value<T: PartialEq>(&self, what: &str, values: &[Stated<T>]) {
+        self.report_first_clash(what, values, |_, _| true);
+    }
+
+    fn report_first_clash<T: PartialEq>(&self, what: &str, values: &[Stated<T>], must_agree: impl Fn(El, El) -> bool) {
+        for (position, later) in values.iter().enumerate() {
+            let clash = values[..position]
+                .iter()
+                .find(|earlier| earlier.value != later.value && must_agree(later.el, earlier.el));
+            if let Some(earlier) = clash {
+                let message = format!(
+                    "{what}{} disagrees with{} at {}",
+                    quoted(later.el),
+                    quoted(earlier.el),
+                    self.origin(earlier.el)
+                );
+                self.error(later.el, "disagreement", message.replace("with at", "with"));
+                return;
+            }
+        }
+    }
+
+    /// The values at `steps` below a path, which must agree within each variant.
+    pub fn values<T: PartialEq>(
+        &self,
+        path: PathId,
+        steps: &str,
+        read: impl Fn(El<'a>) -> Option<T>,
+    ) -> Vec<Stated<'a, T>> {
+        let values = Stated::read(self.below(path, steps), read);
+        let what = steps.rsplit('/').next().unwrap_or(steps);
+        self.demand_agreement(what, &values);
+        values
+    }
+
+    /// The same for a child that must be there.
+    pub fn required_values<T: PartialEq>(
+        &self,
+        path: PathId,
+        name: &str,
+        read: impl Fn(El<'a>) -> Option<T>,
+    ) -> Vec<Stated<'a, T>> {
+        let values = self.values(path, name, read);
+        if let Some(el) = self.instances(path).next()
+            && values.is_empty()
+        {
+            self.required(el, name);
+        }
+        values
+    }
+}
+
+impl<'e> ValueReader<El<'e>> for Model<'_> {
+    fn error(&self, el: El<'e>, code: &'static str, message: String) {
+        self.report(Diagnostic::error(code, &self.origin(el), message));
+    }
+}
+
+/// An element's text for a message, if it has any.
+fn quoted(el: El) -> String {
+    let text = el.node.text();
+    if text.is_empty() {
+        String::new()
+    } else {
+        format!(" `{text}`")
+    }
+}

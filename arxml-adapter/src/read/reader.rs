@@ -1,0 +1,70 @@
+//! One cluster's network while it is being read.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use varislot_core::{Diagnostic, Label, Network, VariantSet};
+
+use super::shared::Shared;
+use super::wrapping::Carried;
+use crate::index::PathId;
+use crate::links::Links;
+use crate::model::Model;
+
+pub struct Reader<'p, 'a> {
+    pub model: &'p Model<'a>,
+    pub shared: &'p Shared,
+    pub network: Network,
+    pub links: Links<'a>,
+    /// The index in the network of each ECU, PDU and signal.
+    pub ids: FxHashMap<PathId, usize>,
+    /// What is wrong with each PDU. It only matters for those in the static segment.
+    pub pdu_faults: Vec<Vec<Diagnostic>>,
+    /// What travels inside each PDU.
+    pub carried: Vec<Carried>,
+    /// PDUs that travel inside others.
+    pub nested: FxHashSet<PathId>,
+}
+
+impl<'p, 'a> Reader<'p, 'a> {
+    pub fn new(model: &'p Model<'a>, shared: &'p Shared, network: Network) -> Self {
+        Self {
+            model,
+            shared,
+            network,
+            links: Links::default(),
+            ids: FxHashMap::default(),
+            pdu_faults: Vec::new(),
+            carried: Vec::new(),
+            nested: FxHashSet::default(),
+        }
+    }
+
+    pub fn known_pdu(&self, path: PathId) -> Option<usize> {
+        self.known_among(&self.links.pdus, path)
+    }
+
+    pub fn known_signal(&self, path: PathId) -> Option<usize> {
+        self.known_among(&self.links.signals, path)
+    }
+
+    /// A faulty reference can lead to an element of another kind, whose index means nothing in this list.
+    fn known_among(&self, list: &[PathId], path: PathId) -> Option<usize> {
+        self.ids
+            .get(&path)
+            .copied()
+            .filter(|&index| list.get(index) == Some(&path))
+    }
+
+    /// The variants that have the element and, if some SYSTEM lists it, do list it.
+    pub fn in_use(&self, path: PathId) -> VariantSet {
+        let live = self.model.live_path(path);
+        let Some(listed) = self.shared.listed.get(&path) else {
+            return live;
+        };
+        let unconcerned = self.network.scopes.iter().filter(|scope| !scope.intersects(listed));
+        live.and(&VariantSet::union(unconcerned.chain([listed])))
+    }
+
+    pub fn warn(&self, label: &Label, code: &'static str, message: String) {
+        self.model.report(Diagnostic::warning(code, &label.origin, message));
+    }
+}

@@ -1,0 +1,113 @@
+//! A look at the files as a whole: which clusters they have, and whether they belong together.
+
+use std::path::Path;
+
+use varislot_core::{Diagnostic, Origin, list};
+
+use crate::index::{El, Index, PathId};
+use crate::model::Model;
+use crate::schema::is_extract;
+
+/// What a user may have given in place of a FlexRay cluster: its element name, and how a message calls it.
+const OTHER_CONTENT: [(&str, &str); 4] = [
+    ("ECUC-MODULE-CONFIGURATION-VALUES", "an ECU configuration (ECUC)"),
+    ("CAN-CLUSTER", "a CAN cluster"),
+    ("ETHERNET-CLUSTER", "an Ethernet cluster"),
+    ("LIN-CLUSTER", "a LIN cluster"),
+];
+
+/// The clusters with the `wanted` short name or path, or else all.
+pub fn chosen_clusters(index: &Index, wanted: Option<&str>) -> Result<Vec<PathId>, Diagnostic> {
+    let mut all = index.of_kind("FLEXRAY-CLUSTER").to_vec();
+    all.sort_by_key(|&path| index.text(path));
+    if all.is_empty() {
+        let message = format!("the input has no FlexRay cluster{}", other_content(index));
+        return Err(no_cluster(index, message));
+    }
+    let Some(wanted) = wanted else {
+        return Ok(all);
+    };
+
+    let mut chosen = all.clone();
+    chosen.retain(|&path| index.name(path) == wanted || index.text(path) == wanted);
+    if chosen.is_empty() {
+        let names = list(all.iter().map(|&path| index.name(path)));
+        let message = format!("no FlexRay cluster is called {wanted}; there is {names}");
+        return Err(no_cluster(index, message));
+    }
+    Ok(chosen)
+}
+
+fn no_cluster(index: &Index, message: String) -> Diagnostic {
+    let files = list(index.documents.iter().map(|document| document.name()));
+    Diagnostic::error("no-cluster", &Origin::file(&files), message)
+}
+
+/// `; it has a CAN cluster` or the like, or nothing.
+fn other_content(index: &Index) -> String {
+    let mut found = Vec::new();
+    for (kind, description) in OTHER_CONTENT {
+        if !index.of_kind(kind).is_empty() {
+            found.push(description);
+        }
+    }
+    if found.is_empty() {
+        String::new()
+    } else {
+        format!("; it has {}", found.join(" and "))
+    }
+}
+
+/// A SYSTEM with the ECUs in its file.
+struct System<'a> {
+    el: El<'a>,
+    ecus: Vec<PathId>,
+}
+
+impl<'a> System<'a> {
+    fn read(index: &Index, el: El<'a>) -> Self {
+        let ecus = index.elements_of_kind("ECU-INSTANCE").filter(|ecu| ecu.file == el.file);
+        Self {
+            el,
+            ecus: ecus.map(|ecu| index.path(ecu)).collect(),
+        }
+    }
+
+    fn folder(&self) -> Option<&Path> {
+        Path::new(&**self.el.node.document().name()).parent()
+    }
+
+    /// An extract also has the partners of its ECU, so it counts only if it has just one.
+    fn describes_same_ecus(&self, other: &Self) -> bool {
+        if is_extract(self.el.node) || is_extract(other.el.node) {
+            self.ecus.len() == 1 && self.ecus == other.ecus
+        } else {
+            self.ecus.iter().any(|ecu| other.ecus.contains(ecu))
+        }
+    }
+}
+
+/// One ECU's files in two folders are more likely two variants than parts of one.
+pub fn warn_of_merged_variants(model: &Model) {
+    let index = &model.index;
+    let systems: Vec<System> = index
+        .elements_of_kind("SYSTEM")
+        .map(|el| System::read(index, el))
+        .collect();
+
+    for (position, system) in systems.iter().enumerate() {
+        let rival = systems[..position].iter().find(|other| {
+            system.describes_same_ecus(other)
+                && system.folder() != other.folder()
+                && model.file_scopes[system.el.file] == model.file_scopes[other.el.file]
+        });
+        if let Some(rival) = rival {
+            let message = format!(
+                "{} describes the same ECUs, and the two are merged; if they are variants, use --variant or --variant-folders",
+                model.origin(rival.el)
+            );
+            model.report(Diagnostic::warning("merged", &model.origin(system.el), message));
+            return;
+        }
+    }
+}

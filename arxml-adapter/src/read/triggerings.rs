@@ -1,0 +1,39 @@
+//! What PDU triggerings and signal triggerings have in common.
+
+use varislot_core::Route;
+
+use crate::index::{El, PathId};
+use crate::model::Model;
+
+/// Something that a triggering is for, with the elements of the triggering that are for it.
+pub struct Triggered<'a> {
+    pub subject: PathId,
+    pub elements: Vec<El<'a>>,
+}
+
+/// The elements of a triggering, by where their `reference` leads. One that does not say belongs to all.
+pub fn by_subject<'a>(model: &Model<'a>, triggering: PathId, reference: &str) -> Vec<Triggered<'a>> {
+    let targets = model.values(triggering, reference, |el| model.target(el));
+    let mut subjects: Vec<PathId> = targets.iter().map(|target| target.value).collect();
+    subjects.sort_unstable();
+    subjects.dedup();
+
+    let mut triggered = Vec::with_capacity(subjects.len());
+    for subject in subjects {
+        let is_for_other = |el: El| {
+            targets
+                .iter()
+                .any(|target| target.el.parent() == el && target.value != subject)
+        };
+        let elements = model.instances(triggering).filter(|&el| !is_for_other(el)).collect();
+        triggered.push(Triggered { subject, elements });
+    }
+    triggered
+}
+
+/// Adds the route of one more triggering.
+pub fn join(route: &mut Route, other: &Route) {
+    route.variants.add(&other.variants);
+    route.senders.merge(&other.senders, &other.variants);
+    route.receivers.merge(&other.receivers, &other.variants);
+}

@@ -1,0 +1,118 @@
+//! The ports by which ECUs send and receive frames and PDUs.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use varislot_core::VariantSet;
+
+use super::draft::Draft;
+use super::job::Job;
+use super::names::short_name;
+use super::parts::Part;
+use crate::elements::{self, Direction};
+use crate::index::{El, PathId};
+use crate::model::Model;
+
+pub const PORT_LIST: &str = "ECU-COMM-PORT-INSTANCES";
+
+/// An ECU that needs a port for a triggering.
+pub struct Need {
+    pub ecu: PathId,
+    pub connector: PathId,
+    pub direction: Direction,
+    pub variants: VariantSet,
+}
+
+impl Need {
+    pub fn is_met_by(&self, model: &Model, port: PathId) -> bool {
+        if model.index.ecu_of_port(port) != self.ecu {
+            return false;
+        }
+        let fitting = model
+            .instances(port)
+            .filter(|el| el.has_text(Direction::ELEMENT, self.direction.text()));
+        self.variants
+            .is_subset(&VariantSet::union(fitting.map(|el| model.live(el))))
+    }
+}
+
+/// What a new port is for. All twins of a triggering share it.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Purpose {
+    pub part: usize,
+    /// The path of the triggering.
+    pub triggering: String,
+    pub connector: PathId,
+    pub direction: Direction,
+}
+
+#[derive(Default)]
+pub struct Ports {
+    /// The paths of the new ports.
+    added: FxHashMap<Purpose, String>,
+    /// Ports, by part, that a new triggering element took over from its twins.
+    reused: FxHashSet<(usize, PathId)>,
+}
+
+impl Ports {
+    /// Keeps a port even if all triggering elements that referred to it are removed.
+    pub fn reuse(&mut self, part: &Part, port: PathId) {
+        self.reused.insert((part.id, port));
+    }
+
+    pub fn added(&self, purpose: &Purpose) -> Option<&str> {
+        self.added.get(purpose).map(String::as_str)
+    }
+
+    /// The name for a new port. Parts that have the same ECU give its port the same name.
+    pub fn name(&self, draft: &mut Draft, job: Job, purpose: &Purpose, wish: &str) -> String {
+        let scope = job.parts[purpose.part].scope;
+        for other in job.parts.iter().filter(|other| other.scope == scope) {
+            if let Some(path) = self.added(&Purpose {
+                part: other.id,
+                ..purpose.clone()
+            }) {
+                return short_name(path).to_owned();
+            }
+        }
+        draft.names.unique(scope, job.model.index.text(purpose.connector), wish)
+    }
+
+    /// Adds a port to `holder`, an element of the connector. Returns its path.
+    pub fn add<'a>(
+        &mut self,
+        draft: &mut Draft<'a>,
+        holder: El<'a>,
+        purpose: Purpose,
+        kind: &'static str,
+        name: &str,
+    ) -> String {
+        draft.append(holder, PORT_LIST, elements::port(kind, name, purpose.direction));
+        let path = format!("{}/{name}", draft.model.index.text(purpose.connector));
+        self.added.insert(purpose, path.clone());
+        path
+    }
+
+    /// Removes the ports that only removed triggerings referred to. `references` are all references to such ports.
+    pub fn remove_unused<'a>(&self, draft: &mut Draft<'a>, parts: &[Part<'a>], references: &[El<'a>]) {
+        for part in parts {
+            let mut in_use = FxHashSet::default();
+            let mut orphans = Vec::new();
+            for reference in part.own(references) {
+                let Ok(port) = draft.model.index.resolve(reference) else {
+                    continue;
+                };
+                let triggering = reference.parent().parent();
+                if draft.is_removed(triggering) {
+                    orphans.push(port);
+                } else {
+                    in_use.insert(port);
+                }
+            }
+
+            for port in orphans {
+                if !in_use.contains(&port) && !self.reused.contains(&(part.id, port)) {
+                    draft.remove_all(part.elements(port));
+                }
+            }
+        }
+    }
+}

@@ -99,12 +99,8 @@ const ORDERS: [(&str, &[&str]); 8] = [
 ];
 
 pub fn rank(parent: &str, child: &str) -> Option<usize> {
-    ORDERS
-        .iter()
-        .find(|(name, _)| *name == parent)?
-        .1
-        .iter()
-        .position(|name| *name == child)
+    let (_, children) = ORDERS.iter().find(|(name, _)| *name == parent)?;
+    children.iter().position(|name| *name == child)
 }
 
 pub fn identified(kind: &'static str, id: &str) -> Element {
@@ -151,20 +147,47 @@ pub fn frame_triggering(id: &str, timings: impl IntoIterator<Item = Element>, fr
         .with(reference("fx:FRAME-REF", frame))
 }
 
-/// `high_low` is how far into its first byte a big-endian instance is placed, or `None` for little endian.
-pub fn pdu_instance(id: &str, pdu: &str, mapping: &Mapping, high_low: Option<u32>) -> Element {
+/// Which bit of a PDU its BIT-POSITION names.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Anchor {
+    LittleEndian,
+    /// The lowest bit of a big-endian PDU's first byte.
+    BigEndianByte,
+    /// The highest bit of that byte.
+    BigEndianBit,
+}
+
+impl Anchor {
+    /// Tools differ in how they place a big-endian PDU, and the position shows which way it is.
+    pub fn big_endian_at(position: u32) -> Self {
+        if position % 8 == 7 {
+            Self::BigEndianBit
+        } else {
+            Self::BigEndianByte
+        }
+    }
+
+    /// How far the position is beyond the lowest bit that the PDU covers.
+    pub fn shift(self) -> u32 {
+        match self {
+            Self::LittleEndian | Self::BigEndianByte => 0,
+            Self::BigEndianBit => 7,
+        }
+    }
+}
+
+pub fn pdu_instance(id: &str, pdu: &str, mapping: &Mapping, anchor: Anchor) -> Element {
+    let update_bit = mapping
+        .update_bit
+        .map(|bit| Element::text("fx:PDU-UPDATE-BIT-POSITION", bit));
     identified("fx:PDU-INSTANCE", id)
         .with(reference("fx:PDU-REF", pdu))
+        .with(Element::text("fx:BIT-POSITION", mapping.bit_offset + anchor.shift()))
         .with(Element::text(
-            "fx:BIT-POSITION",
-            mapping.bit_offset + high_low.unwrap_or(0),
+            "fx:IS-HIGH-LOW-BYTE-ORDER",
+            anchor != Anchor::LittleEndian,
         ))
-        .with(Element::text("fx:IS-HIGH-LOW-BYTE-ORDER", high_low.is_some()))
-        .with(
-            mapping
-                .update_bit
-                .map(|bit| Element::text("fx:PDU-UPDATE-BIT-POSITION", bit)),
-        )
+        .with(update_bit)
 }
 
 pub fn frame(id: &str, name: &str, bits: u32, instances: Vec<Element>) -> Element {
@@ -174,20 +197,37 @@ pub fn frame(id: &str, name: &str, bits: u32, instances: Vec<Element>) -> Elemen
         .with(Element::list("fx:PDU-INSTANCES", instances))
 }
 
-/// The list that a port goes in, and the port. With no `included` PDUs it takes the whole frame.
-pub fn port(is_sender: bool, id: &str, triggering: &str, included: Vec<Element>) -> (&'static str, Element) {
-    let (list, kind) = if is_sender {
-        ("fx:OUTPUTS", "fx:OUTPUT-PORT")
-    } else {
-        ("fx:INPUTS", "fx:INPUT-PORT")
+/// Which way a port goes, as its ECU sees it.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Direction {
+    In,
+    Out,
+}
+
+impl Direction {
+    /// The connector's list for such ports.
+    pub fn port_list(self) -> &'static str {
+        match self {
+            Self::In => "fx:INPUTS",
+            Self::Out => "fx:OUTPUTS",
+        }
+    }
+}
+
+/// With no `included` PDUs it takes the whole frame.
+pub fn port(direction: Direction, id: &str, triggering: &str, included: Vec<Element>) -> Element {
+    let kind = match direction {
+        Direction::In => "fx:INPUT-PORT",
+        Direction::Out => "fx:OUTPUT-PORT",
     };
     let content = Element::list("fx:INCLUDED-PDUS", included).unwrap_or_else(|| Element::new("fx:COMPLETE-FRAME"));
-    (
-        list,
-        identified(kind, id)
-            .with(reference("fx:FRAME-TRIGGERING-REF", triggering))
-            .with(content),
-    )
+    identified(kind, id)
+        .with(reference("fx:FRAME-TRIGGERING-REF", triggering))
+        .with(content)
+}
+
+pub fn included_signal(id: &str, instance: &str) -> Element {
+    identified("fx:INCLUDED-SIGNAL", id).with(reference("fx:SIGNAL-INSTANCE-REF", instance))
 }
 
 /// With no `signals` it takes the whole PDU.

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use rustc_hash::FxHashMap;
 use varislot_core::{Diagnostic, Label, Origin, VariantSet};
-use varislot_xml_edit::{Document, Node, number};
+use varislot_xml_edit::{Document, Node, ValueReader};
 
 pub struct File<'a> {
     pub root: Node<'a>,
@@ -15,8 +15,8 @@ pub struct File<'a> {
     /// How many elements of each kind have each short name.
     names: FxHashMap<(&'a str, String), usize>,
     /// The references to each frame and frame triggering.
-    pub references: FxHashMap<String, Vec<Node<'a>>>,
-    pub findings: RefCell<Vec<Diagnostic>>,
+    references: FxHashMap<String, Vec<Node<'a>>>,
+    findings: RefCell<Vec<Diagnostic>>,
 }
 
 pub fn id(node: Node) -> String {
@@ -44,68 +44,57 @@ pub fn origin(node: Node) -> Origin {
 }
 
 impl<'a> File<'a> {
-    pub fn new(document: &'a Document, scope: usize, variants: VariantSet) -> Self {
-        let (ids, names, references, findings) = Default::default();
+    /// The file describes one variant, which has the number of its scope.
+    pub fn new(document: &'a Document, scope: usize) -> Self {
         let mut file = Self {
             root: document.root(),
             scope,
-            variants,
-            ids,
-            names,
-            references,
-            findings,
+            variants: VariantSet::one(scope),
+            ids: FxHashMap::default(),
+            names: FxHashMap::default(),
+            references: FxHashMap::default(),
+            findings: RefCell::default(),
         };
         for node in file.root.descendants() {
-            if let Some(id) = node.attribute("ID") {
-                file.ids.entry(id.into_owned()).or_default().push(node);
-                *file.names.entry((node.name(), short_name(node))).or_default() += 1;
-            } else if let Some(target) = node
-                .attribute("ID-REF")
-                .filter(|_| node.is("FRAME-REF") || node.is("FRAME-TRIGGERING-REF"))
-            {
-                file.references.entry(target.into_owned()).or_default().push(node);
-            }
+            file.note(node);
         }
         file
+    }
+
+    fn note(&mut self, node: Node<'a>) {
+        if let Some(id) = node.attribute("ID") {
+            self.ids.entry(id.into_owned()).or_default().push(node);
+            *self.names.entry((node.name(), short_name(node))).or_default() += 1;
+        } else if (node.is("FRAME-REF") || node.is("FRAME-TRIGGERING-REF"))
+            && let Some(target) = node.attribute("ID-REF")
+        {
+            self.references.entry(target.into_owned()).or_default().push(node);
+        }
     }
 
     /// Elements are the same across files if they have the same short name. Where that is not unique, the id joins it.
     pub fn label(&self, node: Node<'a>) -> Label {
         let name = short_name(node);
-        let is_unique = self
-            .names
-            .get(&(node.name(), name.clone()))
-            .is_none_or(|count| *count == 1);
+        let key = match self.names.get(&(node.name(), name.clone())) {
+            None | Some(1) => name.clone(),
+            Some(_) => format!("{name}#{}", id(node)),
+        };
         Label {
-            key: if is_unique {
-                name.clone()
-            } else {
-                format!("{name}#{}", id(node))
-            },
             name,
+            key,
             origin: origin(node),
         }
     }
 
-    pub fn error(&self, node: Node, code: &'static str, message: String) {
-        self.findings
-            .borrow_mut()
-            .push(Diagnostic::error(code, &origin(node), message));
-    }
-
-    pub fn required(&self, node: Node<'a>, name: &str) -> Option<Node<'a>> {
-        node.find(name).or_else(|| {
-            self.error(node, "missing", format!("{} has no {name}", node.name()));
-            None
-        })
+    /// The references to a frame or frame triggering, in the order of the file.
+    pub fn references_to(&self, node: Node) -> &[Node<'a>] {
+        self.references.get(&id(node)).map_or(&[], Vec::as_slice)
     }
 
     /// What a reference such as `PDU-REF` leads to, which is an element such as `PDU`.
-    pub fn lookup(&self, reference: Node<'a>) -> Result<Node<'a>, String> {
-        let (id, kind) = (
-            reference.attribute("ID-REF").unwrap_or_default(),
-            reference.name().trim_end_matches("-REF"),
-        );
+    fn lookup(&self, reference: Node<'a>) -> Result<Node<'a>, String> {
+        let id = reference.attribute("ID-REF").unwrap_or_default();
+        let kind = reference.name().trim_end_matches("-REF");
         let mut found = self.ids.get(&*id).into_iter().flatten().filter(|node| node.is(kind));
         match (found.next(), found.next()) {
             (Some(node), None) => Ok(*node),
@@ -118,16 +107,16 @@ impl<'a> File<'a> {
         }
     }
 
+    /// The target of a reference that must lead somewhere.
     pub fn resolve(&self, reference: Node<'a>) -> Option<Node<'a>> {
-        self.lookup(reference)
-            .map_err(|why| {
-                self.error(
-                    reference,
-                    "dangling-reference",
-                    format!("{} leads nowhere: {why}", reference.name()),
-                )
-            })
-            .ok()
+        match self.lookup(reference) {
+            Ok(target) => Some(target),
+            Err(why) => {
+                let message = format!("{} leads nowhere: {why}", reference.name());
+                self.error(reference, "dangling-reference", message);
+                None
+            }
+        }
     }
 
     /// The target of a child reference that must be there.
@@ -139,39 +128,12 @@ impl<'a> File<'a> {
         self.lookup(node.find(reference)?).ok()
     }
 
-    pub fn parse<T>(&self, node: Node, expected: &str, parse: impl Fn(&str) -> Option<T>) -> Option<T> {
-        let text = node.text();
-        parse(&text).or_else(|| {
-            self.error(
-                node,
-                "bad-value",
-                format!(
-                    "{} is `{}`, which is not {expected}",
-                    node.name(),
-                    text.chars().take(60).collect::<String>()
-                ),
-            );
-            None
-        })
+    pub fn report_all(&self, findings: Vec<Diagnostic>) {
+        self.findings.borrow_mut().extend(findings);
     }
 
-    /// A count or position. The cap leaves room for the arithmetic that follows.
-    pub fn number(&self, node: Node) -> Option<u32> {
-        self.parse(node, "a whole number below 2^27", |text| {
-            number::integer(text)
-                .filter(|value| *value < 1 << 27)
-                .map(|value| value as u32)
-        })
-    }
-
-    pub fn required_number(&self, node: Node<'a>, name: &str) -> Option<u32> {
-        self.number(self.required(node, name)?)
-    }
-
-    pub fn flag(&self, node: Node, name: &str) -> bool {
-        node.child(name)
-            .and_then(|flag| self.parse(flag, "true or false", number::boolean))
-            .unwrap_or(false)
+    pub fn take_findings(&self) -> Vec<Diagnostic> {
+        self.findings.take()
     }
 
     /// Runs `read` and drops what it reports.
@@ -180,5 +142,13 @@ impl<'a> File<'a> {
         let value = read();
         self.findings.borrow_mut().truncate(before);
         value
+    }
+}
+
+impl<'n> ValueReader<Node<'n>> for File<'_> {
+    fn error(&self, node: Node<'n>, code: &'static str, message: String) {
+        self.findings
+            .borrow_mut()
+            .push(Diagnostic::error(code, &origin(node), message));
     }
 }

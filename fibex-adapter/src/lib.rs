@@ -3,8 +3,11 @@
 mod elements;
 mod export;
 mod file;
+mod links;
 mod read;
+mod reading;
 mod write;
 
 pub use export::{Version, export};
-pub use read::{Reading, Source, prepare, read};
+pub use read::{Source, prepare, read};
+pub use reading::Reading;

@@ -13,7 +13,7 @@ use varislot_core::{
 };
 use varislot_xml_edit::Element;
 
-use crate::elements::{self, FLEXRAY, FX, HO, identified, named, reference};
+use crate::elements::{self, Anchor, Direction, FLEXRAY, FX, HO, identified, named, reference};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Version {
@@ -345,13 +345,13 @@ impl Exporter<'_> {
                     Vec::new(),
                 )
             });
+            let direction = if is_sender { Direction::Out } else { Direction::In };
             elements::port(
-                is_sender,
+                direction,
                 &id,
                 &format!("{}.Triggering", self.ids.frames[index]),
                 included.collect(),
             )
-            .1
         };
         frames.map(port).collect()
     }
@@ -384,7 +384,7 @@ impl Exporter<'_> {
                 &format!("{id}.{}.{}", self.ids.pdus[m.pdu], m.bit_offset),
                 &self.ids.pdus[m.pdu],
                 m,
-                None,
+                Anchor::LittleEndian,
             )
         };
         elements::frame(

@@ -1,26 +1,57 @@
-//! Cluster parameters, ECUs and key slots.
+//! A cluster's parameters.
 
-use rustc_hash::FxHashMap;
-use varislot_core::{Channel, Cluster, Details, Ecu, KeySlot, Parameters};
-use varislot_xml_edit::{Node, number};
+use varislot_core::{Cluster, Details, Parameters};
+use varislot_xml_edit::{Node, ValueReader, number};
 
-use super::{Port, Reader};
 use crate::elements::autosar_name;
-use crate::file::{File, origin};
+use crate::file::File;
 
-pub fn is_flexray(cluster: Node) -> bool {
-    let protocol = cluster
-        .child("PROTOCOL")
-        .is_some_and(|protocol| protocol.text().eq_ignore_ascii_case("flexray"));
-    protocol || cluster.child("NUMBER-OF-STATIC-SLOTS").is_some()
+/// The file's FlexRay clusters.
+pub fn all<'a>(file: &File<'a>) -> Vec<Node<'a>> {
+    let mut clusters = file.root.find_all("ELEMENTS/CLUSTERS/CLUSTER");
+    clusters.retain(|&cluster| is_flexray(cluster));
+    clusters
 }
 
+fn is_flexray(cluster: Node) -> bool {
+    let says_so = cluster
+        .child("PROTOCOL")
+        .is_some_and(|protocol| protocol.text().eq_ignore_ascii_case("flexray"));
+    says_so || cluster.child("NUMBER-OF-STATIC-SLOTS").is_some()
+}
+
+/// Reads on after a fault, so that one run names them all.
 pub fn read<'a>(file: &File<'a>, node: Node<'a>) -> Option<Cluster> {
-    let whole = |name: &str| node.child(name).and_then(|value| file.number(value)).map(u64::from);
-    let microseconds =
-        |value: Node| file.parse(value, "a time in microseconds", |text| number::nanoseconds(text, 1000));
-    let required = ["CYCLE", "NUMBER-OF-STATIC-SLOTS", "PAYLOAD-LENGTH-STATIC"];
-    let missing: Vec<&str> = required.into_iter().filter(|name| node.child(name).is_none()).collect();
+    report_missing(file, node);
+    let cycle_ns = time(file, node, "CYCLE");
+    let static_slots = file.optional_number(node, "NUMBER-OF-STATIC-SLOTS");
+    let payload_words = file.optional_number(node, "PAYLOAD-LENGTH-STATIC");
+    let cycle_count = file.optional_number(node, "NUMBER-OF-CYCLES");
+    let nm_vector_bytes = file.optional_number(node, "NETWORK-MANAGEMENT-VECTOR-LENGTH");
+    let major_version = node
+        .child("PROTOCOL-VERSION")
+        .and_then(|version| number::first_digit(&version.text()));
+    let parameters = parameters(file, node);
+
+    let cluster = Cluster {
+        cycle_count: cycle_count.unwrap_or(64),
+        protocol_3: major_version == Some(3),
+        nm_vector_bits: 8 * nm_vector_bytes.unwrap_or(0),
+        details: details(node),
+        parameters,
+        ..Cluster::new(file.label(node), cycle_ns?, 16 * payload_words?, static_slots?)
+    };
+    let errors = cluster.range_errors();
+    if !errors.is_empty() {
+        file.report_all(errors);
+        return None;
+    }
+    Some(cluster)
+}
+
+fn report_missing(file: &File, node: Node) {
+    let mut missing = vec!["CYCLE", "NUMBER-OF-STATIC-SLOTS", "PAYLOAD-LENGTH-STATIC"];
+    missing.retain(|name| node.child(name).is_none());
     if !missing.is_empty() {
         file.error(
             node,
@@ -28,118 +59,39 @@ pub fn read<'a>(file: &File<'a>, node: Node<'a>) -> Option<Cluster> {
             format!("the cluster has no {}", missing.join(", ")),
         );
     }
-    let (cycle, slots, words) = (
-        node.child("CYCLE").and_then(microseconds),
-        whole(required[1]),
-        whole(required[2]),
-    );
-    let cluster = Cluster {
-        cycle_count: whole("NUMBER-OF-CYCLES").map_or(64, |count| count as u32),
-        protocol_3: node.child("PROTOCOL-VERSION").is_some_and(|version| {
-            version
-                .text()
-                .trim_start_matches(|c: char| !c.is_ascii_digit())
-                .starts_with('3')
-        }),
-        nm_vector_bits: 8 * whole("NETWORK-MANAGEMENT-VECTOR-LENGTH").unwrap_or(0) as u32,
-        details: details(node),
-        parameters: Parameters {
-            bits_per_second: whole("SPEED"),
-            macrotick_ns: node.child("MACROTICK").and_then(microseconds),
-            action_point_offset: whole("ACTION-POINT-OFFSET"),
-            start_sequence_bits: whole("T-S-S-TRANSMITTER"),
-            static_slot: whole("STATIC-SLOT"),
-            minislots: whole("NUMBER-OF-MINISLOTS"),
-            minislot: whole("MINISLOT"),
-            minislot_action_point_offset: whole("MINISLOT-ACTION-POINT-OFFSET"),
-            symbol_window: whole("SYMBOL-WINDOW"),
-            idle_time: whole("N-I-T"),
-        },
-        ..Cluster::new(file.label(node), cycle?, 16 * words? as u32, slots? as u32)
-    };
-    let errors = cluster.range_errors();
-    file.findings.borrow_mut().extend(errors.iter().cloned());
-    errors.is_empty().then_some(cluster)
 }
 
-fn details(node: Node) -> Details {
-    let value = |text: &str| number::integer(text).or_else(|| number::boolean(text).map(u64::from));
+fn parameters(file: &File, node: Node) -> Parameters {
+    let whole = |name: &str| file.optional_number(node, name).map(u64::from);
+    Parameters {
+        bits_per_second: whole("SPEED"),
+        macrotick_ns: time(file, node, "MACROTICK"),
+        action_point_offset: whole("ACTION-POINT-OFFSET"),
+        start_sequence_bits: whole("T-S-S-TRANSMITTER"),
+        static_slot: whole("STATIC-SLOT"),
+        minislots: whole("NUMBER-OF-MINISLOTS"),
+        minislot: whole("MINISLOT"),
+        minislot_action_point_offset: whole("MINISLOT-ACTION-POINT-OFFSET"),
+        symbol_window: whole("SYMBOL-WINDOW"),
+        idle_time: whole("N-I-T"),
+    }
+}
+
+/// A child's microseconds, in nanoseconds.
+fn time(file: &File, node: Node, name: &str) -> Option<u64> {
+    file.parse(node.child(name)?, "a time in microseconds", |text| {
+        number::nanoseconds(text, 1000)
+    })
+}
+
+/// The whole numbers and truth values anywhere in an element, under AUTOSAR's names.
+pub fn details(node: Node) -> Details {
     node.descendants()
-        .filter_map(|leaf| Some((autosar_name(leaf.name()).to_owned(), value(&leaf.text())?)))
+        .filter_map(|leaf| {
+            Some((
+                autosar_name(leaf.name()).to_owned(),
+                number::integer_or_boolean(&leaf.text())?,
+            ))
+        })
         .collect()
-}
-
-impl<'a> Reader<'_, 'a> {
-    /// Reads the ECUs on a channel. Returns their ports by the node id of the frame triggering.
-    pub(super) fn read_connectors(&mut self, channel: Channel, node: Node<'a>) -> FxHashMap<u32, Vec<Port<'a>>> {
-        let (file, mut ports) = (self.file, FxHashMap::<u32, Vec<Port>>::default());
-        for ecu_node in file.root.find_all("ELEMENTS/ECUS/ECU") {
-            for connector in ecu_node.find_all("CONNECTORS/CONNECTOR") {
-                if file
-                    .target(connector, "CHANNEL-REF")
-                    .is_none_or(|target| target.id() != node.id())
-                {
-                    continue;
-                }
-                let (ecu, is_new) = self.intern(ecu_node, self.network.ecus.len());
-                self.network.ecus.extend(is_new.then(|| Ecu {
-                    label: file.label(ecu_node),
-                    ..Ecu::default()
-                }));
-                self.network.ecus[ecu].attached.add(channel.into(), &file.variants);
-                self.links
-                    .connectors
-                    .entry((self.index, ecu, channel))
-                    .or_insert(connector);
-                if let Some(controller) = connector
-                    .child("CONTROLLER-REF")
-                    .and_then(|reference| file.resolve(reference))
-                {
-                    self.read_controller(ecu, controller);
-                }
-                for (list, is_sender) in [("OUTPUTS/OUTPUT-PORT", true), ("INPUTS/INPUT-PORT", false)] {
-                    for (port, triggering) in connector
-                        .find_all(list)
-                        .into_iter()
-                        .filter_map(|port| Some((port, file.target(port, "FRAME-TRIGGERING-REF")?)))
-                    {
-                        ports.entry(triggering.id()).or_default().push(Port {
-                            node: port,
-                            ecu,
-                            is_sender,
-                        });
-                    }
-                }
-            }
-        }
-        ports
-    }
-
-    fn read_controller(&mut self, ecu: usize, controller: Node<'a>) {
-        let (file, ecu) = (self.file, &mut self.network.ecus[ecu]);
-        ecu.details = details(controller);
-        for usage in controller
-            .find_all("KEY-SLOT-USAGE/*")
-            .into_iter()
-            .filter(|usage| usage.is("STARTUP-SYNC") || usage.is("SYNC"))
-        {
-            let (Some(slot @ 1..), startup) = (file.number(usage), usage.is("STARTUP-SYNC")) else {
-                continue;
-            };
-            match ecu
-                .key_slots
-                .iter_mut()
-                .find(|known| (known.slot, known.startup) == (slot, startup))
-            {
-                Some(known) => known.variants.add(&file.variants),
-                None => ecu.key_slots.push(KeySlot {
-                    slot,
-                    variants: file.variants.clone(),
-                    startup,
-                    sync: true,
-                    origin: origin(usage),
-                }),
-            }
-        }
-    }
 }

@@ -1,215 +1,225 @@
 //! Frame triggerings with their frames and ports.
 
-use std::collections::BTreeMap;
-
 use rustc_hash::FxHashMap;
+use varislot_core::plan::framing::link_definition;
 use varislot_core::{Channel, CycleRule, Frame, FrameTiming, Label, Mapping, Network};
-use varislot_xml_edit::Node;
+use varislot_xml_edit::{Node, ValueReader};
 
-use super::Reader;
-use crate::file::{id, origin, short_name};
+use super::ecus::Ports;
+use super::pdus;
+use super::reader::Reader;
+use crate::elements::{Anchor, Direction};
+use crate::file::{File, id, origin, short_name};
+use crate::links::{FrameLink, Port};
 
-#[derive(Clone, Copy)]
-pub struct Port<'a> {
-    pub node: Node<'a>,
-    pub ecu: usize,
-    pub is_sender: bool,
-}
+pub fn read_triggerings<'a>(reader: &mut Reader<'_, 'a>, channel: Channel, node: Node<'a>, mut ports: Ports<'a>) {
+    let file = reader.file;
+    for triggering in node.find_all("FRAME-TRIGGERINGS/FRAME-TRIGGERING") {
+        let label = Label {
+            name: String::new(),
+            key: id(triggering),
+            origin: origin(triggering),
+        };
+        let mut frame = Frame::new(label, channel, file.variants.clone(), 0);
+        let timings = triggering.find_all("TIMINGS/ABSOLUTELY-SCHEDULED-TIMING");
+        frame.timings = timings.into_iter().filter_map(|node| timing(file, node)).collect();
+        let ports = ports.remove(&triggering.id()).unwrap_or_default();
 
-impl<'a> Reader<'_, 'a> {
-    pub(super) fn read_frames(&mut self, channel: Channel, node: Node<'a>, mut ports: FxHashMap<u32, Vec<Port<'a>>>) {
-        let file = self.file;
-        for triggering in node.find_all("FRAME-TRIGGERINGS/FRAME-TRIGGERING") {
-            let label = Label {
-                name: String::new(),
-                key: id(triggering),
-                origin: origin(triggering),
-            };
-            let mut frame = Frame::new(label, channel, file.variants.clone(), 0);
-            frame.timings = triggering
-                .find_all("TIMINGS/ABSOLUTELY-SCHEDULED-TIMING")
-                .into_iter()
-                .filter_map(|timing| self.timing(timing))
-                .collect();
-            let (ports, is_dynamic) = (
-                ports.remove(&triggering.id()).unwrap_or_default(),
-                self.network.is_dynamic(&frame),
-            );
-            let mut read = || self.read_frame(triggering, &mut frame, &ports);
-            if let Some(node) = if is_dynamic { file.leniently(read) } else { read() } {
-                self.network.frames.push(frame);
-                self.links.frames.push((triggering, node, ports));
-            }
+        // Scheduling does not need the dynamic segment, so faults there are passed over.
+        if reader.network.is_dynamic(&frame) {
+            file.leniently(|| add_frame(reader, triggering, frame, ports));
+        } else {
+            add_frame(reader, triggering, frame, ports);
         }
     }
+}
 
-    fn timing(&self, node: Node<'a>) -> Option<FrameTiming> {
-        let cycles = match ["BASE-CYCLE", "CYCLE-REPETITION", "CYCLE-COUNTER"].map(|name| node.child(name)) {
-            [Some(base), Some(repetition), _] => CycleRule::Repeated {
-                base: self.file.number(base)?,
-                repetition: self.file.number(repetition)?,
-            },
-            [_, _, Some(counter)] => CycleRule::Counter(self.file.number(counter)?),
-            _ => CycleRule::Missing,
-        };
-        Some(FrameTiming {
-            slot: self.file.required_number(node, "SLOT-ID")?,
-            cycles,
-        })
+fn timing(file: &File, node: Node) -> Option<FrameTiming> {
+    let cycles = cycle_rule(file, node)?;
+    let slot = file.required_number(node, "SLOT-ID")?;
+    Some(FrameTiming { slot, cycles })
+}
+
+fn cycle_rule(file: &File, timing: Node) -> Option<CycleRule> {
+    if let Some(base) = timing.child("BASE-CYCLE")
+        && let Some(repetition) = timing.child("CYCLE-REPETITION")
+    {
+        return Some(CycleRule::Repeated {
+            base: file.number(base)?,
+            repetition: file.number(repetition)?,
+        });
+    }
+    match timing.child("CYCLE-COUNTER") {
+        Some(counter) => file.number(counter).map(CycleRule::Counter),
+        None => Some(CycleRule::Missing),
+    }
+}
+
+/// Completes a frame that has only its timings, and adds it to the network.
+fn add_frame<'a>(reader: &mut Reader<'_, 'a>, triggering: Node<'a>, mut frame: Frame, ports: Vec<Port<'a>>) {
+    let file = reader.file;
+    let Some(definition) = file.target(triggering, "FRAME-REF") else {
+        return;
+    };
+    frame.label.name = short_name(definition);
+    frame.bits = 8 * file.required_number(definition, "BYTE-LENGTH").unwrap_or(0);
+    read_content(reader, definition, &mut frame);
+
+    if names_last_bytes(reader.network, &frame) {
+        for mapping in &mut frame.mappings {
+            mapping.bit_offset = mapping.bit_offset + 8 - reader.network.pdus[mapping.pdu].bits;
+        }
+        frame.foreign = true;
+    }
+    frame.foreign |= is_entangled(file, definition) || is_entangled(file, triggering);
+
+    lend_period(reader, triggering, &frame);
+    for port in &ports {
+        read_port(reader, port, &mut frame);
     }
 
-    /// Returns the FRAME element.
-    fn read_frame(&mut self, triggering: Node<'a>, frame: &mut Frame, ports: &[Port<'a>]) -> Option<Node<'a>> {
-        let (file, node) = (self.file, self.file.target(triggering, "FRAME-REF")?);
-        (frame.label.name, frame.bits) = (
-            short_name(node),
-            8 * file.required_number(node, "BYTE-LENGTH").unwrap_or(0),
-        );
-        let instances = node.find_all("PDU-INSTANCES/PDU-INSTANCE");
-        let has_signals = node.child("SIGNAL-INSTANCES").is_some() || node.child("MULTIPLEXER").is_some();
-        let mapping = |pdu| Mapping {
+    reader.network.frames.push(frame);
+    reader.frames.push(FrameLink {
+        triggering,
+        definition,
+        ports,
+    });
+}
+
+/// A frame without PDUs counts as a PDU itself if it holds signals, or if its version of FIBEX has no PDUs.
+fn read_content<'a>(reader: &mut Reader<'_, 'a>, definition: Node<'a>, frame: &mut Frame) {
+    let file = reader.file;
+    let instances = definition.find_all("PDU-INSTANCES/PDU-INSTANCE");
+    let has_signals = definition.child("SIGNAL-INSTANCES").is_some() || definition.child("MULTIPLEXER").is_some();
+
+    if !instances.is_empty() {
+        frame.foreign = has_signals;
+        frame.mappings = instances
+            .into_iter()
+            .filter_map(|instance| mapping(reader, instance))
+            .collect();
+    } else if has_signals
+        || file
+            .root
+            .attribute("VERSION")
+            .is_some_and(|version| version.starts_with('2'))
+    {
+        frame.mappings.push(Mapping {
             bit_offset: 0,
-            pdu,
+            pdu: pdus::index_of(reader, definition),
             update_bit: None,
             variants: file.variants.clone(),
             big_endian: false,
-        };
-        if instances.is_empty()
-            && (has_signals
-                || file
-                    .root
-                    .attribute("VERSION")
-                    .is_some_and(|version| version.starts_with('2')))
-        {
-            frame.mappings.push(mapping(self.pdu(node)));
+        });
+    }
+}
+
+fn mapping<'a>(reader: &mut Reader<'_, 'a>, instance: Node<'a>) -> Option<Mapping> {
+    let file = reader.file;
+    // Both are read before either can end the function, so that both faults are reported.
+    let pdu = file.target(instance, "PDU-REF");
+    let position = file.required_number(instance, "BIT-POSITION");
+    let pdu = pdu?;
+    let position = position?;
+
+    let big_endian = file.flag(instance, "IS-HIGH-LOW-BYTE-ORDER");
+    let anchor = if big_endian {
+        Anchor::big_endian_at(position)
+    } else {
+        Anchor::LittleEndian
+    };
+    let update_bit = file.optional_number(instance, "PDU-UPDATE-BIT-POSITION");
+    Some(Mapping {
+        bit_offset: position - anchor.shift(),
+        pdu: pdus::index_of(reader, pdu),
+        update_bit,
+        variants: file.variants.clone(),
+        big_endian,
+    })
+}
+
+/// Some exporters name a big-endian PDU by its last byte. That is assumed where only it fits the frame.
+fn names_last_bytes(network: &Network, frame: &Frame) -> bool {
+    let bits = |mapping: &Mapping| network.pdus[mapping.pdu].bits;
+    let overflows = frame
+        .mappings
+        .iter()
+        .any(|mapping| mapping.bit_offset + bits(mapping) > frame.bits);
+    overflows
+        && frame.mappings.iter().all(|mapping| {
+            let end = mapping.bit_offset + 8;
+            mapping.big_endian && bits(mapping) <= end && end <= frame.bits
+        })
+}
+
+/// Whether something other than a frame triggering or a port refers to the element.
+fn is_entangled(file: &File, node: Node) -> bool {
+    file.references_to(node)
+        .iter()
+        .filter_map(|reference| reference.parent())
+        .any(|owner| !owner.is("FRAME-TRIGGERING") && !owner.name().ends_with("PUT-PORT"))
+}
+
+/// A PDU's own triggering speaks for it; the frame's period is only that of its fastest PDU.
+fn lend_period(reader: &mut Reader, triggering: Node, frame: &Frame) {
+    for mapping in &frame.mappings {
+        let has_triggering = reader.links.pdu_triggerings.contains_key(&(mapping.pdu, frame.channel));
+        let pdu = &mut reader.network.pdus[mapping.pdu];
+        if !has_triggering || pdu.timing.period_ns.is_none() {
+            pdus::add_periods(reader.file, triggering, pdu);
         }
-        for &instance in &instances {
-            let (Some(pdu), Some(position)) = (
-                file.target(instance, "PDU-REF"),
-                file.required_number(instance, "BIT-POSITION"),
-            ) else {
-                continue;
-            };
-            let big_endian = file.flag(instance, "IS-HIGH-LOW-BYTE-ORDER");
-            let update_bit = instance
-                .child("PDU-UPDATE-BIT-POSITION")
-                .and_then(|bit| file.number(bit));
-            let bit_offset = if big_endian && position % 8 == 7 {
-                position - 7
-            } else {
-                position
-            };
-            frame.mappings.push(Mapping {
-                bit_offset,
-                update_bit,
-                big_endian,
-                ..mapping(self.pdu(pdu))
-            });
-        }
-        let is_usual = |reference: &Node| {
-            reference
-                .parent()
-                .is_some_and(|parent| parent.is("FRAME-TRIGGERING") || parent.name().ends_with("PUT-PORT"))
-        };
-        let is_entangled = [id(node), id(triggering)]
-            .iter()
-            .filter_map(|id| file.references.get(id))
-            .flatten()
-            .any(|reference| !is_usual(reference));
-        frame.foreign =
-            self.settle_last_byte_positions(frame) || is_entangled || (has_signals && !instances.is_empty());
+    }
+}
+
+fn read_port<'a>(reader: &mut Reader<'_, 'a>, port: &Port<'a>, frame: &mut Frame) {
+    let file = reader.file;
+    let channel = frame.channel.index();
+    match port.direction {
+        Direction::Out => frame.senders.add(port.ecu, &file.variants),
+        Direction::In => frame.receivers.add(port.ecu, &file.variants),
+    }
+
+    let entries = port.node.find_all("INCLUDED-PDUS/INCLUDED-PDU");
+    if entries.is_empty() && port.direction == Direction::In {
         for mapping in &frame.mappings {
-            // A PDU's own triggering speaks for it; the frame's period is only that of its fastest PDU.
-            if !self
-                .links
-                .pdu_triggerings
-                .contains_key(&(self.index, mapping.pdu, frame.channel))
-                || self.network.pdus[mapping.pdu].timing.period_ns.is_none()
-            {
-                self.read_period(mapping.pdu, triggering);
-            }
-        }
-        ports.iter().for_each(|port| self.read_port(port, frame));
-        Some(node)
-    }
-
-    /// Some exporters name a big-endian PDU by its last byte. Where only that reading fits the frame, it is taken,
-    /// and the frame is left as it is.
-    fn settle_last_byte_positions(&self, frame: &mut Frame) -> bool {
-        let bits = |mapping: &Mapping| self.network.pdus[mapping.pdu].bits;
-        let overflows = frame
-            .mappings
-            .iter()
-            .any(|mapping| mapping.bit_offset + bits(mapping) > frame.bits);
-        let fits =
-            |mapping: &Mapping| mapping.big_endian && (bits(mapping)..=frame.bits).contains(&(mapping.bit_offset + 8));
-        let applies = overflows && frame.mappings.iter().all(fits);
-        frame
-            .mappings
-            .iter_mut()
-            .filter(|_| applies)
-            .for_each(|mapping| mapping.bit_offset = mapping.bit_offset + 8 - bits(mapping));
-        applies
-    }
-
-    fn read_port(&mut self, port: &Port<'a>, frame: &mut Frame) {
-        let (file, channel) = (self.file, frame.channel.index());
-        if port.is_sender {
-            &mut frame.senders
-        } else {
-            &mut frame.receivers
-        }
-        .add(port.ecu, &file.variants);
-        let included = port.node.find_all("INCLUDED-PDUS/INCLUDED-PDU");
-        for pdu in included
-            .iter()
-            .filter_map(|&entry| file.optional_target(file.target(entry, "PDU-TRIGGERING-REF")?, "PDU-REF"))
-        {
-            let pdu = self.pdu(pdu);
-            let route = &mut self.network.pdus[pdu].routes[channel];
-            if port.is_sender {
-                &mut route.senders
-            } else {
-                &mut route.receivers
-            }
-            .add(port.ecu, &file.variants);
-        }
-        for mapping in frame.mappings.iter().filter(|_| included.is_empty() && !port.is_sender) {
-            self.network.pdus[mapping.pdu].routes[channel]
+            reader.network.pdus[mapping.pdu].routes[channel]
                 .inherited
                 .add(port.ecu, &file.variants);
         }
     }
-}
 
-/// In the bit layout a signal gets its rate from being in the PDUs of several frames of one slot.
-/// Moving those PDUs one by one would break that, so their frames stay as they are.
-pub fn hold_bit_level_frames(network: &mut Network) {
-    let mut carriers: BTreeMap<_, Vec<(usize, usize)>> = BTreeMap::new();
-    for (index, frame) in network.static_frames() {
-        for (timing, mapping) in frame
-            .timings
-            .iter()
-            .flat_map(|timing| frame.mappings.iter().map(move |mapping| (timing, mapping)))
-        {
-            for signal in network.pdus[mapping.pdu]
-                .contents
-                .iter()
-                .filter(|signal| signal.variants.intersects(&frame.variants))
-            {
-                carriers
-                    .entry((frame.variants.first(), frame.channel, timing.slot, signal.signal))
-                    .or_default()
-                    .push((mapping.pdu, index));
-            }
+    for entry in entries {
+        let triggering = file.target(entry, "PDU-TRIGGERING-REF");
+        let Some(pdu) = triggering.and_then(|triggering| file.optional_target(triggering, "PDU-REF")) else {
+            continue;
+        };
+        let pdu = pdus::index_of(reader, pdu);
+        let route = &mut reader.network.pdus[pdu].routes[channel];
+        match port.direction {
+            Direction::Out => route.senders.add(port.ecu, &file.variants),
+            Direction::In => route.receivers.add(port.ecu, &file.variants),
         }
     }
-    for users in carriers
-        .values()
-        .filter(|users| users.iter().any(|(pdu, _)| *pdu != users[0].0))
-    {
-        users
+}
+
+/// Tells the network which of this file's frames, those from `first_frame` on, share a FRAME.
+pub fn link_definitions(reader: &mut Reader, first_frame: usize) {
+    let mut sharers_of_definition: FxHashMap<u32, Vec<usize>> = FxHashMap::default();
+    let mut frame_of_triggering = FxHashMap::default();
+    for (frame, link) in reader.frames.iter().enumerate().skip(first_frame) {
+        sharers_of_definition
+            .entry(link.definition.id())
+            .or_default()
+            .push(frame);
+        frame_of_triggering.entry(link.triggering.id()).or_insert(frame);
+    }
+
+    for sharers in sharers_of_definition.values() {
+        let references = reader.file.references_to(reader.frames[sharers[0]].definition);
+        let referrers: Vec<Option<usize>> = references
             .iter()
-            .for_each(|&(_, frame)| network.frames[frame].foreign = true);
+            .map(|reference| frame_of_triggering.get(&reference.parent()?.id()).copied())
+            .collect();
+        link_definition(&mut reader.network.frames, sharers, &referrers);
     }
 }

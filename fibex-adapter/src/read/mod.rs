@@ -1,15 +1,24 @@
 //! From FIBEX files to one network for each FlexRay cluster. Files of different variants are joined by short name.
 
+mod bit_layout;
+mod channels;
 mod cluster;
+mod coding;
+mod ecus;
 mod frames;
 mod pdus;
+mod reader;
 
-use rustc_hash::FxHashMap;
-use varislot_core::{Channel, Diagnostic, MAX_ITEMS, Network, ONLY_VARIANT, Origin, VariantSet, has_errors, list};
-use varislot_xml_edit::{Document, Node};
+use varislot_core::{
+    Channels, Cluster, Diagnostic, MAX_ITEMS, Network, ONLY_VARIANT, Origin, VariantSet, has_errors, list,
+};
+use varislot_xml_edit::{Document, Node, ValueReader};
 
-use crate::file::{File, origin, short_name};
-pub(crate) use frames::Port;
+use crate::elements::HO;
+use crate::file::{File, short_name};
+use crate::links::{FileLinks, Links};
+use crate::reading::Reading;
+use reader::Reader;
 
 /// One input file.
 #[derive(Clone, Copy)]
@@ -19,202 +28,156 @@ pub struct Source<'a> {
     pub variant: Option<&'a str>,
 }
 
-pub struct Reading<'a> {
-    pub networks: Vec<Network>,
-    pub diagnostics: Vec<Diagnostic>,
-    pub(crate) files: Vec<File<'a>>,
-    pub(crate) links: Vec<Links<'a>>,
-}
-
-/// Where the parts of a network are. Keys start with the index of a file.
-#[derive(Default)]
-pub(crate) struct Links<'a> {
-    /// The file of each scope that has the cluster.
-    pub files: FxHashMap<usize, usize>,
-    pub channels: FxHashMap<(usize, Channel), Node<'a>>,
-    pub connectors: FxHashMap<(usize, usize, Channel), Node<'a>>,
-    /// A PDU, or in a format without PDUs its frame.
-    pub pdus: FxHashMap<(usize, usize), Node<'a>>,
-    pub pdu_triggerings: FxHashMap<(usize, usize, Channel), Node<'a>>,
-    /// The triggering, frame and ports behind each frame of the network.
-    pub frames: Vec<(Node<'a>, Node<'a>, Vec<Port<'a>>)>,
-    /// The index of each ECU, PDU and signal, by element name and key.
-    ids: FxHashMap<(&'a str, String), usize>,
-}
-
-struct Reader<'r, 'a> {
-    file: &'r File<'a>,
-    index: usize,
-    network: &'r mut Network,
-    links: &'r mut Links<'a>,
-}
-
 /// Hides manufacturers' elements so that they are not taken for FIBEX's.
 pub fn prepare(document: &mut Document) {
     let own = document.root().namespace().to_owned();
-    document.hide_namespaces(|namespace| namespace != own && !namespace.starts_with(crate::elements::HO));
+    document.hide_namespaces(|namespace| namespace != own && !namespace.starts_with(HO));
 }
 
+/// Reads the cluster with the `wanted` short name, or else all.
 pub fn read<'a>(sources: &[Source<'a>], wanted: Option<&str>) -> Result<Reading<'a>, Vec<Diagnostic>> {
-    let mut variants: Vec<String> = Vec::new();
-    for name in sources.iter().map(|source| source.variant.unwrap_or(ONLY_VARIANT)) {
-        variants.extend((!variants.iter().any(|known| known == name)).then(|| name.to_owned()));
-    }
-    let file = |source: &Source<'a>| {
-        let scope = variants
-            .iter()
-            .position(|name| name == source.variant.unwrap_or(ONLY_VARIANT))
-            .unwrap_or(0);
-        File::new(source.document, scope, VariantSet::one(scope))
-    };
-    let mut reading = Reading {
+    let (variants, files) = open(sources);
+    refuse_shared_files(sources, &files);
+
+    let mut found = Found {
+        variants,
         networks: Vec::new(),
-        diagnostics: Vec::new(),
-        files: sources.iter().map(file).collect(),
         links: Vec::new(),
     };
-    let mut seen = Vec::new();
-    for (index, file) in reading.files.iter().enumerate() {
-        if sources[index].variant.is_none() && sources.iter().any(|source| source.variant.is_some()) {
-            file.error(
-                file.root,
-                "shared-file",
-                "a FIBEX file is complete in itself, so with --variant each must belong to a variant".to_owned(),
-            );
-        }
-        for node in file
-            .root
-            .find_all("ELEMENTS/CLUSTERS/CLUSTER")
-            .into_iter()
-            .filter(|node| cluster::is_flexray(*node))
-        {
-            seen.push(short_name(node));
-            let Some(cluster) = wanted
-                .is_none_or(|name| name == short_name(node))
-                .then(|| cluster::read(file, node))
-                .flatten()
-            else {
-                continue;
-            };
-            let position = reading
-                .networks
-                .iter()
-                .position(|known| known.cluster.label.key == cluster.label.key)
-                .unwrap_or_else(|| {
-                    let scopes = (0..variants.len()).map(VariantSet::one).collect();
-                    reading.networks.push(Network {
-                        scopes,
-                        channels: Default::default(),
-                        ..Network::new(cluster.clone(), variants.clone())
-                    });
-                    reading.links.push(Links::default());
-                    reading.links.len() - 1
-                });
-            let (network, links) = (&mut reading.networks[position], &mut reading.links[position]);
-            let (known, other) = (&network.cluster, &network.cluster.label.origin);
-            if links.files.insert(file.scope, index).is_some() {
-                file.error(
-                    node,
-                    "disagreement",
-                    format!("the cluster is also at {other}; if the files are variants, name each with --variant"),
-                );
-            } else if (known.cycle_ns, known.payload_bits, known.static_slots)
-                != (cluster.cycle_ns, cluster.payload_bits, cluster.static_slots)
-            {
-                file.error(
-                    node,
-                    "disagreement",
-                    format!("the cycle, the static payload or the number of static slots disagrees with {other}"),
-                );
-            } else {
-                Reader {
-                    file,
-                    index,
-                    network,
-                    links,
-                }
-                .read(node);
+    for (index, file) in files.iter().enumerate() {
+        for node in cluster::all(file) {
+            if wanted.is_none_or(|name| name == short_name(node)) {
+                found.read_cluster(file, index, node);
             }
         }
     }
-    for network in &mut reading.networks {
+
+    let mut diagnostics = Vec::new();
+    for network in &mut found.networks {
         network.complete_routes();
-        frames::hold_bit_level_frames(network);
+        bit_layout::hold_frames(network);
         if network.pdus.len() + network.signals.len() > MAX_ITEMS {
-            reading.diagnostics.push(Diagnostic::error(
-                "limit",
-                &network.cluster.label.origin,
-                format!("more than {MAX_ITEMS} PDUs and signals"),
-            ));
+            let message = format!("more than {MAX_ITEMS} PDUs and signals");
+            diagnostics.push(Diagnostic::error("limit", &network.cluster.label.origin, message));
         }
     }
-    reading
-        .diagnostics
-        .extend(reading.files.iter().flat_map(|file| file.findings.take()));
-    reading.diagnostics.dedup();
-    if reading.networks.is_empty() && reading.diagnostics.is_empty() {
-        let message = match wanted.filter(|_| !seen.is_empty()) {
-            Some(name) => format!("no FlexRay cluster is called {name}; there is {}", list(seen)),
-            None => "the input has no FlexRay cluster".to_owned(),
-        };
-        reading.diagnostics.push(Diagnostic::error(
-            "no-cluster",
-            &Origin::file(&list(sources.iter().map(|s| s.document.name()))),
-            message,
-        ));
+    diagnostics.extend(files.iter().flat_map(File::take_findings));
+    diagnostics.dedup();
+    if found.networks.is_empty() && diagnostics.is_empty() {
+        diagnostics.push(no_cluster(&files, wanted));
     }
-    if has_errors(&reading.diagnostics) {
-        Err(reading.diagnostics)
-    } else {
-        Ok(reading)
+
+    if has_errors(&diagnostics) {
+        return Err(diagnostics);
+    }
+    Ok(Reading {
+        networks: found.networks,
+        diagnostics,
+        files,
+        links: found.links,
+    })
+}
+
+/// The names of the variants, and the files. Each variant is a scope.
+fn open<'a>(sources: &[Source<'a>]) -> (Vec<String>, Vec<File<'a>>) {
+    let mut variants: Vec<String> = Vec::new();
+    let mut files = Vec::new();
+    for source in sources {
+        let name = source.variant.unwrap_or(ONLY_VARIANT);
+        let scope = variants
+            .iter()
+            .position(|known| known == name)
+            .unwrap_or(variants.len());
+        if scope == variants.len() {
+            variants.push(name.to_owned());
+        }
+        files.push(File::new(source.document, scope));
+    }
+    (variants, files)
+}
+
+fn refuse_shared_files(sources: &[Source], files: &[File]) {
+    let has_variants = sources.iter().any(|source| source.variant.is_some());
+    for (source, file) in sources.iter().zip(files) {
+        if has_variants && source.variant.is_none() {
+            let message = "a FIBEX file is complete in itself, so with --variant each must belong to a variant";
+            file.error(file.root, "shared-file", message.to_owned());
+        }
     }
 }
 
-impl<'a> Reader<'_, 'a> {
-    fn read(&mut self, cluster: Node<'a>) {
-        let file = self.file;
-        let mut nodes: Vec<Node> = cluster
-            .find_all("CHANNEL-REFS/CHANNEL-REF")
-            .into_iter()
-            .filter_map(|reference| file.resolve(reference))
-            .collect();
-        nodes.sort_by_key(|node| node.child("FLEXRAY-CHANNEL-NAME").is_none());
-        for node in nodes {
-            let letter = |text: &str| {
-                Channel::BOTH
-                    .into_iter()
-                    .find(|channel| channel.name().eq_ignore_ascii_case(text))
-            };
-            let given = node
-                .child("FLEXRAY-CHANNEL-NAME")
-                .and_then(|name| file.parse(name, "A or B", letter));
-            let is_free = |channel: &Channel| {
-                given.is_none_or(|given| given == *channel)
-                    && !self.links.channels.contains_key(&(self.index, *channel))
-            };
-            let Some(channel) = Channel::BOTH.into_iter().find(is_free) else {
-                let message = format!(
-                    "a cluster has one channel A and one channel B, but this is a further one (see also {})",
-                    origin(cluster)
-                );
-                file.error(node, "channel", message);
-                continue;
-            };
-            self.links.channels.insert((self.index, channel), node);
-            self.network.channels = self.network.channels.or(channel.into());
-            self.read_pdu_triggerings(channel, node);
-            let ports = self.read_connectors(channel, node);
-            self.read_frames(channel, node, ports);
+fn no_cluster(files: &[File], wanted: Option<&str>) -> Diagnostic {
+    let names: Vec<String> = files.iter().flat_map(cluster::all).map(short_name).collect();
+    let message = match wanted {
+        Some(name) if !names.is_empty() => format!("no FlexRay cluster is called {name}; there is {}", list(names)),
+        _ => "the input has no FlexRay cluster".to_owned(),
+    };
+    let origin = Origin::file(&list(files.iter().map(|file| file.root.document().name())));
+    Diagnostic::error("no-cluster", &origin, message)
+}
+
+/// The networks so far, each with its links.
+struct Found<'a> {
+    variants: Vec<String>,
+    networks: Vec<Network>,
+    links: Vec<Links<'a>>,
+}
+
+impl<'a> Found<'a> {
+    /// Adds what the file with this index says about a cluster to that cluster's network.
+    fn read_cluster(&mut self, file: &File<'a>, index: usize, node: Node<'a>) {
+        let Some(cluster) = cluster::read(file, node) else {
+            return;
+        };
+        let position = self.network_for(&cluster);
+        let network = &mut self.networks[position];
+        let links = &mut self.links[position];
+
+        let other = &network.cluster.label.origin;
+        if links.files.contains_key(&file.scope) {
+            let message =
+                format!("the cluster is also at {other}; if the files are variants, name each with --variant");
+            file.error(node, "disagreement", message);
+            return;
         }
+        let own = links.files.entry(file.scope).or_insert(FileLinks {
+            file: index,
+            ..FileLinks::default()
+        });
+        if !have_same_static_segment(&network.cluster, &cluster) {
+            let message = format!("the cycle, the static payload or the number of static slots disagrees with {other}");
+            file.error(node, "disagreement", message);
+            return;
+        }
+
+        let mut reader = Reader {
+            file,
+            network,
+            links: own,
+            frames: &mut links.frames,
+            ids: &mut links.ids,
+        };
+        channels::read(&mut reader, node);
     }
 
-    /// The index of the element in its list of the network, and whether it is new.
-    fn intern(&mut self, node: Node<'a>, next: usize) -> (usize, bool) {
-        let index = *self
-            .links
-            .ids
-            .entry((node.name(), self.file.label(node).key))
-            .or_insert(next);
-        (index, index == next)
+    /// The position of the cluster's network, which is made if this is the first file that has it.
+    fn network_for(&mut self, cluster: &Cluster) -> usize {
+        if let Some(known) = self
+            .networks
+            .iter()
+            .position(|known| known.cluster.label.key == cluster.label.key)
+        {
+            return known;
+        }
+        let mut network = Network::new(cluster.clone(), self.variants.clone());
+        network.scopes = (0..self.variants.len()).map(VariantSet::one).collect();
+        network.channels = Channels::default();
+        self.networks.push(network);
+        self.links.push(Links::default());
+        self.networks.len() - 1
     }
+}
+
+fn have_same_static_segment(one: &Cluster, other: &Cluster) -> bool {
+    one.cycle_ns == other.cycle_ns && one.payload_bits == other.payload_bits && one.static_slots == other.static_slots
 }

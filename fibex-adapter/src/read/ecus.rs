@@ -1,0 +1,92 @@
+//! ECUs: their connectors, ports and key slots.
+
+use rustc_hash::FxHashMap;
+use varislot_core::{Channel, Ecu, KeySlot};
+use varislot_xml_edit::{Node, ValueReader};
+
+use super::cluster::details;
+use super::reader::Reader;
+use crate::elements::Direction;
+use crate::file::{File, origin};
+use crate::links::Port;
+
+/// Ports by the node id of their frame triggering.
+pub type Ports<'a> = FxHashMap<u32, Vec<Port<'a>>>;
+
+/// Reads the ECUs on the channel `node`, and returns their ports.
+pub fn read_connectors<'a>(reader: &mut Reader<'_, 'a>, channel: Channel, node: Node<'a>) -> Ports<'a> {
+    let file = reader.file;
+    let mut ports = Ports::default();
+    for ecu_node in file.root.find_all("ELEMENTS/ECUS/ECU") {
+        for connector in ecu_node.find_all("CONNECTORS/CONNECTOR") {
+            if file
+                .target(connector, "CHANNEL-REF")
+                .is_some_and(|target| target.id() == node.id())
+            {
+                let ecu = reader.ecu(ecu_node);
+                attach(reader, ecu, channel, connector);
+                collect_ports(file, ecu, connector, &mut ports);
+            }
+        }
+    }
+    ports
+}
+
+fn attach<'a>(reader: &mut Reader<'_, 'a>, index: usize, channel: Channel, connector: Node<'a>) {
+    let file = reader.file;
+    reader.links.connectors.entry((index, channel)).or_insert(connector);
+    let ecu = &mut reader.network.ecus[index];
+    ecu.attached.add(channel.into(), &file.variants);
+
+    if let Some(reference) = connector.child("CONTROLLER-REF")
+        && let Some(controller) = file.resolve(reference)
+    {
+        ecu.details = details(controller);
+        for usage in controller.find_all("KEY-SLOT-USAGE/*") {
+            add_key_slot(file, ecu, usage);
+        }
+    }
+}
+
+fn add_key_slot(file: &File, ecu: &mut Ecu, usage: Node) {
+    let startup = match usage.name() {
+        "STARTUP-SYNC" => true,
+        "SYNC" => false,
+        _ => return,
+    };
+    // Slot 0 says that there is no key slot.
+    let Some(slot @ 1..) = file.number(usage) else {
+        return;
+    };
+
+    match ecu
+        .key_slots
+        .iter_mut()
+        .find(|known| known.slot == slot && known.startup == startup)
+    {
+        Some(known) => known.variants.add(&file.variants),
+        None => ecu.key_slots.push(KeySlot {
+            slot,
+            variants: file.variants.clone(),
+            startup,
+            sync: true,
+            origin: origin(usage),
+        }),
+    }
+}
+
+fn collect_ports<'a>(file: &File<'a>, ecu: usize, connector: Node<'a>, ports: &mut Ports<'a>) {
+    for (direction, steps) in [
+        (Direction::Out, "OUTPUTS/OUTPUT-PORT"),
+        (Direction::In, "INPUTS/INPUT-PORT"),
+    ] {
+        for node in connector.find_all(steps) {
+            if let Some(triggering) = file.target(node, "FRAME-TRIGGERING-REF") {
+                ports
+                    .entry(triggering.id())
+                    .or_default()
+                    .push(Port { node, ecu, direction });
+            }
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! Turns plans into edits of the FIBEX files that they were made for.
+
+mod draft;
+mod frames;
+mod job;
+mod ports;
+mod triggerings;
+
+use rustc_hash::FxHashSet;
+use varislot_core::plan::framing::Claim;
+use varislot_core::plan::{FrameEdit, Plan};
+use varislot_core::{Diagnostic, Frame, NamePatterns, Network, PduKind};
+
+use crate::file::{File, id};
+use crate::links::{FrameLink, Links};
+use draft::Draft;
+use job::Job;
+
+pub fn write(
+    files: &[File],
+    networks: &[Network],
+    links: &[Links],
+    plans: &[Option<&Plan>],
+    patterns: &NamePatterns,
+) -> Result<Vec<Option<Vec<u8>>>, Vec<Diagnostic>> {
+    let mut results = Vec::new();
+    for (index, file) in files.iter().enumerate() {
+        let mut draft = Draft::new(file);
+        for ((network, links), plan) in networks.iter().zip(links).zip(plans) {
+            if let Some(plan) = plan
+                && let Some(own) = links.files.get(&file.scope)
+                && own.file == index
+            {
+                let job = Job {
+                    file,
+                    patterns,
+                    network,
+                    links: own,
+                    frames: &links.frames,
+                };
+                write_cluster(&mut draft, job, plan);
+            }
+        }
+        results.push(draft.finish());
+    }
+
+    let errors: Vec<Diagnostic> = files.iter().flat_map(File::take_findings).collect();
+    if errors.is_empty() { Ok(results) } else { Err(errors) }
+}
+
+fn write_cluster<'a>(draft: &mut Draft<'a>, job: Job<'a>, plan: &Plan) {
+    let edits = plan.frames.iter().filter(|edit| edit.scope == job.file.scope);
+
+    // The node ids of the FRAMEs that have been rewritten.
+    let mut kept = FxHashSet::default();
+    for edit in edits.clone() {
+        let old = edit.existing.map(|index| &job.frames[index]);
+        if let Some(wanted) = &edit.wanted {
+            let definition = write_definition(draft, job, edit, wanted, &mut kept);
+            let triggering = triggerings::write(draft, job, old.map(|old| old.triggering), wanted, &definition);
+            ports::write(draft, job, old.map_or(&[], |old| &old.ports), wanted, &triggering);
+        } else if let Some(old) = old {
+            remove_triggering(draft, old);
+        }
+    }
+
+    for edit in edits {
+        if let Some(old) = edit.existing
+            && edit.claim != Claim::None
+            && !is_item(job.network, &job.network.frames[old])
+            && !kept.contains(&job.frames[old].definition.id())
+        {
+            draft.editor.remove_entry(job.frames[old].definition);
+        }
+    }
+}
+
+/// Returns the id of the FRAME that the edit's triggering should send.
+fn write_definition<'a>(
+    draft: &mut Draft<'a>,
+    job: Job<'a>,
+    edit: &FrameEdit,
+    wanted: &Frame,
+    kept: &mut FxHashSet<u32>,
+) -> String {
+    if is_item(job.network, wanted) {
+        return job.pdu_id(wanted.mappings[0].pdu);
+    }
+    let (Some(old), Claim::Keeps) = (edit.existing, edit.claim) else {
+        return frames::add(draft, job, wanted);
+    };
+
+    // Triggerings that keep a definition want the same content, so the first writes it for all.
+    let definition = job.frames[old].definition;
+    if kept.insert(definition.id()) {
+        frames::update(draft, job, definition, wanted);
+    }
+    id(definition)
+}
+
+/// In a format without PDUs the FRAME is itself what is scheduled, so it is never rewritten or removed.
+fn is_item(network: &Network, frame: &Frame) -> bool {
+    frame
+        .mappings
+        .iter()
+        .any(|mapping| network.pdus[mapping.pdu].kind == PduKind::WholeFrame)
+}
+
+fn remove_triggering<'a>(draft: &mut Draft<'a>, old: &FrameLink<'a>) {
+    for port in &old.ports {
+        draft.editor.remove_entry(port.node);
+    }
+    draft.editor.remove_entry(old.triggering);
+}

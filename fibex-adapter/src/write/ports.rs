@@ -1,0 +1,151 @@
+//! The ports of a frame's sender and receivers. Each takes the complete frame, or lists its PDUs.
+
+use varislot_core::{Frame, PerVariant};
+use varislot_xml_edit::{Element, Node};
+
+use super::draft::Draft;
+use super::job::Job;
+use crate::elements::{self, Direction};
+use crate::file::id;
+use crate::links::Port;
+
+/// Gives each ECU that sends or receives the frame a port for the triggering with this id.
+pub fn write<'a>(draft: &mut Draft<'a>, job: Job<'a>, old: &[Port<'a>], frame: &Frame, triggering_id: &str) {
+    for (direction, ecus) in [(Direction::Out, &frame.senders), (Direction::In, &frame.receivers)] {
+        for &ecu in ecus.values() {
+            let Some(&connector) = job.links.connectors.get(&(ecu, frame.channel)) else {
+                continue;
+            };
+            let end = End {
+                job,
+                frame,
+                ecu,
+                direction,
+                connector,
+            };
+            match old.iter().find(|port| port.ecu == ecu && port.direction == direction) {
+                Some(port) => end.update_port(draft, port.node),
+                None => end.add_port(draft, triggering_id),
+            }
+        }
+    }
+}
+
+/// One ECU as the sender or a receiver of a frame.
+struct End<'f, 'a> {
+    job: Job<'a>,
+    frame: &'f Frame,
+    ecu: usize,
+    direction: Direction,
+    connector: Node<'a>,
+}
+
+impl<'a> End<'_, 'a> {
+    /// The port lists its PDUs if it has only some of them, or if the connector's other ports do.
+    fn add_port(&self, draft: &mut Draft<'a>, triggering_id: &str) {
+        let (infix, lists) = match self.direction {
+            Direction::Out => ("Tx", "OUTPUTS/*/INCLUDED-PDUS"),
+            Direction::In => ("Rx", "INPUTS/*/INCLUDED-PDUS"),
+        };
+        let ecu_name = &self.job.network.ecus[self.ecu].label.name;
+        let port_id = draft.ids.unique(&format!("{ecu_name}_{infix}_{triggering_id}"));
+
+        let own = self.own_pdus();
+        let mut entries = Vec::new();
+        if own.len() < self.frame.mappings.len() || self.connector.find(lists).is_some() {
+            entries = self.new_entries(draft, &port_id, &own).unwrap_or_default();
+        }
+
+        let port = elements::port(self.direction, &port_id, triggering_id, entries);
+        draft.append(self.connector, self.direction.port_list(), port);
+    }
+
+    /// A port that takes the complete frame needs no change.
+    fn update_port(&self, draft: &mut Draft<'a>, port: Node<'a>) {
+        let Some(list) = port.child("INCLUDED-PDUS") else {
+            return;
+        };
+        let own = self.own_pdus();
+        if own.is_empty() {
+            draft.editor.remove_entry(port);
+            return;
+        }
+
+        let mut missing = own.clone();
+        missing.retain(|&pdu| !list.children().any(|entry| self.is_entry_for(entry, pdu)));
+        let Some(new_entries) = self.new_entries(draft, &id(port), &missing) else {
+            draft.editor.replace(list, Element::new("fx:COMPLETE-FRAME"));
+            return;
+        };
+
+        for entry in new_entries {
+            draft.editor.append(list, &[], entry);
+        }
+        for entry in list.children() {
+            if !own.iter().any(|&pdu| self.is_entry_for(entry, pdu)) {
+                draft.editor.remove(entry);
+            }
+        }
+    }
+
+    /// The PDUs of the frame that the ECU sends or receives.
+    fn own_pdus(&self) -> Vec<usize> {
+        let pdus = self.frame.mappings.iter().map(|mapping| mapping.pdu);
+        pdus.filter(|&pdu| self.direction == Direction::Out || self.receives(pdu))
+            .collect()
+    }
+
+    /// Listing a PDU makes the ECU its receiver, which it is not if it heard only some of the PDU's frames.
+    fn receives(&self, pdu: usize) -> bool {
+        let route = &self.job.network.pdus[pdu].routes[self.frame.channel.index()];
+        self.is_among(&route.receivers) || (self.is_among(&route.inherited) && self.heard_all_frames(pdu))
+    }
+
+    fn heard_all_frames(&self, pdu: usize) -> bool {
+        let old_frames = self.job.network.frames.iter();
+        old_frames
+            .filter(|old| old.channel == self.frame.channel && old.variants == self.job.file.variants)
+            .filter(|old| old.mappings.iter().any(|mapping| mapping.pdu == pdu))
+            .all(|old| self.is_among(&old.receivers))
+    }
+
+    fn is_among(&self, ecus: &PerVariant<usize>) -> bool {
+        ecus.of(&self.ecu).intersects(&self.job.file.variants)
+    }
+
+    fn is_entry_for(&self, entry: Node<'a>, pdu: usize) -> bool {
+        let file = self.job.file;
+        file.optional_target(entry, "PDU-TRIGGERING-REF")
+            .and_then(|triggering| file.optional_target(triggering, "PDU-REF"))
+            .is_some_and(|listed| id(listed) == self.job.pdu_id(pdu))
+    }
+
+    /// `None` if one of the PDUs has no triggering, and so cannot be listed.
+    fn new_entries(&self, draft: &mut Draft, port_id: &str, pdus: &[usize]) -> Option<Vec<Element>> {
+        let mut entries = Vec::new();
+        for &pdu in pdus {
+            let triggering = *self.job.links.pdu_triggerings.get(&(pdu, self.frame.channel))?;
+            let entry_id = draft.ids.unique(&format!("{port_id}_{}", self.job.pdu_id(pdu)));
+            let signals = self.included_signals(draft, &entry_id, pdu);
+            entries.push(elements::included_pdu(&entry_id, &id(triggering), signals));
+        }
+        Some(entries)
+    }
+
+    /// A new entry names single signals if the ECU's old entry for the PDU did.
+    fn included_signals(&self, draft: &mut Draft, entry_id: &str, pdu: usize) -> Vec<Element> {
+        let old_entries = self.connector.find_all("*/*/INCLUDED-PDUS/INCLUDED-PDU");
+        let Some(old) = old_entries.into_iter().find(|&entry| self.is_entry_for(entry, pdu)) else {
+            return Vec::new();
+        };
+
+        let mut signals = Vec::new();
+        for reference in old.descendants().filter(|node| node.is("SIGNAL-INSTANCE-REF")) {
+            if let Some(signal) = reference.attribute("ID-REF") {
+                let signal_id = draft.ids.unique(&format!("{entry_id}_{signal}"));
+                signals.push(elements::included_signal(&signal_id, &signal));
+            }
+        }
+        signals
+    }
+}

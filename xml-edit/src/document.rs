@@ -7,7 +7,7 @@ use quick_xml::escape::unescape;
 use quick_xml::events::attributes::Attributes;
 
 use crate::encoding::{Encoding, decode};
-use crate::parser;
+use crate::parser::{self, Parsed};
 use crate::span::Span;
 use crate::text::character_data;
 
@@ -25,7 +25,7 @@ pub struct Document {
     pub(crate) encoding: Encoding,
     pub(crate) spans: Vec<Span>,
     pub(crate) namespaces: Vec<String>,
-    line_starts: OnceLock<Vec<u32>>,
+    line_ends: OnceLock<Vec<u32>>,
 }
 
 impl Document {
@@ -41,9 +41,12 @@ impl Document {
                 message: "the file is too large".to_owned(),
             });
         }
-        let (spans, namespaces) = parser::parse(&text).map_err(|(offset, message)| {
-            let line = memchr::memchr_iter(b'\n', &text.as_bytes()[..offset.min(text.len())]).count() as u32 + 1;
-            XmlError { line, message }
+        let Parsed { spans, namespaces } = parser::parse(&text).map_err(|fault| {
+            let before = &text.as_bytes()[..fault.offset.min(text.len())];
+            XmlError {
+                line: memchr::memchr_iter(b'\n', before).count() as u32 + 1,
+                message: fault.message,
+            }
         })?;
         Ok(Self {
             name: name.into(),
@@ -51,7 +54,7 @@ impl Document {
             encoding,
             spans,
             namespaces,
-            line_starts: OnceLock::new(),
+            line_ends: OnceLock::new(),
         })
     }
 
@@ -98,15 +101,11 @@ impl Document {
     }
 
     pub(crate) fn line_at(&self, offset: u32) -> u32 {
-        let newlines = || {
-            memchr::memchr_iter(b'\n', self.text.as_bytes())
-                .map(|at| at as u32)
-                .collect()
-        };
-        self.line_starts
-            .get_or_init(newlines)
-            .partition_point(|&at| at < offset) as u32
-            + 1
+        let line_ends = self.line_ends.get_or_init(|| {
+            let offsets = memchr::memchr_iter(b'\n', self.text.as_bytes());
+            offsets.map(|at| at as u32).collect()
+        });
+        line_ends.partition_point(|&end| end < offset) as u32 + 1
     }
 }
 
@@ -140,6 +139,16 @@ impl<'a> Node<'a> {
     #[inline]
     pub(crate) fn slice(self, from: u32, to: u32) -> &'a str {
         &self.document.text[from as usize..to as usize]
+    }
+
+    /// What is between the element's tags, as it is written.
+    #[inline]
+    pub(crate) fn content(self) -> &'a str {
+        self.slice(self.span().content_start, self.span().content_end)
+    }
+
+    pub(crate) fn is_self_closing(self) -> bool {
+        self.span().content_end == self.span().end
     }
 
     #[inline]
@@ -267,7 +276,7 @@ impl<'a> Node<'a> {
     #[inline]
     pub fn text(self) -> Cow<'a, str> {
         if !self.span().has_markup {
-            return Cow::Borrowed(self.slice(self.span().content_start, self.span().content_end).trim());
+            return Cow::Borrowed(self.content().trim());
         }
 
         let mut text = String::new();

@@ -1,17 +1,16 @@
 //! Collects edits to a document and splices them into its text.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::ops::Range;
 
-use crate::element::{Style, escape};
-use crate::{Content, Document, Element, Node};
+use crate::document::{Document, Node};
+use crate::element::{Content, Element, escape_attribute, escape_text};
+use crate::splice::{self, Rank, Splice};
+use crate::style::{Prefix, Style};
 
-/// Where a child belongs among its parent's children: lower ranks come first. `None` means anywhere.
-pub type Rank<'r> = &'r dyn Fn(Node, &str) -> Option<usize>;
-
+/// Elements go by their node id.
 pub struct Editor<'a> {
     document: &'a Document,
-    prefixes: Vec<(&'static str, String)>,
+    prefixes: Vec<Prefix>,
     /// New children, by parent.
     appended: BTreeMap<u32, Vec<Content>>,
     /// New siblings, by the element that they follow.
@@ -20,30 +19,37 @@ pub struct Editor<'a> {
     removed: BTreeSet<u32>,
     /// Wrappers that go if nothing is left in them.
     thinned: BTreeSet<u32>,
-    /// New values by where they start, each with its end.
-    values: BTreeMap<u32, (u32, String)>,
+    /// New values by where they start.
+    values: BTreeMap<u32, Splice>,
 }
 
 impl<'a> Editor<'a> {
     /// New elements without a prefix get that of the root.
     pub fn new(document: &'a Document) -> Self {
-        let (appended, following, replaced, removed, thinned, values) = Default::default();
-        let prefixes = vec![("", document.root().prefix().to_owned())];
         Self {
             document,
-            prefixes,
-            appended,
-            following,
-            replaced,
-            removed,
-            thinned,
-            values,
+            prefixes: vec![Prefix {
+                given: "",
+                actual: document.root().prefix().to_owned(),
+            }],
+            appended: BTreeMap::new(),
+            following: BTreeMap::new(),
+            replaced: BTreeMap::new(),
+            removed: BTreeSet::new(),
+            thinned: BTreeSet::new(),
+            values: BTreeMap::new(),
         }
     }
 
     /// Writes elements that are given the prefix `given` with `actual`. Both include their colon.
     pub fn translate_prefix(&mut self, given: &'static str, actual: &str) {
-        self.prefixes.insert(0, (given, actual.to_owned()));
+        self.prefixes.insert(
+            0,
+            Prefix {
+                given,
+                actual: actual.to_owned(),
+            },
+        );
     }
 
     pub fn is_unchanged(&self) -> bool {
@@ -62,19 +68,13 @@ impl<'a> Editor<'a> {
                 .children()
                 .find(|child| matches(*child, wrapper) && !self.removed.contains(&child.id))
         {
-            (parent, wrappers) = (existing, rest);
+            parent = existing;
+            wrappers = rest;
         }
+
         let mut siblings = self.appended.entry(parent.id).or_default();
         for wrapper in wrappers {
-            let is_it = |part: &Content| matches!(part, Content::Element(e) if e.name == wrapper.name && e.attributes == wrapper.attributes && e.content.starts_with(&wrapper.content));
-            let index = siblings.iter().rposition(is_it).unwrap_or_else(|| {
-                siblings.push(Content::Element(wrapper.clone()));
-                siblings.len() - 1
-            });
-            let Content::Element(pending) = &mut siblings[index] else {
-                return;
-            };
-            siblings = &mut pending.content;
+            siblings = content_of_new_wrapper(siblings, wrapper);
         }
         siblings.push(Content::Element(element));
     }
@@ -94,26 +94,37 @@ impl<'a> Editor<'a> {
     /// Removes a list entry, and its list if that is then empty and has no comment or attribute.
     pub fn remove_entry(&mut self, node: Node<'a>) {
         self.remove(node);
-        self.thinned
-            .extend(node.parent().filter(|parent| parent.id != 0).map(Node::id));
+        if let Some(list) = node.parent()
+            && list.id != 0
+        {
+            self.thinned.insert(list.id);
+        }
     }
 
     /// Sets the text of an element without children. Blanks around the value and comments in it stay.
     pub fn set_text(&mut self, node: Node<'a>, value: &str) {
-        let span = node.span();
-        let (content, mut text) = (node.slice(span.content_start, span.content_end), String::new());
-        escape(&mut text, value, false);
-        if span.content_end == span.end {
-            self.values.insert(
-                span.end - 2,
-                (span.end, format!(">{text}</{}{}>", node.prefix(), node.name())),
-            );
-        } else if node.text() != value {
-            let from = span.content_start + (content.len() - content.trim_start().len()) as u32;
-            let comments = content.split("<!--").skip(1).filter_map(|rest| rest.split_once("-->"));
-            text.extend(comments.flat_map(|(comment, _)| ["<!--", comment, "-->"]));
-            self.values.insert(from, (from + content.trim().len() as u32, text));
+        let mut text = String::new();
+        escape_text(&mut text, value);
+        if node.is_self_closing() {
+            self.set_value(Splice::opening(node, &text));
+            return;
         }
+        if node.text() == value {
+            return;
+        }
+
+        let content = node.content();
+        for after_opening in content.split("<!--").skip(1) {
+            if let Some((comment, _)) = after_opening.split_once("-->") {
+                text.extend(["<!--", comment, "-->"]);
+            }
+        }
+        let leading_blanks = content.len() - content.trim_start().len();
+        let start = node.span().content_start + leading_blanks as u32;
+        self.set_value(Splice {
+            range: start..start + content.trim().len() as u32,
+            text,
+        });
     }
 
     /// Sets the text of a child, which is added if it is missing.
@@ -127,226 +138,122 @@ impl<'a> Editor<'a> {
 
     /// Changes an attribute that the element has.
     pub fn set_attribute(&mut self, node: Node<'a>, name: &str, value: &str) {
-        if let Some((_, old)) = node
-            .attributes()
-            .find(|(key, old)| key.rsplit(':').next() == Some(name) && *old != value)
-        {
-            let (from, mut text) = (
-                (old.as_ptr().addr() - self.document.text.as_ptr().addr()) as u32,
-                String::new(),
-            );
-            escape(&mut text, value, true);
-            self.values.insert(from, (from + old.len() as u32, text));
-        }
+        let mut attributes = node.attributes();
+        let Some((_, old)) = attributes.find(|(key, old)| key.rsplit(':').next() == Some(name) && *old != value) else {
+            return;
+        };
+        let mut text = String::new();
+        escape_attribute(&mut text, value);
+
+        // The old value is a slice of the document's text, so its address gives its place.
+        let start = (old.as_ptr().addr() - self.document.text.as_ptr().addr()) as u32;
+        self.set_value(Splice {
+            range: start..start + old.len() as u32,
+            text,
+        });
+    }
+
+    fn set_value(&mut self, splice: Splice) {
+        self.values.insert(splice.range.start, splice);
     }
 
     /// The edited file, in the encoding that it came in.
     pub fn finish(mut self, rank: Rank) -> Vec<u8> {
         self.remove_empty_lists();
-        let (document, (newline, indent)) = (self.document, habits(self.document));
-        let style = Style {
-            newline,
-            indent,
-            prefixes: &self.prefixes,
-        };
-        let mut splices: Vec<(Range<u32>, String)> = Vec::new();
-        for (&id, elements) in &self.following {
-            splices.push(after(document.node(id), elements.iter(), &style));
-        }
-        for (&id, content) in &self.appended {
-            let elements = content.iter().filter_map(|part| {
-                if let Content::Element(element) = part {
-                    Some(element)
-                } else {
-                    None
-                }
-            });
-            place_children(document.node(id), elements.collect(), rank, &style, &mut splices);
-        }
-        for (&id, element) in self.replaced.iter().filter(|(id, _)| !self.removed.contains(id)) {
-            let (node, mut text) = (document.node(id), String::new());
-            element.write(&mut text, &style.at(node), margin(node));
-            splices.push((node.span().start..node.span().end, text));
-        }
-        splices.extend(self.removed.iter().map(|&id| {
-            let node = document.node(id);
-            (
-                node.span().start - lead(node).len() as u32..node.span().end,
-                String::new(),
-            )
-        }));
-        splices.extend(
-            std::mem::take(&mut self.values)
-                .into_iter()
-                .map(|(from, (to, text))| (from..to, text)),
-        );
-        splices.sort_by_key(|(range, _)| (range.start, !range.is_empty()));
-        let mut out =
-            String::with_capacity(document.text.len() + splices.iter().map(|(_, text)| text.len()).sum::<usize>());
-        let mut copied = 0;
-        // An edit inside something that is removed goes with it.
-        for (range, text) in splices {
-            if range.start as usize >= copied {
-                out.extend([&document.text[copied..range.start as usize], &text]);
-                copied = range.end as usize;
-            }
-        }
-        out.push_str(&document.text[copied..]);
-        document.encoding.encode(out)
+        let mut splices = self.element_splices(rank);
+        splices.extend(self.values.into_values());
+        self.document
+            .encoding
+            .encode(splice::apply(&self.document.text, splices))
     }
 
+    fn element_splices(&self, rank: Rank) -> Vec<Splice> {
+        let document = self.document;
+        let style = Style::of(document, &self.prefixes);
+
+        let mut splices = Vec::new();
+        for (&id, elements) in &self.following {
+            splices.push(Splice::after(document.node(id), elements, &style));
+        }
+        for (&id, content) in &self.appended {
+            let elements = content.iter().filter_map(Content::as_element).collect();
+            splices.extend(splice::new_children(document.node(id), elements, rank, &style));
+        }
+        for (&id, element) in &self.replaced {
+            if !self.removed.contains(&id) {
+                splices.push(Splice::replacement(document.node(id), element, &style));
+            }
+        }
+        for &id in &self.removed {
+            splices.push(Splice::removal(document.node(id)));
+        }
+        splices
+    }
+
+    /// Inner lists come first, since their removal may empty the list around them.
     fn remove_empty_lists(&mut self) {
         for id in std::mem::take(&mut self.thinned).into_iter().rev() {
             let list = self.document.node(id);
-            let is_gone = |child: Node| self.removed.contains(&child.id) && !self.following.contains_key(&child.id);
-            if !self.appended.contains_key(&id)
-                && list.all_children().all(is_gone)
-                && list.attributes().next().is_none()
-            {
-                let mut from = list.span().content_start;
-                let mut gaps: Vec<&str> = list
-                    .all_children()
-                    .map(|c| list.slice(std::mem::replace(&mut from, c.span().end), c.span().start))
-                    .collect();
-                gaps.push(list.slice(from, list.span().content_end));
-                self.removed
-                    .extend(gaps.iter().all(|gap| gap.trim().is_empty()).then_some(id));
+            if self.loses_all_children(list) && list.attributes().next().is_none() && has_only_elements(list) {
+                self.removed.insert(id);
             }
         }
     }
-}
 
-fn matches(node: Node, wrapper: &Element) -> bool {
-    let has = |(name, value): &(&str, String)| node.attribute(name).is_some_and(|actual| actual == *value);
-    let starts_alike = || match wrapper.content.first() {
-        Some(Content::Element(first)) => node
-            .child(first.local_name())
-            .is_some_and(|child| first.content == [Content::Text(child.text().into_owned())]),
-        _ => true,
-    };
-    node.is(wrapper.local_name()) && wrapper.attributes.iter().all(has) && starts_alike()
-}
-
-/// The line break and indentation before an element, or nothing if it does not start a line.
-fn lead(node: Node<'_>) -> &str {
-    let before = node.slice(0, node.span().start);
-    let line = before.trim_end_matches([' ', '\t']);
-    let rest = line.strip_suffix("\r\n").or_else(|| line.strip_suffix(['\n', '\r']));
-    rest.map_or("", |rest| &before[rest.len()..])
-}
-
-fn margin(node: Node<'_>) -> &str {
-    lead(node).trim_start_matches(['\r', '\n'])
-}
-
-/// The file's line break and unit of indentation, from the first child that starts a line.
-fn habits(document: &Document) -> (&str, &str) {
-    let starts_line = |node: Node| node.id == 0 || !lead(node).is_empty();
-    let nodes = (1..document.spans.len().min(200) as u32).map(|id| document.node(id));
-    let Some(node) = nodes
-        .into_iter()
-        .find(|node| starts_line(*node) && node.parent().is_some_and(starts_line))
-    else {
-        return ("", "");
-    };
-    let (lead, own) = (lead(node), margin(node));
-    (
-        &lead[..lead.len() - own.len()],
-        own.strip_prefix(node.parent().map_or("", margin)).unwrap_or(own),
-    )
-}
-
-impl<'s> Style<'s> {
-    /// The style of the place where `node` is: its own line break, or none if it shares its line.
-    fn at(&self, node: Node<'s>) -> Self {
-        let newline = if node.id == 0 {
-            self.newline
-        } else {
-            lead(node).trim_end_matches([' ', '\t'])
-        };
-        Self { newline, ..*self }
+    fn loses_all_children(&self, list: Node) -> bool {
+        !self.appended.contains_key(&list.id)
+            && list
+                .all_children()
+                .all(|child| self.removed.contains(&child.id) && !self.following.contains_key(&child.id))
     }
 }
 
-fn render<'e>(elements: impl Iterator<Item = &'e Element>, style: &Style, margin: &str) -> String {
-    let mut text = String::new();
-    for element in elements {
-        text.extend([style.newline, margin]);
-        element.write(&mut text, style, margin);
-    }
-    text
-}
-
-/// Puts elements behind a sibling, and behind a comment that ends its line.
-fn after<'e>(sibling: Node, elements: impl Iterator<Item = &'e Element>, style: &Style) -> (Range<u32>, String) {
-    let rest = &sibling.document.text[sibling.span().end as usize..];
-    let remark = rest
-        .trim_start_matches([' ', '\t'])
-        .strip_prefix("<!--")
-        .and_then(|comment| comment.split_once("-->"));
-    let skipped = remark
-        .filter(|(_, tail)| tail.starts_with(['\r', '\n']))
-        .map_or(0, |(_, tail)| rest.len() - tail.len());
-    let at = sibling.span().end + skipped as u32;
-    (at..at, render(elements, &style.at(sibling), margin(sibling)))
-}
-
-fn place_children(
-    parent: Node,
-    mut elements: Vec<&Element>,
-    rank: Rank,
-    style: &Style,
-    splices: &mut Vec<(Range<u32>, String)>,
-) {
-    let mut ranks: BTreeMap<&str, Option<usize>> = BTreeMap::new();
-    let children: Vec<Node> = parent.all_children().collect();
-    for name in elements
-        .iter()
-        .map(|element| element.local_name())
-        .chain(children.iter().map(|child| child.name()))
-    {
-        ranks.entry(name).or_insert_with(|| rank(parent, name));
-    }
-    elements.sort_by_key(|element| ranks[element.local_name()].unwrap_or(usize::MAX));
-    let span = parent.span();
-    let Some(&first) = children.first() else {
-        let style = style.at(parent);
-        let inner = if style.newline.is_empty() {
-            String::new()
-        } else {
-            [margin(parent), style.indent].concat()
-        };
-        let (mut text, close) = (
-            render(elements.into_iter(), &style, &inner),
-            [style.newline, margin(parent)].concat(),
-        );
-        if span.content_end == span.end {
-            return splices.push((
-                span.end - 2..span.end,
-                format!(">{text}{close}</{}{}>", parent.prefix(), parent.name()),
-            ));
+/// Whether nothing but blanks lies between the element's children.
+fn has_only_elements(list: Node) -> bool {
+    let mut from = list.span().content_start;
+    for child in list.all_children() {
+        if !list.slice(from, child.span().start).trim().is_empty() {
+            return false;
         }
-        let content = parent.slice(span.content_start, span.content_end);
-        let at = span.content_start + content.trim_end().len() as u32;
-        text.push_str(if content[content.trim_end().len()..].contains('\n') {
-            ""
-        } else {
-            &close
-        });
-        return splices.push((at..at, text));
+        from = child.span().end;
+    }
+    list.slice(from, list.span().content_end).trim().is_empty()
+}
+
+/// Whether an element of the file can serve as the wrapper.
+fn matches(node: Node, wrapper: &Element) -> bool {
+    if !node.is(wrapper.local_name()) {
+        return false;
+    }
+    let has_attributes = wrapper
+        .attributes
+        .iter()
+        .all(|(name, value)| node.attribute(name).is_some_and(|actual| actual == *value));
+    let Some(Content::Element(first)) = wrapper.content.first() else {
+        return has_attributes;
     };
-    for group in elements.chunk_by(|a, b| ranks[a.local_name()] == ranks[b.local_name()]) {
-        let own = ranks[group[0].local_name()];
-        let precedes = |child: &&Node| {
-            own.is_none() || (!child.span().is_hidden && ranks[child.name()].is_some_and(|rank| Some(rank) <= own))
-        };
-        splices.push(match children.iter().rfind(precedes) {
-            Some(&sibling) => after(sibling, group.iter().copied(), style),
-            None => (
-                span.content_start..span.content_start,
-                render(group.iter().copied(), &style.at(first), margin(first)),
-            ),
-        });
+    has_attributes
+        && node
+            .child(first.local_name())
+            .is_some_and(|child| first.content == [Content::Text(child.text().into_owned())])
+}
+
+/// The content of the last of the new `siblings` that was made from this wrapper. One is made if there is none.
+fn content_of_new_wrapper<'c>(siblings: &'c mut Vec<Content>, wrapper: &Element) -> &'c mut Vec<Content> {
+    let known = siblings.iter().rposition(|sibling| {
+        sibling.as_element().is_some_and(|made| {
+            made.name == wrapper.name
+                && made.attributes == wrapper.attributes
+                && made.content.starts_with(&wrapper.content)
+        })
+    });
+    let position = known.unwrap_or(siblings.len());
+    if known.is_none() {
+        siblings.push(Content::Element(wrapper.clone()));
+    }
+    match &mut siblings[position] {
+        Content::Element(made) => &mut made.content,
+        Content::Text(_) => unreachable!("the position is that of an element"),
     }
 }
 

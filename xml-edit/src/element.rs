@@ -2,6 +2,8 @@
 
 use std::fmt::Display;
 
+use crate::style::Style;
+
 /// An element to be written. Its name may start with a prefix that the editor translates to the file's.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Element {
@@ -16,13 +18,13 @@ pub enum Content {
     Element(Element),
 }
 
-/// The habits of a file.
-pub(crate) struct Style<'a> {
-    /// Empty if the file has no line breaks between elements.
-    pub newline: &'a str,
-    pub indent: &'a str,
-    /// The prefix as elements are given it, and as the file has it.
-    pub prefixes: &'a [(&'static str, String)],
+impl Content {
+    pub(crate) fn as_element(&self) -> Option<&Element> {
+        match self {
+            Self::Element(element) => Some(element),
+            Self::Text(_) => None,
+        }
+    }
 }
 
 impl Element {
@@ -75,15 +77,12 @@ impl Element {
     /// A complete UTF-8 file with this element as its root.
     pub fn to_document(&self) -> Vec<u8> {
         let mut out = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n".to_owned();
-        self.write(
-            &mut out,
-            &Style {
-                newline: "\n",
-                indent: "  ",
-                prefixes: &[],
-            },
-            "",
-        );
+        let style = Style {
+            newline: "\n",
+            indent: "  ",
+            prefixes: &[],
+        };
+        self.write(&mut out, &style, "");
         out.push('\n');
         out.into_bytes()
     }
@@ -94,62 +93,70 @@ impl Element {
         style.write_name(out, self.name);
         for (name, value) in &self.attributes {
             out.extend([" ", name, "=\""]);
-            escape(out, value, true);
+            escape_attribute(out, value);
             out.push('"');
         }
         if self.content.is_empty() {
-            return out.push_str("/>");
+            out.push_str("/>");
+            return;
         }
+
         out.push('>');
-        let is_inline = style.newline.is_empty() || self.content.iter().any(|part| matches!(part, Content::Text(_)));
-        let inner = if is_inline {
-            String::new()
+        let has_text = self.content.iter().any(|part| matches!(part, Content::Text(_)));
+        if has_text || style.newline.is_empty() {
+            self.write_content_inline(out, style);
         } else {
-            [margin, style.indent].concat()
-        };
-        for part in &self.content {
-            if !is_inline {
-                out.extend([style.newline, &inner]);
-            }
-            match part {
-                Content::Text(text) => escape(out, text, false),
-                Content::Element(child) => child.write(out, style, &inner),
-            }
-        }
-        if !is_inline {
-            out.extend([style.newline, margin]);
+            self.write_children_on_lines(out, style, margin);
         }
         out.push_str("</");
         style.write_name(out, self.name);
         out.push('>');
     }
-}
 
-impl Style<'_> {
-    fn write_name(&self, out: &mut String, name: &str) {
-        let (prefix, local) = name.split_at(name.find(':').map_or(0, |colon| colon + 1));
-        out.push_str(
-            self.prefixes
-                .iter()
-                .find(|(given, _)| *given == prefix)
-                .map_or(prefix, |(_, actual)| actual),
-        );
-        out.push_str(local);
+    fn write_content_inline(&self, out: &mut String, style: &Style) {
+        for part in &self.content {
+            match part {
+                Content::Text(text) => escape_text(out, text),
+                Content::Element(child) => child.write(out, style, ""),
+            }
+        }
+    }
+
+    fn write_children_on_lines(&self, out: &mut String, style: &Style, margin: &str) {
+        let inner_margin = [margin, style.indent].concat();
+        for child in self.content.iter().filter_map(Content::as_element) {
+            out.extend([style.newline, &inner_margin]);
+            child.write(out, style, &inner_margin);
+        }
+        out.extend([style.newline, margin]);
     }
 }
 
-/// Characters that XML cannot hold become U+FFFD.
-pub(crate) fn escape(out: &mut String, text: &str, in_attribute: bool) {
+pub(crate) fn escape_text(out: &mut String, text: &str) {
     for character in text.chars() {
+        escape(out, character);
+    }
+}
+
+pub(crate) fn escape_attribute(out: &mut String, value: &str) {
+    for character in value.chars() {
         match character {
-            '<' => out.push_str("&lt;"),
-            '>' => out.push_str("&gt;"),
-            '&' => out.push_str("&amp;"),
-            '"' if in_attribute => out.push_str("&quot;"),
-            '\'' if in_attribute => out.push_str("&apos;"),
-            '\t' | '\n' | '\r' => out.push_str(&format!("&#{};", u32::from(character))),
-            '\0'..='\x1f' | '\u{FFFE}' | '\u{FFFF}' => out.push('\u{FFFD}'),
-            _ => out.push(character),
+            '"' => out.push_str("&quot;"),
+            '\'' => out.push_str("&apos;"),
+            _ => escape(out, character),
         }
+    }
+}
+
+/// A character that XML cannot hold becomes U+FFFD.
+#[inline]
+fn escape(out: &mut String, character: char) {
+    match character {
+        '<' => out.push_str("&lt;"),
+        '>' => out.push_str("&gt;"),
+        '&' => out.push_str("&amp;"),
+        '\t' | '\n' | '\r' => out.push_str(&format!("&#{};", u32::from(character))),
+        '\0'..='\x1f' | '\u{FFFE}' | '\u{FFFF}' => out.push('\u{FFFD}'),
+        _ => out.push(character),
     }
 }

@@ -12,38 +12,46 @@ pub struct Encoding {
 /// Decodes by byte-order mark, then by XML declaration, then as UTF-8. Other bytes are read as
 /// Windows-1252, which maps every byte and so gives them all back.
 pub fn decode(mut bytes: Vec<u8>) -> Result<(String, Encoding), String> {
-    let (charset, mark) = encoding_rs::Encoding::for_bom(&bytes).unwrap_or_else(|| match bytes[..] {
-        [first, 0, ..] if first != 0 => (UTF_16LE, 0),
-        [0, second, ..] if second != 0 => (UTF_16BE, 0),
-        _ => (declared(&bytes).unwrap_or(UTF_8), 0),
-    });
+    let (charset, mark_length) = encoding_rs::Encoding::for_bom(&bytes).unwrap_or_else(|| (guessed(&bytes), 0));
     let mut encoding = Encoding {
         charset,
-        has_bom: mark > 0,
+        has_bom: mark_length > 0,
     };
-    bytes.drain(..mark);
+    bytes.drain(..mark_length);
+
     if charset == UTF_8 {
         match String::from_utf8(bytes) {
             Ok(text) => return Ok((text, encoding)),
-            Err(error) => (bytes, encoding.charset) = (error.into_bytes(), WINDOWS_1252),
+            Err(error) => bytes = error.into_bytes(),
         }
+        encoding.charset = WINDOWS_1252;
     }
-    let text = encoding
-        .charset
-        .decode_without_bom_handling_and_without_replacement(&bytes)
-        .map(String::from);
-    let is_reversible = |text: &String| {
-        Encoding {
-            has_bom: false,
-            ..encoding
-        }
-        .encode(text.clone())
-            == bytes
+
+    match decode_reversibly(encoding.charset, &bytes) {
+        Some(text) => Ok((text, encoding)),
+        None => Err(format!("the file is not valid {}", encoding.charset.name())),
+    }
+}
+
+/// The text, if encoding it gives the same bytes again.
+fn decode_reversibly(charset: &'static encoding_rs::Encoding, bytes: &[u8]) -> Option<String> {
+    let text = charset
+        .decode_without_bom_handling_and_without_replacement(bytes)?
+        .into_owned();
+    let encoding = Encoding {
+        charset,
+        has_bom: false,
     };
-    let text = text
-        .filter(is_reversible)
-        .ok_or_else(|| format!("the file is not valid {}", encoding.charset.name()))?;
-    Ok((text, encoding))
+    (encoding.encode(text.clone()) == bytes).then_some(text)
+}
+
+/// The charset of a file without a byte-order mark. In UTF-16, half of the first character is zero.
+fn guessed(bytes: &[u8]) -> &'static encoding_rs::Encoding {
+    match bytes {
+        [1..=255, 0, ..] => UTF_16LE,
+        [0, 1..=255, ..] => UTF_16BE,
+        _ => declared(bytes).unwrap_or(UTF_8),
+    }
 }
 
 fn declared(bytes: &[u8]) -> Option<&'static encoding_rs::Encoding> {
@@ -69,20 +77,13 @@ impl Encoding {
 
     /// Characters that the encoding lacks become XML character references.
     pub fn encode(&self, text: String) -> Vec<u8> {
-        if self.charset == UTF_16LE || self.charset == UTF_16BE {
-            let to_bytes = if self.charset == UTF_16LE {
-                u16::to_le_bytes
-            } else {
-                u16::to_be_bytes
-            };
-            return self
-                .has_bom
-                .then_some(0xFEFF)
-                .into_iter()
-                .chain(text.encode_utf16())
-                .flat_map(to_bytes)
-                .collect();
+        if self.charset == UTF_16LE {
+            return self.encode_utf16(&text, u16::to_le_bytes);
         }
+        if self.charset == UTF_16BE {
+            return self.encode_utf16(&text, u16::to_be_bytes);
+        }
+
         let mut bytes = if self.charset == UTF_8 {
             text.into_bytes()
         } else {
@@ -91,6 +92,15 @@ impl Encoding {
         if self.has_bom {
             bytes.splice(..0, *b"\xEF\xBB\xBF");
         }
+        bytes
+    }
+
+    fn encode_utf16(&self, text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        if self.has_bom {
+            bytes.extend(to_bytes(0xFEFF));
+        }
+        bytes.extend(text.encode_utf16().flat_map(to_bytes));
         bytes
     }
 }

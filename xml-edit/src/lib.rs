@@ -20,6 +20,8 @@ mod encoding;
 pub mod number;
 mod parser;
 mod span;
+mod splice;
+mod style;
 mod text;
 mod values;
 

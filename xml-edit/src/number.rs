@@ -52,19 +52,28 @@ pub fn nanoseconds(text: &str, unit_ns: u64) -> Option<u64> {
 
 fn seconds(duration: &str) -> Option<f64> {
     let (date, time) = duration.split_once('T').unwrap_or((duration, ""));
-    let sum = |mut rest: &str, units: &[(char, f64)]| {
-        let mut total = 0.0;
-        for &(letter, factor) in units {
-            if let Some((number, tail)) = rest.split_once(letter) {
-                let value = real(number).filter(|value| *value >= 0.0)?;
-                // Years and months have no fixed length, so only zero will do.
-                (total, rest) = (total + if value == 0.0 { 0.0 } else { value * factor }, tail);
+    if date.is_empty() && time.is_empty() {
+        return None;
+    }
+    // Years and months have no fixed length, so only zero will do.
+    let days = sum_of_parts(date, &[('Y', f64::NAN), ('M', f64::NAN), ('D', 86_400.0)])?;
+    let rest = sum_of_parts(time, &[('H', 3600.0), ('M', 60.0), ('S', 1.0)])?;
+    Some(days + rest)
+}
+
+/// The seconds in a text such as `1H30M`, given each letter's seconds in the order that they must have.
+fn sum_of_parts(mut text: &str, units: &[(char, f64)]) -> Option<f64> {
+    let mut total = 0.0;
+    for &(letter, seconds) in units {
+        if let Some((number, rest)) = text.split_once(letter) {
+            let value = real(number).filter(|value| *value >= 0.0)?;
+            if value != 0.0 {
+                total += value * seconds;
             }
+            text = rest;
         }
-        rest.is_empty().then_some(total)
-    };
-    let days = sum(date, &[('Y', f64::NAN), ('M', f64::NAN), ('D', 86_400.0)])?;
-    Some(days + sum(time, &[('H', 3600.0), ('M', 60.0), ('S', 1.0)])?).filter(|_| !(date.is_empty() && time.is_empty()))
+    }
+    text.is_empty().then_some(total)
 }
 
 #[cfg(test)]

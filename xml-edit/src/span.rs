@@ -1,7 +1,7 @@
 //! Where an element lies in a text.
 
 /// Byte offsets into the text. Elements are stored in document order.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Span {
     pub start: u32,
     pub content_start: u32,

@@ -36,30 +36,33 @@ pub enum Token {
 pub fn tokenize(text: &str, tokens: &mut Vec<Token>) -> Result<(), String> {
     let mut rest = text.trim_start();
     while let Some(first) = rest.chars().next() {
-        let (token, length) = if let Some(symbol) = SYMBOLS.into_iter().find(|symbol| rest.starts_with(symbol)) {
-            (Token::Symbol(symbol), symbol.len())
-        } else if first == '"' {
-            let (text, _) = rest[1..].split_once('"').ok_or("a string has no end")?;
-            (
-                Token::Operand(Expr::Literal(Value::Text(text.to_owned()))),
-                text.len() + 2,
-            )
-        } else if first.is_ascii_alphanumeric() || first == '.' {
-            let word = &rest[..word_length(rest)];
-            (
-                literal(word)?.map_or_else(
-                    || Token::Function(word.to_owned()),
-                    |value| Token::Operand(Expr::Literal(value)),
-                ),
-                word.len(),
-            )
-        } else {
-            return Err(format!("`{first}` has no meaning in a formula"));
-        };
+        let (token, length) = next_token(rest, first)?;
         tokens.push(token);
         rest = rest[length..].trim_start();
     }
     Ok(())
+}
+
+/// The token at the start of a text whose `first` character is no blank, and its length.
+fn next_token(text: &str, first: char) -> Result<(Token, usize), String> {
+    if let Some(symbol) = SYMBOLS.into_iter().find(|symbol| text.starts_with(symbol)) {
+        return Ok((Token::Symbol(symbol), symbol.len()));
+    }
+    if first == '"' {
+        let (string, _) = text[1..].split_once('"').ok_or("a string has no end")?;
+        let token = Token::Operand(Expr::Literal(Value::Text(string.to_owned())));
+        return Ok((token, string.len() + 2));
+    }
+    if !first.is_ascii_alphanumeric() && first != '.' {
+        return Err(format!("`{first}` has no meaning in a formula"));
+    }
+
+    let word = &text[..word_length(text)];
+    let token = match literal(word)? {
+        Some(value) => Token::Operand(Expr::Literal(value)),
+        None => Token::Function(word.to_owned()),
+    };
+    Ok((token, word.len()))
 }
 
 fn word_length(text: &str) -> usize {
@@ -149,22 +152,26 @@ impl Parser {
 
     fn binary(&mut self, level: usize) -> Result<Expr, String> {
         let Some(operators) = LEVELS.get(level) else {
-            let base = self.unary()?;
-            return Ok(if self.take(&["**"]).is_some() {
-                Expr::Chain(Box::new(base), vec![("**", self.unary()?)])
-            } else {
-                base
-            });
+            return self.power();
         };
-        let (first, mut rest) = (self.binary(level + 1)?, Vec::new());
+        let first = self.binary(level + 1)?;
+        let mut rest = Vec::new();
         while let Some(operator) = self.take(operators) {
             rest.push((operator, self.binary(level + 1)?));
         }
-        Ok(if rest.is_empty() {
-            first
-        } else {
-            Expr::Chain(Box::new(first), rest)
-        })
+        if rest.is_empty() {
+            return Ok(first);
+        }
+        Ok(Expr::Chain(Box::new(first), rest))
+    }
+
+    /// Powers do not chain.
+    fn power(&mut self) -> Result<Expr, String> {
+        let base = self.unary()?;
+        match self.take(&["**"]) {
+            Some(operator) => Ok(Expr::Chain(Box::new(base), vec![(operator, self.unary()?)])),
+            None => Ok(base),
+        }
     }
 
     fn unary(&mut self) -> Result<Expr, String> {

@@ -78,32 +78,50 @@ impl Value {
     }
 
     pub fn binary(&self, operator: &str, other: &Self) -> Result<Self, String> {
-        let is = |orders: &[Ordering]| Ok(self.compare(other)?.is_some_and(|order| orders.contains(&order)).into());
-        let integers = |apply: fn(i128, i128) -> Option<i128>| in_range(apply(self.integer()?, other.integer()?));
-        let numbers = |whole: fn(i128, i128) -> Option<i128>, real: fn(f64, f64) -> f64| match (self, other) {
-            (Self::Integer(a), Self::Integer(b)) => in_range(whole(*a, *b)),
-            _ => Ok(Self::Real(real(self.real()?, other.real()?))),
-        };
         match operator {
             "^^" => Ok((self.truth()? != other.truth()?).into()),
-            "==" => is(&[Ordering::Equal]),
+            "==" => self.is_ordered(other, &[Ordering::Equal]),
             "!=" => Ok((self.compare(other)? != Some(Ordering::Equal)).into()),
-            "<" => is(&[Ordering::Less]),
-            "<=" => is(&[Ordering::Less, Ordering::Equal]),
-            ">" => is(&[Ordering::Greater]),
-            ">=" => is(&[Ordering::Greater, Ordering::Equal]),
-            "|" => integers(|a, b| Some(a | b)),
-            "^" => integers(|a, b| Some(a ^ b)),
-            "&" => integers(|a, b| Some(a & b)),
-            "<<" => integers(|a, b| (0..64).contains(&b).then(|| a << b)),
-            ">>" => integers(|a, b| (0..64).contains(&b).then(|| a >> b)),
-            "+" => numbers(i128::checked_add, |a, b| a + b),
-            "-" => numbers(i128::checked_sub, |a, b| a - b),
-            "*" => numbers(i128::checked_mul, |a, b| a * b),
-            "/" => numbers(i128::checked_div, |a, b| a / b),
-            "%" => numbers(i128::checked_rem, |a, b| a % b),
+            "<" => self.is_ordered(other, &[Ordering::Less]),
+            "<=" => self.is_ordered(other, &[Ordering::Less, Ordering::Equal]),
+            ">" => self.is_ordered(other, &[Ordering::Greater]),
+            ">=" => self.is_ordered(other, &[Ordering::Greater, Ordering::Equal]),
+            "|" => self.bitwise(other, |a, b| Some(a | b)),
+            "^" => self.bitwise(other, |a, b| Some(a ^ b)),
+            "&" => self.bitwise(other, |a, b| Some(a & b)),
+            "<<" => self.bitwise(other, |a, b| (0..64).contains(&b).then(|| a << b)),
+            ">>" => self.bitwise(other, |a, b| (0..64).contains(&b).then(|| a >> b)),
+            "+" => self.arithmetic(other, i128::checked_add, |a, b| a + b),
+            "-" => self.arithmetic(other, i128::checked_sub, |a, b| a - b),
+            "*" => self.arithmetic(other, i128::checked_mul, |a, b| a * b),
+            "/" => self.arithmetic(other, i128::checked_div, |a, b| a / b),
+            "%" => self.arithmetic(other, i128::checked_rem, |a, b| a % b),
             _ if other.real()? < 0.0 => Ok(Self::Real(self.real()?.powf(other.real()?))),
-            _ => numbers(|a, b| a.checked_pow(b.try_into().ok()?), f64::powf),
+            _ => self.arithmetic(other, |a, b| a.checked_pow(b.try_into().ok()?), f64::powf),
+        }
+    }
+
+    fn is_ordered(&self, other: &Self, accepted: &[Ordering]) -> Result<Self, String> {
+        Ok(self
+            .compare(other)?
+            .is_some_and(|order| accepted.contains(&order))
+            .into())
+    }
+
+    fn bitwise(&self, other: &Self, apply: fn(i128, i128) -> Option<i128>) -> Result<Self, String> {
+        in_range(apply(self.integer()?, other.integer()?))
+    }
+
+    /// Two integers give an integer, and anything else a real.
+    fn arithmetic(
+        &self,
+        other: &Self,
+        whole: fn(i128, i128) -> Option<i128>,
+        real: fn(f64, f64) -> f64,
+    ) -> Result<Self, String> {
+        match (self, other) {
+            (Self::Integer(a), Self::Integer(b)) => in_range(whole(*a, *b)),
+            _ => Ok(Self::Real(real(self.real()?, other.real()?))),
         }
     }
 }
@@ -111,12 +129,10 @@ impl Value {
 pub fn call(name: &str, arguments: &[Value]) -> Result<Value, String> {
     let whole = |value: f64| in_range(value.is_finite().then_some(value as i128));
     match (name, arguments) {
-        ("min" | "max", [a, b]) => Ok(if (a.compare(b)? == Some(Ordering::Less)) == (name == "min") {
-            a
-        } else {
-            b
-        }
-        .clone()),
+        ("min", [a, b]) if a.compare(b)? == Some(Ordering::Less) => Ok(a.clone()),
+        ("min", [_, b]) => Ok(b.clone()),
+        ("max", [a, b]) if a.compare(b)? == Some(Ordering::Less) => Ok(b.clone()),
+        ("max", [a, _]) => Ok(a.clone()),
         ("pow", [a, b]) => a.binary("**", b),
         ("streqcs", [a, b]) => Ok((a.to_string() == b.to_string()).into()),
         ("streqci", [a, b]) => Ok((a.to_string().to_lowercase() == b.to_string().to_lowercase()).into()),

@@ -71,8 +71,9 @@ impl<'a> End<'_, 'a> {
             return;
         }
 
+        let listed: Vec<Option<String>> = list.children().map(|entry| self.listed_pdu_id(entry)).collect();
         let mut missing = own.clone();
-        missing.retain(|&pdu| !list.children().any(|entry| self.is_entry_for(entry, pdu)));
+        missing.retain(|&pdu| !listed.contains(&Some(self.job.pdu_id(pdu))));
         let Some(new_entries) = self.new_entries(draft, &id(port), &missing) else {
             draft.editor.replace(list, Element::new("fx:COMPLETE-FRAME"));
             return;
@@ -81,8 +82,10 @@ impl<'a> End<'_, 'a> {
         for entry in new_entries {
             draft.editor.append(list, &[], entry);
         }
-        for entry in list.children() {
-            if !own.iter().any(|&pdu| self.is_entry_for(entry, pdu)) {
+
+        let own_ids: Vec<String> = own.iter().map(|&pdu| self.job.pdu_id(pdu)).collect();
+        for (entry, pdu_id) in list.children().zip(listed) {
+            if pdu_id.is_none_or(|pdu_id| !own_ids.contains(&pdu_id)) {
                 draft.editor.remove(entry);
             }
         }
@@ -113,11 +116,10 @@ impl<'a> End<'_, 'a> {
         ecus.of(&self.ecu).intersects(&self.job.file.variants)
     }
 
-    fn is_entry_for(&self, entry: Node<'a>, pdu: usize) -> bool {
-        let file = self.job.file;
-        file.optional_target(entry, "PDU-TRIGGERING-REF")
-            .and_then(|triggering| file.optional_target(triggering, "PDU-REF"))
-            .is_some_and(|listed| id(listed) == self.job.pdu_id(pdu))
+    /// The id of the PDU that an INCLUDED-PDU is for.
+    fn listed_pdu_id(&self, entry: Node<'a>) -> Option<String> {
+        let triggering = self.job.file.optional_target(entry, "PDU-TRIGGERING-REF")?;
+        self.job.file.optional_target(triggering, "PDU-REF").map(id)
     }
 
     /// `None` if one of the PDUs has no triggering, and so cannot be listed.
@@ -134,8 +136,12 @@ impl<'a> End<'_, 'a> {
 
     /// A new entry names single signals if the ECU's old entry for the PDU did.
     fn included_signals(&self, draft: &mut Draft, entry_id: &str, pdu: usize) -> Vec<Element> {
+        let pdu_id = Some(self.job.pdu_id(pdu));
         let old_entries = self.connector.find_all("*/*/INCLUDED-PDUS/INCLUDED-PDU");
-        let Some(old) = old_entries.into_iter().find(|&entry| self.is_entry_for(entry, pdu)) else {
+        let Some(old) = old_entries
+            .into_iter()
+            .find(|&entry| self.listed_pdu_id(entry) == pdu_id)
+        else {
             return Vec::new();
         };
 

@@ -1,5 +1,6 @@
 //! ARXML, from AUTOSAR 4.0 on, to and from the network model.
 
+mod adapter;
 mod bind;
 mod elements;
 mod index;
@@ -14,6 +15,7 @@ mod source;
 mod variants;
 mod write;
 
+pub use adapter::Arxml;
 pub use project::Project;
 pub use read::{ReadOptions, Reading};
 pub use schema::{prepare, strict_faults};

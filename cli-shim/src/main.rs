@@ -11,60 +11,89 @@ use abi_stable::library::lib_header_from_path;
 use anyhow::{Context, Result, anyhow, ensure};
 use clap::{CommandFactory, Parser};
 use serde_json::{Map, Value, json};
-use varislot::{ModuleRef, Progress, VARISLOT_ABI_VERSION};
+use varislot::{ModuleRef, Progress, Reply, VARISLOT_ABI_VERSION};
 
-use arguments::{Action, Arguments};
+use arguments::{Action, Arguments, Request};
 
 const BAD_INPUT: u8 = 2;
 
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
-    ExitCode::from(run(&arguments).unwrap_or_else(|error| {
-        _ = writeln!(std::io::stderr(), "error: {error:#}");
-        if arguments.json {
-            let diagnostic = json!({"severity": "error", "code": "usage", "message": format!("{error:#}"), "file": "", "line": 0, "path": ""});
-            _ = print(&format!("{}\n", json!({"status": BAD_INPUT, "violations": [], "diagnostics": [diagnostic]})));
+    match run(&arguments) {
+        Ok(status) => ExitCode::from(status),
+        Err(error) => {
+            report_usage_error(&error, &arguments);
+            ExitCode::from(BAD_INPUT)
         }
-        BAD_INPUT
-    }))
+    }
+}
+
+fn report_usage_error(error: &anyhow::Error, arguments: &Arguments) {
+    _ = writeln!(std::io::stderr(), "error: {error:#}");
+    if arguments.json {
+        let message = format!("{error:#}");
+        let diagnostic =
+            json!({"severity": "error", "code": "usage", "message": message, "file": "", "line": 0, "path": ""});
+        _ = print(&format!(
+            "{}\n",
+            json!({"status": BAD_INPUT, "violations": [], "diagnostics": [diagnostic]})
+        ));
+    }
 }
 
 fn run(arguments: &Arguments) -> Result<u8> {
-    let mut request = match &arguments.action {
-        Action::Request(request) => serde_json::to_value(request).context("paths must be valid Unicode")?,
+    match &arguments.action {
+        Action::Request(request) => {
+            let reply = call(request, arguments)?;
+            show(&reply, arguments)?;
+            Ok(reply.status as u8)
+        }
         Action::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Arguments::command(), "varislot", &mut script);
-            return print(&String::from_utf8_lossy(&script)).map(|()| 0);
+            print(&String::from_utf8_lossy(&script))?;
+            Ok(0)
         }
-        Action::Manual { folder } => return Ok(clap_mangen::generate_to(Arguments::command(), folder).map(|()| 0)?),
-    };
+        Action::Manual { folder } => {
+            clap_mangen::generate_to(Arguments::command(), folder)?;
+            Ok(0)
+        }
+    }
+}
+
+fn call(request: &Request, arguments: &Arguments) -> Result<Reply> {
+    let mut request = serde_json::to_value(request).context("paths must be valid Unicode")?;
     request["threads"] = arguments.threads.into();
     let module = match &arguments.plugin {
         Some(path) => load(path).with_context(|| format!("cannot use {} as the plugin", path.display()))?,
         None => varislot::linked(),
     };
     let mut bar = progress::Bar::new();
-    let reply = module.run()(
+    let mut show_progress = |stage: &str, done, total| bar.show(stage, done, total);
+    Ok(module.run()(
         request.to_string().as_str().into(),
         [][..].into(),
-        Progress::new(&mut |stage, done, total| bar.show(stage, done, total)),
-    );
-    drop(bar);
+        Progress::new(&mut show_progress),
+    ))
+}
+
+fn show(reply: &Reply, arguments: &Arguments) -> Result<()> {
     let mut result: Map<String, Value> = serde_json::from_str(&reply.result)?;
-    let [messages, text] = ["messages", "text"].map(|key| {
-        result
-            .shift_remove(key)
-            .and_then(|value| value.as_str().map(str::to_owned))
-            .unwrap_or_default()
-    });
+    let messages = take_text(&mut result, "messages");
+    let text = take_text(&mut result, "text");
     _ = std::io::stderr().write_all(messages.as_bytes());
-    print(&if arguments.json {
-        format!("{}\n", Value::Object(result))
+    if arguments.json {
+        print(&format!("{}\n", Value::Object(result)))
     } else {
-        text
-    })?;
-    Ok(reply.status as u8)
+        print(&text)
+    }
+}
+
+fn take_text(result: &mut Map<String, Value>, key: &str) -> String {
+    match result.shift_remove(key) {
+        Some(Value::String(text)) => text,
+        _ => String::new(),
+    }
 }
 
 /// A reader that has seen enough and closed the pipe is no error.

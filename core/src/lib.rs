@@ -14,6 +14,7 @@ pub mod plan;
 mod problem;
 mod routes;
 pub mod solve;
+pub mod suggest;
 mod variants;
 pub mod verify;
 pub mod wire;

@@ -1,20 +1,22 @@
-//! Runs one varislot request: settings, formats, the pipeline, reports and safe saving.
+//! Runs one varislot request, as stages that hand values on.
+//!
+//! Each of these imports only those after it: `run`, `commands`, `report`, `project`, `store`, `options`.
+//! The other modules hold the types that the stages share.
 
-mod baselines;
 mod commands;
-mod content;
+mod ending;
 mod file_names;
-mod inputs;
-mod json;
-mod matrix;
-mod model;
+mod formats;
+mod options;
+mod project;
 mod report;
-mod request;
+mod results;
 mod run;
-mod save;
-mod settings;
-mod suggest;
-mod summary;
+#[cfg(test)]
+mod schemas;
+mod store;
 
-pub use run::{Documents, Outcome, Status, internal_error, run};
+pub use ending::Status;
+pub use run::{Outcome, internal_error, run};
+pub use store::Documents;
 pub use varislot_core::Control;

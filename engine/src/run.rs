@@ -1,32 +1,25 @@
-//! One run: the request, what it reads and writes, and how it ends.
+//! One run, from the request to the outcome. This is the only place that knows every stage.
 
-use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::collections::BTreeSet;
+use std::path::{MAIN_SEPARATOR, Path};
 
-use serde_json::{Map, Value, json};
-use varislot_core::{Control, Diagnostic, Origin, Severity};
+use varislot_core::{Control, Diagnostic, Origin};
 
-use crate::request::{Command, Request};
-use crate::save::{self, Draft, Fingerprint, Output};
-use crate::settings::Settings;
-use crate::{commands, suggest, summary};
-
-/// Files in memory, by the name that stands for their path.
-pub type Documents = BTreeMap<String, Vec<u8>>;
+use crate::commands::{self, Depth, Failure, Product};
+use crate::ending::{Status, Stop};
+use crate::options::{
+    Action, Command, Delivery, DiffTask, Options, ProjectOptions, Request, SETTINGS_FILE, SettingsFile, Task,
+    unused_settings,
+};
+use crate::project::{Loader, Project};
+use crate::report::{self, Saved};
+use crate::results::{Figures, Finding, Reply};
+use crate::store::{self, Documents, Drafts, Output, Store};
 
 /// Threads beyond this gain nothing.
 const MAX_THREADS: usize = 64;
 /// Enough for the deepest nesting that the readers accept, however small the host's own stacks are.
 const STACK_BYTES: usize = 8 << 20;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Status {
-    Done = 0,
-    /// No feasible schedule, or violations.
-    Rejected = 1,
-    BadInput = 2,
-    Cancelled = 3,
-}
 
 pub struct Outcome {
     pub status: Status,
@@ -36,225 +29,272 @@ pub struct Outcome {
     pub documents: Documents,
 }
 
-/// Ends a run early.
-pub struct Stop(pub Status, pub Vec<Diagnostic>);
-
-impl From<Vec<Diagnostic>> for Stop {
-    fn from(errors: Vec<Diagnostic>) -> Self {
-        Self(Status::BadInput, errors)
-    }
-}
-
-impl From<Diagnostic> for Stop {
-    fn from(error: Diagnostic) -> Self {
-        vec![error].into()
-    }
-}
-
-pub fn usage(message: impl Into<String>) -> Stop {
-    Diagnostic::error("usage", &Origin::default(), message).into()
-}
-
-pub fn origin_of(path: &Path) -> Origin {
-    Origin::file(&path.display().to_string())
-}
-
-pub struct Run<'r> {
-    pub request: Request,
-    pub settings: Settings,
-    pub memory: &'r Documents,
-    pub control: &'r Control,
-    pub diagnostics: Vec<Diagnostic>,
-    /// The fields of the result.
-    pub fields: Map<String, Value>,
-    /// The result for people.
-    pub text: String,
-    /// Every file that was read from disk, as it was then.
-    pub read: BTreeMap<PathBuf, Fingerprint>,
-    /// Every folder whose files were listed.
-    pub listed: Vec<PathBuf>,
-    pub outputs: Vec<Output>,
-    pub drafts: Vec<Draft>,
+/// How a run ended, before it is put into JSON.
+struct Ended {
+    status: Status,
+    figures: Figures,
+    text: String,
+    /// `None` if the run ended early.
+    written: Option<Vec<String>>,
+    documents: Documents,
 }
 
 /// Runs a JSON request on threads of its own, which have all ended when it returns.
 pub fn run(request: &[u8], memory: &Documents, control: &Control) -> Outcome {
-    let (request, fault) = match serde_json::from_slice::<Request>(request) {
-        Ok(request) => (request, None),
-        Err(error) => (
-            Request::default(),
-            Some(usage(format!(
-                "the request is faulty: {}",
-                suggest::for_serde(&error.to_string())
-            ))),
-        ),
+    let mut store = Store::new(memory);
+    let mut findings = Vec::new();
+    let ending = match Request::parse(request) {
+        Ok(request) => on_own_threads(request.threads, || stages(request, &mut store, control, &mut findings)),
+        Err(stop) => Err(stop.into()),
     };
-    let (settings, diagnostics, fields, text, read, listed, outputs, drafts) = Default::default();
-    let mut run = Run {
-        request,
-        settings,
-        memory,
-        control,
-        diagnostics,
-        fields,
-        text,
-        read,
-        listed,
-        outputs,
-        drafts,
-    };
-    let threads = run
-        .request
-        .threads
-        .filter(|threads| *threads > 0)
-        .or(std::thread::available_parallelism().ok().map(usize::from));
-    let pool = rayon::ThreadPoolBuilder::new()
-        .num_threads(threads.unwrap_or(1).min(MAX_THREADS))
-        .stack_size(STACK_BYTES);
-    let pool = pool.thread_name(|_| "varislot".to_owned());
-    let ending = match fault {
-        Some(fault) => Err(fault),
-        None => pool
-            .build_scoped(rayon::ThreadBuilder::run, |pool| pool.install(|| run.execute()))
-            .unwrap_or_else(|error| Err(usage(error.to_string()))),
-    };
-    run.finish(ending)
+    findings.splice(..0, store.into_findings());
+    outcome(ending, findings)
 }
 
-impl Run<'_> {
-    fn execute(&mut self) -> Result<Status, Stop> {
-        let command = self
-            .request
-            .command
-            .ok_or_else(|| usage("the request has no command"))?;
-        self.load_settings(command)?;
-        let status = match command {
-            Command::Schedule => commands::schedule(self),
-            Command::Check => commands::check(self),
-            Command::Export => commands::export(self),
-            Command::Diff => commands::diff(self),
-            Command::Report => commands::report(self),
-            Command::Explore => commands::explore(self),
-            Command::Generate => commands::generate(self),
-        }?;
-        self.stop_if_cancelled()?;
-        if let Some(path) = self.request.depfile.clone().filter(|_| status == Status::Done) {
-            let rule = save::depfile(&path, self.read.keys().chain(&self.listed));
-            self.outputs.push(Output {
-                path,
-                bytes: rule,
-                always: true,
-            });
-        }
-        if self.request.dry_run {
-            self.outputs
-                .retain(|output| [&self.request.report, &self.request.depfile].contains(&&Some(output.path.clone())));
-        }
-        let mut files: Vec<&Path> = self.outputs.iter().map(|output| &*output.path).collect();
-        if !self.request.in_memory {
-            self.control.begin("saving", 0);
-            files = save::all_or_none(&self.outputs, &self.read, std::mem::take(&mut self.drafts))?;
-        }
-        self.text
-            .push_str(&summary::files(&files, self.outputs.len(), self.request.dry_run));
-        self.fields.insert(
-            "written".to_owned(),
-            json!(files.iter().map(|path| path.display().to_string()).collect::<Vec<_>>()),
-        );
-        Ok(status)
-    }
-
-    pub fn stop_if_cancelled(&self) -> Result<(), Stop> {
-        if self.control.is_cancelled() {
-            Err(Stop(Status::Cancelled, Vec::new()))
-        } else {
-            Ok(())
-        }
-    }
-
-    pub fn write(&mut self, path: PathBuf, bytes: Vec<u8>) {
-        self.outputs.push(Output {
-            path,
-            bytes,
-            always: false,
-        });
-    }
-
-    /// Adds the fields of a JSON object to the result.
-    pub fn set(&mut self, object: Value) {
-        if let Value::Object(fields) = object {
-            self.fields.extend(fields);
-        }
-    }
-
-    pub fn output(&self, what: &str) -> Result<PathBuf, Stop> {
-        self.request
-            .output
-            .clone()
-            .or(self.request.in_memory.then(PathBuf::new))
-            .ok_or_else(|| usage(format!("say where to write {what}, with -o")))
-    }
-
-    fn finish(mut self, ending: Result<Status, Stop>) -> Outcome {
-        let status = ending.unwrap_or_else(|Stop(status, diagnostics)| {
-            self.diagnostics.extend(diagnostics);
-            self.diagnostics.extend((status == Status::Cancelled).then(|| {
-                Diagnostic::error(
-                    "cancelled",
-                    &Origin::default(),
-                    "the run was cancelled; nothing was written",
-                )
-            }));
-            self.outputs.clear();
-            self.text.clear();
-            status
-        });
-        self.diagnostics.sort_by_key(|diagnostic| diagnostic.severity);
-        let mut seen = std::collections::BTreeSet::new();
-        self.diagnostics
-            .retain(|diagnostic| seen.insert(diagnostic.to_string()));
-        let describe = |keep: &dyn Fn(&Diagnostic) -> bool| {
-            self.diagnostics
-                .iter()
-                .filter(|d| keep(d))
-                .map(summary::diagnostic)
-                .collect::<Vec<_>>()
-        };
-        let mut result = Map::from_iter([("status".to_owned(), json!(status as i32))]);
-        result.append(&mut self.fields);
-        result.insert(
-            "violations".to_owned(),
-            describe(&|diagnostic| diagnostic.severity == Severity::Violation).into(),
-        );
-        result.insert("diagnostics".to_owned(), describe(&|_| true).into());
-        result.insert("text".to_owned(), summary::printable(&self.text).into());
-        result.insert(
-            "messages".to_owned(),
-            summary::printable(&summary::messages(&self.diagnostics)).into(),
-        );
-        let handed_back = self.outputs.into_iter().filter(|_| self.request.in_memory);
-        let documents = handed_back
-            .map(|output| {
-                (
-                    output.path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/"),
-                    output.bytes,
-                )
-            })
-            .collect();
-        Outcome {
-            status,
-            result: Value::Object(result).to_string(),
-            documents,
-        }
-    }
-}
-
-/// The result of a run that ended in a fault of varislot's own.
-pub fn internal_error(status: i32, why: &str) -> String {
+/// The outcome of a run that ended in a fault of varislot's own.
+pub fn internal_error(why: &str) -> Outcome {
     let error = Diagnostic::error(
         "internal",
         &Origin::default(),
         format!("internal error, please report it: {why}"),
     );
-    json!({"status": status, "violations": [], "diagnostics": [summary::diagnostic(&error)], "text": "", "messages": format!("{error}\n")}).to_string()
+    outcome(
+        Err(Stop {
+            status: Status::InternalError,
+            diagnostics: vec![error],
+        }
+        .into()),
+        Vec::new(),
+    )
+}
+
+fn on_own_threads<T: Send>(
+    threads: Option<usize>,
+    work: impl FnOnce() -> Result<T, Failure> + Send,
+) -> Result<T, Failure> {
+    let threads = match threads {
+        Some(threads @ 1..) => threads,
+        _ => std::thread::available_parallelism().map_or(1, usize::from),
+    };
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(threads.min(MAX_THREADS))
+        .stack_size(STACK_BYTES)
+        .thread_name(|_| "varislot".to_owned())
+        .build_scoped(rayon::ThreadBuilder::run, |pool| pool.install(work))
+        .unwrap_or_else(|error| Err(Stop::usage(error.to_string()).into()))
+}
+
+fn stages(
+    request: Request,
+    store: &mut Store,
+    control: &Control,
+    findings: &mut Vec<Diagnostic>,
+) -> Result<Ended, Failure> {
+    let options = options(request, store, findings)?;
+
+    let drafts = Drafts::default();
+    let draft = |path: &Path, bytes: &[u8]| {
+        if options.delivery == Delivery::Disk && !options.dry_run {
+            drafts.offer(path, bytes);
+        }
+    };
+    let product = match &options.task {
+        Task::OnProject { project, action } => on_project(project, action, store, control, &draft, findings)?,
+        Task::Diff(task) => diff(task, store, control, findings)?,
+        Task::Generate(task) => commands::generate(task, control)?,
+    };
+
+    deliver(product, &options, store, &drafts, control)
+}
+
+/// With no input at all, the settings in the working folder are taken.
+fn options(mut request: Request, store: &mut Store, findings: &mut Vec<Diagnostic>) -> Result<Options, Stop> {
+    let command = request
+        .command
+        .ok_or_else(|| Stop::usage("the request has no command"))?;
+    if request.config.is_none() && store.is_file(SETTINGS_FILE.as_ref()) {
+        if !request.has_input() {
+            request.config = Some(SETTINGS_FILE.into());
+        } else if command == Command::Schedule {
+            findings.push(unused_settings(SETTINGS_FILE.as_ref()));
+        }
+    }
+    let settings = match &request.config {
+        Some(path) => SettingsFile::parse(path, |path| store.read_text(path))?,
+        None => SettingsFile::default(),
+    };
+    Options::new(command, request, settings)
+}
+
+fn on_project(
+    options: &ProjectOptions,
+    action: &Action,
+    store: &mut Store,
+    control: &Control,
+    draft: &(dyn Fn(&Path, &[u8]) + Sync),
+    findings: &mut Vec<Diagnostic>,
+) -> Result<Product, Failure> {
+    let project = load(options, action, store, control, findings)?;
+    Ok(match action {
+        Action::Schedule(task) => commands::schedule(project, options, task, control, draft, findings)?,
+        Action::Check { strict: false } => commands::check(&project, options, Depth::Schedule, findings)?,
+        Action::Check { strict: true } => commands::check(&project, options, Depth::Schema, findings)?,
+        Action::Export(task) => commands::export(&project.files, options, task, control, findings)?,
+        Action::Report { page } => commands::report(&project, options, page, findings)?,
+        Action::Explore { page } => commands::explore(&project.files, options, page.as_deref(), control, findings)?,
+    })
+}
+
+fn load(
+    options: &ProjectOptions,
+    action: &Action,
+    store: &mut Store,
+    control: &Control,
+    findings: &mut Vec<Diagnostic>,
+) -> Result<Project, Stop> {
+    let mut loader = Loader {
+        store,
+        reading: &options.reading,
+        control,
+    };
+    let files = loader.inputs(options, findings)?;
+    let baselines = match action {
+        Action::Schedule(task) => loader.baselines(&options.baselines, &files, task.layout)?,
+        Action::Check { .. } | Action::Report { .. } => loader.baselines(&options.baselines, &files, None)?,
+        Action::Export(_) | Action::Explore { .. } => Vec::new(),
+    };
+    Ok(Project { files, baselines })
+}
+
+fn diff(
+    task: &DiffTask,
+    store: &mut Store,
+    control: &Control,
+    findings: &mut Vec<Diagnostic>,
+) -> Result<Product, Stop> {
+    let mut loader = Loader {
+        store,
+        reading: &task.reading,
+        control,
+    };
+    let old = loader.release(&task.old, findings)?;
+    let new = loader.release(&task.new, findings)?;
+    commands::diff(&old, &new, &task.reading, findings)
+}
+
+fn deliver(
+    product: Product,
+    options: &Options,
+    store: &Store,
+    drafts: &Drafts,
+    control: &Control,
+) -> Result<Ended, Failure> {
+    let Product {
+        status,
+        figures,
+        report,
+        files,
+    } = product;
+    let mut outputs: Vec<Output> = report.into_iter().collect();
+    if !options.dry_run {
+        outputs.extend(files);
+    }
+    if let Some(path) = &options.depfile
+        && status == Status::Done
+    {
+        outputs.push(store::depfile(path, store));
+    }
+
+    let written = match save(&outputs, options.delivery, store, drafts, control) {
+        Ok(written) => written,
+        Err(stop) => {
+            return Err(Failure {
+                stop,
+                figures: Box::new(figures),
+            });
+        }
+    };
+    let saved = Saved {
+        unchanged: outputs.len() - written.len(),
+        written,
+        is_dry_run: options.dry_run,
+    };
+    let text = report::summary(&figures, &saved, options.style);
+    let documents = if options.delivery == Delivery::Memory {
+        as_documents(outputs)
+    } else {
+        Documents::new()
+    };
+    Ok(Ended {
+        status,
+        figures,
+        text,
+        written: Some(saved.written),
+        documents,
+    })
+}
+
+/// Returns the names of the files that were written.
+fn save(
+    outputs: &[Output],
+    delivery: Delivery,
+    store: &Store,
+    drafts: &Drafts,
+    control: &Control,
+) -> Result<Vec<String>, Stop> {
+    Stop::if_cancelled(control)?;
+    let paths = match delivery {
+        Delivery::Memory => outputs.iter().map(|output| &*output.path).collect(),
+        Delivery::Disk => {
+            control.begin("saving", 0);
+            store::all_or_none(outputs, store, drafts)?
+        }
+    };
+    Ok(paths.iter().map(|path| path.display().to_string()).collect())
+}
+
+fn as_documents(outputs: Vec<Output>) -> Documents {
+    outputs
+        .into_iter()
+        .map(|output| (output.path.to_string_lossy().replace(MAIN_SEPARATOR, "/"), output.bytes))
+        .collect()
+}
+
+fn outcome(ending: Result<Ended, Failure>, mut findings: Vec<Diagnostic>) -> Outcome {
+    let ended = match ending {
+        Ok(ended) => ended,
+        Err(Failure { stop, figures }) => {
+            findings.extend(stop.diagnostics);
+            Ended {
+                status: stop.status,
+                figures: *figures,
+                text: String::new(),
+                written: None,
+                documents: Documents::new(),
+            }
+        }
+    };
+    let findings = gravest_first_and_each_once(findings);
+    let reply = Reply {
+        status: ended.status as i32,
+        figures: ended.figures,
+        written: ended.written,
+        violations: Finding::violations(&findings),
+        diagnostics: Finding::all(&findings),
+        text: Some(report::printable(&ended.text)),
+        messages: Some(report::printable(&report::messages(&findings))),
+    };
+    let result = serde_json::to_string(&reply).expect("a reply has only string keys");
+    Outcome {
+        status: ended.status,
+        result,
+        documents: ended.documents,
+    }
+}
+
+fn gravest_first_and_each_once(mut findings: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    findings.sort_by_key(|finding| finding.severity);
+    let mut seen = BTreeSet::new();
+    findings.retain(|finding| seen.insert(finding.to_string()));
+    findings
 }

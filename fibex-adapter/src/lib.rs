@@ -1,5 +1,6 @@
 //! FIBEX 2.0, 3.x and 4.x to and from the network model.
 
+mod adapter;
 mod elements;
 mod export;
 mod file;
@@ -8,6 +9,7 @@ mod read;
 mod reading;
 mod write;
 
+pub use adapter::Fibex;
 pub use export::{Version, export};
 pub use read::{Source, prepare, read};
 pub use reading::Reading;

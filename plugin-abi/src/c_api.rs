@@ -32,6 +32,7 @@ const _: () = {
     use varislot_engine::Status;
     assert!(Status::Done as i32 == VARISLOT_OK && Status::Rejected as i32 == VARISLOT_REJECTED);
     assert!(Status::BadInput as i32 == VARISLOT_BAD_INPUT && Status::Cancelled as i32 == VARISLOT_CANCELLED);
+    assert!(Status::InternalError as i32 == VARISLOT_INTERNAL_ERROR);
 };
 
 /// Called on the thread that runs the job: once at the start, then about every 50 ms. `total` is 0 where a stage
@@ -47,11 +48,23 @@ pub struct varislot_job {
 
 struct State {
     documents: Documents,
-    progress: Option<(
-        unsafe extern "C" fn(*mut c_void, *const u8, u64, u64, u64) -> i32,
-        *mut c_void,
-    )>,
+    progress: Option<Callback>,
     finished: Option<Finished>,
+}
+
+/// The host's progress function, with the pointer that it wants back.
+#[derive(Clone, Copy)]
+struct Callback {
+    function: unsafe extern "C" fn(*mut c_void, *const u8, u64, u64, u64) -> i32,
+    user: *mut c_void,
+}
+
+impl Callback {
+    /// Returns whether the run may go on.
+    fn report(self, stage: &str, done: u64, total: u64) -> bool {
+        // SAFETY: the host gave the function together with its `user`.
+        unsafe { (self.function)(self.user, stage.as_ptr(), stage.len() as u64, done, total) == 0 }
+    }
 }
 
 /// Turns a panic into a status, and `None` into a bad call.
@@ -69,8 +82,17 @@ unsafe fn state<'j>(job: *const varislot_job) -> Option<MutexGuard<'j, State>> {
     }
 }
 
+/// The same, unless the job has run too.
+unsafe fn state_before_run<'j>(job: *const varislot_job) -> Option<MutexGuard<'j, State>> {
+    // SAFETY: as for `state`.
+    unsafe { state(job) }.filter(|state| state.finished.is_none())
+}
+
 unsafe fn bytes<'b>(data: *const u8, length: u64) -> Option<&'b [u8]> {
-    let length = isize::try_from(length).ok().filter(|_| !data.is_null())?;
+    if data.is_null() {
+        return None;
+    }
+    let length = isize::try_from(length).ok()?;
     // SAFETY: the caller passes `length` readable bytes.
     Some(unsafe { std::slice::from_raw_parts(data, length as usize) })
 }
@@ -78,7 +100,8 @@ unsafe fn bytes<'b>(data: *const u8, length: u64) -> Option<&'b [u8]> {
 unsafe fn hand_out(value: &[u8], data: *mut *const u8, length: *mut u64) -> Option<i32> {
     // SAFETY: the caller passes NULL or places to write to.
     let (data, length) = unsafe { (data.as_mut()?, length.as_mut()?) };
-    (*data, *length) = (value.as_ptr(), value.len() as u64);
+    *data = value.as_ptr();
+    *length = value.len() as u64;
     Some(VARISLOT_OK)
 }
 
@@ -144,8 +167,9 @@ pub unsafe extern "C" fn varislot_job_add_document(
 ) -> i32 {
     guard(|| {
         // SAFETY: as documented.
-        let (mut state, name, data) = unsafe { (state(job)?, bytes(name, name_length)?, bytes(data, length)?) };
-        let name = str::from_utf8(name).ok().filter(|_| state.finished.is_none())?;
+        let (mut state, name, data) =
+            unsafe { (state_before_run(job)?, bytes(name, name_length)?, bytes(data, length)?) };
+        let name = str::from_utf8(name).ok()?;
         state.documents.insert(name.to_owned(), data.to_vec());
         Some(VARISLOT_OK)
     })
@@ -163,7 +187,10 @@ pub unsafe extern "C" fn varislot_job_set_progress(
 ) -> i32 {
     guard(|| {
         // SAFETY: as documented.
-        unsafe { state(job) }?.progress = Some((callback?, user));
+        unsafe { state(job) }?.progress = Some(Callback {
+            function: callback?,
+            user,
+        });
         Some(VARISLOT_OK)
     })
 }
@@ -176,19 +203,9 @@ pub unsafe extern "C" fn varislot_job_set_progress(
 pub unsafe extern "C" fn varislot_job_run(job: *mut varislot_job, request: *const u8, length: u64) -> i32 {
     guard(|| {
         // SAFETY: as documented.
-        let (mut state, request, control) = unsafe {
-            (
-                state(job).filter(|state| state.finished.is_none())?,
-                bytes(request, length)?,
-                &job.as_ref()?.control,
-            )
-        };
-        let report = |stage: &str, done, total| {
-            // SAFETY: the host gave the callback together with its `user`.
-            state.progress.is_none_or(
-                |(callback, user)| unsafe { callback(user, stage.as_ptr(), stage.len() as u64, done, total) } == 0,
-            )
-        };
+        let (mut state, request, control) =
+            unsafe { (state_before_run(job)?, bytes(request, length)?, &job.as_ref()?.control) };
+        let report = |stage: &str, done, total| state.progress.is_none_or(|host| host.report(stage, done, total));
         let finished = job::run(request, &state.documents, control, report);
         Some(state.finished.insert(finished).status)
     })
@@ -247,7 +264,8 @@ pub unsafe extern "C" fn varislot_job_document(
     guard(|| unsafe {
         let state = state(job)?;
         let document = state.finished.as_ref()?.documents.get(usize::try_from(index).ok()?)?;
-        hand_out(document.0.as_bytes(), name, name_length).and(hand_out(&document.1, data, length))
+        hand_out(document.name.as_bytes(), name, name_length)?;
+        hand_out(&document.bytes, data, length)
     })
 }
 

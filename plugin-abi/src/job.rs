@@ -1,12 +1,10 @@
 //! Runs a request so that a host is safe: no panic leaves, and callbacks come on the caller's own thread.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::any::Any;
 use std::sync::{Once, mpsc};
 use std::time::Duration;
 
-use varislot_engine::{Control, Documents};
-
-use crate::c_api::VARISLOT_INTERNAL_ERROR;
+use varislot_engine::{Control, Documents, Outcome};
 
 const THREAD_NAME: &str = "varislot";
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(50);
@@ -14,7 +12,12 @@ const PROGRESS_INTERVAL: Duration = Duration::from_millis(50);
 pub struct Finished {
     pub status: i32,
     pub result: String,
-    pub documents: Vec<(String, Vec<u8>)>,
+    pub documents: Vec<NamedBytes>,
+}
+
+pub struct NamedBytes {
+    pub name: String,
+    pub bytes: Vec<u8>,
 }
 
 /// A panic on one of varislot's threads is reported in the result, so it must not be printed too.
@@ -37,22 +40,23 @@ pub fn run(
     control: &Control,
     progress: impl FnMut(&str, u64, u64) -> bool,
 ) -> Finished {
-    let work = || {
-        let outcome = varislot_engine::run(request, documents, control);
-        Finished {
-            status: outcome.status as i32,
-            result: outcome.result,
-            documents: outcome.documents.into_iter().collect(),
-        }
-    };
-    supervise(work, control, progress)
+    let outcome = supervise(|| varislot_engine::run(request, documents, control), control, progress);
+    Finished {
+        status: outcome.status as i32,
+        result: outcome.result,
+        documents: outcome
+            .documents
+            .into_iter()
+            .map(|(name, bytes)| NamedBytes { name, bytes })
+            .collect(),
+    }
 }
 
 fn supervise(
-    work: impl FnOnce() -> Finished + Send,
+    work: impl FnOnce() -> Outcome + Send,
     control: &Control,
     mut progress: impl FnMut(&str, u64, u64) -> bool,
-) -> Finished {
+) -> Outcome {
     silence_own_panics();
     let mut report = || {
         let (stage, done, total) = control.progress();
@@ -61,34 +65,33 @@ fn supervise(
         }
     };
     report();
-    let finished = std::thread::scope(|scope| {
+    on_worker(work, report).unwrap_or_else(|why| varislot_engine::internal_error(&why))
+}
+
+/// Calls `report` at intervals until the work is done. The error says why it has no outcome.
+fn on_worker(work: impl FnOnce() -> Outcome + Send, mut report: impl FnMut()) -> Result<Outcome, String> {
+    std::thread::scope(|scope| {
+        // The channel closes when the worker ends, however it does.
         let (alive, ended) = mpsc::channel::<()>();
         let worker = std::thread::Builder::new()
             .name(THREAD_NAME.to_owned())
             .spawn_scoped(scope, move || {
                 let _alive = alive;
-                catch_unwind(AssertUnwindSafe(work))
+                work()
             });
         let worker = worker.map_err(|error| error.to_string())?;
         while ended.recv_timeout(PROGRESS_INTERVAL) == Err(mpsc::RecvTimeoutError::Timeout) {
             report();
         }
-        worker.join().and_then(|caught| caught).map_err(|panic| {
-            panic
-                .downcast_ref::<String>()
-                .cloned()
-                .or(panic.downcast_ref::<&str>().map(|text| (*text).to_owned()))
-                .unwrap_or_default()
-        })
-    });
-    finished.unwrap_or_else(|why| {
-        let result = varislot_engine::internal_error(VARISLOT_INTERNAL_ERROR, &why);
-        Finished {
-            status: VARISLOT_INTERNAL_ERROR,
-            result,
-            documents: Vec::new(),
-        }
+        worker.join().map_err(|panic| panic_message(&*panic))
     })
+}
+
+fn panic_message(panic: &(dyn Any + Send)) -> String {
+    match panic.downcast_ref::<String>() {
+        Some(text) => text.clone(),
+        None => panic.downcast_ref::<&str>().copied().unwrap_or_default().to_owned(),
+    }
 }
 
 #[cfg(test)]
@@ -98,7 +101,7 @@ mod tests {
     #[test]
     fn a_panic_becomes_a_result() {
         let finished = supervise(|| panic!("planted"), &Control::default(), |_, _, _| true);
-        assert_eq!(finished.status, VARISLOT_INTERNAL_ERROR);
+        assert_eq!(finished.status, varislot_engine::Status::InternalError);
         assert!(finished.result.contains("planted"), "{}", finished.result);
     }
 }

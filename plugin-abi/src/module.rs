@@ -93,9 +93,9 @@ extern "C" fn run(request: RStr<'_>, documents: RSlice<'_, Document>, progress: 
     // SAFETY: a `Progress` can only be made by `new`, which pairs the function with its context.
     let report = |stage: &str, done, total| unsafe { (progress.call)(progress.context, stage.into(), done, total) };
     let finished = job::run(request.as_bytes(), &documents, &Default::default(), report);
-    let documents = finished.documents.into_iter().map(|(name, bytes)| Document {
-        name: name.into(),
-        bytes: bytes.into(),
+    let documents = finished.documents.into_iter().map(|document| Document {
+        name: document.name.into(),
+        bytes: document.bytes.into(),
     });
     Reply {
         status: finished.status,

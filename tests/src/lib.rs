@@ -7,5 +7,5 @@ mod project;
 mod run;
 
 pub use arxml::View;
-pub use project::*;
-pub use run::*;
+pub use project::{ALL, Ecu, Frame, Message, Project, Signal};
+pub use run::{Files, Ran, call};

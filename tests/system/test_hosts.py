@@ -127,9 +127,3 @@ def test_requests_and_results_follow_the_published_schemas():
         jsonschema.validate(request, schemas["request"])
         jsonschema.validate(reply.result, schemas["result"])
         assert set(reply.result) <= set(schemas["result"]["properties"])
-
-
-def test_the_request_schema_has_just_the_fields_that_the_library_takes():
-    source = (ROOT / "engine/src/request.rs").read_text().split("pub struct Request {")[1]
-    fields = {line.split()[1].rstrip(":") for line in source.splitlines() if line.startswith("    pub ")}
-    assert fields == set(json.loads((ROOT / "docs/schema/request.json").read_text())["properties"])

@@ -1,91 +1,131 @@
 //! `check`: the verifier on files as they are.
 
-use std::fmt::Write;
-
-use serde_json::json;
-use varislot_core::diff::ChangeKind;
+use varislot_core::diff::{self, ChangeKind};
 use varislot_core::verify::{coldstart, highest_slot, reservations, verify};
-use varislot_core::{Diagnostic, Severity, count};
+use varislot_core::{Diagnostic, Network, Origin, Severity};
 
-use crate::baselines::{Comparison, UNRELATED, bus_findings, compare, released_violation, released_warnings};
-use crate::content::Format;
-use crate::model::counterparts;
-use crate::run::{Run, Status, Stop, origin_of};
-use crate::settings::allow_older;
-use crate::summary;
+use super::comparison::{
+    Comparison, UNRELATED, bus_findings, compare, missing_cluster, released_violation, released_warnings,
+};
+use super::product::Product;
+use crate::ending::{Status, Stop, origin_of};
+use crate::options::ProjectOptions;
+use crate::project::{Cluster, Files, Project, allow_older, counterparts, read_clusters};
+use crate::results::{Change, CheckFigures, CheckedCluster, Figures};
 
-pub fn check(run: &mut Run) -> Result<Status, Stop> {
-    let files = run.load_inputs()?;
-    let (mut networks, baselines) = (run.networks(&files, false)?, run.baselines(&files, None)?);
-    let (mut moved, mut slots, is_alone, mut has_compared) = (Vec::new(), 0, networks.len() == 1, false);
-    for (network, rules) in networks.iter_mut().map(|(network, rules)| (network, &*rules)) {
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Depth {
+    Schedule,
+    /// The files are held to their format's schema too.
+    Schema,
+}
+
+pub fn check(
+    project: &Project,
+    options: &ProjectOptions,
+    depth: Depth,
+    findings: &mut Vec<Diagnostic>,
+) -> Result<Product, Stop> {
+    let mut clusters = read_clusters(&project.files, options.reading.as_stored(), &options.rules, findings)?;
+    for Cluster { network, rules } in &mut clusters {
         allow_older(network, &rules.released);
-        run.diagnostics.extend(
-            verify(network)
-                .into_iter()
-                .chain(reservations(network, &rules.ecu_slots))
-                .chain(coldstart(network)),
-        );
-        let olds = counterparts(network, is_alone, &baselines);
-        if olds.len() < baselines.len() {
-            run.diagnostics.push(Diagnostic::warning(
-                "baseline",
-                &network.cluster.label.origin,
-                "a baseline has no cluster of this name",
-            ));
-        }
-        let Comparison { changes, is_related } = compare(&olds, network);
-        if !olds.is_empty() {
-            run.diagnostics
-                .extend(olds.iter().flat_map(|old| bus_findings(old, network, &rules.released)));
-            run.diagnostics
-                .extend(released_warnings(&olds, network, &rules.released, &changes));
-        }
-        has_compared |= is_related;
-        for change in changes {
-            let message = format!("{} moved: {}; {}", change.name, summary::places(&change), change.reason);
-            let as_move =
-                (change.kind == ChangeKind::Moved).then(|| Diagnostic::violation("moved", &change.origin, message));
-            moved.extend(as_move.is_some().then(|| summary::change(&change)));
-            run.diagnostics
-                .extend(released_violation(network, &rules.released, &change).or(as_move));
-        }
-        let (cluster, used) = (&network.cluster, highest_slot(network));
-        _ = writeln!(
-            run.text,
-            "{}: {used} of {} static slots, {}",
-            cluster.label.name,
-            cluster.static_slots,
-            count(network.variants.len(), "variant")
-        );
-        slots = slots.max(used);
     }
-    if let Some(path) = run.request.baselines.first().filter(|_| !has_compared) {
+
+    let mut moved = Vec::new();
+    let mut is_related = false;
+    for cluster in &clusters {
+        findings.extend(faults(cluster));
+        let olds = counterparts(&cluster.network, clusters.len(), project.releases());
+        if olds.len() < project.baselines.len() {
+            findings.push(missing_cluster(&cluster.network));
+        }
+        if !olds.is_empty() {
+            let comparison = check_changes(cluster, &olds, findings);
+            moved.extend(Change::of_kind(&comparison.changes, ChangeKind::Moved));
+            is_related |= comparison.is_related;
+        }
+    }
+    if let Some(path) = options.baselines.first()
+        && !is_related
+    {
         return Err(Diagnostic::error("baseline", &origin_of(path), UNRELATED).into());
     }
-    if run.request.strict && files.format == Format::Arxml {
-        run.diagnostics.extend(
-            files
-                .documents()
-                .filter_map(|(document, _)| varislot_arxml::strict_faults(document)),
-        );
-    } else if run.request.strict {
-        let message = "--strict checks ARXML against its schema, and adds nothing for this format";
-        run.diagnostics
-            .push(Diagnostic::note("strict", &Default::default(), message));
+    if depth == Depth::Schema {
+        findings.extend(schema_faults(&project.files));
     }
-    let [violations, warnings] = [Severity::Violation, Severity::Warning]
-        .map(|severity| run.diagnostics.iter().filter(|d| d.severity == severity).count());
-    _ = writeln!(
-        run.text,
-        "{}, {}",
-        count(violations, "violation"),
-        count(warnings, "warning")
-    );
-    run.set(json!({"slots": slots, "moved": moved}));
-    Ok(if violations == 0 {
+
+    let figures = figures(&clusters, moved, findings);
+    let status = if figures.violations == 0 {
         Status::Done
     } else {
         Status::Rejected
+    };
+    Ok(Product {
+        status,
+        ..Product::of_figures(Figures::Check(figures))
     })
+}
+
+fn faults(Cluster { network, rules }: &Cluster) -> Vec<Diagnostic> {
+    let mut faults = verify(network);
+    faults.extend(reservations(network, &rules.ecu_slots));
+    faults.extend(coldstart(network));
+    faults
+}
+
+fn check_changes(
+    Cluster { network, rules }: &Cluster,
+    olds: &[&Network],
+    findings: &mut Vec<Diagnostic>,
+) -> Comparison {
+    let comparison = compare(olds, network);
+    for old in olds {
+        findings.extend(bus_findings(old, network, &rules.released));
+    }
+    findings.extend(released_warnings(olds, network, &rules.released, &comparison.changes));
+    for change in &comparison.changes {
+        if let Some(violation) = released_violation(network, &rules.released, change) {
+            findings.push(violation);
+        } else if change.kind == ChangeKind::Moved {
+            findings.push(move_violation(change));
+        }
+    }
+    comparison
+}
+
+fn move_violation(change: &diff::Change) -> Diagnostic {
+    let message = format!(
+        "{} moved: {}; {}",
+        change.name,
+        Change::of(change).places(),
+        change.reason
+    );
+    Diagnostic::violation("moved", &change.origin, message)
+}
+
+fn schema_faults(files: &Files) -> Vec<Diagnostic> {
+    files.adapter.schema_faults(&files.sources()).unwrap_or_else(|| {
+        let message = "--strict checks ARXML against its schema, and adds nothing for this format";
+        vec![Diagnostic::note("strict", &Origin::default(), message)]
+    })
+}
+
+fn figures(clusters: &[Cluster], moved: Vec<Change>, findings: &[Diagnostic]) -> CheckFigures {
+    let clusters: Vec<CheckedCluster> = clusters
+        .iter()
+        .map(|Cluster { network, .. }| CheckedCluster {
+            name: network.cluster.label.name.clone(),
+            slots: highest_slot(network),
+            static_slots: network.cluster.static_slots,
+            variants: network.variants.len(),
+        })
+        .collect();
+    let count = |severity| findings.iter().filter(|finding| finding.severity == severity).count();
+    CheckFigures {
+        slots: clusters.iter().map(|cluster| cluster.slots).max().unwrap_or(0),
+        moved,
+        clusters,
+        violations: count(Severity::Violation),
+        warnings: count(Severity::Warning),
+    }
 }

@@ -2,211 +2,315 @@
 
 use std::path::{Path, PathBuf};
 
-use varislot_core::plan::Rules;
-use varislot_core::verify::verify;
-use varislot_core::{Diagnostic, Network, Severity, VariantSet, count};
-use varislot_fibex::Version;
+use varislot_adapter::{Adapter, BoundVariant, ExportOptions, Exported, Layout, ReadOptions};
+use varislot_core::diff::{ChangeKind, diff};
+use varislot_core::verify::{INNER_FAULTS, verify};
+use varislot_core::{Control, Diagnostic, Network, Severity, count};
 
-use super::schedule::schedule_files;
-use crate::content::{Content, Format};
+use super::matrix;
+use super::product::{Failure, Product, soften};
+use super::schedule::{Lines, Scheduler};
+use crate::ending::Stop;
 use crate::file_names::{file_name, file_names};
-use crate::inputs::Files;
-use crate::model::Opened;
-use crate::request::{FibexVersion, Layout, Target};
-use crate::run::{Run, Status, Stop, origin_of, usage};
-use crate::settings::allow_older;
-use crate::{json, matrix};
+use crate::formats;
+use crate::options::{ExportTask, ProjectOptions, Target};
+use crate::project::{self, Baseline, Cluster, File, Files, allow_older, apply_settings, read_clusters};
+use crate::report;
+use crate::store::{Output, Place, Role};
 
-pub fn export(run: &mut Run) -> Result<Status, Stop> {
-    let (target, folder) = (
-        run.request
-            .to
-            .ok_or_else(|| usage("say which format to export, with --to"))?,
-        run.output("the export")?,
-    );
-    if (run.request.anonymise && target != Target::Json)
-        || (run.request.fibex_version.is_some() && target != Target::Fibex)
-    {
-        return Err(usage(
-            "--anonymise goes with --to json, and --fibex-version with --to fibex",
-        ));
-    }
-    let files = run.load_inputs()?;
-    let released = |(mut network, rules): (Network, Rules)| {
-        allow_older(
-            &mut network,
-            &if target == Target::Fibex {
-                rules.released
-            } else {
-                VariantSet::EMPTY
-            },
-        );
-        network
+pub fn export(
+    files: &Files,
+    options: &ProjectOptions,
+    task: &ExportTask,
+    control: &Control,
+    findings: &mut Vec<Diagnostic>,
+) -> Result<Product, Failure> {
+    let read = ReadOptions {
+        codings: true,
+        ..options.reading.as_stored()
     };
-    let networks: Vec<Network> = run.networks(&files, true)?.into_iter().map(released).collect();
-    // What the reader found is for `check` to fail on.
-    run.diagnostics
-        .iter_mut()
-        .for_each(|finding| finding.severity = finding.severity.max(Severity::Warning));
-    let clusters = file_names(
-        &networks
+    let clusters = read_clusters(files, read, &options.rules, findings)?;
+    soften(findings);
+
+    let names = Names::new(files, &clusters, task);
+    let exporter = Exporter {
+        files,
+        options,
+        task,
+        control,
+        names,
+    };
+    let outputs = match task.target {
+        Target::Matrix => vec![exporter.matrix(&clusters)],
+        Target::Format(adapter) => exporter.in_format(adapter, clusters, findings)?,
+    };
+    Ok(Product::of_files(outputs))
+}
+
+/// The names of the exported files, without their endings.
+struct Names {
+    /// Of a file that has the whole project.
+    whole: String,
+    /// Of each cluster's file, where there are several.
+    files: Vec<String>,
+    /// Of each cluster's folder, where there are several.
+    folders: Vec<String>,
+}
+
+impl Names {
+    fn new(files: &Files, clusters: &[Cluster], task: &ExportTask) -> Self {
+        let names: Vec<String> = clusters
             .iter()
-            .map(|network| network.cluster.label.name.clone())
-            .collect::<Vec<_>>(),
-    );
-    let stem = match &files.places[..] {
-        _ if run.request.anonymise => "network".to_owned(),
-        [only] => file_name(&only.path.file_stem().unwrap_or_default().to_string_lossy()),
-        _ => clusters[0].clone(),
-    };
-    match (target, files.format) {
-        (Target::Csv, _) => run.write(
-            folder.join(format!("{stem}.csv")),
-            matrix::csv(&networks).map_err(|error| usage(error.to_string()))?,
-        ),
-        (Target::Json, _) => {
-            for (index, network) in networks.iter().enumerate() {
-                let (bytes, warning) = json::of_network(network, run.request.anonymise);
-                let name = match (networks.len(), run.request.anonymise) {
-                    (1, _) => stem.clone(),
-                    (_, true) => format!("{stem}{}", index + 1),
-                    _ => clusters[index].clone(),
-                };
-                run.diagnostics.extend(warning);
-                run.write(folder.join(format!("{name}.json")), bytes);
-            }
+            .map(|cluster| cluster.network.cluster.label.name.clone())
+            .collect();
+        let folders = file_names(&names);
+        if task.anonymise {
+            let files = (1..=clusters.len()).map(|number| format!("network{number}")).collect();
+            return Self {
+                whole: "network".to_owned(),
+                files,
+                folders,
+            };
         }
-        (Target::Fibex, _) => {
-            for (network, cluster) in networks.iter().zip(&clusters) {
-                to_fibex(
-                    run,
-                    network,
-                    &if networks.len() > 1 {
-                        folder.join(cluster)
-                    } else {
-                        folder.clone()
-                    },
-                )?;
-            }
-        }
-        (Target::Arxml, Format::Arxml) => bind(run, &files, &folder)?,
-        (Target::Arxml, Format::Json) => describe_system(run, files, &folder.join(format!("{stem}.arxml")))?,
-        (Target::Arxml, Format::Fibex) => {
-            return Err(usage(
-                "FIBEX does not convert to ARXML directly; export it --to json, and that --to arxml",
-            ));
+        let whole = match &files.all[..] {
+            [only] => file_name(&only.place.path.file_stem().unwrap_or_default().to_string_lossy()),
+            _ => folders[0].clone(),
+        };
+        Self {
+            whole,
+            files: folders.clone(),
+            folders,
         }
     }
-    let inputs: Vec<PathBuf> = run.read.keys().filter_map(|path| path.canonicalize().ok()).collect();
-    match run
-        .outputs
-        .iter()
-        .find(|output| !run.request.in_memory && output.path.canonicalize().is_ok_and(|real| inputs.contains(&real)))
-    {
-        Some(output) => Err(Diagnostic::error(
-            "save",
-            &origin_of(&output.path),
-            "the export would overwrite this input; choose another folder",
-        )
-        .into()),
-        None => Ok(Status::Done),
+
+    fn file_of(&self, cluster: usize) -> &str {
+        if self.files.len() == 1 {
+            &self.whole
+        } else {
+            &self.files[cluster]
+        }
     }
+
+    fn folder_of(&self, cluster: usize) -> &str {
+        if self.folders.len() == 1 {
+            ""
+        } else {
+            &self.folders[cluster]
+        }
+    }
+}
+
+struct Exporter<'e> {
+    files: &'e Files,
+    options: &'e ProjectOptions,
+    task: &'e ExportTask,
+    control: &'e Control,
+    names: Names,
+}
+
+impl Exporter<'_> {
+    fn output(&self, relative: impl AsRef<Path>, bytes: Vec<u8>) -> Output {
+        Output {
+            path: self.task.folder.join(relative),
+            bytes,
+            role: Role::Export,
+        }
+    }
+
+    fn matrix(&self, clusters: &[Cluster]) -> Output {
+        let rows: Vec<_> = clusters
+            .iter()
+            .flat_map(|cluster| matrix::rows(&cluster.network))
+            .collect();
+        self.output(format!("{}.csv", self.names.whole), report::matrix(&rows))
+    }
+
+    fn in_format(
+        &self,
+        adapter: &dyn Adapter,
+        clusters: Vec<Cluster>,
+        findings: &mut Vec<Diagnostic>,
+    ) -> Result<Vec<Output>, Failure> {
+        if adapter.format() == self.files.format()
+            && let Some(variants) = self.files.open(self.options.reading.as_stored())?.bind()
+        {
+            return Ok(self.bound_files(variants?));
+        }
+        let networks = match adapter.format().export_layout {
+            Some(layout) => self.in_layout(adapter, layout, findings)?,
+            None => as_they_are(adapter, clusters, findings)?,
+        };
+        let mut outputs = Vec::new();
+        for (cluster, network) in networks.iter().enumerate() {
+            outputs.extend(self.convert(adapter, cluster, network, findings)?);
+        }
+        Ok(outputs)
+    }
+
+    fn bound_files(&self, variants: Vec<BoundVariant>) -> Vec<Output> {
+        let names: Vec<String> = variants.iter().map(|variant| variant.name.clone()).collect();
+        let mut outputs = Vec::new();
+        for (variant, folder) in variants.into_iter().zip(file_names(&names)) {
+            for file in variant.files {
+                let name = self.files.all[file.source].place.relative_to_variant();
+                outputs.push(self.output(Path::new(&folder).join(name), file.bytes));
+            }
+        }
+        outputs
+    }
+
+    /// The networks in the layout that the target needs.
+    fn in_layout(
+        &self,
+        target: &dyn Adapter,
+        layout: Layout,
+        findings: &mut Vec<Diagnostic>,
+    ) -> Result<Vec<Network>, Stop> {
+        let name = target.format().name;
+        let mut opened = self.files.open(ReadOptions {
+            layout: Some(layout),
+            ..self.options.reading.as_stored()
+        })?;
+        if opened.layout().is_none() {
+            return Err(Stop::usage(format!(
+                "{} does not convert to {name} directly; export it --to json, and that --to {}",
+                self.files.format().name,
+                formats::key(target)
+            )));
+        }
+        let mut networks = std::mem::take(opened.networks());
+        apply_settings(&mut networks, &self.options.rules)?;
+        for network in &networks {
+            if let Err(mut stop) = demand_schedule(network, findings) {
+                let message =
+                    format!("{name} needs a schedule in the pdu layout, as `varislot schedule --layout pdu` makes");
+                stop.diagnostics
+                    .push(Diagnostic::note("export", &network.cluster.label.origin, message));
+                return Err(stop);
+            }
+        }
+        Ok(networks)
+    }
+
+    fn convert(
+        &self,
+        adapter: &dyn Adapter,
+        cluster: usize,
+        network: &Network,
+        findings: &mut Vec<Diagnostic>,
+    ) -> Result<Vec<Output>, Failure> {
+        let options = ExportOptions {
+            patterns: &self.options.rules.settings.patterns,
+            anonymise: self.task.anonymise,
+            fibex_version: self.task.fibex_version,
+        };
+        let ending = adapter.format().extensions[0];
+        let name = format!("{}.{ending}", self.names.file_of(cluster));
+        match adapter.export(network, &options, findings) {
+            Exported::OneFile(bytes) => Ok(vec![self.output(name, bytes)]),
+            Exported::FilePerVariant(files) => {
+                let folder = Path::new(self.names.folder_of(cluster));
+                let named = file_names(&network.variants).into_iter().zip(files);
+                Ok(named
+                    .map(|(name, bytes)| self.output(folder.join(format!("{name}.{ending}")), bytes))
+                    .collect())
+            }
+            Exported::Unscheduled { bytes, baseline } => {
+                Ok(vec![self.with_frames(self.output(name, bytes), *baseline, findings)?])
+            }
+        }
+    }
+
+    /// Schedules a file that lacks its frames, with the source as its baseline. Nothing may move.
+    fn with_frames(&self, output: Output, source: Network, findings: &mut Vec<Diagnostic>) -> Result<Output, Failure> {
+        let parsed =
+            project::parse(&output.path.display().to_string(), output.bytes).map_err(|why| why.into_error())?;
+        let place = Place {
+            path: output.path.clone(),
+            relative: PathBuf::new(),
+            variant: None,
+            is_named: true,
+        };
+        let mut files = Files {
+            adapter: parsed.adapter,
+            all: vec![File {
+                place,
+                content: parsed.content,
+            }],
+        };
+
+        let baselines = [Baseline::of(vec![source])];
+        let scheduler = Scheduler {
+            read: ReadOptions::default(),
+            rules: &self.options.rules.for_conversion(),
+            baselines: &baselines,
+            control: self.control,
+            lines: Lines::OfInput,
+            on_written: &|_| {},
+        };
+        for cluster in scheduler.schedule(&mut files, findings)? {
+            demand_no_move(&baselines[0].networks[0], &cluster.after, files.format().name)?;
+        }
+        Ok(Output {
+            bytes: files.all.remove(0).content.into_bytes(),
+            ..output
+        })
+    }
+}
+
+fn as_they_are(
+    target: &dyn Adapter,
+    clusters: Vec<Cluster>,
+    findings: &mut Vec<Diagnostic>,
+) -> Result<Vec<Network>, Stop> {
+    let mut networks = Vec::new();
+    for Cluster { mut network, rules } in clusters {
+        if target.format().is_for_other_tools {
+            allow_older(&mut network, &rules.released);
+            demand_schedule(&network, findings)?;
+        }
+        networks.push(network);
+    }
+    Ok(networks)
 }
 
 /// Other tools take what they are given for a working schedule, so a faulty one is not handed on.
-fn demand_schedule(run: &mut Run, network: &Network) -> Result<(), Stop> {
-    let findings = verify(network)
+fn demand_schedule(network: &Network, findings: &mut Vec<Diagnostic>) -> Result<(), Stop> {
+    let mut faults = Vec::new();
+    for fault in verify(network)
         .into_iter()
-        .filter(|finding| finding.severity == Severity::Violation);
-    let (inner, mut faults): (Vec<_>, Vec<_>) =
-        findings.partition(|finding| network.framed && varislot_core::verify::INNER_FAULTS.contains(&finding.code));
-    run.diagnostics.extend(inner.into_iter().map(|fault| Diagnostic {
-        severity: Severity::Warning,
-        ..fault
-    }));
+        .filter(|finding| finding.severity == Severity::Violation)
+    {
+        if network.framed && INNER_FAULTS.contains(&fault.code) {
+            findings.push(Diagnostic {
+                severity: Severity::Warning,
+                ..fault
+            });
+        } else {
+            faults.push(fault);
+        }
+    }
     if faults.is_empty() {
         return Ok(());
     }
-    let message = format!(
-        "the schedule has {}, so it is not exported; run `varislot schedule` first",
-        count(faults.len(), "violation")
-    );
+    let violations = count(faults.len(), "violation");
+    let message = format!("the schedule has {violations}, so it is not exported; run `varislot schedule` first");
     faults.push(Diagnostic::note("export", &network.cluster.label.origin, message));
-    Err(Stop(Status::Rejected, faults))
+    Err(Stop::rejected(faults))
 }
 
-fn to_fibex(run: &mut Run, network: &Network, folder: &Path) -> Result<(), Stop> {
-    demand_schedule(run, network)?;
-    let version = if run.request.fibex_version == Some(FibexVersion::V4_1) {
-        Version::V4_1
-    } else {
-        Version::V3_1
-    };
-    let (files, findings) = varislot_fibex::export(network, version, &run.settings.patterns);
-    run.diagnostics.extend(findings);
-    file_names(&network.variants)
-        .iter()
-        .zip(files)
-        .for_each(|(name, bytes)| run.write(folder.join(format!("{name}.xml")), bytes));
-    Ok(())
-}
-
-fn bind(run: &mut Run, files: &Files, folder: &Path) -> Result<(), Stop> {
-    let Opened::Arxml(project, _) = files.open(run.read_options(), None)? else {
+fn demand_no_move(source: &Network, exported: &Network, format: &str) -> Result<(), Stop> {
+    let changes = diff(source, exported).changes;
+    let Some(change) = changes.iter().find(|change| change.kind == ChangeKind::Moved) else {
         return Ok(());
     };
-    for (variant, name) in file_names(project.variant_names()).iter().enumerate() {
-        for (file, bytes) in project.bind(variant)? {
-            let place = &files.places[file];
-            run.write(
-                folder.join(name).join(
-                    place
-                        .relative
-                        .components()
-                        .skip(usize::from(place.variant.is_some()))
-                        .collect::<PathBuf>(),
-                ),
-                bytes,
-            );
-        }
-    }
-    Ok(())
-}
-
-/// Writes a system whose signals have no PDUs, and schedules it with the JSON schedule as its baseline.
-fn describe_system(run: &mut Run, mut files: Files, path: &Path) -> Result<(), Stop> {
-    let (mut networks, _) = files.open(run.read_options(), Some(Layout::Pdu))?.into_parts();
-    run.apply_settings(&mut networks)?;
-    let mut network = networks.remove(0);
-    demand_schedule(run, &network).map_err(|Stop(status, mut faults)| {
-        let message = "ARXML needs a schedule in the pdu layout, as `varislot schedule --layout pdu` makes";
-        faults.push(Diagnostic::note("export", &network.cluster.label.origin, message));
-        Stop(status, faults)
-    })?;
-    let skeleton = varislot_arxml::unscheduled_system(&mut network);
-    (files.format, files.places[0].path) = (Format::Arxml, path.to_owned());
-    files.contents[0] = Content::parse(&path.display().to_string(), skeleton)
-        .map_err(|(error, _)| error)?
-        .1;
-    (run.settings, run.request.cluster, run.request.released) = (run.settings.only_patterns(), None, Vec::new());
-    let baseline = [vec![network]];
-    for cluster in schedule_files(run, &mut files, None, &baseline)? {
-        let changes = varislot_core::diff::diff(&baseline[0][0], &cluster.after).changes;
-        if let Some(change) = crate::summary::of_kind(&changes, varislot_core::diff::ChangeKind::Moved).next() {
-            let message = format!("{} cannot keep its position in ARXML: {}", change.name, change.reason);
-            return Err(Stop(
-                Status::Rejected,
-                vec![Diagnostic::violation(
-                    "export",
-                    &baseline[0][0].cluster.label.origin,
-                    message,
-                )],
-            ));
-        }
-    }
-    files
-        .contents
-        .into_iter()
-        .for_each(|content| run.write(path.to_owned(), content.into_bytes()));
-    Ok(())
+    let message = format!(
+        "{} cannot keep its position in {format}: {}",
+        change.name, change.reason
+    );
+    Err(Stop::rejected(vec![Diagnostic::violation(
+        "export",
+        &source.cluster.label.origin,
+        message,
+    )]))
 }

@@ -1,26 +1,40 @@
 //! `report`: the HTML page for files as they are.
 
-use crate::baselines::compare;
-use crate::model::counterparts;
-use crate::report::{Cluster, page};
-use crate::run::{Run, Status, Stop};
+use std::path::Path;
 
-pub fn report(run: &mut Run) -> Result<Status, Stop> {
-    let (path, files) = (run.page_path("report.html")?, run.load_inputs()?);
-    let (networks, baselines) = (run.networks(&files, false)?, run.baselines(&files, None)?);
-    let clusters = networks.iter().map(|(network, rules)| {
-        let olds = counterparts(network, networks.len() == 1, &baselines);
-        Cluster {
-            network,
-            rules,
-            changes: (!olds.is_empty()).then(|| compare(&olds, network).changes),
-            schedule: None,
-        }
-    });
-    let page = page(&clusters.collect::<Vec<_>>());
-    run.diagnostics
-        .iter_mut()
-        .for_each(|finding| finding.severity = finding.severity.max(varislot_core::Severity::Warning));
-    run.write_page(path, page)?;
-    Ok(Status::Done)
+use varislot_core::Diagnostic;
+
+use super::comparison::compare;
+use super::page::cluster_page;
+use super::product::{Product, soften};
+use crate::ending::Stop;
+use crate::options::ProjectOptions;
+use crate::project::{Cluster, Project, counterparts, read_clusters};
+use crate::report::schedule_page;
+use crate::store::{Output, Role};
+
+pub fn report(
+    project: &Project,
+    options: &ProjectOptions,
+    path: &Path,
+    findings: &mut Vec<Diagnostic>,
+) -> Result<Product, Stop> {
+    let clusters = read_clusters(&project.files, options.reading.as_stored(), &options.rules, findings)?;
+    soften(findings);
+
+    let mut pages = Vec::new();
+    for Cluster { network, rules } in &clusters {
+        let olds = counterparts(network, clusters.len(), project.releases());
+        let changes = if olds.is_empty() {
+            None
+        } else {
+            Some(compare(&olds, network).changes)
+        };
+        pages.push(cluster_page(network, rules, changes.as_deref()));
+    }
+    Ok(Product::of_files(vec![Output {
+        path: path.to_owned(),
+        bytes: schedule_page(&pages),
+        role: Role::Page,
+    }]))
 }

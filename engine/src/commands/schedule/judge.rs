@@ -1,156 +1,174 @@
 //! Decides whether a result may be saved.
 
+use std::borrow::Cow;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 use varislot_core::diff::{Change, ChangeKind, diff};
 use varislot_core::verify::{INNER_FAULTS, reservations, verify};
-use varislot_core::{Diagnostic, Network, Origin, PduKind, Severity};
+use varislot_core::{Diagnostic, Label, Network, Origin, PduKind, Severity, has_errors};
 
-use super::Scheduled;
-use crate::baselines::{bus_findings, released_violation, released_warnings};
-use crate::run::{Run, Status, Stop};
-use crate::settings::allow_older;
+use super::scheduled::Scheduled;
+use crate::commands::comparison::{bus_findings, released_violation, released_warnings};
+use crate::ending::Stop;
+use crate::project::allow_older;
 
 pub fn unsound(mut findings: Vec<Diagnostic>) -> Stop {
     let message = "the result did not pass verification, so nothing was written; line numbers are those of that result";
     findings.push(Diagnostic::note("verification", &Origin::default(), message));
-    Stop(Status::Rejected, findings)
+    Stop::rejected(findings)
 }
 
-/// Fails unless the result is what was planned and has no violation, other than those inside PDUs that the input had too.
+fn is_violation(finding: &Diagnostic) -> bool {
+    finding.severity == Severity::Violation
+}
+
+/// Fails unless the result is what was planned and has no violation, other than those inside PDUs that the input
+/// had too. The faults are those that the readers found. Returns the warnings.
 pub fn judge(
-    run: &mut Run,
     clusters: &[Scheduled],
-    given_faults: &[Diagnostic],
-    mut findings: Vec<Diagnostic>,
-) -> Result<(), Stop> {
-    for Scheduled { plan, after, rules, .. } in clusters {
-        let mut released = (!rules.released.is_empty()).then(|| after.clone());
-        released
-            .iter_mut()
-            .for_each(|network| allow_older(network, &rules.released));
-        let (found, strayed) = rayon::join(
-            || verify(released.as_ref().unwrap_or(after)),
-            || diff(&plan.network, after).changes,
-        );
-        findings.extend(
-            found
-                .into_iter()
-                .chain(reservations(after, &rules.ecu_slots))
-                .chain(plan.diagnostics.iter().cloned()),
-        );
-        findings.extend(
-            strayed
-                .iter()
-                .filter(|change| change.kind != ChangeKind::Changed)
-                .map(|change| {
-                    Diagnostic::violation(
-                        "write-back",
-                        &change.origin,
-                        format!("{} is not where it was planned ({})", change.name, change.kind.name()),
-                    )
-                }),
-        );
+    input_faults: &[Diagnostic],
+    result_faults: Vec<Diagnostic>,
+) -> Result<Vec<Diagnostic>, Stop> {
+    let mut findings = result_faults;
+    for cluster in clusters {
+        findings.extend(examine(cluster));
     }
-    if findings.iter().any(|finding| finding.severity == Severity::Violation) {
-        let given: Vec<Diagnostic> = clusters
-            .iter()
-            .flat_map(|cluster| verify(&cluster.before))
-            .chain(given_faults.iter().cloned())
-            .collect();
-        let packed = || {
-            clusters
-                .iter()
-                .flat_map(|cluster| &cluster.after.pdus)
-                .filter(|pdu| pdu.kind == PduKind::Packed)
-        };
-        let mut blocking = Vec::new();
-        for finding in findings
-            .iter_mut()
-            .filter(|finding| finding.severity == Severity::Violation)
-        {
-            let same = given.iter().find(|old| {
-                (old.code, &old.origin.path, old.severity) == (finding.code, &finding.origin.path, Severity::Violation)
-            });
-            match same {
-                Some(old)
-                    if INNER_FAULTS.contains(&old.code)
-                        && packed().all(|pdu| pdu.label.origin.path != old.origin.path) =>
-                {
-                    *finding = Diagnostic::warning(
-                        old.code,
-                        &old.origin,
-                        format!("{}; this was so in the input and is left as it is", finding.message),
-                    );
-                }
-                Some(old) => blocking.push(Diagnostic::violation(
-                    old.code,
-                    &old.origin,
-                    format!("{}; moving items cannot repair this", finding.message),
-                )),
-                None => blocking.push(finding.clone()),
-            }
-        }
-        if !blocking.is_empty() {
-            let is_new = blocking
-                .iter()
-                .any(|finding| !finding.message.ends_with("cannot repair this"));
-            return Err(if is_new {
-                unsound(blocking)
-            } else {
-                Stop(Status::Rejected, blocking)
-            });
-        }
+    if findings.iter().any(is_violation) {
+        excuse_given_faults(clusters, input_faults, &mut findings)?;
     }
-    for Scheduled { before, after, .. } in clusters {
-        if after.static_frames().all(|(_, frame)| frame.timings.is_empty()) {
-            findings.push(Diagnostic::error(
-                "nothing-to-schedule",
-                &before.cluster.label.origin,
-                "nothing could be scheduled: no item has both a sender and a period",
-            ));
-        }
-    }
-    // The user's line numbers are those of the input.
-    let labels = clusters.iter().flat_map(|cluster| {
-        let network = &cluster.before;
-        let (pdus, signals, frames) = (
-            network.pdus.iter().map(|p| &p.label),
-            network.signals.iter().map(|s| &s.label),
-            network.frames.iter().map(|f| &f.label),
-        );
-        pdus.chain(signals).chain(frames).chain([&network.cluster.label])
-    });
-    let lines: rustc_hash::FxHashMap<(&str, &str), u32> = labels
-        .map(|label| ((&*label.origin.file, &*label.origin.path), label.origin.line))
-        .collect();
-    for finding in findings.iter_mut().filter(|_| !run.request.in_place) {
-        finding.origin.line = lines
-            .get(&(&*finding.origin.file, &*finding.origin.path))
-            .copied()
-            .unwrap_or(finding.origin.line);
-    }
-    if varislot_core::has_errors(&findings) {
+    findings.extend(clusters.iter().filter_map(nothing_scheduled));
+    if has_errors(&findings) {
+        use_lines_of_input(clusters, &mut findings);
         return Err(findings.into());
     }
-    run.diagnostics.extend(findings);
-    Ok(())
+    Ok(findings)
+}
+
+fn examine(Scheduled { plan, after, rules, .. }: &Scheduled) -> Vec<Diagnostic> {
+    let mut judged = Cow::Borrowed(after);
+    if !rules.released.is_empty() {
+        allow_older(judged.to_mut(), &rules.released);
+    }
+    let (mut findings, strayed) = rayon::join(|| verify(&judged), || diff(&plan.network, after).changes);
+    findings.extend(reservations(after, &rules.ecu_slots));
+    findings.extend(plan.diagnostics.iter().cloned());
+    for change in strayed.iter().filter(|change| change.kind != ChangeKind::Changed) {
+        let message = format!("{} is not where it was planned ({})", change.name, change.kind.name());
+        findings.push(Diagnostic::violation("write-back", &change.origin, message));
+    }
+    findings
+}
+
+/// Turns the violations that the input had inside the user's PDUs into warnings, and fails on all others.
+fn excuse_given_faults(
+    clusters: &[Scheduled],
+    input_faults: &[Diagnostic],
+    findings: &mut [Diagnostic],
+) -> Result<(), Stop> {
+    let verified: Vec<Diagnostic> = clusters.iter().flat_map(|cluster| verify(&cluster.before)).collect();
+    let mut given: FxHashMap<(&str, &str), &Origin> = FxHashMap::default();
+    for fault in verified.iter().chain(input_faults).filter(|fault| is_violation(fault)) {
+        given.entry((fault.code, &fault.origin.path)).or_insert(&fault.origin);
+    }
+    let own_pdus = paths_of_packed_pdus(clusters);
+
+    let mut blocking = Vec::new();
+    let mut has_new_fault = false;
+    for finding in findings.iter_mut().filter(|finding| is_violation(finding)) {
+        let code = finding.code;
+        match given.get(&(code, &*finding.origin.path)).map(|&origin| origin.clone()) {
+            Some(origin) if INNER_FAULTS.contains(&code) && !own_pdus.contains(&*origin.path) => {
+                let message = format!("{}; this was so in the input and is left as it is", finding.message);
+                *finding = Diagnostic::warning(code, &origin, message);
+            }
+            Some(origin) => {
+                let message = format!("{}; moving items cannot repair this", finding.message);
+                blocking.push(Diagnostic::violation(code, &origin, message));
+            }
+            None => {
+                blocking.push(finding.clone());
+                has_new_fault = true;
+            }
+        }
+    }
+    if has_new_fault {
+        return Err(unsound(blocking));
+    }
+    if blocking.is_empty() {
+        Ok(())
+    } else {
+        Err(Stop::rejected(blocking))
+    }
+}
+
+fn paths_of_packed_pdus(clusters: &[Scheduled]) -> FxHashSet<&str> {
+    let pdus = clusters.iter().flat_map(|cluster| &cluster.after.pdus);
+    pdus.filter(|pdu| pdu.kind == PduKind::Packed)
+        .map(|pdu| &*pdu.label.origin.path)
+        .collect()
+}
+
+fn nothing_scheduled(cluster: &Scheduled) -> Option<Diagnostic> {
+    if cluster
+        .after
+        .static_frames()
+        .any(|(_, frame)| !frame.timings.is_empty())
+    {
+        return None;
+    }
+    let message = "nothing could be scheduled: no item has both a sender and a period";
+    Some(Diagnostic::error(
+        "nothing-to-schedule",
+        &cluster.before.cluster.label.origin,
+        message,
+    ))
+}
+
+pub fn use_lines_of_input(clusters: &[Scheduled], findings: &mut [Diagnostic]) {
+    if findings.is_empty() {
+        return;
+    }
+    let origins = clusters
+        .iter()
+        .flat_map(|cluster| labels(&cluster.before))
+        .map(|label| &label.origin);
+    let lines: FxHashMap<(&str, &str), u32> = origins
+        .map(|origin| ((&*origin.file, &*origin.path), origin.line))
+        .collect();
+    for Diagnostic { origin, .. } in findings {
+        if let Some(&line) = lines.get(&(&*origin.file, &*origin.path)) {
+            origin.line = line;
+        }
+    }
+}
+
+fn labels(network: &Network) -> impl Iterator<Item = &Label> {
+    let pdus = network.pdus.iter().map(|pdu| &pdu.label);
+    let signals = network.signals.iter().map(|signal| &signal.label);
+    let frames = network.frames.iter().map(|frame| &frame.label);
+    pdus.chain(signals).chain(frames).chain([&network.cluster.label])
 }
 
 /// Fails if a released variant would change in a way that it cannot, and names its other changes.
-pub fn guard_released(run: &mut Run, cluster: &Scheduled, olds: &[&Network], changes: &[Change]) -> Result<(), Stop> {
-    let (network, released) = (&cluster.after, &cluster.rules.released);
+pub fn guard_released(
+    cluster: &Scheduled,
+    olds: &[&Network],
+    changes: &[Change],
+    findings: &mut Vec<Diagnostic>,
+) -> Result<(), Stop> {
+    let network = &cluster.after;
+    let released = &cluster.rules.released;
     let moves = changes
         .iter()
         .filter_map(|change| released_violation(network, released, change));
-    let findings = moves.chain(olds.iter().flat_map(|old| bus_findings(old, network, released)));
-    let (broken, warnings): (Vec<_>, Vec<_>) = findings.partition(|finding| finding.severity == Severity::Violation);
-    run.diagnostics.extend(
-        warnings
-            .into_iter()
-            .chain(released_warnings(olds, network, released, changes)),
-    );
+    let on_bus = olds.iter().flat_map(|old| bus_findings(old, network, released));
+    let (broken, warnings): (Vec<_>, Vec<_>) = moves.chain(on_bus).partition(is_violation);
+
+    findings.extend(warnings);
+    findings.extend(released_warnings(olds, network, released, changes));
     if broken.is_empty() {
         Ok(())
     } else {
-        Err(Stop(Status::Rejected, broken))
+        Err(Stop::rejected(broken))
     }
 }

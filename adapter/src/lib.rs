@@ -1,0 +1,9 @@
+//! The interface between the engine and a file format. Each format is one crate that implements [`Adapter`].
+
+mod content;
+mod export;
+mod interface;
+
+pub use content::{Content, Source};
+pub use export::{ExportOptions, Exported, FibexVersion};
+pub use interface::{Adapter, BoundFile, BoundVariant, Format, Layout, Opened, ReadOptions};

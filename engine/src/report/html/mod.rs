@@ -1,0 +1,9 @@
+//! Self-contained HTML pages.
+
+mod chart;
+mod exploration;
+mod markup;
+mod schedule;
+
+pub use exploration::exploration_page;
+pub use schedule::schedule_page;

@@ -1,0 +1,19 @@
+//! What the commands find, as types. The JSON result, the text and the pages are all made from these.
+//! `docs/schema/result.json` is generated from those that serialise into a [`Reply`], with their comments.
+
+mod change;
+mod figures;
+mod grid;
+mod matrix;
+mod page;
+mod reply;
+
+pub use change::{Change, Changes, Position};
+pub use figures::{
+    Bounds, CheckFigures, CheckedCluster, ClusterFigures, DiffFigures, ExploreFigures, Figures, Infeasible, Point,
+    Proof, ScheduleFigures, ScheduledCluster, Totals,
+};
+pub use grid::{Grid, GridFrame, GridItem, GridKeySlot, GridPlace};
+pub use matrix::{MatrixPlace, MatrixRow};
+pub use page::{ClusterPage, EcuRow, Oversampled, PageBound};
+pub use reply::{Finding, Reply};

@@ -1,0 +1,77 @@
+//! FIBEX behind the engine's interface.
+
+use varislot_adapter::{Adapter, Content, ExportOptions, Exported, FibexVersion, Format, Opened, ReadOptions, Source};
+use varislot_core::plan::Plan;
+use varislot_core::{Diagnostic, NamePatterns, Network};
+
+use crate::{Reading, Version};
+
+pub struct Fibex;
+
+impl Adapter for Fibex {
+    fn format(&self) -> &'static Format {
+        &Format {
+            name: "FIBEX",
+            extensions: &["xml", "fibex", "fbx"],
+            no_bit_layout: Some(
+                "the PDUs of a FIBEX file are not taken apart; \
+                 for --layout bit, schedule a JSON problem and export that --to fibex",
+            ),
+            has_one_variant: true,
+            is_for_other_tools: true,
+            export_layout: None,
+        }
+    }
+
+    fn recognises(&self, content: &Content) -> bool {
+        content
+            .as_xml()
+            .is_some_and(|document| document.root().name() == "FIBEX")
+    }
+
+    fn prepare(&self, _name: &str, content: &mut Content) -> Result<(), Diagnostic> {
+        if let Content::Xml(document) = content {
+            crate::prepare(document);
+        }
+        Ok(())
+    }
+
+    fn open<'a>(&self, sources: &[Source<'a>], options: ReadOptions) -> Result<Box<dyn Opened + 'a>, Vec<Diagnostic>> {
+        let sources: Vec<crate::Source> = sources
+            .iter()
+            .filter_map(|source| {
+                Some(crate::Source {
+                    document: source.content.as_xml()?,
+                    variant: source.variant,
+                })
+            })
+            .collect();
+        Ok(Box::new(OpenedFibex(crate::read(&sources, options.cluster)?)))
+    }
+
+    fn export(&self, network: &Network, options: &ExportOptions, findings: &mut Vec<Diagnostic>) -> Exported {
+        let version = match options.fibex_version {
+            FibexVersion::V3_1 => Version::V3_1,
+            FibexVersion::V4_1 => Version::V4_1,
+        };
+        let (files, found) = crate::export(network, version, options.patterns);
+        findings.extend(found);
+        Exported::FilePerVariant(files)
+    }
+}
+
+struct OpenedFibex<'a>(Reading<'a>);
+
+impl Opened for OpenedFibex<'_> {
+    fn networks(&mut self) -> &mut Vec<Network> {
+        &mut self.0.networks
+    }
+
+    fn findings(&mut self) -> &mut Vec<Diagnostic> {
+        &mut self.0.diagnostics
+    }
+
+    fn write(&self, plans: &[Option<&Plan>], patterns: &NamePatterns) -> Result<Vec<Option<Vec<u8>>>, Vec<Diagnostic>> {
+        self.0.write(plans, patterns)
+    }
+}

@@ -1,0 +1,370 @@
+//! From varislot/1 to a network.
+
+use rustc_hash::FxHashMap;
+use varislot_adapter::Layout;
+use varislot_core::{
+    Channel, Channels, Cluster, Diagnostic, Ecu, KeySlot, Label, MAX_ITEMS, MAX_VARIANTS, Network, ONLY_VARIANT,
+    Origin, Pdu, PduKind, Route, Signal, Timing, VariantSet, has_errors, suggest,
+};
+
+use crate::entries::{
+    CLUSTER_KEYS, ClusterEntry, ECU_KEYS, EcuEntry, FILE_KEYS, FORMAT, File, ITEM_KEYS, ItemEntry, ItemVariants,
+};
+use crate::frames::{Carrier, Frames, Place};
+use crate::parser::Parser;
+use crate::text::members;
+
+pub struct Reading<'a> {
+    pub network: Network,
+    pub findings: Vec<Diagnostic>,
+    pub layout: Layout,
+    pub items: Vec<Item<'a>>,
+}
+
+/// An item as it is written and as it was understood.
+pub struct Item<'a> {
+    pub text: &'a str,
+    pub entry: ItemEntry,
+}
+
+pub fn read<'a>(name: &str, text: &'a str, layout: Option<Layout>) -> Result<Reading<'a>, Vec<Diagnostic>> {
+    let mut parser = Parser::new(name, text);
+    let top = parser.origin(text.trim_start(), "");
+    let Some(file) = read_file(&mut parser, text, &top) else {
+        return Err(parser.findings);
+    };
+    let Some(network) = empty_network(&mut parser, &file, &top) else {
+        return Err(parser.findings);
+    };
+
+    let items = read_items(&mut parser, &file);
+    let layout = layout.unwrap_or_else(|| own_layout(&items));
+
+    let mut builder = Builder::new(parser, network, layout);
+    for (index, ecu) in file.ecus.iter().flatten().enumerate() {
+        builder.add_ecu(ecu.get(), &format!("ecus[{index}]"));
+    }
+    builder.add_items(&items);
+
+    let findings = builder.parser.findings;
+    if has_errors(&findings) {
+        return Err(findings);
+    }
+    let mut network = builder.network;
+    network.channels = network
+        .presence()
+        .iter()
+        .fold(Channels::A, |all, presence| all.or(presence.channels()));
+    Ok(Reading {
+        network,
+        findings,
+        layout,
+        items,
+    })
+}
+
+/// Another format is named before its other keys are judged.
+fn read_file<'a>(parser: &mut Parser<'a>, text: &'a str, top: &Origin) -> Option<File<'a>> {
+    let format = members(text)
+        .get("format")
+        .and_then(|raw| serde_json::from_str::<String>(raw.get()).ok());
+    if let Some(other) = format.filter(|format| format != FORMAT) {
+        parser.error(top, format!("the format is `{other}`; this release reads {FORMAT}"));
+        return None;
+    }
+    let file: File = parser.object(text, "", FILE_KEYS)?;
+    debug_assert_eq!(file.format, FORMAT);
+    Some(file)
+}
+
+/// A network with the file's cluster, variants and reserved slots.
+fn empty_network<'a>(parser: &mut Parser<'a>, file: &File<'a>, top: &Origin) -> Option<Network> {
+    let entry: ClusterEntry = parser.object(file.cluster.get(), "cluster", CLUSTER_KEYS)?;
+    let label = Label::new("Cluster", parser.origin(file.cluster.get(), "cluster"));
+    let cluster = Cluster::new(label, entry.cycle_us.ns, entry.payload_bits.0, entry.static_slots.0);
+    parser.findings.extend(cluster.range_errors());
+
+    let mut network = Network::new(cluster, read_variants(parser, file, top));
+    network.framed = false;
+    for slot in file.reserved_slots.iter().flatten().map(|slot| slot.0) {
+        if (1..=network.cluster.static_slots).contains(&slot) {
+            network.reserved.push((slot, Channels::BOTH));
+        } else {
+            parser.error(top, format!("reserved slot {slot} is not a static slot"));
+        }
+    }
+    if has_errors(&parser.findings) {
+        None
+    } else {
+        Some(network)
+    }
+}
+
+fn read_variants(parser: &mut Parser, file: &File, top: &Origin) -> Vec<String> {
+    let names = match &file.variants {
+        Some(names) if !names.is_empty() => names.clone(),
+        _ => vec![ONLY_VARIANT.to_owned()],
+    };
+    if names.len() > MAX_VARIANTS || file.items.len() > MAX_ITEMS {
+        let message = format!("more than {MAX_VARIANTS} variants or {MAX_ITEMS} items");
+        parser.findings.push(Diagnostic::error("limit", top, message));
+    } else if names.iter().any(|name| name.trim().is_empty()) {
+        parser.error(top, "a variant needs a name");
+    } else if let Some(index) = (0..names.len()).find(|&index| names[..index].contains(&names[index])) {
+        parser.error(top, format!("the variant {} is listed twice", names[index]));
+    }
+    names
+}
+
+fn read_items<'a>(parser: &mut Parser<'a>, file: &File<'a>) -> Vec<Item<'a>> {
+    let mut items = Vec::with_capacity(file.items.len());
+    for (index, raw) in file.items.iter().enumerate() {
+        if let Some(entry) = parser.object(raw.get(), &format!("items[{index}]"), ITEM_KEYS) {
+            items.push(Item { text: raw.get(), entry });
+        }
+    }
+    items
+}
+
+fn own_layout(items: &[Item]) -> Layout {
+    if items.iter().any(|item| item.entry.pdu.is_some()) {
+        Layout::Pdu
+    } else {
+        Layout::Bit
+    }
+}
+
+struct Builder<'a> {
+    parser: Parser<'a>,
+    network: Network,
+    layout: Layout,
+    variants: FxHashMap<String, usize>,
+    ecus: FxHashMap<String, usize>,
+    frames: Frames,
+}
+
+impl<'a> Builder<'a> {
+    fn new(parser: Parser<'a>, network: Network, layout: Layout) -> Self {
+        let variants = network.variants.iter().cloned().zip(0..).collect();
+        Self {
+            parser,
+            network,
+            layout,
+            variants,
+            ecus: FxHashMap::default(),
+            frames: Frames::default(),
+        }
+    }
+
+    fn variants(&mut self, names: Option<&Vec<impl AsRef<str>>>, origin: &Origin) -> VariantSet {
+        let Some(names) = names else {
+            return self.network.all_variants();
+        };
+        let mut variants = VariantSet::EMPTY;
+        for name in names.iter().map(AsRef::as_ref) {
+            if let Some(&variant) = self.variants.get(name) {
+                variants.insert(variant);
+            } else {
+                let hint = suggest::closest(name, self.network.variants.iter().map(String::as_str));
+                self.parser
+                    .error(origin, format!("no variant is called `{name}`{hint}"));
+            }
+        }
+        variants
+    }
+
+    fn channels(&mut self, names: Option<&Vec<String>>, origin: &Origin) -> Channels {
+        let Some(names) = names else { return Channels::A };
+        let named = |name: &String| Channel::BOTH.into_iter().find(|channel| channel.name() == name);
+        match names.iter().map(named).collect::<Option<Channels>>() {
+            Some(channels) if channels != Channels::NONE => channels,
+            _ => {
+                self.parser.error(origin, "channels must list \"A\", \"B\" or both");
+                Channels::A
+            }
+        }
+    }
+
+    /// The index of the ECU, which is added if it is new.
+    fn ecu(&mut self, name: &str, origin: &Origin) -> usize {
+        if name.trim().is_empty() {
+            self.parser.error(origin, "an ECU needs a name");
+        }
+        if let Some(&known) = self.ecus.get(name) {
+            return known;
+        }
+        let index = self.network.ecus.len();
+        self.network.ecus.push(Ecu {
+            label: Label::new(name, origin.clone()),
+            ..Ecu::default()
+        });
+        self.ecus.insert(name.to_owned(), index);
+        index
+    }
+
+    fn add_ecu(&mut self, text: &'a str, path: &str) {
+        let Some(entry) = self.parser.object::<EcuEntry>(text, path, ECU_KEYS) else {
+            return;
+        };
+        let origin = self.parser.origin(text, &entry.name);
+        let index = self.ecu(&entry.name, &origin);
+        let variants = self.variants(entry.variants.as_ref(), &origin);
+        let channels = self.channels(entry.channels.as_ref(), &origin);
+
+        let all_variants = self.network.all_variants();
+        let ecu = &mut self.network.ecus[index];
+        ecu.attached.add(channels, &variants);
+        for slot in entry.key_slots.iter().map(|slot| slot.0).filter(|slot| *slot > 0) {
+            ecu.key_slots.push(KeySlot {
+                slot,
+                variants: all_variants.clone(),
+                startup: true,
+                sync: true,
+                origin: origin.clone(),
+            });
+        }
+    }
+
+    fn add_items(&mut self, items: &[Item<'a>]) {
+        let mut lines = FxHashMap::default();
+        for item in items {
+            let origin = self.parser.origin(item.text, &item.entry.name);
+            match lines.insert(&item.entry.name, origin.line) {
+                Some(line) => self.parser.error(
+                    &origin,
+                    format!("two items have this name; the other is in line {line}"),
+                ),
+                None => self.add_item(item, origin),
+            }
+        }
+    }
+
+    fn add_item(&mut self, item: &Item<'a>, origin: Origin) {
+        let entry = &item.entry;
+        let Some(ItemVariants { variants: names }) = self.parser.parse(item.text, &entry.name) else {
+            return;
+        };
+        let variants = self.variants(names.as_ref(), &origin);
+        let channels = self.channels(entry.channels.as_ref(), &origin);
+        if names.is_some_and(|names| names.is_empty()) {
+            let message = format!("{} is in no variant and is left out", entry.name);
+            self.parser
+                .findings
+                .push(Diagnostic::warning("unused", &origin, message));
+        }
+        self.check_values(entry, &origin);
+
+        let routes = self.routes(entry, &variants, channels, &origin);
+        let mut places = self.released_places(entry, &variants, &origin);
+        let older = VariantSet::union(places.iter().map(|place| &place.variants));
+        if let Some(at) = entry.placement {
+            let variants = variants.minus(&older);
+            places.push(Place {
+                variants,
+                at,
+                update_bit: entry.update_bit,
+                pdu: entry.pdu.as_ref(),
+            });
+        }
+
+        let index = self.push_item(entry, origin, routes, older);
+        for place in places.iter().filter(|place| !place.variants.is_empty()) {
+            self.add_place(index, place, channels);
+        }
+    }
+
+    fn check_values(&mut self, entry: &ItemEntry, origin: &Origin) {
+        if entry.name.trim().is_empty() {
+            self.parser.error(origin, "an item needs a name");
+        }
+        if entry.bits.0 == 0 || entry.period_us.ns == 0 {
+            self.parser.error(origin, "bits and period_us must be above 0");
+        }
+    }
+
+    fn routes(&mut self, entry: &ItemEntry, variants: &VariantSet, channels: Channels, origin: &Origin) -> [Route; 2] {
+        let mut route = Route {
+            variants: variants.clone(),
+            ..Route::default()
+        };
+        route.senders.add(self.ecu(&entry.sender, origin), variants);
+        for name in entry.receivers.iter().flatten() {
+            route.receivers.add(self.ecu(name, origin), variants);
+        }
+        Channel::BOTH.map(|channel| {
+            if channels.has(channel) {
+                route.clone()
+            } else {
+                Route::default()
+            }
+        })
+    }
+
+    fn released_places<'i>(&mut self, entry: &'i ItemEntry, variants: &VariantSet, origin: &Origin) -> Vec<Place<'i>> {
+        let mut places = Vec::new();
+        for released in entry.released_placements.iter().flatten() {
+            places.push(Place {
+                variants: self.variants(Some(&released.variants), origin).and(variants),
+                at: released.placement,
+                update_bit: released.update_bit,
+                pdu: released.pdu.as_ref(),
+            });
+        }
+        places
+    }
+
+    /// An item is a PDU in the bit layout and a signal in the pdu layout. Returns its index among those.
+    fn push_item(&mut self, entry: &ItemEntry, origin: Origin, routes: [Route; 2], older: VariantSet) -> usize {
+        let label = Label::new(&entry.name, origin);
+        let bits = entry.bits.0;
+        let pinned = entry.pinned == Some(true);
+        let timing = Timing {
+            period_ns: Some(entry.period_us.ns),
+            release_ns: entry.release_us.map(|time| time.ns),
+            deadline_ns: entry.deadline_us.map(|time| time.ns),
+        };
+        match self.layout {
+            Layout::Bit => {
+                let kind = PduKind::Bits;
+                self.network.pdus.push(Pdu {
+                    label,
+                    kind,
+                    bits,
+                    timing,
+                    routes,
+                    pinned,
+                    older,
+                    ..Pdu::default()
+                });
+                self.network.pdus.len() - 1
+            }
+            Layout::Pdu => {
+                self.network.signals.push(Signal {
+                    label,
+                    bits,
+                    timing,
+                    routes,
+                    pinned,
+                    older,
+                    ..Signal::default()
+                });
+                self.network.signals.len() - 1
+            }
+        }
+    }
+
+    fn add_place(&mut self, item: usize, place: &Place, channels: Channels) {
+        let carrier = match self.layout {
+            Layout::Bit => Carrier {
+                pdu: item,
+                bit_offset: place.at.bit_offset.0,
+            },
+            Layout::Pdu => self
+                .frames
+                .add_to_pdu(&mut self.network, item, place, &mut self.parser.findings),
+        };
+        for channel in channels.iter() {
+            self.frames.add_frame(&mut self.network, channel, carrier, place);
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! Fills placements into the text of a varislot/1 file, and keeps every other byte.
+
+use std::ops::Range;
+
+use serde::Serialize;
+use varislot_adapter::Layout;
+use varislot_core::Network;
+
+use crate::entries::ItemEntry;
+use crate::positions::Positions;
+use crate::read::Item;
+use crate::text::{members, offset_in, one_line};
+
+/// A member of an item with its new value, as JSON.
+struct Member {
+    key: &'static str,
+    value: String,
+}
+
+struct Splice {
+    range: Range<usize>,
+    text: String,
+}
+
+/// The text with the positions that `network` has, or `None` if it has them already.
+pub fn with_positions(text: &str, items: &[Item], layout: Layout, network: &Network) -> Option<String> {
+    let positions = Positions::of(network);
+    let first_entry = if layout == Layout::Pdu { network.pdus.len() } else { 0 };
+
+    let mut out = String::with_capacity(text.len() * 3 / 2);
+    let mut copied = 0;
+    for (index, item) in (first_entry..).zip(items) {
+        let mut placed = item.entry.clone();
+        if positions.entries[index].positions.is_empty() || positions.fill(&mut placed, index, None).is_err() {
+            continue;
+        }
+        let start = offset_in(text, item.text);
+        for splice in splices(item.text, changed_members(&item.entry, &placed)) {
+            out.push_str(&text[copied..start + splice.range.start]);
+            out.push_str(&splice.text);
+            copied = start + splice.range.end;
+        }
+    }
+    if copied == 0 {
+        return None;
+    }
+    Some(out + &text[copied..])
+}
+
+fn changed_members(old: &ItemEntry, new: &ItemEntry) -> Vec<Member> {
+    let members = [
+        if_changed("placement", &old.placement, &new.placement),
+        if_changed("update_bit", &old.update_bit, &new.update_bit),
+        if_changed("pdu", &old.pdu, &new.pdu),
+        if_changed(
+            "released_placements",
+            &old.released_placements,
+            &new.released_placements,
+        ),
+    ];
+    members.into_iter().flatten().collect()
+}
+
+fn if_changed<T: PartialEq + Serialize>(key: &'static str, old: &T, new: &T) -> Option<Member> {
+    (old != new).then(|| Member {
+        key,
+        value: one_line(new),
+    })
+}
+
+/// Replaces the values of members that the object has, and adds the others at its end, in its own manner.
+fn splices(object: &str, changed: Vec<Member>) -> Vec<Splice> {
+    if changed.is_empty() {
+        return Vec::new();
+    }
+    let present = members(object);
+    let gap = gap_before_members(object);
+    let end = object[..object.len() - 1].trim_end().len();
+
+    let mut splices = Vec::new();
+    for Member { key, value } in changed {
+        splices.push(match present.get(key) {
+            Some(old) => {
+                let start = offset_in(object, old.get());
+                Splice {
+                    range: start..start + old.get().len(),
+                    text: value,
+                }
+            }
+            None => Splice {
+                range: end..end,
+                text: format!(",{gap}\"{key}\": {value}"),
+            },
+        });
+    }
+    splices.sort_by_key(|splice| splice.range.start);
+    splices
+}
+
+/// The line break and indentation after the opening brace, or a blank if the object is on one line.
+fn gap_before_members(object: &str) -> &str {
+    let inside = &object[1..];
+    let gap = &inside[..inside.len() - inside.trim_start().len()];
+    if gap.contains('\n') { gap } else { " " }
+}

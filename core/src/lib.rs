@@ -1,5 +1,6 @@
 //! The format-neutral part of varislot: network model, scheduler, framing and verifier.
 
+mod channels;
 mod cluster;
 mod control;
 mod cycles;
@@ -19,11 +20,15 @@ mod variants;
 pub mod verify;
 pub mod wire;
 
-pub use cluster::*;
+pub use channels::{Channel, Channels, Presence};
+pub use cluster::{BusTiming, Cluster, Details, MAX_CYCLE_NS, MAX_PAYLOAD_BITS, MAX_STATIC_SLOTS, Parameters};
 pub use control::Control;
-pub use cycles::*;
-pub use diagnostic::*;
-pub use names::*;
-pub use network::*;
-pub use problem::*;
-pub use variants::*;
+pub use cycles::{CYCLES, Repetition, Timing, show_time};
+pub use diagnostic::{Diagnostic, Origin, Severity, count, has_errors, list};
+pub use names::{NamePatterns, Namespace, identifier};
+pub use network::{
+    Coding, CycleRule, Ecu, Frame, FrameDefinition, FrameTiming, KeySlot, Label, MAX_ITEMS, MAX_VARIANTS, Mapping,
+    Network, ONLY_VARIANT, Pdu, PduKind, Route, Signal, SignalMapping, is_routed, reach,
+};
+pub use problem::{Claim, Expected, Hold, Item, Mark, Placement, Problem, Schedule};
+pub use variants::{PerVariant, VariantSet, classes, ones};

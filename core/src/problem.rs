@@ -1,145 +1,6 @@
 //! What the scheduler is given and what it returns.
 
-use std::fmt;
-
-use crate::{Repetition, VariantSet};
-
-/// A set of the two FlexRay channels.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Channels(u8);
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Channel {
-    A,
-    B,
-}
-
-impl Channel {
-    pub const BOTH: [Self; 2] = [Self::A, Self::B];
-
-    pub fn index(self) -> usize {
-        self as usize
-    }
-
-    pub fn name(self) -> &'static str {
-        ["A", "B"][self.index()]
-    }
-}
-
-impl fmt::Display for Channel {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.name())
-    }
-}
-
-impl Channels {
-    pub const NONE: Self = Self(0);
-    pub const A: Self = Self(1);
-    pub const BOTH: Self = Self(3);
-
-    pub fn or(self, other: Self) -> Self {
-        Self(self.0 | other.0)
-    }
-
-    pub fn and(self, other: Self) -> Self {
-        Self(self.0 & other.0)
-    }
-
-    pub fn intersects(self, other: Self) -> bool {
-        self.0 & other.0 != 0
-    }
-
-    pub fn covers(self, other: Self) -> bool {
-        other.0 & !self.0 == 0
-    }
-
-    pub fn has(self, channel: Channel) -> bool {
-        self.intersects(channel.into())
-    }
-
-    pub fn iter(self) -> impl Iterator<Item = Channel> {
-        Channel::BOTH.into_iter().filter(move |channel| self.has(*channel))
-    }
-}
-
-impl From<Channel> for Channels {
-    fn from(channel: Channel) -> Self {
-        Self(1 << channel.index())
-    }
-}
-
-impl FromIterator<Channel> for Channels {
-    fn from_iter<T: IntoIterator<Item = Channel>>(channels: T) -> Self {
-        channels
-            .into_iter()
-            .fold(Self::NONE, |all, channel| all.or(channel.into()))
-    }
-}
-
-/// The variants in which something is on each channel.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Presence(pub [VariantSet; 2]);
-
-impl Presence {
-    pub fn new(channels: Channels, variants: &VariantSet) -> Self {
-        let mut presence = Self::default();
-        presence.add(channels, variants);
-        presence
-    }
-
-    pub fn on(&self, channel: Channel) -> &VariantSet {
-        &self.0[channel.index()]
-    }
-
-    pub fn add(&mut self, channels: Channels, variants: &VariantSet) {
-        channels
-            .iter()
-            .for_each(|channel| self.0[channel.index()].add(variants));
-    }
-
-    pub fn join(&mut self, other: &Self) {
-        self.0
-            .iter_mut()
-            .zip(&other.0)
-            .for_each(|(mine, theirs)| mine.add(theirs));
-    }
-
-    pub fn meets(&self, other: &Self) -> bool {
-        self.0
-            .iter()
-            .zip(&other.0)
-            .any(|(mine, theirs)| mine.intersects(theirs))
-    }
-
-    pub fn covers(&self, other: &Self) -> bool {
-        self.0.iter().zip(&other.0).all(|(mine, theirs)| theirs.is_subset(mine))
-    }
-
-    pub fn only(&self, channels: Channels) -> Self {
-        Self(Channel::BOTH.map(|c| {
-            if channels.has(c) {
-                self.on(c).clone()
-            } else {
-                VariantSet::EMPTY
-            }
-        }))
-    }
-
-    pub fn within(&self, variants: &VariantSet) -> Self {
-        Self(Channel::BOTH.map(|channel| self.on(channel).and(variants)))
-    }
-
-    pub fn channels(&self) -> Channels {
-        Channel::BOTH
-            .into_iter()
-            .filter(|channel| !self.on(*channel).is_empty())
-            .collect()
-    }
-
-    pub fn variants(&self) -> VariantSet {
-        VariantSet::union(&self.0)
-    }
-}
+use crate::{Channels, Presence, Repetition, VariantSet};
 
 /// Where an item is sent. Slots count from 1, cycles and bits from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -208,6 +69,21 @@ impl Item {
             older: false,
         }
     }
+
+    /// Its volume: the bits that it takes in 64 cycles.
+    pub(crate) fn cells(&self) -> u64 {
+        u64::from(self.bits) * u64::from(self.repetition.occurrences())
+    }
+
+    /// Whether some variant has to keep the baseline position.
+    pub(crate) fn must_stay(&self) -> bool {
+        self.pinned || !self.released.is_empty()
+    }
+
+    pub(crate) fn forget_baseline(&mut self) {
+        self.baseline = None;
+        self.marks.clear();
+    }
 }
 
 /// A slot that belongs to a sender even when it is empty, such as a key slot.
@@ -255,10 +131,10 @@ impl Problem {
     /// A problem in the bit layout whose senders are wherever their items are.
     pub fn of_items(payload_bits: u32, static_slots: u32, variants: usize, items: Vec<Item>) -> Self {
         let mut senders = vec![Presence::default(); items.iter().map(|item| item.sender + 1).max().unwrap_or(0)];
-        items
-            .iter()
-            .for_each(|item| senders[item.sender].add(item.channels, &item.variants));
-        let (claims, holds, future) = Default::default();
+        for item in &items {
+            senders[item.sender].add(item.channels, &item.variants);
+        }
+
         Self {
             payload_bits,
             alignment: 1,
@@ -266,9 +142,9 @@ impl Problem {
             variants,
             senders,
             items,
-            claims,
-            holds,
-            future,
+            claims: Vec::new(),
+            holds: Vec::new(),
+            future: Vec::new(),
         }
     }
 
@@ -279,6 +155,25 @@ impl Problem {
             && at.bit_offset.is_multiple_of(self.alignment)
             && at.repetition <= item.repetition
             && at.cycles() & item.window != 0
+    }
+
+    /// The item's baseline position, if that is still a legal one.
+    pub(crate) fn usable_baseline(&self, item: &Item) -> Option<Placement> {
+        item.baseline.filter(|at| self.allows(item, at))
+    }
+
+    /// The steps of `alignment` that the payload has.
+    pub(crate) fn columns(&self) -> usize {
+        (self.payload_bits / self.alignment) as usize
+    }
+
+    /// The indices of each sender's items.
+    pub(crate) fn items_by_sender(&self) -> Vec<Vec<usize>> {
+        let mut items = vec![Vec::new(); self.senders.len()];
+        for (index, item) in self.items.iter().enumerate() {
+            items[item.sender].push(index);
+        }
+        items
     }
 }
 

@@ -2,110 +2,127 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::rules::Rules;
 use crate::wire::{Position, match_pdus};
-use crate::{Channel, CycleRule, Diagnostic, Frame, FrameTiming, Hold, Network, Placement, Presence, Repetition, list};
+use crate::{
+    Channel, CycleRule, Diagnostic, Frame, FrameTiming, Hold, Network, Pdu, PerVariant, Placement, Presence,
+    Repetition, list,
+};
+
+/// One slot of one channel.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct ChannelSlot {
+    channel: Channel,
+    slot: u32,
+}
+
+/// A frame in some cycles of a slot.
+struct Transmission {
+    frame: usize,
+    cycles: u64,
+}
 
 pub struct Held {
+    /// For each frame of the network, whether it is held.
     pub frames: Vec<bool>,
-    pub pdus: Vec<bool>,
     pub holds: Vec<Hold>,
-    /// The held frames of each slot, with their cycles.
-    by_slot: BTreeMap<(Channel, u32), Vec<(usize, u64)>>,
+    pdus: Vec<bool>,
+    /// What the held frames send in each slot.
+    by_slot: BTreeMap<ChannelSlot, Vec<Transmission>>,
 }
 
 impl Held {
-    pub fn find(network: &Network, positions: &[Vec<Position>], fresh: bool) -> Self {
-        let is_odd = |(index, positions): (usize, &Vec<Position>)| {
-            let pdu = &network.pdus[index];
-            // A new variant may have inherited only some of a PDU's frames. It gets the others too.
-            let is_plain = |own: &Position| {
-                positions
-                    .iter()
-                    .any(|whole| whole.placement().is_some() && own.is_part_of(whole))
-            };
-            let scattered = network.framed && !positions.iter().all(is_plain);
-            match pdu.timing.period_ns {
-                _ if positions.is_empty() => false,
-                Some(period) if period >= network.cluster.cycle_ns => {
-                    pdu.bits == 0 || (scattered && (!fresh || pdu.pinned))
-                }
-                Some(_) => true,
-                None => pdu.bits == 0 || scattered,
-            }
+    pub fn find(network: &Network, positions: &[Vec<Position>], rules: &Rules) -> Self {
+        let pdus = network.pdus.iter().zip(positions);
+        let mut held = Self {
+            frames: network.frames.iter().map(|frame| network.is_dynamic(frame)).collect(),
+            holds: Vec::new(),
+            pdus: pdus
+                .map(|(pdu, positions)| is_odd(network, pdu, positions, rules))
+                .collect(),
+            by_slot: BTreeMap::new(),
         };
-        let mut pdus: Vec<bool> = positions.iter().enumerate().map(is_odd).collect();
-        let mut frames: Vec<bool> = network.frames.iter().map(|frame| network.is_dynamic(frame)).collect();
-        // A held PDU holds all its frames, and a held frame all its PDUs.
-        loop {
-            let mut grown = false;
+        held.spread(network);
+        held.index_by_slot(network);
+        held.hold_slots(network, rules);
+        held
+    }
+
+    /// A PDU that packing added to the network is never held.
+    pub fn has_pdu(&self, pdu: usize) -> bool {
+        self.pdus.get(pdu) == Some(&true)
+    }
+
+    /// A held PDU holds all its frames, and a held frame all its PDUs.
+    fn spread(&mut self, network: &Network) {
+        let mut grown = true;
+        while grown {
+            grown = false;
             for (index, frame) in network.static_frames() {
-                if !frames[index]
-                    && (is_given(network, frame) || frame.mappings.iter().any(|mapping| pdus[mapping.pdu]))
-                {
-                    frame.mappings.iter().for_each(|mapping| pdus[mapping.pdu] = true);
-                    (frames[index], grown) = (true, true);
+                if self.frames[index] {
+                    continue;
+                }
+                if is_given(network, frame) || frame.mappings.iter().any(|mapping| self.pdus[mapping.pdu]) {
+                    self.frames[index] = true;
+                    for mapping in &frame.mappings {
+                        self.pdus[mapping.pdu] = true;
+                    }
+                    grown = true;
                 }
             }
-            if !grown {
-                break;
-            }
         }
-        let mut by_slot: BTreeMap<(Channel, u32), Vec<(usize, u64)>> = BTreeMap::new();
-        for (index, frame) in network.static_frames().filter(|(index, _)| frames[*index]) {
-            for timing in frame
-                .timings
-                .iter()
-                .filter(|timing| (1..=network.cluster.static_slots).contains(&timing.slot))
-            {
-                by_slot
-                    .entry((frame.channel, timing.slot))
+    }
+
+    fn index_by_slot(&mut self, network: &Network) {
+        for (index, frame) in network.static_frames() {
+            if !self.frames[index] {
+                continue;
+            }
+            for timing in static_timings(network, frame) {
+                let place = ChannelSlot {
+                    channel: frame.channel,
+                    slot: timing.slot,
+                };
+                let cycles = timing.cycle_mask(&network.cluster);
+                self.by_slot
+                    .entry(place)
                     .or_default()
-                    .push((index, timing.cycle_mask(&network.cluster)));
+                    .push(Transmission { frame: index, cycles });
             }
         }
-        let in_use = by_slot
-            .keys()
-            .copied()
-            .chain(shared_slots(network).into_iter().filter(|_| !fresh));
-        let mut holds: Vec<Hold> = in_use
-            .map(|(channel, slot)| Hold {
+    }
+
+    fn hold_slots(&mut self, network: &Network, rules: &Rules) {
+        let mut in_use: Vec<ChannelSlot> = self.by_slot.keys().copied().collect();
+        if !rules.fresh {
+            in_use.extend(shared_slots(network));
+        }
+
+        for ChannelSlot { channel, slot } in in_use {
+            self.holds.push(Hold {
                 slot,
                 channels: channel.into(),
                 in_use: true,
-            })
-            .collect();
-        holds.extend(network.reserved.iter().map(|&(slot, channels)| Hold {
-            slot,
-            channels,
-            in_use: false,
-        }));
-        Self {
-            frames,
-            pdus,
-            holds,
-            by_slot,
+            });
+        }
+        for &(slot, channels) in &network.reserved {
+            self.holds.push(Hold {
+                slot,
+                channels,
+                in_use: false,
+            });
         }
     }
 
     /// Keeps clear the slots in which a baseline had an unknown sender, and warns of those that nothing else holds.
     pub fn add_foreign_slots(&mut self, network: &Network, old: &Network) -> Option<Diagnostic> {
-        let now = match_pdus(network, old);
-        let mut slots = BTreeSet::new();
-        for (_, frame) in old.static_frames().filter(|(_, frame)| frame.senders.is_empty()) {
-            let has_sender = |pdu: usize| !network.pdus[pdu].routes[frame.channel.index()].senders.is_empty();
-            if frame
-                .mappings
-                .iter()
-                .any(|mapping| now[mapping.pdu].is_some_and(has_sender))
-            {
+        let current_pdus = match_pdus(network, old);
+        let mut added = BTreeSet::new();
+        for (_, frame) in old.static_frames() {
+            if !has_unknown_sender(network, frame, &current_pdus) {
                 continue;
             }
-            for slot in frame
-                .timings
-                .iter()
-                .map(|t| t.slot)
-                .filter(|slot| (1..=network.cluster.static_slots).contains(slot))
-            {
+            for &FrameTiming { slot, .. } in static_timings(network, frame) {
                 if !self
                     .holds
                     .iter()
@@ -116,21 +133,24 @@ impl Held {
                         channels: frame.channel.into(),
                         in_use: false,
                     });
-                    slots.insert(slot);
+                    added.insert(slot);
                 }
             }
         }
-        (!slots.is_empty()).then(|| {
-            let message = format!(
-                "the baseline has an unknown sender in slot {}, which the input does not show; nothing new goes there in \
-                 this run, and reserved_slots in the settings keeps it so in later ones",
-                list(slots.iter().map(u32::to_string))
-            );
-            Diagnostic::warning("baseline", &network.cluster.label.origin, message)
-        })
+        if added.is_empty() {
+            return None;
+        }
+
+        let message = format!(
+            "the baseline has an unknown sender in slot {}, which the input does not show; nothing new goes there in \
+             this run, and reserved_slots in the settings keeps it so in later ones",
+            list(added)
+        );
+        Some(Diagnostic::warning("baseline", &network.cluster.label.origin, message))
     }
 
-    /// Whether an item that `senders` send where `reach` says can stay at `at` beside the held frames.
+    /// Whether an item can stay at `at` beside the held frames. It is sent where `reach` says, by the ECUs `senders`,
+    /// which are where `presence` says.
     pub fn tolerates(
         &self,
         network: &Network,
@@ -139,92 +159,175 @@ impl Held {
         senders: &[usize],
         presence: &Presence,
     ) -> bool {
-        reach.channels().iter().all(|channel| {
-            self.by_slot
-                .get(&(channel, at.slot))
-                .into_iter()
-                .flatten()
-                .all(|&(index, cycles)| {
-                    let frame = &network.frames[index];
-                    let collides = cycles & at.cycles() != 0 && frame.variants.intersects(reach.on(channel));
-                    let is_rival =
-                        |(ecu, variants)| !senders.contains(ecu) && presence.on(channel).intersects(variants);
-                    !collides && (network.cluster.protocol_3 || !frame.senders.iter().any(is_rival))
-                })
-        })
+        for channel in reach.channels().iter() {
+            let Some(transmissions) = self.by_slot.get(&ChannelSlot { channel, slot: at.slot }) else {
+                continue;
+            };
+            for held in transmissions {
+                let frame = &network.frames[held.frame];
+                if held.cycles & at.cycles() != 0 && frame.variants.intersects(reach.on(channel)) {
+                    return false;
+                }
+
+                // Before FlexRay 3.0, a slot belongs to one ECU in all cycles.
+                let is_rival = |(ecu, variants)| !senders.contains(ecu) && presence.on(channel).intersects(variants);
+                if !network.cluster.protocol_3 && frame.senders.iter().any(is_rival) {
+                    return false;
+                }
+            }
+        }
+        true
     }
 }
 
+/// The frame's timings that lie in the network's static segment.
+fn static_timings<'a>(network: &Network, frame: &'a Frame) -> impl Iterator<Item = &'a FrameTiming> + use<'a> {
+    let slots = 1..=network.cluster.static_slots;
+    frame.timings.iter().filter(move |timing| slots.contains(&timing.slot))
+}
+
+/// Whether a baseline's frame names no sender, and the network names none for its PDUs either.
+fn has_unknown_sender(network: &Network, frame: &Frame, current_pdus: &[Option<usize>]) -> bool {
+    let has_sender = |pdu: usize| !network.pdus[pdu].routes[frame.channel.index()].senders.is_empty();
+    frame.senders.is_empty()
+        && !frame
+            .mappings
+            .iter()
+            .any(|mapping| current_pdus[mapping.pdu].is_some_and(has_sender))
+}
+
+/// Whether the PDU is sent in a way that one item of the scheduler cannot stand for.
+fn is_odd(network: &Network, pdu: &Pdu, positions: &[Position], rules: &Rules) -> bool {
+    if positions.is_empty() {
+        return false;
+    }
+    let period = pdu.timing.period_ns;
+    if pdu.bits == 0 || period.is_some_and(|period| period < network.cluster.cycle_ns) {
+        return true;
+    }
+
+    let may_be_placed_anew = period.is_some() && rules.fresh && !pdu.pinned;
+    network.framed && is_scattered(positions) && !may_be_placed_anew
+}
+
+/// Whether some position is more than one cycle class at one offset. A part of such a class is fine: a new variant
+/// may have inherited only some of a PDU's frames, and gets the others too.
+fn is_scattered(positions: &[Position]) -> bool {
+    let is_plain = |own: &Position| {
+        positions
+            .iter()
+            .any(|whole| whole.placement().is_some() && own.is_part_of(whole))
+    };
+    !positions.iter().all(is_plain)
+}
+
+/// Whether the frame has to be taken as it is, whatever holds for the other frames of its PDUs.
 fn is_given(network: &Network, frame: &Frame) -> bool {
-    let is_plain = match frame.timings[..] {
-        [] => true,
-        [timing] => match timing.cycles {
-            CycleRule::Missing => true,
-            CycleRule::Counter(_) => false,
-            CycleRule::Repeated { repetition, .. } => {
-                !network.framed
-                    || !FrameTiming::REPETITIONS.contains(&repetition)
-                    || Repetition::new(repetition).is_some_and(|repetition| repetition <= network.cluster.slowest())
-            }
-        },
-        _ => false,
-    };
-    let has_rivals = |senders: &crate::PerVariant<usize>| {
-        senders
-            .iter()
-            .any(|(a, in_a)| senders.iter().any(|(b, in_b)| a != b && in_a.intersects(in_b)))
-    };
-    // Two senders can only be told apart if each PDU names its own.
-    let is_ambiguous = has_rivals(&frame.senders)
-        && frame
-            .mappings
-            .iter()
-            .any(|mapping| has_rivals(&network.pdus[mapping.pdu].routes[frame.channel.index()].senders));
     let is_unsent = !frame.variants.is_subset(&frame.senders.variants());
-    // With neither a repetition nor a period there is nothing to place a PDU by.
-    let has_repetition = matches!(frame.timings[..], [timing] if matches!(timing.cycles, CycleRule::Repeated { repetition, .. } if Repetition::new(repetition).is_some()));
-    let is_undated = !has_repetition
-        && frame
-            .mappings
-            .iter()
-            .any(|mapping| network.pdus[mapping.pdu].timing.period_ns.is_none());
-    !is_plain || is_undated || is_ambiguous || is_unsent || frame.preamble || frame.foreign || frame.mappings.is_empty()
+    is_unsent
+        || frame.preamble
+        || frame.foreign
+        || frame.mappings.is_empty()
+        || !has_plain_timing(network, frame)
+        || is_undated(network, frame)
+        || has_ambiguous_senders(network, frame)
+}
+
+/// Whether the scheduler could have made the timing. One that is missing or faulty counts too, as it is to be repaired.
+fn has_plain_timing(network: &Network, frame: &Frame) -> bool {
+    let timing = match frame.timings[..] {
+        [] => return true,
+        [timing] => timing,
+        _ => return false,
+    };
+    match timing.cycles {
+        CycleRule::Missing => true,
+        CycleRule::Counter(_) => false,
+        CycleRule::Repeated { repetition, .. } => {
+            !network.framed
+                || !FrameTiming::REPETITIONS.contains(&repetition)
+                || Repetition::new(repetition).is_some_and(|repetition| repetition <= network.cluster.slowest())
+        }
+    }
+}
+
+/// With neither a repetition nor a period there is nothing to place a PDU by.
+fn is_undated(network: &Network, frame: &Frame) -> bool {
+    if let [timing] = frame.timings[..]
+        && let CycleRule::Repeated { repetition, .. } = timing.cycles
+        && Repetition::new(repetition).is_some()
+    {
+        return false;
+    }
+    frame
+        .mappings
+        .iter()
+        .any(|mapping| network.pdus[mapping.pdu].timing.period_ns.is_none())
+}
+
+/// Two senders can only be told apart if each PDU names its own.
+fn has_ambiguous_senders(network: &Network, frame: &Frame) -> bool {
+    let senders_of = |pdu: usize| &network.pdus[pdu].routes[frame.channel.index()].senders;
+    has_rivals(&frame.senders) && frame.mappings.iter().any(|mapping| has_rivals(senders_of(mapping.pdu)))
+}
+
+/// Whether some variant has two of the senders.
+fn has_rivals(senders: &PerVariant<usize>) -> bool {
+    senders
+        .iter()
+        .any(|(a, in_a)| senders.iter().any(|(b, in_b)| a != b && in_a.intersects(in_b)))
+}
+
+/// An ECU that sends a frame in some cycles of a slot.
+struct SlotUser<'a> {
+    ecu: usize,
+    cycles: u64,
+    frame: &'a Frame,
 }
 
 /// Slots that several ECUs of one variant use in different cycles, as FlexRay 3.0 allows.
-fn shared_slots(network: &Network) -> Vec<(Channel, u32)> {
+fn shared_slots(network: &Network) -> Vec<ChannelSlot> {
     if !network.cluster.protocol_3 {
         return Vec::new();
     }
-    let presence = network.presence();
-    let mut slots: BTreeMap<_, Vec<(usize, u64, &Frame)>> = BTreeMap::new();
+
+    let mut slots: BTreeMap<ChannelSlot, Vec<SlotUser>> = BTreeMap::new();
     for (_, frame) in network.static_frames() {
-        for (timing, &ecu) in frame
-            .timings
-            .iter()
-            .flat_map(|t| frame.senders.values().map(move |ecu| (t, ecu)))
-        {
-            slots.entry((frame.channel, timing.slot)).or_default().push((
-                ecu,
-                timing.cycle_mask(&network.cluster),
-                frame,
-            ));
+        for timing in static_timings(network, frame) {
+            let place = ChannelSlot {
+                channel: frame.channel,
+                slot: timing.slot,
+            };
+            let cycles = timing.cycle_mask(&network.cluster);
+            for &ecu in frame.senders.values() {
+                slots.entry(place).or_default().push(SlotUser { ecu, cycles, frame });
+            }
         }
     }
-    slots.retain(|&(channel, slot), users| {
-        let pairs = || {
-            users
-                .iter()
-                .flat_map(|a| users.iter().map(move |b| (a, b)))
-                .filter(|(a, b)| a.0 != b.0)
-        };
-        let is_key = network
-            .ecus
-            .iter()
-            .any(|ecu| ecu.key_slots.iter().any(|key| key.slot == slot));
-        let meet = pairs().any(|(a, b)| presence[a.0].on(channel).intersects(presence[b.0].on(channel)));
-        let collide = pairs().any(|(a, b)| a.1 & b.1 != 0 && a.2.variants.intersects(&b.2.variants));
-        meet && !collide && !is_key && (1..=network.cluster.static_slots).contains(&slot)
-    });
+
+    let presence = network.presence();
+    slots.retain(|place, users| take_turns(users, place.channel, &presence) && !is_key_slot(network, place.slot));
     slots.into_keys().collect()
+}
+
+/// Whether some two of the ECUs meet in a variant, and no two send at the same time.
+fn take_turns(users: &[SlotUser], channel: Channel, presence: &[Presence]) -> bool {
+    let mut meet = false;
+    for a in users {
+        for b in users.iter().filter(|b| b.ecu != a.ecu) {
+            if a.cycles & b.cycles != 0 && a.frame.variants.intersects(&b.frame.variants) {
+                return false;
+            }
+            meet |= presence[a.ecu].on(channel).intersects(presence[b.ecu].on(channel));
+        }
+    }
+    meet
+}
+
+fn is_key_slot(network: &Network, slot: u32) -> bool {
+    network
+        .ecus
+        .iter()
+        .flat_map(|ecu| &ecu.key_slots)
+        .any(|key| key.slot == slot)
 }

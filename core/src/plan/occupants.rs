@@ -2,9 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use super::derived::{Derived, Source};
 use super::framing::Occupant;
-use super::items::{Derived, Source};
-use super::{Rules, update_bits};
+use super::history::{Stay, UpdateBit};
+use super::rules::Rules;
+use super::update_bits;
 use crate::{Channel, Diagnostic, Item, Mapping, Network, Placement, Presence, Schedule, VariantSet, classes};
 
 /// An item, or the part of it that released variants keep, at its final position.
@@ -24,111 +26,91 @@ pub fn of(
     derived: &Derived,
     schedule: &Schedule,
     rules: &Rules,
-    found: &mut Vec<Diagnostic>,
+    warnings: &mut Vec<Diagnostic>,
 ) -> Vec<Occupant> {
+    let mut occupants = Vec::new();
+    for slot in by_slot(derived, schedule).values() {
+        for placed in slot {
+            let bits = if placed.kept {
+                placed.update_bits_in_old_place(network, slot, rules, warnings)
+            } else {
+                placed.update_bits_in_new_place(network, slot, rules)
+            };
+            for channel in Channel::BOTH {
+                for &ecu in &derived.members[placed.item.sender] {
+                    placed.add_occupants(network, channel, ecu, &bits, &mut occupants);
+                }
+            }
+        }
+    }
+
+    record_older_variants(network, derived, schedule);
+    occupants
+}
+
+/// The position at which an item leaves its released variants behind, if it moves and has any.
+fn left_behind(item: &Item, schedule: &Schedule, index: usize) -> Option<Placement> {
+    if schedule.kept[index] || item.released.is_empty() {
+        None
+    } else {
+        item.baseline
+    }
+}
+
+fn by_slot<'a>(derived: &'a Derived, schedule: &Schedule) -> BTreeMap<u32, Vec<Placed<'a>>> {
     let mut slots: BTreeMap<u32, Vec<Placed>> = BTreeMap::new();
-    let mut older = vec![VariantSet::EMPTY; network.pdus.len()];
     for (index, (item, source)) in derived.problem.items.iter().zip(&derived.sources).enumerate() {
         let Some(pdu) = source.pdu else { continue };
-        let mut add = |at: Placement, variants: &VariantSet, kept| {
-            let reach = Presence::new(item.channels, variants);
+
+        let mut variants = item.variants.clone();
+        if let Some(at) = left_behind(item, schedule, index) {
+            let reach = Presence::new(item.channels, &item.released);
             slots.entry(at.slot).or_default().push(Placed {
                 pdu,
                 item,
                 source,
                 at,
                 reach,
-                kept,
+                kept: true,
             });
-        };
-        match (item.baseline, schedule.kept[index]) {
-            (Some(old), false) if !item.released.is_empty() => {
-                add(old, &item.released, true);
-                add(schedule.placements[index], &item.variants.minus(&item.released), false);
-                older[pdu].add(&item.released);
-            }
-            (_, kept) => add(schedule.placements[index], &item.variants, kept),
+            variants = variants.minus(&item.released);
         }
-        if item.older {
-            older[pdu].add(&item.variants);
-        }
+
+        let at = schedule.placements[index];
+        let reach = Presence::new(item.channels, &variants);
+        let kept = schedule.kept[index];
+        slots.entry(at.slot).or_default().push(Placed {
+            pdu,
+            item,
+            source,
+            at,
+            reach,
+            kept,
+        });
     }
-    let mut occupants = Vec::new();
-    for slot in slots.values() {
-        for placed in slot {
-            let bits = update_bits_of(network, placed, slot, rules, found);
-            occupants.extend(placed.occupants(network, &derived.members[placed.item.sender], &bits));
-        }
-    }
-    network
-        .pdus
-        .iter_mut()
-        .zip(older)
-        .for_each(|(pdu, older)| pdu.older = older);
-    occupants
+    slots
 }
 
-/// Update bits as bit, cycles and variants. Earlier entries win.
-type Bits = Vec<(u32, u64, VariantSet)>;
+fn record_older_variants(network: &mut Network, derived: &Derived, schedule: &Schedule) {
+    for pdu in &mut network.pdus {
+        pdu.older = VariantSet::EMPTY;
+    }
 
-fn update_bits_of(
-    network: &Network,
-    placed: &Placed,
-    slot: &[Placed],
-    rules: &Rules,
-    found: &mut Vec<Diagnostic>,
-) -> Bits {
-    let (pdu, all) = (&network.pdus[placed.pdu], placed.reach.variants());
-    let needed = network.framed && update_bits::is_needed(pdu, placed.at.repetition, &network.cluster);
-    let mates = || {
-        let shares = |other: &&Placed| other.at.cycles() & placed.at.cycles() != 0 && other.reach.meets(&placed.reach);
-        slot.iter()
-            .filter(move |other| other.pdu != placed.pdu && shares(other))
-    };
-    if !placed.kept {
-        let wanted = placed.source.had_update_bit || (needed && rules.add_update_bits && mates().next().is_some());
-        let bit = placed.at.bit_offset + placed.item.bits;
-        return (wanted && bit < network.cluster.payload_bits)
-            .then_some((bit, u64::MAX, all))
-            .into_iter()
-            .collect();
-    }
-    let mut bits = placed.inherited_bits();
-    if !needed || !rules.add_update_bits {
-        return bits;
-    }
-    for mate in mates().filter(|mate| !(mate.kept && placed.had_variants().intersects(&mate.had_variants()))) {
-        // Variants in other files than those where the two meet see no change in the frame.
-        let meeting = all.and(&mate.reach.variants());
-        let variants = network.scopes_of(&meeting);
-        let lacking = placed
-            .item
-            .marks
-            .iter()
-            .filter(|mark| !mark.in_use)
-            .fold(0, |all, mark| all | mark.cycles)
-            & mate.at.cycles();
-        match placed.source.spare_bit {
-            _ if lacking == 0 => {}
-            Some(bit) => bits.push((bit, lacking, variants)),
-            None => {
-                let (name, other, variants) = (
-                    &pdu.label.name,
-                    &network.pdus[mate.pdu].label.name,
-                    network.in_variants(&meeting),
-                );
-                let message = format!(
-                    "{name} now shares a frame with {other}{variants} and cannot be given the update bit that it needs"
-                );
-                found.push(Diagnostic::warning("update-bit", &pdu.label.origin, message));
-            }
+    for (index, (item, source)) in derived.problem.items.iter().zip(&derived.sources).enumerate() {
+        let Some(pdu) = source.pdu else { continue };
+        let older = &mut network.pdus[pdu].older;
+        if left_behind(item, schedule, index).is_some() {
+            older.add(&item.released);
+        }
+        if item.older {
+            older.add(&item.variants);
         }
     }
-    bits
 }
 
 impl Placed<'_> {
-    fn stays(&self) -> impl Iterator<Item = &super::baseline::Stay> {
+    /// The baseline's stays at the item's baseline position.
+    fn stays(&self) -> impl Iterator<Item = &Stay> {
         self.source
             .stays
             .iter()
@@ -139,66 +121,152 @@ impl Placed<'_> {
         VariantSet::union(self.stays().map(|stay| &stay.variants))
     }
 
-    /// Variants that are new to the position take the update bits of those that had it.
-    fn inherited_bits(&self) -> Bits {
-        let mut bits: Bits = self.stays().flat_map(|stay| stay.update_bits.iter().cloned()).collect();
-        let newcomers = self.reach.variants().minus(&self.had_variants());
-        bits.extend(
-            bits.iter()
-                .map(|&(bit, cycles, _)| (bit, cycles, newcomers.clone()))
-                .collect::<Vec<_>>(),
-        );
+    /// Whether the other, which is in the same slot, is another PDU in one of this one's frames.
+    fn shares_frame_with(&self, other: &Placed) -> bool {
+        other.pdu != self.pdu && other.at.cycles() & self.at.cycles() != 0 && other.reach.meets(&self.reach)
+    }
+
+    fn already_shared_with(&self, mate: &Placed) -> bool {
+        mate.kept && self.had_variants().intersects(&mate.had_variants())
+    }
+
+    fn needs_update_bit_when_sharing(&self, network: &Network, rules: &Rules) -> bool {
+        rules.add_update_bits
+            && network.framed
+            && update_bits::is_needed(&network.pdus[self.pdu], self.at.repetition, &network.cluster)
+    }
+
+    /// The bit right after the PDU, if it had an update bit before or needs one now.
+    fn update_bits_in_new_place(&self, network: &Network, slot: &[Placed], rules: &Rules) -> Vec<UpdateBit> {
+        let is_wanted = self.source.had_update_bit
+            || (self.needs_update_bit_when_sharing(network, rules)
+                && slot.iter().any(|other| self.shares_frame_with(other)));
+
+        let bit = self.at.bit_offset + self.item.bits;
+        if is_wanted && bit < network.cluster.payload_bits {
+            vec![UpdateBit {
+                bit,
+                cycles: u64::MAX,
+                variants: self.reach.variants(),
+            }]
+        } else {
+            Vec::new()
+        }
+    }
+
+    /// The old update bits, then the spare bit wherever the PDU has a new mate and no update bit.
+    fn update_bits_in_old_place(
+        &self,
+        network: &Network,
+        slot: &[Placed],
+        rules: &Rules,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Vec<UpdateBit> {
+        let mut bits = self.inherited_update_bits();
+        if !self.needs_update_bit_when_sharing(network, rules) {
+            return bits;
+        }
+
+        let spare_marks = self.item.marks.iter().filter(|mark| !mark.in_use);
+        let lacking = spare_marks.fold(0, |all, mark| all | mark.cycles);
+        for mate in slot {
+            let cycles = lacking & mate.at.cycles();
+            if cycles == 0 || !self.shares_frame_with(mate) || self.already_shared_with(mate) {
+                continue;
+            }
+
+            let meeting = self.reach.variants().and(&mate.reach.variants());
+            match self.source.spare_bit {
+                // Variants in other files than those where the two meet see no change in the frame.
+                Some(bit) => bits.push(UpdateBit {
+                    bit,
+                    cycles,
+                    variants: network.scopes_of(&meeting),
+                }),
+                None => warnings.push(self.no_room_warning(network, mate, &meeting)),
+            }
+        }
         bits
     }
 
-    fn occupants(&self, network: &Network, ecus: &[usize], bits: &Bits) -> Vec<Occupant> {
-        let mut occupants = Vec::new();
-        for (channel, &ecu) in Channel::BOTH
-            .into_iter()
-            .flat_map(|channel| ecus.iter().map(move |ecu| (channel, ecu)))
-        {
-            let sent = network.pdus[self.pdu].routes[channel.index()]
-                .senders
-                .of(&ecu)
-                .and(self.reach.on(channel));
-            // An update bit that the baseline has on the other channel only is not one on this channel.
-            let is_foreign = |bit: &&(u32, u64, VariantSet)| {
-                let has = |stay: &&super::baseline::Stay| stay.update_bits.contains(bit);
-                self.stays().any(|stay| has(&stay))
-                    && self.stays().any(|stay| stay.channel == channel)
-                    && !self.stays().filter(has).any(|stay| stay.channel == channel)
+    /// Variants that are new to the position take the update bits of those that had it.
+    fn inherited_update_bits(&self) -> Vec<UpdateBit> {
+        let newcomers = self.reach.variants().minus(&self.had_variants());
+        let old = || self.stays().flat_map(|stay| &stay.update_bits);
+        let for_newcomers = old().map(|bit| UpdateBit {
+            variants: newcomers.clone(),
+            ..*bit
+        });
+        old().cloned().chain(for_newcomers).collect()
+    }
+
+    fn no_room_warning(&self, network: &Network, mate: &Placed, meeting: &VariantSet) -> Diagnostic {
+        let label = &network.pdus[self.pdu].label;
+        let message = format!(
+            "{} now shares a frame with {}{} and cannot be given the update bit that it needs",
+            label.name,
+            network.pdus[mate.pdu].label.name,
+            network.in_variants(meeting)
+        );
+        Diagnostic::warning("update-bit", &label.origin, message)
+    }
+
+    /// An update bit that the baseline has on the other channel only is not one on this channel.
+    fn is_of_other_channel(&self, bit: &UpdateBit, channel: Channel) -> bool {
+        let has_bit = |stay: &Stay| stay.update_bits.contains(bit);
+        self.stays().any(has_bit)
+            && self.stays().any(|stay| stay.channel == channel)
+            && !self.stays().any(|stay| stay.channel == channel && has_bit(stay))
+    }
+
+    /// Adds what one ECU sends on one channel: an occupant for each set of variants and cycles with the same update
+    /// bit. Where several of `bits` apply, the earliest wins.
+    fn add_occupants(
+        &self,
+        network: &Network,
+        channel: Channel,
+        ecu: usize,
+        bits: &[UpdateBit],
+        occupants: &mut Vec<Occupant>,
+    ) {
+        let senders = &network.pdus[self.pdu].routes[channel.index()].senders;
+        let sent = senders.of(&ecu).and(self.reach.on(channel));
+        let bits: Vec<&UpdateBit> = bits
+            .iter()
+            .filter(|bit| !self.is_of_other_channel(bit, channel))
+            .collect();
+
+        // Set 0 is where the PDU is sent, and set `n + 1` is where `bits[n]` applies.
+        let sets = std::iter::once(&sent).chain(bits.iter().map(|bit| &bit.variants));
+        for (variants, members) in classes(sets) {
+            let [0, with_bits @ ..] = &members[..] else {
+                continue;
             };
-            let bits: Vec<_> = bits.iter().filter(|bit| !is_foreign(bit)).collect();
-            for (variants, members) in classes([&sent].into_iter().chain(bits.iter().map(|bit| &bit.2))) {
-                if members[0] != 0 {
-                    continue;
+            let occupant = |cycles: u64, update_bit: Option<u32>| Occupant {
+                channel,
+                slot: self.at.slot,
+                sender: ecu,
+                cycles,
+                mapping: Mapping {
+                    bit_offset: self.at.bit_offset,
+                    pdu: self.pdu,
+                    update_bit,
+                    variants: variants.clone(),
+                    big_endian: false,
+                },
+            };
+
+            let mut left = self.at.cycles();
+            for set in with_bits {
+                let update = bits[set - 1];
+                if left & update.cycles != 0 {
+                    occupants.push(occupant(left & update.cycles, Some(update.bit)));
                 }
-                let mut left = self.at.cycles();
-                let choices = members[1..]
-                    .iter()
-                    .map(|&member| (Some(bits[member - 1].0), bits[member - 1].1));
-                for (update_bit, cycles) in choices.chain([(None, u64::MAX)]) {
-                    if left & cycles != 0 {
-                        let (pdu, bit_offset, variants) = (self.pdu, self.at.bit_offset, variants.clone());
-                        let mapping = Mapping {
-                            bit_offset,
-                            pdu,
-                            update_bit,
-                            variants,
-                            big_endian: false,
-                        };
-                        occupants.push(Occupant {
-                            channel,
-                            slot: self.at.slot,
-                            sender: ecu,
-                            cycles: left & cycles,
-                            mapping,
-                        });
-                    }
-                    left &= !cycles;
-                }
+                left &= !update.cycles;
+            }
+            if left != 0 {
+                occupants.push(occupant(left, None));
             }
         }
-        occupants
     }
 }

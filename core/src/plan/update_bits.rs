@@ -5,10 +5,8 @@
 
 use std::collections::BTreeMap;
 
-use super::Rules;
-use super::baseline::Stay;
-use super::items::Derived;
-use crate::{Cluster, Item, Mark, Network, Pdu, PduKind, Repetition};
+use super::derived::{Derived, Source};
+use crate::{Cluster, Item, Mark, Network, Pdu, PduKind, Placement, Problem, Repetition};
 
 /// Whether the PDU, sent with this repetition, would carry stale data in some occurrence.
 pub fn is_needed(pdu: &Pdu, repetition: Repetition, cluster: &Cluster) -> bool {
@@ -18,100 +16,94 @@ pub fn is_needed(pdu: &Pdu, repetition: Repetition, cluster: &Cluster) -> bool {
 
 /// Marks the update bits that the item has at its baseline position. One outside the payload or inside
 /// the item itself makes that position unusable.
-pub fn mark_existing(item: &mut Item, stays: &[Stay], payload_bits: u32) {
+pub fn mark_existing(item: &mut Item, source: &Source, payload_bits: u32) {
     let Some(at) = item.baseline else { return };
-    for &(bit, cycles, _) in stays
-        .iter()
-        .filter(|stay| stay.placement == at)
-        .flat_map(|stay| &stay.update_bits)
-    {
-        match item.marks.iter_mut().find(|mark| mark.bit_offset == bit) {
-            Some(mark) => mark.cycles |= cycles,
+
+    for update in source.stays_at(at).flat_map(|stay| &stay.update_bits) {
+        match item.marks.iter_mut().find(|mark| mark.bit_offset == update.bit) {
+            Some(mark) => mark.cycles |= update.cycles,
             None => item.marks.push(Mark {
-                bit_offset: bit,
+                bit_offset: update.bit,
                 bits: 1,
-                cycles,
+                cycles: update.cycles,
                 in_use: true,
             }),
         }
     }
-    let is_bad =
-        |mark: &Mark| mark.bit_offset >= payload_bits || mark.bit_offset.wrapping_sub(at.bit_offset) < item.bits;
-    if item.marks.iter().any(is_bad) {
-        (item.baseline, item.marks) = (None, Vec::new());
+
+    let is_inside_item = |bit: u32| bit.wrapping_sub(at.bit_offset) < item.bits;
+    if item
+        .marks
+        .iter()
+        .any(|mark| mark.bit_offset >= payload_bits || is_inside_item(mark.bit_offset))
+    {
+        item.forget_baseline();
     }
 }
 
 /// Gives each item that may come to need an update bit the room for one. Where there is none, or a released
 /// variant forbids one, the item's frames are closed to newcomers instead.
-pub fn make_room(network: &Network, derived: &mut Derived, rules: &Rules) {
-    if !rules.add_update_bits {
+pub fn make_room(network: &Network, derived: &mut Derived) {
+    let cluster = &network.cluster;
+    let problem = &mut derived.problem;
+    let positions: Vec<Option<Placement>> = problem.items.iter().map(|item| problem.usable_baseline(item)).collect();
+    let mut taken = taken_cycles(problem, &positions);
+
+    for ((item, source), at) in problem.items.iter_mut().zip(&mut derived.sources).zip(positions) {
+        let Some(pdu) = source.pdu_in(network) else {
+            continue;
+        };
+        if is_needed(pdu, item.repetition, cluster) {
+            item.tail = 1;
+        }
+        if let Some(at) = at
+            && is_needed(pdu, at.repetition, cluster)
+            && let Some(payload) = taken.get_mut(&at.slot)
+        {
+            reserve_bit(item, source, at, payload);
+        }
+    }
+}
+
+/// For each slot and each bit of its payload, the cycles in which some item at its baseline position has it.
+fn taken_cycles(problem: &Problem, positions: &[Option<Placement>]) -> BTreeMap<u32, Vec<u64>> {
+    let mut taken: BTreeMap<u32, Vec<u64>> = BTreeMap::new();
+    for (item, at) in problem.items.iter().zip(positions) {
+        let Some(at) = at else { continue };
+        let payload = taken
+            .entry(at.slot)
+            .or_insert_with(|| vec![0; problem.payload_bits as usize]);
+        for cycles in &mut payload[at.bit_offset as usize..][..item.bits as usize] {
+            *cycles |= at.cycles();
+        }
+        for mark in &item.marks {
+            payload[mark.bit_offset as usize] |= mark.cycles;
+        }
+    }
+    taken
+}
+
+/// Keeps one bit clear in the cycles in which the item has no update bit, or else the whole payload.
+fn reserve_bit(item: &mut Item, source: &mut Source, at: Placement, payload: &mut [u64]) {
+    let cycles = source
+        .stays_at(at)
+        .fold(0, |all, stay| all | stay.cycles_without_update_bit());
+    if cycles == 0 {
         return;
     }
-    let (cluster, problem) = (&network.cluster, &derived.problem);
-    let placed: Vec<_> = problem
-        .items
-        .iter()
-        .map(|item| item.baseline.filter(|at| problem.allows(item, at)))
-        .collect();
-    let mut taken: BTreeMap<u32, Vec<u64>> = BTreeMap::new();
-    for (item, at) in problem
-        .items
-        .iter()
-        .zip(&placed)
-        .filter_map(|(item, at)| Some((item, (*at)?)))
-    {
-        let bits = taken
-            .entry(at.slot)
-            .or_insert_with(|| vec![0; cluster.payload_bits as usize]);
-        bits[at.bit_offset as usize..][..item.bits as usize]
-            .iter_mut()
-            .for_each(|cycles| *cycles |= at.cycles());
-        item.marks
-            .iter()
-            .for_each(|mark| bits[mark.bit_offset as usize] |= mark.cycles);
+
+    let mut mark = Mark {
+        bit_offset: 0,
+        bits: payload.len() as u32,
+        cycles,
+        in_use: false,
+    };
+    let may_change = item.released.is_empty() && !item.pinned;
+    if may_change && let Some(bit) = payload.iter().position(|taken| taken & cycles == 0) {
+        payload[bit] |= cycles;
+        source.spare_bit = Some(bit as u32);
+        mark.bit_offset = bit as u32;
+        mark.bits = 1;
     }
-    for ((item, source), at) in derived.problem.items.iter_mut().zip(&mut derived.sources).zip(placed) {
-        let Some(pdu) = source.pdu.map(|pdu| &network.pdus[pdu]) else {
-            continue;
-        };
-        item.tail |= u32::from(is_needed(pdu, item.repetition, cluster));
-        let Some(at) = at.filter(|at| is_needed(pdu, at.repetition, cluster)) else {
-            continue;
-        };
-        let own = || source.stays.iter().filter(|stay| stay.placement == at);
-        // The cycles in which some variant sends it without an update bit.
-        let lacking = |stay: &Stay| {
-            let covered = |variant| {
-                stay.update_bits
-                    .iter()
-                    .filter(|bit| bit.2.contains(variant))
-                    .fold(0, |all, bit| all | bit.1)
-            };
-            let anywhere = stay.update_bits.iter().fold(0, |all, bit| all | bit.1);
-            at.cycles()
-                & !stay
-                    .variants
-                    .iter()
-                    .map(covered)
-                    .fold(anywhere, |all, cycles| all & cycles)
-        };
-        let cycles = own().fold(0, |all, stay| all | lacking(stay));
-        let Some(bits) = taken.get_mut(&at.slot).filter(|_| cycles != 0) else {
-            continue;
-        };
-        let free = bits
-            .iter()
-            .position(|taken| taken & cycles == 0)
-            .filter(|_| item.released.is_empty() && !item.pinned);
-        source.spare_bit = free.map(|bit| bit as u32);
-        free.iter().for_each(|&bit| bits[bit] |= cycles);
-        let (bit_offset, bits) = source.spare_bit.map_or((0, cluster.payload_bits), |bit| (bit, 1));
-        item.marks.push(Mark {
-            bit_offset,
-            bits,
-            cycles,
-            in_use: false,
-        });
-    }
+    item.marks.push(mark);
 }

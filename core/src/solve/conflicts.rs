@@ -1,8 +1,8 @@
 //! The conflict graph of one slot: baseline items that overlap and now share a variant.
 
-use super::SolveError;
+use super::error::SolveError;
 use super::mwis::heaviest_independent_set;
-use crate::{Item, Problem};
+use crate::{Item, Problem, VariantSet};
 
 #[derive(Default)]
 pub struct Conflicts {
@@ -16,88 +16,126 @@ pub struct Conflicts {
 
 impl Conflicts {
     pub fn find(problem: &Problem, items: &[usize]) -> Result<Self, SolveError> {
-        Self::between(&problem.items, overlapping_pairs(problem, items))
+        Self::between(&problem.items, &overlapping_pairs(problem, items))
     }
 
     /// The graph with these pairs of items as its edges.
-    pub fn between(items: &[Item], pairs: Vec<(usize, usize)>) -> Result<Self, SolveError> {
-        let mut forced = Vec::new();
-        for &(a, b) in &pairs {
-            let immovable = |index: usize| {
-                let item = &items[index];
-                if item.pinned { &item.variants } else { &item.released }
-            };
-            if immovable(a).intersects(immovable(b)) {
-                return Err(SolveError::ItemsCollide(a, b));
-            }
-            for (stays, moves) in [(a, b), (b, a)] {
-                if immovable(stays).intersects(&items[moves].variants) {
-                    forced.push(moves);
-                }
-            }
-        }
-        forced.sort_unstable();
-        forced.dedup();
-        let open = || {
-            pairs
-                .iter()
-                .filter(|(a, b)| forced.binary_search(a).is_err() && forced.binary_search(b).is_err())
-        };
-        let mut nodes: Vec<usize> = open().flat_map(|&(a, b)| [a, b]).collect();
+    pub fn between(items: &[Item], pairs: &[(usize, usize)]) -> Result<Self, SolveError> {
+        let forced = forced_to_move(items, pairs)?;
+        let is_forced = |item: &usize| forced.binary_search(item).is_ok();
+        let undecided = pairs.iter().filter(|(a, b)| !is_forced(a) && !is_forced(b));
+
+        let mut nodes: Vec<usize> = undecided.clone().flat_map(|&(a, b)| [a, b]).collect();
         nodes.sort_unstable();
         nodes.dedup();
-        let node = |item: &usize| nodes.partition_point(|other| other < item);
-        let edges = open().map(|(a, b)| (node(a), node(b))).collect();
+
+        let node_of = |item: &usize| nodes.partition_point(|other| other < item);
+        let edges = undecided.map(|(a, b)| (node_of(a), node_of(b))).collect();
         Ok(Self { forced, nodes, edges })
     }
 
     /// The fewest items whose removal ends all conflicts, sorted. Among equally few, those with a high `keep` stay.
     pub fn evict(&self, items: &[Item], keep: &dyn Fn(usize) -> u64) -> Vec<usize> {
         let mut evicted = self.forced.clone();
-        if !self.nodes.is_empty() {
-            let ties: Vec<u64> = self.nodes.iter().map(|&item| keep(item)).collect();
-            let one_move = ties.iter().sum::<u64>() + 1;
-            let weight = |(&item, tie): (&usize, &u64)| u64::from(items[item].weight) * one_move + tie;
-            let weights: Vec<u64> = self.nodes.iter().zip(&ties).map(weight).collect();
-            let stays = heaviest_independent_set(&weights, &self.edges);
-            evicted.extend(
-                self.nodes
-                    .iter()
-                    .zip(stays)
-                    .filter(|(_, stays)| !stays)
-                    .map(|(item, _)| item),
-            );
-            evicted.sort_unstable();
+        if self.nodes.is_empty() {
+            return evicted;
         }
+
+        let stays = heaviest_independent_set(&self.weights(items, keep), &self.edges);
+        for (&item, stays) in self.nodes.iter().zip(stays) {
+            if !stays {
+                evicted.push(item);
+            }
+        }
+        evicted.sort_unstable();
         evicted
     }
+
+    /// One move outweighs the `keep` of all nodes together, so that `keep` only breaks ties.
+    fn weights(&self, items: &[Item], keep: &dyn Fn(usize) -> u64) -> Vec<u64> {
+        let mut weights: Vec<u64> = self.nodes.iter().map(|&item| keep(item)).collect();
+        let one_move = weights.iter().sum::<u64>() + 1;
+        for (weight, &item) in weights.iter_mut().zip(&self.nodes) {
+            *weight += u64::from(items[item].weight) * one_move;
+        }
+        weights
+    }
+}
+
+/// The variants in which the item may not move.
+fn immovable(item: &Item) -> &VariantSet {
+    if item.pinned { &item.variants } else { &item.released }
+}
+
+/// The items that overlap another in a variant in which that one may not move, sorted.
+fn forced_to_move(items: &[Item], pairs: &[(usize, usize)]) -> Result<Vec<usize>, SolveError> {
+    let mut forced = Vec::new();
+    for &(a, b) in pairs {
+        if immovable(&items[a]).intersects(immovable(&items[b])) {
+            return Err(SolveError::ItemsCollide(a, b));
+        }
+        for (stays, moves) in [(a, b), (b, a)] {
+            if immovable(&items[stays]).intersects(&items[moves].variants) {
+                forced.push(moves);
+            }
+        }
+    }
+    forced.sort_unstable();
+    forced.dedup();
+    Ok(forced)
+}
+
+/// Bits that an item has on the wire in some cycles.
+struct Span {
+    item: usize,
+    start: u32,
+    end: u32,
+    cycles: u64,
+}
+
+/// The baseline positions of the items, and their update bits.
+fn spans(problem: &Problem, items: &[usize]) -> Vec<Span> {
+    let mut spans = Vec::with_capacity(items.len());
+    for &index in items {
+        let item = &problem.items[index];
+        if let Some(at) = item.baseline {
+            spans.push(Span {
+                item: index,
+                start: at.bit_offset,
+                end: at.bit_offset + item.bits,
+                cycles: at.cycles(),
+            });
+        }
+        for mark in item.marks.iter().filter(|mark| mark.in_use) {
+            spans.push(Span {
+                item: index,
+                start: mark.bit_offset,
+                end: mark.bit_offset + mark.bits,
+                cycles: mark.cycles,
+            });
+        }
+    }
+    spans
 }
 
 /// A sweep along the payload, so that only items on the same bits are compared.
 fn overlapping_pairs(problem: &Problem, items: &[usize]) -> Vec<(usize, usize)> {
-    let mut areas = Vec::with_capacity(items.len());
-    for &index in items {
-        let item = &problem.items[index];
-        areas.extend(
-            item.baseline
-                .map(|at| (at.bit_offset, at.bit_offset + item.bits, at.cycles(), index)),
-        );
-        let marks = item.marks.iter().filter(|mark| mark.in_use);
-        areas.extend(marks.map(|mark| (mark.bit_offset, mark.bit_offset + mark.bits, mark.cycles, index)));
-    }
-    areas.sort_unstable_by_key(|area| area.0);
+    let mut spans = spans(problem, items);
+    spans.sort_unstable_by_key(|span| span.start);
+
     let mut pairs = Vec::new();
-    for (position, &(_, end, cycles, a)) in areas.iter().enumerate() {
-        for &(_, _, other_cycles, b) in areas[position + 1..].iter().take_while(|area| area.0 < end) {
-            if cycles & other_cycles != 0 && a != b {
-                let (first, second) = (&problem.items[a], &problem.items[b]);
-                if first.variants.intersects(&second.variants) && first.channels.intersects(second.channels) {
-                    pairs.push((a.min(b), a.max(b)));
-                }
+    for (position, a) in spans.iter().enumerate() {
+        for b in spans[position + 1..].iter().take_while(|b| b.start < a.end) {
+            if a.cycles & b.cycles != 0 && a.item != b.item && meet(&problem.items[a.item], &problem.items[b.item]) {
+                pairs.push((a.item.min(b.item), a.item.max(b.item)));
             }
         }
     }
     pairs.sort_unstable();
     pairs.dedup();
     pairs
+}
+
+fn meet(a: &Item, b: &Item) -> bool {
+    a.variants.intersects(&b.variants) && a.channels.intersects(b.channels)
 }

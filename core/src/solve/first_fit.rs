@@ -2,75 +2,80 @@
 
 use rustc_hash::FxHashMap;
 
-use super::extensibility::{self, Future};
 use super::grid::{Piece, Slot, Spot, free_bases, widen};
 use super::ordering::paper_key;
-use super::unit::{Start, Unit, UnitSchedule};
 
-pub fn schedule(unit: &Unit, future: Option<&Future>) -> UnitSchedule {
-    let occurrences = |item: usize| u64::from(unit.problem.items[item].repetition.occurrences());
-    let Start {
-        mut slots,
-        kept,
-        mut pieces,
-    } = unit.start(&occurrences, true);
-    pieces.sort_by_key(paper_key);
-    let original = future.map(|future| (future, slots.clone()));
-    let mut spots = place_all(&mut slots, &pieces, unit.columns());
-    if let Some((future, original)) = original {
-        extensibility::optimise(future, original, &slots, &pieces, &mut spots, unit.sender);
-    }
-    UnitSchedule::new(&slots, kept, pieces.iter().map(|piece| piece.item).zip(spots).collect())
+/// A position within a slot.
+pub struct Fit {
+    pub offset: usize,
+    pub base: u32,
 }
 
-/// Places the pieces in their order, in new slots where they fit no other.
-pub fn place_all<'a>(slots: &mut Vec<Slot<'a>>, pieces: &[Piece<'a>], columns: usize) -> Vec<Spot> {
+/// Sorts the pieces into the paper's order and places them, in new slots where they fit no other.
+pub fn place_all<'a>(slots: &mut Vec<Slot<'a>>, pieces: &mut [Piece<'a>], columns: usize) -> Vec<Spot> {
+    pieces.sort_by_key(paper_key);
+
     // Slots only fill up, so a piece need not look where an equal one found nothing.
-    let mut first_candidate = FxHashMap::default();
+    let mut first_candidates = FxHashMap::default();
     let mut scratch = Vec::new();
-    let place = |piece: &Piece<'a>| {
-        let key = (
+    let mut spots = Vec::with_capacity(pieces.len());
+    for piece in pieces {
+        let kind = (
             piece.variants,
             piece.channels,
             piece.repetition,
             piece.width,
             piece.bases,
         );
-        let from = first_candidate.entry(key).or_insert(0);
-        let found = (*from..slots.len()).find_map(|slot| {
-            position(&slots[slot], piece, &mut scratch).map(|(offset, base)| Spot { slot, offset, base })
-        });
-        let spot = found.unwrap_or_else(|| {
+        let first_candidate = first_candidates.entry(kind).or_insert(0);
+
+        let spot = first_spot(slots, *first_candidate, piece, &mut scratch);
+        if spot.slot == slots.len() {
             slots.push(Slot::new(columns, piece.channels));
-            Spot {
-                slot: slots.len() - 1,
-                offset: 0,
-                base: piece.bases.trailing_zeros(),
-            }
-        });
+        }
         slots[spot.slot].add(piece.at(spot.offset, spot.base));
-        *from = spot.slot;
-        spot
-    };
-    pieces.iter().map(place).collect()
+
+        *first_candidate = spot.slot;
+        spots.push(spot);
+    }
+    spots
+}
+
+/// The first position in the slots from `first` on, or else in one that follows them.
+fn first_spot(slots: &[Slot], first: usize, piece: &Piece, scratch: &mut Vec<u64>) -> Spot {
+    for (index, slot) in slots.iter().enumerate().skip(first) {
+        if let Some(Fit { offset, base }) = in_slot(slot, piece, scratch) {
+            return Spot {
+                slot: index,
+                offset,
+                base,
+            };
+        }
+    }
+    Spot::in_empty_slot(slots.len(), piece)
 }
 
 /// The earliest base cycle at which the piece fits the slot, and the lowest offset there.
-pub fn position(slot: &Slot, piece: &Piece, scratch: &mut Vec<u64>) -> Option<(usize, u32)> {
+pub fn in_slot(slot: &Slot, piece: &Piece, scratch: &mut Vec<u64>) -> Option<Fit> {
     if !slot.takes(piece) {
         return None;
     }
     slot.blocked_for(piece, scratch);
     widen(scratch, piece.width);
-    let (mut best, mut earlier) = (None, piece.bases);
+
+    let mut best = None;
+    let mut better_bases = piece.bases;
     for (offset, &taken) in scratch.iter().enumerate() {
-        let free = free_bases(piece, taken) & earlier;
-        if free != 0 {
-            best = Some((offset, free.trailing_zeros()));
-            earlier &= (1 << free.trailing_zeros()) - 1;
-            if earlier == 0 {
-                break;
-            }
+        let free = free_bases(piece, taken) & better_bases;
+        if free == 0 {
+            continue;
+        }
+
+        let base = free.trailing_zeros();
+        best = Some(Fit { offset, base });
+        better_bases &= (1 << base) - 1;
+        if better_bases == 0 {
+            break;
         }
     }
     best

@@ -56,9 +56,9 @@ impl Area<'_> {
     #[inline]
     pub fn paint(&self, columns: &mut [u64]) {
         let start = usize::from(self.offset);
-        columns[start..start + usize::from(self.width)]
-            .iter_mut()
-            .for_each(|column| *column |= self.cycles);
+        for column in &mut columns[start..start + usize::from(self.width)] {
+            *column |= self.cycles;
+        }
     }
 }
 
@@ -69,6 +69,17 @@ pub struct Spot {
     pub slot: usize,
     pub offset: usize,
     pub base: u32,
+}
+
+impl Spot {
+    /// The first position of the piece in a slot that has nothing else.
+    pub fn in_empty_slot(slot: usize, piece: &Piece) -> Self {
+        Self {
+            slot,
+            offset: 0,
+            base: piece.bases.trailing_zeros(),
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -120,6 +131,16 @@ impl<'a> Slot<'a> {
         self.used.iter().map(|column| u64::from(column.count_zeros())).sum()
     }
 
+    /// Those of them that the piece would take at this position.
+    #[inline]
+    pub fn unused_cells_under(&self, piece: &Piece, offset: usize, cycles: u64) -> u64 {
+        let columns = &self.used[offset..offset + piece.width];
+        columns
+            .iter()
+            .map(|column| u64::from((cycles & !column).count_ones()))
+            .sum()
+    }
+
     /// Fills `blocked` with the cells that the piece may not take.
     pub fn blocked_for(&self, piece: &Piece, blocked: &mut Vec<u64>) {
         blocked.clear();
@@ -127,10 +148,11 @@ impl<'a> Slot<'a> {
             blocked.extend_from_slice(&self.used);
         } else {
             blocked.extend_from_slice(&self.solid);
-            self.areas
-                .iter()
-                .filter(|area| area.blocks(piece))
-                .for_each(|area| area.paint(blocked));
+            for area in &self.areas {
+                if area.blocks(piece) {
+                    area.paint(blocked);
+                }
+            }
         }
     }
 }

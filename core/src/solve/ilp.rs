@@ -12,23 +12,41 @@ unsafe extern "C" {
 /// A step budget rather than a time limit, so that the answer is the same on every machine.
 const NODES: i32 = 2_000;
 
-/// The values of all columns, and whether they are proved optimal.
-fn run(problem: RowProblem, sense: Sense) -> Option<(Vec<bool>, bool)> {
+/// What `varislot_run_highs` returns when it has no solution, and when it has proved one optimal.
+const NO_SOLUTION: c_int = 0;
+const OPTIMAL: c_int = 2;
+
+pub struct Answer<T> {
+    pub value: T,
+    /// Whether it is proved that there is no better one.
+    pub is_optimal: bool,
+}
+
+/// The values of all columns, which are binary.
+fn run(problem: RowProblem, sense: Sense) -> Option<Answer<Vec<bool>>> {
     let mut model = problem.try_optimise(sense).ok()?;
     model.make_quiet();
     model.try_set_option("threads", 1).ok()?;
     model.try_set_option("mip_rel_gap", 0.0).ok()?;
     model.try_set_option("mip_max_nodes", NODES).ok()?;
+
     let mut values = vec![0.0; model.num_cols()];
     // SAFETY: the model is alive and not shared, and `values` has room for each of its columns.
     let outcome = unsafe { varislot_run_highs(model.as_mut_ptr(), values.as_mut_ptr()) };
     drop(model);
-    let answer = (outcome > 0).then(|| (values.iter().map(|value| *value > 0.5).collect(), outcome == 2));
     // SAFETY: this thread's only model has been dropped, so nothing uses its task scheduler.
     unsafe { highs_sys::Highs_resetThreadScheduler(1) };
-    answer
+
+    if outcome <= NO_SOLUTION {
+        return None;
+    }
+    Some(Answer {
+        value: values.iter().map(|value| *value > 0.5).collect(),
+        is_optimal: outcome == OPTIMAL,
+    })
 }
 
+/// Whether each node is in the heaviest set that has no edge within it.
 pub fn independent_set(weights: &[u64], edges: &[(usize, usize)]) -> Option<Vec<bool>> {
     let mut problem = RowProblem::default();
     let columns: Vec<Col> = weights
@@ -38,54 +56,103 @@ pub fn independent_set(weights: &[u64], edges: &[(usize, usize)]) -> Option<Vec<
     for &(a, b) in edges {
         problem.add_row(..=1, [(columns[a], 1.0), (columns[b], 1.0)]);
     }
-    let (chosen, _) = run(problem, Sense::Maximise)?;
-    edges.iter().all(|&(a, b)| !(chosen[a] && chosen[b])).then_some(chosen)
+
+    let chosen = run(problem, Sense::Maximise)?.value;
+    let is_independent = edges.iter().all(|&(a, b)| !(chosen[a] && chosen[b]));
+    is_independent.then_some(chosen)
 }
 
 /// Gives group `g` `counts[g]` of its `allowed[g]` ids, no id to two members of a clique, and keeps the
-/// highest id above `bound` as low as it can. Also says whether the result is proved optimal.
+/// highest id above `bound` as low as it can.
 pub fn colouring(
     counts: &[usize],
     allowed: &[Vec<u32>],
     cliques: &[Vec<usize>],
     bound: u32,
-) -> Option<(Vec<Vec<u32>>, bool)> {
-    let mut problem = RowProblem::default();
-    let takes: Vec<Vec<Col>> = allowed
-        .iter()
-        .map(|ids| ids.iter().map(|_| problem.add_integer_column(0.0, 0..=1)).collect())
-        .collect();
+) -> Option<Answer<Vec<Vec<u32>>>> {
     let top = allowed.iter().flatten().copied().max()?;
-    // One column for each id above the bound, set when that id or a higher one is in use.
-    let reached: Vec<Col> = (bound..top).map(|_| problem.add_integer_column(1.0, 0..=1)).collect();
-    for pair in reached.windows(2) {
-        problem.add_row(0.., [(pair[0], 1.0), (pair[1], -1.0)]);
-    }
-    for (columns, &count) in takes.iter().zip(counts) {
-        problem.add_row(count as f64..=count as f64, columns.iter().map(|&column| (column, 1.0)));
-    }
+    let mut program = ColouringProgram::new(allowed, bound, top);
+    program.require_counts(counts);
     for id in 1..=top {
         for clique in cliques {
-            let column = |&group: &usize| {
-                allowed[group]
-                    .binary_search(&id)
-                    .ok()
-                    .map(|index| (takes[group][index], 1.0))
-            };
-            let mut row: Vec<(Col, f64)> = clique.iter().filter_map(column).collect();
-            if id > bound && !row.is_empty() {
-                row.push((reached[(id - bound - 1) as usize], -1.0));
-                problem.add_row(..=0, row);
-            } else if row.len() > 1 {
-                problem.add_row(..=1, row);
+            program.forbid_sharing(id, clique);
+        }
+    }
+
+    let answer = run(program.problem, Sense::Minimise)?;
+    Some(Answer {
+        value: taken_ids(allowed, answer.value),
+        is_optimal: answer.is_optimal,
+    })
+}
+
+struct ColouringProgram<'a> {
+    problem: RowProblem,
+    allowed: &'a [Vec<u32>],
+    bound: u32,
+    /// One column for each group and each of its allowed ids, set when the group takes the id.
+    takes: Vec<Vec<Col>>,
+    /// One column for each id above the bound, set when that id or a higher one is in use. Their sum is the cost.
+    reached: Vec<Col>,
+}
+
+impl<'a> ColouringProgram<'a> {
+    fn new(allowed: &'a [Vec<u32>], bound: u32, top: u32) -> Self {
+        let mut problem = RowProblem::default();
+        let mut takes = Vec::new();
+        for ids in allowed {
+            takes.push(ids.iter().map(|_| problem.add_integer_column(0.0, 0..=1)).collect());
+        }
+
+        let reached: Vec<Col> = (bound..top).map(|_| problem.add_integer_column(1.0, 0..=1)).collect();
+        for pair in reached.windows(2) {
+            problem.add_row(0.., [(pair[0], 1.0), (pair[1], -1.0)]);
+        }
+        Self {
+            problem,
+            allowed,
+            bound,
+            takes,
+            reached,
+        }
+    }
+
+    fn require_counts(&mut self, counts: &[usize]) {
+        for (columns, &count) in self.takes.iter().zip(counts) {
+            let count = count as f64;
+            self.problem
+                .add_row(count..=count, columns.iter().map(|&column| (column, 1.0)));
+        }
+    }
+
+    /// At most one member takes the id. Above the bound, none does unless the id counts as reached.
+    fn forbid_sharing(&mut self, id: u32, clique: &[usize]) {
+        let mut row: Vec<(Col, f64)> = Vec::new();
+        for &group in clique {
+            if let Ok(index) = self.allowed[group].binary_search(&id) {
+                row.push((self.takes[group][index], 1.0));
+            }
+        }
+
+        if id > self.bound && !row.is_empty() {
+            row.push((self.reached[(id - self.bound - 1) as usize], -1.0));
+            self.problem.add_row(..=0, row);
+        } else if row.len() > 1 {
+            self.problem.add_row(..=1, row);
+        }
+    }
+}
+
+/// Reads the ids of each group off the first columns, which are in the order of `allowed`.
+fn taken_ids(allowed: &[Vec<u32>], values: Vec<bool>) -> Vec<Vec<u32>> {
+    let mut values = values.into_iter();
+    let mut taken = vec![Vec::new(); allowed.len()];
+    for (group, ids) in allowed.iter().enumerate() {
+        for &id in ids {
+            if values.next() == Some(true) {
+                taken[group].push(id);
             }
         }
     }
-    let (values, optimal) = run(problem, Sense::Minimise)?;
-    let mut values = values.into_iter();
-    let ids = allowed
-        .iter()
-        .map(|ids| ids.iter().copied().filter(|_| values.next() == Some(true)).collect())
-        .collect();
-    Some((ids, optimal))
+    taken
 }

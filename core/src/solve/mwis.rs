@@ -6,6 +6,13 @@ use super::ilp;
 
 /// Branches after which a component goes to HiGHS instead.
 const BRANCHES: u32 = 50_000;
+/// The most nodes that a bit mask can stand for.
+const MASK_NODES: usize = u128::BITS as usize;
+
+/// Each two of the nodes `0..count`, the lower first.
+pub fn pairs(count: usize) -> impl Iterator<Item = (usize, usize)> {
+    (0..count).flat_map(|higher| (0..higher).map(move |lower| (lower, higher)))
+}
 
 /// Whether each node is in the set.
 pub fn heaviest_independent_set(weights: &[u64], edges: &[(usize, usize)]) -> Vec<bool> {
@@ -13,41 +20,63 @@ pub fn heaviest_independent_set(weights: &[u64], edges: &[(usize, usize)]) -> Ve
     for &(a, b) in edges {
         components.union(a, b);
     }
-    let labels = components.into_labeling();
+    let component_of = components.into_labeling();
+
     let mut edges = edges.to_vec();
-    edges.sort_unstable_by_key(|&(a, b)| (labels[a], a, b));
+    edges.sort_unstable_by_key(|&(a, b)| (component_of[a], a, b));
+
+    // A node without an edge is in the set.
     let mut chosen = vec![true; weights.len()];
-    for edges in edges.chunk_by(|x, y| labels[x.0] == labels[y.0]) {
-        let mut nodes: Vec<usize> = edges.iter().flat_map(|&(a, b)| [a, b]).collect();
-        nodes.sort_unstable();
-        nodes.dedup();
-        let local = |node: usize| nodes.partition_point(|&other| other < node);
-        let edges: Vec<_> = edges.iter().map(|&(a, b)| (local(a), local(b))).collect();
-        let weights: Vec<u64> = nodes.iter().map(|&node| weights[node]).collect();
-        let solved = by_branching(&weights, &edges).or_else(|| ilp::independent_set(&weights, &edges));
-        for (&node, taken) in nodes.iter().zip(solved.unwrap_or_else(|| greedily(&weights, &edges))) {
-            chosen[node] = taken;
-        }
+    for component in edges.chunk_by(|&(a, _), &(b, _)| component_of[a] == component_of[b]) {
+        choose_in_component(weights, component, &mut chosen);
     }
     chosen
 }
 
+/// Sets `chosen` for the nodes of these edges.
+fn choose_in_component(weights: &[u64], edges: &[(usize, usize)], chosen: &mut [bool]) {
+    let mut nodes: Vec<usize> = edges.iter().flat_map(|&(a, b)| [a, b]).collect();
+    nodes.sort_unstable();
+    nodes.dedup();
+
+    let local = |node: usize| nodes.partition_point(|&other| other < node);
+    let edges: Vec<(usize, usize)> = edges.iter().map(|&(a, b)| (local(a), local(b))).collect();
+    let weights: Vec<u64> = nodes.iter().map(|&node| weights[node]).collect();
+
+    let solution = by_branching(&weights, &edges)
+        .or_else(|| ilp::independent_set(&weights, &edges))
+        .unwrap_or_else(|| greedily(&weights, &edges));
+    for (&node, is_chosen) in nodes.iter().zip(solution) {
+        chosen[node] = is_chosen;
+    }
+}
+
+/// The heaviest set of nodes of which every two `meet`, or `None` if branching does not find it.
+pub fn heaviest_clique(weights: &[u64], meet: impl Fn(usize, usize) -> bool) -> Option<Vec<usize>> {
+    let apart: Vec<(usize, usize)> = pairs(weights.len()).filter(|&(a, b)| !meet(a, b)).collect();
+    let chosen = by_branching(weights, &apart)?;
+    Some((0..weights.len()).filter(|&node| chosen[node]).collect())
+}
+
 /// The exact answer, or `None` if the graph is too large or too hard for this method.
-pub fn by_branching(weights: &[u64], edges: &[(usize, usize)]) -> Option<Vec<bool>> {
-    if weights.is_empty() || weights.len() > 128 {
+fn by_branching(weights: &[u64], edges: &[(usize, usize)]) -> Option<Vec<bool>> {
+    if weights.is_empty() || weights.len() > MASK_NODES {
         return None;
     }
+
+    let mut neighbours = vec![0; weights.len()];
+    for &(a, b) in edges {
+        neighbours[a] |= 1 << b;
+        neighbours[b] |= 1 << a;
+    }
+
     let mut search = Search {
         weights,
-        neighbours: vec![0; weights.len()],
-        branches: BRANCHES,
+        neighbours,
+        branches_left: BRANCHES,
     };
-    for &(a, b) in edges {
-        search.neighbours[a] |= 1 << b;
-        search.neighbours[b] |= 1 << a;
-    }
-    let (_, set) = search.best(u128::MAX >> (128 - weights.len()))?;
-    Some((0..weights.len()).map(|node| set >> node & 1 == 1).collect())
+    let best = search.best(u128::MAX >> (MASK_NODES - weights.len()))?;
+    Some((0..weights.len()).map(|node| best.nodes >> node & 1 == 1).collect())
 }
 
 /// Keeps the schedule legal if HiGHS gives no answer.
@@ -55,61 +84,102 @@ fn greedily(weights: &[u64], edges: &[(usize, usize)]) -> Vec<bool> {
     let mut chosen = vec![true; weights.len()];
     for &(a, b) in edges {
         if chosen[a] && chosen[b] {
-            chosen[if weights[a] < weights[b] { a } else { b }] = false;
+            let lighter = if weights[a] < weights[b] { a } else { b };
+            chosen[lighter] = false;
         }
     }
     chosen
 }
 
+/// An independent set, as a bit mask.
+#[derive(Clone, Copy, Default)]
+struct Selection {
+    nodes: u128,
+    weight: u64,
+}
+
+impl Selection {
+    fn add(&mut self, other: Self) {
+        self.nodes |= other.nodes;
+        self.weight += other.weight;
+    }
+}
+
 struct Search<'a> {
     weights: &'a [u64],
+    /// A bit mask for each node.
     neighbours: Vec<u128>,
-    branches: u32,
+    branches_left: u32,
 }
 
 fn members(mut set: u128) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
-        let node = (set != 0).then(|| set.trailing_zeros() as usize);
-        set &= set.wrapping_sub(1);
-        node
+        if set == 0 {
+            return None;
+        }
+        let lowest = set.trailing_zeros() as usize;
+        set &= set - 1;
+        Some(lowest)
     })
 }
 
 impl Search<'_> {
-    fn best(&mut self, mut left: u128) -> Option<(u64, u128)> {
-        let (mut weight, mut set) = (0, 0);
-        // A node that outweighs all its neighbours together is in some best set.
-        loop {
-            let around = |node: usize| {
-                members(self.neighbours[node] & left)
-                    .map(|n| self.weights[n])
-                    .sum::<u64>()
-            };
-            let Some(node) = members(left).find(|&node| self.weights[node] >= around(node)) else {
-                break;
-            };
-            (weight, set) = (weight + self.weights[node], set | 1 << node);
-            left &= !(self.neighbours[node] | 1 << node);
+    /// The heaviest independent set among the nodes `left`. `None` once the branches are used up.
+    fn best(&mut self, mut left: u128) -> Option<Selection> {
+        let mut best = Selection::default();
+        while let Some(node) = self.dominant_node(left) {
+            best.add(self.only(node));
+            left &= !self.with_neighbours(node);
         }
+
         while left != 0 {
-            self.branches = self.branches.checked_sub(1)?;
-            let component = self.component(left);
+            let component = self.first_component(left);
             left &= !component;
-            let node = members(component).max_by_key(|&node| (self.neighbours[node] & component).count_ones())?;
-            let without = self.best(component & !(1 << node))?;
-            let rest = self.best(component & !(self.neighbours[node] | 1 << node))?;
-            let with = (rest.0 + self.weights[node], rest.1 | 1 << node);
-            let better = if with.0 > without.0 { with } else { without };
-            (weight, set) = (weight + better.0, set | better.1);
+            best.add(self.branch(component)?);
         }
-        Some((weight, set))
+        Some(best)
     }
 
-    fn component(&self, within: u128) -> u128 {
-        let (mut reached, mut fresh) = (0, within & within.wrapping_neg());
-        while fresh != 0 {
-            reached |= fresh;
-            fresh = members(fresh).fold(0, |all, node| all | self.neighbours[node]) & within & !reached;
+    /// A node that outweighs all its neighbours together is in some best set.
+    fn dominant_node(&self, within: u128) -> Option<usize> {
+        members(within).find(|&node| {
+            let around: u64 = members(self.neighbours[node] & within)
+                .map(|other| self.weights[other])
+                .sum();
+            self.weights[node] >= around
+        })
+    }
+
+    /// Solves a component with and without the node that has the most neighbours.
+    fn branch(&mut self, component: u128) -> Option<Selection> {
+        self.branches_left = self.branches_left.checked_sub(1)?;
+        let node = members(component).max_by_key(|&node| (self.neighbours[node] & component).count_ones())?;
+
+        let without = self.best(component & !(1 << node))?;
+        let mut with = self.best(component & !self.with_neighbours(node))?;
+        with.add(self.only(node));
+        Some(if with.weight > without.weight { with } else { without })
+    }
+
+    fn only(&self, node: usize) -> Selection {
+        Selection {
+            nodes: 1 << node,
+            weight: self.weights[node],
+        }
+    }
+
+    fn with_neighbours(&self, node: usize) -> u128 {
+        self.neighbours[node] | 1 << node
+    }
+
+    /// The nodes that the lowest one is connected to.
+    fn first_component(&self, within: u128) -> u128 {
+        let mut reached = 0;
+        let mut frontier = within & within.wrapping_neg();
+        while frontier != 0 {
+            reached |= frontier;
+            let next = members(frontier).fold(0, |all, node| all | self.neighbours[node]);
+            frontier = next & within & !reached;
         }
         reached
     }

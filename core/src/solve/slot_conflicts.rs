@@ -2,70 +2,105 @@
 
 use std::collections::BTreeMap;
 
-use super::SolveError;
-use super::mwis::heaviest_independent_set;
+use super::error::SolveError;
+use super::mwis::{heaviest_independent_set, pairs};
 use super::unit::{OldSlot, Unit};
-use crate::Problem;
+use crate::{Presence, Problem};
+
+/// Indices of a unit and of one of its old slots.
+struct Address {
+    sender: usize,
+    slot: usize,
+}
+
+/// One of the slots that have the same id.
+struct Contender<'a> {
+    sender: usize,
+    slot: &'a OldSlot,
+    /// Where it takes the id if it keeps it.
+    wanted: Presence,
+}
 
 /// Marks the slots that give up their id, so that the fewest items move.
 pub fn resolve(problem: &Problem, units: &mut [Unit]) -> Result<(), SolveError> {
-    let mut users: BTreeMap<u32, Vec<(usize, usize)>> = BTreeMap::new();
-    for unit in units.iter() {
-        for (index, slot) in unit.old_slots.iter().enumerate().filter(|(_, slot)| !slot.held) {
-            users.entry(slot.id).or_default().push((unit.sender, index));
-        }
-    }
-    for users in users.values().filter(|users| users.len() > 1) {
-        let slots: Vec<(&Unit, &OldSlot)> = users
-            .iter()
-            .map(|&(s, i)| (&units[s], &units[s].old_slots[i]))
-            .collect();
-        let stays = choose(problem, &slots)?;
+    for users in users_of_each_id(units).values().filter(|users| users.len() > 1) {
+        let contenders: Vec<Contender> = users.iter().map(|user| Contender::new(units, user)).collect();
+        let stays = choose(problem, &contenders)?;
+
         let shared = stays.iter().filter(|stays| **stays).count() > 1;
-        for (&(sender, index), stays) in users.iter().zip(stays) {
-            let slot = &mut units[sender].old_slots[index];
-            (slot.lost, slot.shared) = (slot.owned && !stays, shared);
+        for (user, stays) in users.iter().zip(stays) {
+            let slot = &mut units[user.sender].old_slots[user.slot];
+            slot.lost = slot.owned && !stays;
+            slot.shared = shared;
         }
     }
     Ok(())
 }
 
-fn choose(problem: &Problem, slots: &[(&Unit, &OldSlot)]) -> Result<Vec<bool>, SolveError> {
-    let wanted: Vec<_> = slots.iter().map(|(unit, slot)| unit.presence(slot.channels)).collect();
-    let mut may_stay: Vec<bool> = slots.iter().map(|(_, slot)| slot.owned).collect();
-    let pairs = || (0..slots.len()).flat_map(|a| (0..a).map(move |b| (b, a)));
-    for (a, b) in pairs() {
-        let (first, second) = (slots[a].1, slots[b].1);
-        if first.fixed.meets(&second.fixed) {
-            return Err(SolveError::SendersCollide(
-                first.id,
-                slots[a].0.sender,
-                slots[b].0.sender,
-            ));
+/// Held slots are left out, since they stay as they are.
+fn users_of_each_id(units: &[Unit]) -> BTreeMap<u32, Vec<Address>> {
+    let mut users: BTreeMap<u32, Vec<Address>> = BTreeMap::new();
+    for unit in units {
+        for (index, slot) in unit.old_slots.iter().enumerate() {
+            if !slot.held {
+                users.entry(slot.id).or_default().push(Address {
+                    sender: unit.sender,
+                    slot: index,
+                });
+            }
         }
-        may_stay[a] &= !wanted[a].meets(&second.fixed);
-        may_stay[b] &= !wanted[b].meets(&first.fixed);
     }
-    let edges: Vec<_> = pairs()
-        .filter(|&(a, b)| may_stay[a] && may_stay[b] && wanted[a].meets(&wanted[b]))
+    users
+}
+
+impl<'a> Contender<'a> {
+    fn new(units: &'a [Unit], address: &Address) -> Self {
+        let unit = &units[address.sender];
+        let slot = &unit.old_slots[address.slot];
+        Self {
+            sender: address.sender,
+            slot,
+            wanted: unit.presence(slot.channels),
+        }
+    }
+
+    /// A slot weighs as much as the items that would move only because it does.
+    fn weight(&self, problem: &Problem) -> u64 {
+        let total = |items: &[usize]| -> u64 { items.iter().map(|&item| u64::from(problem.items[item].weight)).sum() };
+        total(&self.slot.items) - total(&self.slot.items_that_must_leave(problem))
+    }
+}
+
+/// Whether each contender keeps the id.
+fn choose(problem: &Problem, contenders: &[Contender]) -> Result<Vec<bool>, SolveError> {
+    let may_stay = clear_of_fixed_uses(contenders)?;
+    let edges: Vec<(usize, usize)> = pairs(contenders.len())
+        .filter(|&(a, b)| may_stay[a] && may_stay[b] && contenders[a].wanted.meets(&contenders[b].wanted))
         .collect();
     if edges.is_empty() {
         return Ok(may_stay);
     }
-    // A slot weighs as much as the items that would move only because it does.
-    let weight = |(_, slot): &(&Unit, &OldSlot)| {
-        let total = |items: &[usize]| {
-            items
-                .iter()
-                .map(|&item| u64::from(problem.items[item].weight))
-                .sum::<u64>()
-        };
-        total(&slot.items) - total(&slot.conflicts.evict(&problem.items, &|_| 0))
-    };
-    let chosen = heaviest_independent_set(&slots.iter().map(weight).collect::<Vec<_>>(), &edges);
+
+    let weights: Vec<u64> = contenders.iter().map(|contender| contender.weight(problem)).collect();
+    let chosen = heaviest_independent_set(&weights, &edges);
     Ok(may_stay
-        .iter()
+        .into_iter()
         .zip(chosen)
-        .map(|(may, chosen)| *may && chosen)
+        .map(|(may_stay, chosen)| may_stay && chosen)
         .collect())
+}
+
+/// Whether each contender owns its slot and meets no other in a variant in which that one cannot give the id up.
+fn clear_of_fixed_uses(contenders: &[Contender]) -> Result<Vec<bool>, SolveError> {
+    let mut is_clear: Vec<bool> = contenders.iter().map(|contender| contender.slot.owned).collect();
+    for (a, b) in pairs(contenders.len()) {
+        let first = &contenders[a];
+        let second = &contenders[b];
+        if first.slot.fixed.meets(&second.slot.fixed) {
+            return Err(SolveError::SendersCollide(first.slot.id, first.sender, second.sender));
+        }
+        is_clear[a] &= !first.wanted.meets(&second.slot.fixed);
+        is_clear[b] &= !second.wanted.meets(&first.slot.fixed);
+    }
+    Ok(is_clear)
 }

@@ -5,11 +5,14 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 
 use super::conflicts::Conflicts;
-use super::grid::{Area, Piece, Slot, Spot};
-use super::{SolveError, bound, colouring};
-use crate::{Channels, Item, Placement, Presence, Problem, Schedule, VariantSet};
+use super::error::SolveError;
+use super::grid::{Area, Piece, Slot};
+use super::needs::Needs;
+use super::unit_schedule::{Kept, Start};
+use crate::{Channels, Claim, Item, Presence, Problem, VariantSet};
 
 /// A slot that the sender has in the baseline, or by a claim.
+#[derive(Default)]
 pub struct OldSlot {
     pub id: u32,
     pub channels: Channels,
@@ -20,171 +23,186 @@ pub struct OldSlot {
     pub fixed: Presence,
     /// Whether the sender uses the slot wherever it is present, rather than only in `fixed`.
     pub owned: bool,
+    /// Whether it takes nothing new.
     pub held: bool,
     /// Set when another sender keeps the slot id.
     pub lost: bool,
+    /// Set when several senders keep the slot id, each in its own variants.
     pub shared: bool,
+}
+
+impl OldSlot {
+    fn new(id: u32) -> Self {
+        Self { id, ..Self::default() }
+    }
+
+    fn add_claim(&mut self, problem: &Problem, claim: &Claim) {
+        self.channels = self.channels.or(claim.presence.channels());
+        self.fixed.join(&claim.presence);
+        self.owned |= self.fixed.covers(&problem.senders[claim.sender].only(self.channels));
+    }
+
+    fn add_item(&mut self, problem: &Problem, index: usize) {
+        let item = &problem.items[index];
+        self.items.push(index);
+        self.channels = self.channels.or(item.channels);
+        self.owned |= !item.older;
+
+        if item.pinned && !item.older {
+            self.fixed.join(&problem.senders[item.sender].only(item.channels));
+        } else if !item.released.is_empty() {
+            self.fixed.add(item.channels, &item.released);
+        }
+    }
+
+    /// Items that leave even if the slot keeps its id, since they conflict with others in it.
+    pub fn items_that_must_leave(&self, problem: &Problem) -> Vec<usize> {
+        self.conflicts.evict(&problem.items, &|_| 0)
+    }
+}
+
+/// What becomes of a slot that lost its id.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum LostSlots {
+    /// It keeps its layout under a new id, unless some variant needs it under the old one.
+    MoveWhole,
+    /// Its items are placed anew, one by one.
+    Dissolve,
 }
 
 pub struct Unit<'a> {
     pub problem: &'a Problem,
     pub sender: usize,
-    pub items: Vec<usize>,
     pub old_slots: Vec<OldSlot>,
+    pub needs: Needs,
+    items: Vec<usize>,
     /// The items with no baseline position that suits them.
-    pub unplaced: Vec<usize>,
-    /// No schedule gives the sender fewer slots on each channel.
-    pub needs: [u32; 2],
-    /// The same by stronger arguments than the paper's.
-    pub tight_needs: [u32; 2],
-    /// What the sender's items cover together.
-    everywhere: (VariantSet, Channels),
+    unplaced: Vec<usize>,
+    /// The variants and channels that the sender's items cover together.
+    all_variants: VariantSet,
+    all_channels: Channels,
     /// For items with released variants, the other variants.
     movable: BTreeMap<usize, VariantSet>,
-}
-
-/// A unit multischedule before new items are placed.
-#[derive(Clone)]
-pub struct Start<'a> {
-    pub slots: Vec<Slot<'a>>,
-    /// The items that keep cycle and offset, with the index of their slot.
-    pub kept: Vec<(usize, usize)>,
-    pub pieces: Vec<Piece<'a>>,
-}
-
-pub struct UnitSchedule {
-    /// Id, if it has one already, and channels of each slot.
-    pub slots: Vec<(Option<u32>, Channels)>,
-    pub kept: Vec<(usize, usize)>,
-    pub placed: Vec<(usize, Spot)>,
-}
-
-impl UnitSchedule {
-    pub fn new(slots: &[Slot], kept: Vec<(usize, usize)>, placed: Vec<(usize, Spot)>) -> Self {
-        Self {
-            slots: slots.iter().map(|slot| (slot.id, slot.channels)).collect(),
-            kept,
-            placed,
-        }
-    }
 }
 
 impl<'a> Unit<'a> {
     /// Reads the original schedule into one unit for each sender.
     pub fn split(problem: &'a Problem) -> Result<Vec<Self>, SolveError> {
-        let mut items = vec![Vec::new(); problem.senders.len()];
-        for (index, item) in problem.items.iter().enumerate() {
-            items[item.sender].push(index);
-        }
-        let units: Vec<_> = items
+        let units: Vec<Result<Self, SolveError>> = problem
+            .items_by_sender()
             .into_par_iter()
             .enumerate()
             .map(|(sender, items)| Self::read(problem, sender, items))
             .collect();
+        // Collected in two steps, so that the error is the first sender's whichever thread is faster.
         units.into_iter().collect()
     }
 
     fn read(problem: &'a Problem, sender: usize, items: Vec<usize>) -> Result<Self, SolveError> {
-        let mut slots: BTreeMap<u32, OldSlot> = BTreeMap::new();
-        let (mut unplaced, mut movable) = (Vec::new(), BTreeMap::new());
-        let mut everywhere = (VariantSet::EMPTY, Channels::NONE);
-        for claim in problem.claims.iter().filter(|claim| claim.sender == sender) {
-            let slot = slots.entry(claim.slot).or_insert_with(|| OldSlot::new(claim.slot));
-            slot.channels = slot.channels.or(claim.presence.channels());
-            slot.fixed.join(&claim.presence);
-            slot.owned |= slot.fixed.covers(&problem.senders[sender].only(slot.channels));
-        }
+        let mut unplaced = Vec::new();
+        let old_slots = read_old_slots(problem, sender, &items, &mut unplaced)?;
+
+        let mut all_variants = VariantSet::EMPTY;
+        let mut all_channels = Channels::NONE;
+        let mut movable = BTreeMap::new();
         for &index in &items {
             let item = &problem.items[index];
-            everywhere.0.add(&item.variants);
-            everywhere.1 = everywhere.1.or(item.channels);
-            if item.bits == 0 || item.bits > problem.payload_bits || item.window == 0 {
-                return Err(SolveError::Unplaceable(index));
-            }
-            match item.baseline.filter(|at| problem.allows(item, at)) {
-                Some(at) => slots
-                    .entry(at.slot)
-                    .or_insert_with(|| OldSlot::new(at.slot))
-                    .add(problem, index),
-                None if item.pinned || !item.released.is_empty() => return Err(SolveError::BadPin(index)),
-                None => unplaced.push(index),
-            }
+            all_variants.add(&item.variants);
+            all_channels = all_channels.or(item.channels);
             if !item.released.is_empty() {
                 movable.insert(index, item.variants.minus(&item.released));
             }
         }
-        for slot in slots.values_mut() {
-            slot.conflicts = Conflicts::find(problem, &slot.items)?;
-            slot.held = problem
-                .holds
-                .iter()
-                .any(|hold| hold.slot == slot.id && hold.channels.intersects(slot.channels));
-        }
-        let (needs, tight_needs) = bound::unit_needs(problem, sender, &items);
-        let old_slots = slots.into_values().collect();
+
         Ok(Self {
             problem,
             sender,
-            items,
             old_slots,
+            needs: Needs::of(problem, sender, &items),
+            items,
             unplaced,
-            needs,
-            tight_needs,
-            everywhere,
+            all_variants,
+            all_channels,
             movable,
         })
     }
 
     pub fn columns(&self) -> usize {
-        (self.problem.payload_bits / self.problem.alignment) as usize
+        self.problem.columns()
+    }
+
+    /// Where the sender is on the given channels.
+    pub fn presence(&self, channels: Channels) -> Presence {
+        self.problem.senders[self.sender].only(channels)
     }
 
     /// Repairs the original schedule. `keep` ranks items for staying when equally few move either way.
-    /// A slot that lost its id keeps its layout if `move_slots_whole`, and is dissolved otherwise.
-    pub fn start(&self, keep: &dyn Fn(usize) -> u64, move_slots_whole: bool) -> Start<'_> {
+    pub fn start(&self, keep: &dyn Fn(usize) -> u64, lost_slots: LostSlots) -> Start<'_> {
         let mut start = Start {
             slots: Vec::new(),
             kept: Vec::with_capacity(self.items.len()),
-            pieces: Vec::new(),
+            pieces: self.pieces(&self.unplaced).collect(),
         };
-        start
-            .pieces
-            .extend(self.unplaced.iter().filter_map(|&index| self.piece(index)));
+
         for old in self.old_slots.iter().filter(|old| old.owned) {
-            if old.lost && !(move_slots_whole && old.fixed == Presence::default()) {
-                start
-                    .pieces
-                    .extend(old.items.iter().filter_map(|&index| self.piece(index)));
-                continue;
+            let may_move_whole = lost_slots == LostSlots::MoveWhole && old.fixed.is_empty();
+            if old.lost && !may_move_whole {
+                start.pieces.extend(self.pieces(&old.items));
+            } else {
+                self.restore(old, keep, &mut start);
             }
-            let mut slot = Slot::new(self.columns(), old.channels);
-            (slot.id, slot.open, slot.shared) = ((!old.lost).then_some(old.id), !old.held, old.shared && !old.lost);
-            slot.areas.reserve(old.items.len());
-            let evicted = old.conflicts.evict(&self.problem.items, keep);
-            for &index in &old.items {
-                let item = &self.problem.items[index];
-                if evicted.binary_search(&index).is_err() {
-                    self.occupy(&mut slot, item, &item.variants);
-                    start.kept.push((index, start.slots.len()));
-                    continue;
-                }
-                if !item.released.is_empty() {
-                    self.occupy(&mut slot, item, &item.released);
-                }
-                start.pieces.extend(self.piece(index));
-            }
-            start.slots.push(slot);
         }
         start
+    }
+
+    /// Adds an old slot with the items that can stay in it. The others become pieces.
+    fn restore<'s>(&'s self, old: &OldSlot, keep: &dyn Fn(usize) -> u64, start: &mut Start<'s>) {
+        let mut slot = Slot::new(self.columns(), old.channels);
+        slot.open = !old.held;
+        if !old.lost {
+            slot.id = Some(old.id);
+            slot.shared = old.shared;
+        }
+        slot.areas.reserve(old.items.len());
+
+        let evicted = old.conflicts.evict(&self.problem.items, keep);
+        for &index in &old.items {
+            let item = &self.problem.items[index];
+            if evicted.binary_search(&index).is_err() {
+                self.occupy(&mut slot, item, &item.variants);
+                start.kept.push(Kept {
+                    item: index,
+                    slot: start.slots.len(),
+                });
+                continue;
+            }
+
+            if !item.released.is_empty() {
+                self.occupy(&mut slot, item, &item.released);
+            }
+            if let Some(piece) = self.piece(index) {
+                start.pieces.push(piece);
+            }
+        }
+        start.slots.push(slot);
+    }
+
+    pub fn pieces(&self, items: &[usize]) -> impl Iterator<Item = Piece<'_>> {
+        items.iter().filter_map(|&index| self.piece(index))
     }
 
     /// The part of an item that can be placed anew, if it has any.
     pub fn piece(&self, index: usize) -> Option<Piece<'_>> {
         let item = &self.problem.items[index];
         let variants = self.movable.get(&index).unwrap_or(&item.variants);
-        (!variants.is_empty()).then(|| Piece {
+        if variants.is_empty() {
+            return None;
+        }
+
+        let columns = (item.bits + item.tail).div_ceil(self.problem.alignment) as usize;
+        Some(Piece {
             item: index,
-            width: ((item.bits + item.tail).div_ceil(self.problem.alignment) as usize).min(self.columns()),
+            width: columns.min(self.columns()),
             repetition: item.repetition,
             bases: item.repetition.fold(item.window),
             variants,
@@ -194,96 +212,78 @@ impl<'a> Unit<'a> {
     }
 
     fn is_solid(&self, variants: &VariantSet, channels: Channels) -> bool {
-        channels == self.everywhere.1 && self.everywhere.0.is_subset(variants)
+        channels == self.all_channels && self.all_variants.is_subset(variants)
     }
 
+    /// Takes the cells of the item's baseline position and of its marks, in these variants.
     fn occupy<'s>(&self, slot: &mut Slot<'s>, item: &Item, variants: &'s VariantSet) {
         let Some(at) = item.baseline else { return };
-        let (alignment, solid) = (self.problem.alignment, self.is_solid(variants, item.channels));
-        let marks = item.marks.iter().map(|mark| (mark.bit_offset, mark.bits, mark.cycles));
-        for (start, bits, cycles) in [(at.bit_offset, item.bits, at.cycles())].into_iter().chain(marks) {
-            let end = (start + bits).div_ceil(alignment).min(self.columns() as u32);
-            let offset = (start / alignment).min(end);
-            let (offset, width) = (offset as u16, (end - offset) as u16);
-            slot.add(Area {
-                offset,
-                width,
+        let alignment = self.problem.alignment;
+        let solid = self.is_solid(variants, item.channels);
+
+        let area = |first_bit: u32, bits: u32, cycles: u64| {
+            let end = (first_bit + bits).div_ceil(alignment).min(self.columns() as u32);
+            let offset = (first_bit / alignment).min(end);
+            Area {
+                offset: offset as u16,
+                width: (end - offset) as u16,
                 cycles,
                 variants,
                 channels: item.channels,
                 solid,
-            });
+            }
+        };
+        slot.add(area(at.bit_offset, item.bits, at.cycles()));
+        for mark in &item.marks {
+            slot.add(area(mark.bit_offset, mark.bits, mark.cycles));
         }
-    }
-
-    /// Where the sender is on the given channels.
-    pub fn presence(&self, channels: Channels) -> Presence {
-        self.problem.senders[self.sender].only(channels)
     }
 }
 
-impl OldSlot {
-    fn new(id: u32) -> Self {
-        let (channels, items, conflicts, fixed) = Default::default();
-        Self {
-            id,
-            channels,
-            items,
-            conflicts,
-            fixed,
-            owned: false,
-            held: false,
-            lost: false,
-            shared: false,
-        }
+/// The sender's slots in the order of their ids. Items that have no place in them are added to `unplaced`.
+fn read_old_slots(
+    problem: &Problem,
+    sender: usize,
+    items: &[usize],
+    unplaced: &mut Vec<usize>,
+) -> Result<Vec<OldSlot>, SolveError> {
+    let mut slots: BTreeMap<u32, OldSlot> = BTreeMap::new();
+    for claim in problem.claims.iter().filter(|claim| claim.sender == sender) {
+        slots
+            .entry(claim.slot)
+            .or_insert_with(|| OldSlot::new(claim.slot))
+            .add_claim(problem, claim);
     }
 
-    fn add(&mut self, problem: &Problem, index: usize) {
+    for &index in items {
         let item = &problem.items[index];
-        self.items.push(index);
-        self.channels = self.channels.or(item.channels);
-        self.owned |= !item.older;
-        if item.pinned && !item.older {
-            self.fixed.join(&problem.senders[item.sender].only(item.channels));
-        } else if !item.released.is_empty() {
-            self.fixed.add(item.channels, &item.released);
+        if item.bits == 0 || item.bits > problem.payload_bits || item.window == 0 {
+            return Err(SolveError::Unplaceable(index));
+        }
+        match problem.usable_baseline(item) {
+            Some(at) => slots
+                .entry(at.slot)
+                .or_insert_with(|| OldSlot::new(at.slot))
+                .add_item(problem, index),
+            None if item.must_stay() => return Err(SolveError::BadPin(index)),
+            None => unplaced.push(index),
         }
     }
+
+    for slot in slots.values_mut() {
+        slot.conflicts = Conflicts::find(problem, &slot.items)?;
+        slot.held = problem
+            .holds
+            .iter()
+            .any(|hold| hold.slot == slot.id && hold.channels.intersects(slot.channels));
+    }
+    Ok(slots.into_values().collect())
 }
 
-/// Joins the unit multischedules into the final one.
-pub fn merge(problem: &Problem, units: &[Unit], placed: &[UnitSchedule], ids: &[Vec<u32>], exact: bool) -> Schedule {
-    let mut placements: Vec<Option<Placement>> = problem.items.iter().map(|item| item.baseline).collect();
-    let mut kept = vec![false; placements.len()];
-    for (unit, ids) in placed.iter().zip(ids) {
-        for &(index, slot) in &unit.kept {
-            kept[index] = true;
-            placements[index] = placements[index].map(|at| Placement { slot: ids[slot], ..at });
-        }
-        for &(index, spot) in &unit.placed {
-            placements[index] = Some(Placement {
-                slot: ids[spot.slot],
-                base_cycle: spot.base,
-                repetition: problem.items[index].repetition,
-                bit_offset: spot.offset as u32 * problem.alignment,
-            });
-        }
-    }
-    let placements = placements
-        .into_iter()
-        .map(|at| at.expect("every item is kept or placed"))
-        .collect();
-    let in_use = colouring::ids_in_use(problem, units);
-    let slots = ids.iter().flatten().copied().fold(in_use, u32::max);
-    let (lower_bound, tight_bound, baseline_bound) = bound::of_units(problem, units, slots, exact);
-    let sender_slots = placed.iter().map(|unit| unit.slots.len() as u32).collect();
-    Schedule {
-        placements,
-        kept,
-        slots,
-        lower_bound,
-        tight_bound,
-        baseline_bound,
-        sender_slots,
-    }
+/// The highest id that is in use whatever the scheduler does.
+pub fn highest_fixed_id(problem: &Problem, units: &[Unit]) -> u32 {
+    let held = problem.holds.iter().filter(|hold| hold.in_use).map(|hold| hold.slot);
+    let old_slots = units.iter().flat_map(|unit| &unit.old_slots);
+    let fixed = old_slots.filter(|old| !old.fixed.is_empty()).map(|old| old.id);
+    held.chain(fixed).max().unwrap_or(0)
 }

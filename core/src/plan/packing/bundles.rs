@@ -2,110 +2,214 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::bins::Bundle;
-use super::{senders_of, sent};
-use crate::plan::baseline::{Baseline, Home};
+use crate::plan::baseline::Baseline;
+use crate::plan::failure::Failure;
 use crate::plan::held::Held;
-use crate::plan::{Failure, items};
-use crate::{Channels, Diagnostic, Network, Timing, VariantSet, reach};
+use crate::plan::impossible::impossible;
+use crate::{Channels, Diagnostic, Network, Repetition, Route, Signal, Timing, VariantSet, reach};
+
+/// A wider signal is an array of bytes, and starts on a byte.
+const WIDEST_NUMBER: u32 = 64;
+/// Sizes stop growing here, far beyond any payload, so that bad input cannot make them overflow.
+const SIZE_LIMIT: u32 = 1 << 30;
+
+/// Signals that are placed as one: a single signal, or a signal group.
+#[derive(Clone, Debug)]
+pub struct Bundle {
+    /// Never empty.
+    pub members: Vec<Member>,
+    pub bits: u32,
+    pub byte_aligned: bool,
+    /// The ECUs that send it, sorted.
+    pub senders: Vec<usize>,
+    pub channels: Channels,
+    pub variants: VariantSet,
+    pub period_ns: u64,
+    pub repetition: Repetition,
+    pub window: u64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Member {
+    pub signal: usize,
+    /// From the start of the bundle.
+    pub offset: u32,
+}
+
+impl Bundle {
+    /// The signal at offset 0, whose past stands for the bundle's.
+    pub fn first_signal(&self) -> usize {
+        self.members[0].signal
+    }
+}
+
+/// A bundle that needs a place in some variants.
+pub struct Homeless {
+    pub bundle: usize,
+    pub variants: VariantSet,
+}
+
+/// The ECUs that send something on either channel, sorted.
+pub fn senders_of(routes: &[Route; 2]) -> Vec<usize> {
+    let senders: BTreeSet<usize> = routes
+        .iter()
+        .flat_map(|route| route.senders.values().copied())
+        .collect();
+    senders.into_iter().collect()
+}
+
+/// The variants in which something has a sender on either channel.
+pub fn sent(routes: &[Route; 2]) -> VariantSet {
+    routes[0].senders.variants().or(&routes[1].senders.variants())
+}
 
 /// The signals that varislot places, with each signal group as one bundle.
 pub fn find(network: &Network, baseline: &Baseline, held: &Held) -> Result<Vec<Bundle>, Failure> {
-    let carriers = network.carriers();
-    let mut is_fixed: Vec<bool> = carriers
-        .iter()
-        .enumerate()
-        .map(|(signal, pdus)| !network.is_loose(signal, pdus) || pdus.iter().any(|&pdu| held.pdus[pdu]))
-        .collect();
-    // A move would lose what the user added to a mapping.
-    for mapping in network.pdus.iter().flat_map(|pdu| &pdu.contents) {
-        is_fixed[mapping.signal] |= mapping.big_endian || mapping.update_bit.is_some();
-    }
-    let anchors: BTreeMap<usize, usize> = (0..is_fixed.len())
-        .filter(|&signal| is_fixed[signal])
-        .filter_map(|signal| Some((network.signals[signal].group?, signal)))
-        .collect();
-    let (mut bundles, mut errors) = (Vec::new(), Vec::new());
-    let mut sets: BTreeMap<(Option<usize>, usize), Vec<usize>> = BTreeMap::new();
-    for (index, signal) in network
-        .signals
-        .iter()
-        .enumerate()
-        .filter(|(i, s)| !is_fixed[*i] && !sent(&s.routes).is_empty())
-    {
-        match signal.group.and_then(|group| Some((group, *anchors.get(&group)?))) {
-            None => sets
-                .entry((signal.group, if signal.group.is_some() { 0 } else { index }))
-                .or_default()
-                .push(index),
-            Some((group, other)) if carriers[index].is_empty() => {
-                let message = format!(
-                    "{} has no PDU, but its group {} is in {} already; map it there",
-                    signal.label.name, network.signal_groups[group].name, network.pdus[carriers[other][0]].label.name
-                );
-                errors.push(Diagnostic::error("signal-group", &signal.label.origin, message));
-            }
-            Some(_) => {}
+    let mut errors = Vec::new();
+    let mut bundles = Vec::new();
+    for signals in sets_to_place(network, held, &mut errors) {
+        match bundle(network, baseline, &signals) {
+            Ok(Some(bundle)) => bundles.push(bundle),
+            Ok(None) => {}
+            Err(error) => errors.push(error),
         }
     }
-    for ((group, _), members) in sets {
-        let (mut timing, mut signals, mut bits) = (Timing::default(), Vec::new(), 0u32);
-        let (mut variants, mut senders, mut channels) = (VariantSet::EMPTY, BTreeSet::new(), Channels::NONE);
-        for &index in &members {
-            let signal = &network.signals[index];
-            timing.tighten(&signal.timing);
-            bits = if signal.bits > 64 {
-                bits.next_multiple_of(8)
-            } else {
-                bits
-            };
-            signals.push((index, bits));
-            bits = bits.saturating_add(signal.bits).min(1 << 30);
-            variants.add(&sent(&signal.routes));
-            senders.extend(senders_of(&signal.routes));
-            channels = channels.or(reach(&signal.routes).channels());
-        }
-        let first = &network.signals[members[0]];
-        let home_period = |home: &Home| {
-            network
-                .pdus
-                .iter()
-                .chain(&baseline.lost_pdus)
-                .nth(home.pdu)?
-                .timing
-                .period_ns
-        };
-        let Some(period) = timing
-            .period_ns
-            .or_else(|| baseline.homes[members[0]].iter().find_map(home_period))
-        else {
-            continue;
-        };
-        let label = group.map_or(&first.label, |group| &network.signal_groups[group]);
-        let fault = items::impossible(
-            network,
-            label,
-            if bits == 0 { 0 } else { bits.next_multiple_of(8) },
-            &timing,
-        );
-        match network.cluster.repetition(period).filter(|_| fault.is_none()) {
-            None => errors.extend(fault),
-            Some(repetition) => bundles.push(Bundle {
-                signals,
-                bits,
-                byte_aligned: group.is_some() || bits > 64,
-                senders: senders.into_iter().collect(),
-                channels,
-                period_ns: period,
-                variants,
-                repetition,
-                window: timing.window(network.cluster.cycle_ns),
-            }),
-        }
-    }
+
     if errors.is_empty() {
         Ok(bundles)
     } else {
         Err(Failure::BadInput(errors))
     }
+}
+
+/// The signals of each bundle: first the single ones, then the groups.
+fn sets_to_place(network: &Network, held: &Held, errors: &mut Vec<Diagnostic>) -> Vec<Vec<usize>> {
+    let carriers = network.carriers();
+    let is_fixed = fixed_signals(network, held, &carriers);
+    let anchors = anchors(network, &is_fixed);
+
+    let mut sets = Vec::new();
+    let mut groups: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
+    for (index, signal) in network.signals.iter().enumerate() {
+        if is_fixed[index] || sent(&signal.routes).is_empty() {
+            continue;
+        }
+        let Some(group) = signal.group else {
+            sets.push(vec![index]);
+            continue;
+        };
+        match anchors.get(&group) {
+            None => groups.entry(group).or_default().push(index),
+            Some(&anchor) if carriers[index].is_empty() => {
+                errors.push(apart_from_group(network, signal, group, carriers[anchor][0]));
+            }
+            Some(_) => {}
+        }
+    }
+
+    sets.extend(groups.into_values());
+    sets
+}
+
+/// For each signal, whether it has to stay as it is mapped.
+fn fixed_signals(network: &Network, held: &Held, carriers: &[Vec<usize>]) -> Vec<bool> {
+    let mut is_fixed: Vec<bool> = carriers
+        .iter()
+        .enumerate()
+        .map(|(signal, pdus)| !network.is_loose(signal, pdus) || pdus.iter().any(|&pdu| held.has_pdu(pdu)))
+        .collect();
+
+    // A move would lose what the user added to a mapping.
+    for mapping in network.pdus.iter().flat_map(|pdu| &pdu.contents) {
+        is_fixed[mapping.signal] |= mapping.big_endian || mapping.update_bit.is_some();
+    }
+    is_fixed
+}
+
+/// For each signal group with a fixed signal, the last such. It fixes the whole group.
+fn anchors(network: &Network, is_fixed: &[bool]) -> BTreeMap<usize, usize> {
+    let mut anchors = BTreeMap::new();
+    for (index, signal) in network.signals.iter().enumerate() {
+        if let Some(group) = signal.group
+            && is_fixed[index]
+        {
+            anchors.insert(group, index);
+        }
+    }
+    anchors
+}
+
+fn apart_from_group(network: &Network, signal: &Signal, group: usize, pdu: usize) -> Diagnostic {
+    let message = format!(
+        "{} has no PDU, but its group {} is in {} already; map it there",
+        signal.label.name, network.signal_groups[group].name, network.pdus[pdu].label.name
+    );
+    Diagnostic::error("signal-group", &signal.label.origin, message)
+}
+
+/// `None` if nothing says how often to send the signals.
+fn bundle(network: &Network, baseline: &Baseline, signals: &[usize]) -> Result<Option<Bundle>, Diagnostic> {
+    let mut timing = Timing::default();
+    let mut variants = VariantSet::EMPTY;
+    let mut senders = BTreeSet::new();
+    let mut channels = Channels::NONE;
+    for &index in signals {
+        let signal = &network.signals[index];
+        timing.tighten(&signal.timing);
+        variants.add(&sent(&signal.routes));
+        senders.extend(senders_of(&signal.routes));
+        channels = channels.or(reach(&signal.routes).channels());
+    }
+
+    let Some(period_ns) = timing
+        .period_ns
+        .or_else(|| period_of_old_pdu(network, baseline, signals[0]))
+    else {
+        return Ok(None);
+    };
+
+    let (members, bits) = lay_out(network, signals);
+    let first = &network.signals[signals[0]];
+    let label = first.group.map_or(&first.label, |group| &network.signal_groups[group]);
+    if let Some(fault) = impossible(network, label, bits.next_multiple_of(u8::BITS), &timing) {
+        return Err(fault);
+    }
+
+    let Some(repetition) = network.cluster.repetition(period_ns) else {
+        return Ok(None);
+    };
+    Ok(Some(Bundle {
+        members,
+        bits,
+        byte_aligned: first.group.is_some() || bits > WIDEST_NUMBER,
+        senders: senders.into_iter().collect(),
+        channels,
+        variants,
+        period_ns,
+        repetition,
+        window: timing.window(network.cluster.cycle_ns),
+    }))
+}
+
+/// Puts the signals one after another. Also returns the bits that they take together.
+fn lay_out(network: &Network, signals: &[usize]) -> (Vec<Member>, u32) {
+    let mut members = Vec::new();
+    let mut end: u32 = 0;
+    for &signal in signals {
+        let bits = network.signals[signal].bits;
+        let offset = if bits > WIDEST_NUMBER {
+            end.next_multiple_of(u8::BITS)
+        } else {
+            end
+        };
+        members.push(Member { signal, offset });
+        end = offset.saturating_add(bits).min(SIZE_LIMIT);
+    }
+    (members, end)
+}
+
+fn period_of_old_pdu(network: &Network, baseline: &Baseline, signal: usize) -> Option<u64> {
+    baseline.homes[signal]
+        .iter()
+        .find_map(|home| baseline.pdu(network, home.pdu).timing.period_ns)
 }

@@ -1,169 +1,243 @@
 //! Moves single signals out of varislot's own PDUs where they now conflict.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 
 use super::bins::Tenant;
-use super::{Packer, senders_of, sent};
-use crate::plan::{Failure, failure};
+use super::bundles::{Homeless, senders_of, sent};
+use super::housing::Housing;
+use crate::plan::failure::Failure;
+use crate::plan::history::Stay;
 use crate::solve::SolveError;
 use crate::solve::conflicts::Conflicts;
-use crate::{Channel, Item, PduKind, VariantSet};
+use crate::{Channel, Item, Label, PduKind, Repetition, VariantSet};
 
-impl Packer<'_> {
-    /// Pairs of PDUs that the baseline has on the same bits of the wire.
-    fn rival_pdus(&self) -> BTreeSet<(usize, usize)> {
-        let mut slots: BTreeMap<(Channel, u32), Vec<_>> = BTreeMap::new();
-        for (pdu, history) in self.baseline.pdus.iter().enumerate() {
-            // An older position is a matter for the scheduler, which keeps it clear in its own variants.
-            history
-                .stays
-                .iter()
-                .filter(|stay| history.older.is_empty() || !stay.variants.is_subset(&history.older))
-                .for_each(|stay| {
-                    slots
-                        .entry((stay.channel, stay.placement.slot))
-                        .or_default()
-                        .push((pdu, stay))
-                });
-        }
-        let sender = |pdu: usize| {
-            self.bin_of[pdu].map_or_else(
-                || senders_of(&self.pdus[pdu].routes),
-                |bin| self.bins[bin].senders.clone(),
-            )
-        };
-        let mut pairs = BTreeSet::new();
-        for stays in slots.values() {
-            for (&(a, first), &(b, second)) in stays
-                .iter()
-                .flat_map(|a| stays.iter().map(move |b| (a, b)))
-                .filter(|(a, b)| a.0 != b.0)
-            {
-                let (one, other) = (first.placement, second.placement);
-                let covers = |bit: u32| bit.wrapping_sub(one.bit_offset) < self.pdus[a].bits;
-                let hit = covers(other.bit_offset) || second.update_bits.iter().any(|bit| covers(bit.0));
-                if hit && one.cycles() & other.cycles() != 0 && sender(a) == sender(b) {
-                    pairs.insert((a.min(b), a.max(b)));
-                }
-            }
-        }
-        pairs
+/// Takes the fewest signals out so that no two overlap, and no two PDUs do because of a signal.
+pub fn evict(housing: &mut Housing) -> Result<Vec<Homeless>, Failure> {
+    let mut graph = Graph::of_tenants(housing);
+    for (a, b) in rival_pdus(housing) {
+        graph.add_rival(housing, a, b);
+        graph.add_rival(housing, b, a);
     }
 
-    /// Takes the fewest signals out so that no two overlap, and no two PDUs do because of a signal.
-    pub(super) fn evict(&mut self) -> Result<Vec<(usize, VariantSet)>, Failure> {
-        let (mut nodes, mut owners, mut of_pdu) = (Vec::new(), Vec::new(), vec![0..0; self.pdus.len()]);
-        let mut pairs = Vec::new();
-        for (index, bin) in self.bins.iter().enumerate() {
-            let (first, pdu) = (nodes.len(), bin.pdu.unwrap_or_default());
+    let conflicts = Conflicts::between(&graph.nodes, &graph.edges).map_err(|error| graph.explain(housing, &error))?;
+    let mut homeless = Vec::new();
+    for node in conflicts.evict(&graph.nodes, &|node| graph.nodes[node].cells()) {
+        // A user's PDU that has to give way is moved by the scheduler.
+        let Some(address) = graph.addresses.get(node) else {
+            continue;
+        };
+        let tenant = &mut housing.bins[address.bin].tenants[address.tenant];
+        let staying = &graph.nodes[node].released;
+
+        let leaving = tenant.variants.minus(staying);
+        if !leaving.is_empty() {
+            homeless.push(Homeless {
+                bundle: tenant.bundle,
+                variants: leaving,
+            });
+        }
+        tenant.variants = staying.clone();
+        housing.older[tenant.bundle].add(staying);
+    }
+
+    for bin in &mut housing.bins {
+        bin.tenants.retain(|tenant| !tenant.variants.is_empty());
+    }
+    Ok(homeless)
+}
+
+/// Indices of a bin and of one of its tenants.
+struct Address {
+    bin: usize,
+    tenant: usize,
+}
+
+/// The conflict graph, with its nodes as the scheduler's items so that the same rules decide who stays.
+struct Graph {
+    /// The tenants, then the user's PDUs that are in the way of some.
+    nodes: Vec<Item>,
+    edges: Vec<(usize, usize)>,
+    /// For the nodes that are tenants.
+    addresses: Vec<Address>,
+    /// The nodes of each bin's tenants.
+    nodes_of_bin: Vec<Range<usize>>,
+}
+
+impl Graph {
+    /// All tenants, with the conflicts within each bin.
+    fn of_tenants(housing: &Housing) -> Self {
+        let mut graph = Self {
+            nodes: Vec::new(),
+            edges: Vec::new(),
+            addresses: Vec::new(),
+            nodes_of_bin: Vec::new(),
+        };
+
+        for (index, bin) in housing.bins.iter().enumerate() {
+            let first = graph.nodes.len();
             for (position, tenant) in bin.tenants.iter().enumerate() {
-                let end = |tenant: &Tenant| tenant.start + self.bundles[tenant.bundle].bits;
-                let hits = |other: &Tenant| {
-                    other.start < end(tenant)
-                        && tenant.start < end(other)
-                        && other.variants.intersects(&tenant.variants)
-                };
-                pairs.extend(
-                    (0..position)
-                        .filter(|&other| hits(&bin.tenants[other]))
-                        .map(|other| (first + other, first + position)),
-                );
-                nodes.push(self.node(pdu, tenant));
-                owners.push((index, position));
+                for (earlier, other) in bin.tenants[..position].iter().enumerate() {
+                    if tenant.collides_with(other, &housing.bundles) {
+                        graph.edges.push((first + earlier, first + position));
+                    }
+                }
+                graph
+                    .nodes
+                    .push(tenant_node(housing, bin.pdu.unwrap_or_default(), tenant));
+                graph.addresses.push(Address {
+                    bin: index,
+                    tenant: position,
+                });
             }
-            of_pdu[pdu] = first..nodes.len();
+            graph.nodes_of_bin.push(first..graph.nodes.len());
         }
-        for (a, b) in self.rival_pdus() {
-            let elsewhere = self.baseline.pdus[a].older.or(&self.baseline.pdus[b].older);
-            for (pdu, other) in [(a, b), (b, a)]
-                .into_iter()
-                .filter(|(pdu, _)| self.pdus[*pdu].kind == PduKind::Packed)
-            {
-                let Some(bin) = self.bin_of[pdu] else { continue };
-                match self.bin_of[other].filter(|_| self.pdus[other].kind == PduKind::Packed) {
-                    Some(rival) => {
-                        self.bins[bin].rivals.push(rival);
-                        let all = of_pdu[pdu]
-                            .clone()
-                            .flat_map(|x| of_pdu[other].clone().map(move |y| (x, y)));
-                        pairs.extend(all.filter(|&(x, y)| {
-                            x < y && nodes[x].variants.minus(&elsewhere).intersects(&nodes[y].variants)
-                        }));
-                    }
-                    // The user's PDU is one item, so at most one signal gives way to it. Otherwise it moves itself.
-                    None => {
-                        let theirs = sent(&self.pdus[other].routes).minus(&elsewhere);
-                        self.bins[bin].open_to = self.bins[bin].open_to.minus(&theirs);
-                        pairs.extend(
-                            of_pdu[pdu]
-                                .clone()
-                                .filter(|&x| nodes[x].variants.intersects(&theirs))
-                                .map(|x| (x, nodes.len())),
-                        );
-                        nodes.push(Item::new(
-                            0,
-                            self.pdus[other].bits,
-                            crate::Repetition::EVERY_CYCLE,
-                            theirs,
-                        ));
-                    }
+        graph
+    }
+
+    /// If `pdu` is one of varislot's own, keeps its signals out of the variants that have `other` on the same bits.
+    fn add_rival(&mut self, housing: &mut Housing, pdu: usize, other: usize) {
+        let Some(bin) = own_bin(housing, pdu) else { return };
+        // In these variants one of the two is at an older position, and so not on those bits.
+        let elsewhere = housing.baseline.pdus[pdu].older.or(&housing.baseline.pdus[other].older);
+
+        if let Some(rival) = own_bin(housing, other) {
+            housing.bins[bin].rivals.push(rival);
+            self.connect_bins(bin, rival, &elsewhere);
+        } else {
+            let theirs = sent(&housing.pdus[other].routes).minus(&elsewhere);
+            housing.bins[bin].open_to = housing.bins[bin].open_to.minus(&theirs);
+            self.connect_to_users_pdu(bin, housing.pdus[other].bits, theirs);
+        }
+    }
+
+    fn connect_bins(&mut self, bin: usize, rival: usize, elsewhere: &VariantSet) {
+        for a in self.nodes_of_bin[bin].clone() {
+            for b in self.nodes_of_bin[rival].clone() {
+                if a < b
+                    && self.nodes[a]
+                        .variants
+                        .minus(elsewhere)
+                        .intersects(&self.nodes[b].variants)
+                {
+                    self.edges.push((a, b));
                 }
             }
         }
-        let label = |node: usize| {
-            &self.network.signals[self.bundles[self.bins[owners[node].0].tenants[owners[node].1].bundle].signals[0].0]
-                .label
-        };
-        let conflicts = Conflicts::between(&nodes, pairs).map_err(|error| match error {
-            SolveError::ItemsCollide(a, b) => failure::conflict(
-                &label(a).origin,
-                format!(
-                    "{} overlaps {}, and both are pinned or released",
-                    label(a).name,
-                    label(b).name
-                ),
-            ),
-            _ => Failure::Cancelled,
-        })?;
-        let cells = |node: usize| u64::from(nodes[node].bits * nodes[node].repetition.occurrences());
-        let mut homeless = Vec::new();
-        for node in conflicts
-            .evict(&nodes, &cells)
-            .into_iter()
-            .filter(|&node| node < owners.len())
-        {
-            let tenant = &mut self.bins[owners[node].0].tenants[owners[node].1];
-            homeless.push((tenant.bundle, tenant.variants.minus(&nodes[node].released)));
-            tenant.variants = nodes[node].released.clone();
-            self.older[tenant.bundle].add(&tenant.variants);
-        }
-        self.bins
-            .iter_mut()
-            .for_each(|bin| bin.tenants.retain(|tenant| !tenant.variants.is_empty()));
-        homeless.retain(|(_, variants)| !variants.is_empty());
-        Ok(homeless)
     }
 
-    fn node(&self, pdu: usize, tenant: &Tenant) -> Item {
-        let bundle = &self.bundles[tenant.bundle];
-        let homes = || {
-            self.baseline.homes[bundle.signals[0].0]
-                .iter()
-                .filter(|home| (home.pdu, home.start) == (pdu, tenant.start))
-        };
-        Item {
-            weight: bundle.signals.len() as u32 * u32::from(homes().any(|home| home.counts)),
-            pinned: bundle
-                .signals
-                .iter()
-                .any(|&(signal, _)| self.network.signals[signal].pinned),
-            released: VariantSet::union(
-                &homes()
-                    .map(|home| self.protected(tenant.bundle, home))
-                    .collect::<Vec<_>>(),
-            )
-            .and(&tenant.variants),
-            ..Item::new(0, bundle.bits, bundle.repetition, tenant.variants.clone())
+    /// The user's PDU is one item, so at most one signal gives way to it. Otherwise it moves itself.
+    fn connect_to_users_pdu(&mut self, bin: usize, bits: u32, variants: VariantSet) {
+        let pdu_node = self.nodes.len();
+        for node in self.nodes_of_bin[bin].clone() {
+            if self.nodes[node].variants.intersects(&variants) {
+                self.edges.push((node, pdu_node));
+            }
         }
+        self.nodes.push(Item::new(0, bits, Repetition::EVERY_CYCLE, variants));
+    }
+
+    fn explain(&self, housing: &Housing, error: &SolveError) -> Failure {
+        let SolveError::ItemsCollide(a, b) = *error else {
+            return Failure::Cancelled;
+        };
+        let first = self.label(housing, a);
+        let second = self.label(housing, b);
+        let message = format!(
+            "{} overlaps {}, and both are pinned or released",
+            first.name, second.name
+        );
+        Failure::immovable(&first.origin, message)
+    }
+
+    /// The label of a tenant's first signal.
+    fn label<'a>(&self, housing: &Housing<'a>, node: usize) -> &'a Label {
+        let address = &self.addresses[node];
+        let tenant = &housing.bins[address.bin].tenants[address.tenant];
+        &housing.network.signals[housing.bundles[tenant.bundle].first_signal()].label
+    }
+}
+
+/// The PDU's bin, if varislot made the PDU.
+fn own_bin(housing: &Housing, pdu: usize) -> Option<usize> {
+    if housing.pdus[pdu].kind == PduKind::Packed {
+        housing.bin_of[pdu]
+    } else {
+        None
+    }
+}
+
+fn tenant_node(housing: &Housing, pdu: usize, tenant: &Tenant) -> Item {
+    let mut counts = false;
+    let mut protected = VariantSet::EMPTY;
+    for home in housing.homes(tenant.bundle) {
+        if home.is_at(pdu, tenant.start) {
+            counts |= home.counts;
+            protected.add(&housing.protected(tenant.bundle, home));
+        }
+    }
+
+    let bundle = &housing.bundles[tenant.bundle];
+    Item {
+        weight: if counts { bundle.members.len() as u32 } else { 0 },
+        pinned: bundle
+            .members
+            .iter()
+            .any(|member| housing.network.signals[member.signal].pinned),
+        released: protected.and(&tenant.variants),
+        ..Item::new(0, bundle.bits, bundle.repetition, tenant.variants.clone())
+    }
+}
+
+/// A PDU at one of its baseline positions.
+struct Resident<'a> {
+    pdu: usize,
+    stay: &'a Stay,
+}
+
+/// Pairs of PDUs of one sender that the baseline has on the same bits of the wire.
+fn rival_pdus(housing: &Housing) -> BTreeSet<(usize, usize)> {
+    let mut pairs = BTreeSet::new();
+    for residents in residents_by_slot(housing).values() {
+        for a in residents {
+            for b in residents.iter().filter(|b| b.pdu != a.pdu) {
+                if covers(housing, a, b.stay) && senders(housing, a.pdu) == senders(housing, b.pdu) {
+                    pairs.insert((a.pdu.min(b.pdu), a.pdu.max(b.pdu)));
+                }
+            }
+        }
+    }
+    pairs
+}
+
+fn residents_by_slot<'a>(housing: &Housing<'a>) -> BTreeMap<(Channel, u32), Vec<Resident<'a>>> {
+    let mut slots: BTreeMap<(Channel, u32), Vec<Resident>> = BTreeMap::new();
+    for (pdu, history) in housing.baseline.pdus.iter().enumerate() {
+        for stay in &history.stays {
+            // An older position is a matter for the scheduler, which keeps it clear in its own variants.
+            let is_older = !history.older.is_empty() && stay.variants.is_subset(&history.older);
+            if !is_older {
+                slots
+                    .entry((stay.channel, stay.placement.slot))
+                    .or_default()
+                    .push(Resident { pdu, stay });
+            }
+        }
+    }
+    slots
+}
+
+/// Whether the resident lies on the first bit, or on an update bit, of another stay in its slot.
+fn covers(housing: &Housing, resident: &Resident, other: &Stay) -> bool {
+    let at = resident.stay.placement;
+    let is_inside = |bit: u32| bit.wrapping_sub(at.bit_offset) < housing.pdus[resident.pdu].bits;
+    let is_hit = is_inside(other.placement.bit_offset) || other.update_bits.iter().any(|update| is_inside(update.bit));
+    is_hit && at.cycles() & other.placement.cycles() != 0
+}
+
+fn senders(housing: &Housing, pdu: usize) -> Vec<usize> {
+    match housing.bin_of[pdu] {
+        Some(bin) => housing.bins[bin].senders.clone(),
+        None => senders_of(&housing.pdus[pdu].routes),
     }
 }

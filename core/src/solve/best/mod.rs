@@ -5,6 +5,7 @@
 //! price, overlaps have a price, and each item takes its cheapest position.
 
 mod packer;
+mod prices;
 mod score;
 
 use std::cmp::Reverse;
@@ -13,21 +14,84 @@ use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg32;
 use rustc_hash::FxHashMap;
 
-use super::extensibility::Future;
-use super::grid::{Piece, Spot};
-use super::ordering::paper_key;
-use super::unit::{Start, Unit, UnitSchedule};
-use super::{Options, first_fit};
-use crate::Control;
-use packer::Packer;
-use score::Prices;
+use super::first_fit;
+use super::future::Future;
+use super::options::Options;
+use super::unit::{LostSlots, Unit};
+use super::unit_schedule::{Start, UnitSchedule};
+use crate::{Channels, Control, Repetition};
+use packer::{NewSlot, Packer};
+use prices::Prices;
 
-/// How much more an item is worth keeping in place each time that it finds no room, in hundredths of a move.
+/// What it is worth to keep an item in place is counted in hundredths of a move.
+const KEEP_PER_MOVE: f32 = 100.0;
+/// How much more an item is worth keeping in place each time that it finds no room.
 const HOMELESS_BONUS: u64 = 90;
+/// The slots that are searched for an overlap at the lowest effort.
+const LEAST_PROBES: usize = 8;
 /// The size of sender up to which every attempt of an effort level is made.
 const ATTEMPT_PIECES: usize = 2_500;
 /// The attempt that is the paper's first fit, when most items are new.
 const FIRST_FIT_ROUND: u32 = 7;
+/// From this attempt on, a piece counts as being in more variants than it is, by a random number below `NOISE`.
+const FIRST_NOISY_ROUND: u32 = 3;
+const NOISE: usize = 3;
+
+/// Makes attempts until one needs no more slots than the sender does anyway, or the effort is spent.
+pub fn schedule(unit: &Unit, future: &Future, options: &Options, control: &Control) -> UnitSchedule {
+    let mut search = Search::new(unit, future, options);
+    let mut start = search.start();
+    let [on_a, on_b] = unit.needs.tight;
+    let target = start.slots.len().max(on_a.max(on_b) as usize);
+
+    let contested = contested_items(unit);
+    if !contested.is_empty() {
+        search.price_evictions(&contested, start);
+        start = search.start();
+    }
+
+    let is_mostly_new = start.is_mostly_new();
+    let rounds = later_rounds(options.effort, start.pieces.len());
+    let mut best = search.attempt(start, target, 0);
+    let mut overflow = std::mem::take(&mut best.overflow);
+    for round in rounds {
+        if best.schedule.slots.len() <= target || control.should_stop() {
+            break;
+        }
+        search.favour(&overflow);
+
+        let start = search.start();
+        let mut attempt = if round == FIRST_FIT_ROUND && is_mostly_new {
+            search.first_fit(start)
+        } else {
+            search.attempt(start, target, round)
+        };
+        overflow = std::mem::take(&mut attempt.overflow);
+        if attempt.is_better_than(&best) {
+            best = attempt;
+        }
+    }
+    best.schedule
+}
+
+/// The items with a conflict in which either side may stay.
+fn contested_items(unit: &Unit) -> Vec<usize> {
+    let slots = unit.old_slots.iter().filter(|old| !old.lost);
+    slots.flat_map(|old| &old.conflicts.nodes).copied().collect()
+}
+
+/// The attempts that may follow attempt 0. A very large sender gets fewer, so that time grows with size and no
+/// faster. Those are all daring.
+fn later_rounds(effort: u32, pieces: usize) -> impl Iterator<Item = u32> {
+    let rounds = 1u32 << effort;
+    let affordable = ((ATTEMPT_PIECES << effort) / pieces.max(1)).max(2);
+    let step = if affordable < rounds as usize { 2 } else { 1 };
+    (step..rounds).step_by(step as usize).take(affordable - 1)
+}
+
+fn is_daring(round: u32) -> bool {
+    round > 0 && round.is_multiple_of(2)
+}
 
 struct Attempt {
     schedule: UnitSchedule,
@@ -42,6 +106,20 @@ impl Attempt {
     }
 }
 
+/// The order in which pieces are placed: by these fields in their order.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Turn {
+    /// A slot keeps the channels of the item that opens it.
+    channels: Reverse<Channels>,
+    urgency: Reverse<u32>,
+    size: Reverse<u64>,
+    /// Among old items a narrow window counts early, since few holes suit it. Otherwise 0.
+    bases_among_old: u32,
+    repetition: Repetition,
+    variants: Reverse<usize>,
+    bases: u32,
+}
+
 struct Search<'a> {
     unit: &'a Unit<'a>,
     prices: Prices,
@@ -53,133 +131,103 @@ struct Search<'a> {
     rng: Pcg32,
 }
 
-pub fn schedule(unit: &Unit, future: &Future, options: &Options, control: &Control) -> UnitSchedule {
-    let mut search = Search {
-        unit,
-        prices: Prices::new(future.mean_cells, unit.problem.variants, options.extensibility),
-        keep: FxHashMap::default(),
-        urgency: FxHashMap::default(),
-        probes: 8 << options.effort,
-        rng: Pcg32::seed_from_u64(unit.sender as u64),
-    };
-    let mut start = search.start();
-    let target = start
-        .slots
-        .len()
-        .max(unit.tight_needs[0].max(unit.tight_needs[1]) as usize);
-    if search.price_evictions(&start) {
-        start = search.start();
-    }
-    let fresh = start.kept.len() < start.pieces.len();
-    // A very large sender gets fewer attempts, so that time grows with size and no faster. Those are all daring.
-    let rounds = 1u32 << options.effort;
-    let affordable = ((ATTEMPT_PIECES << options.effort) / start.pieces.len().max(1)).max(2);
-    let (first, step) = if affordable < rounds as usize { (2, 2) } else { (1, 1) };
-    let mut best = search.attempt(start, target, 0);
-    let mut overflow = best.overflow.clone();
-    for round in (first..rounds).step_by(step).take(affordable - 1) {
-        if best.schedule.slots.len() <= target || control.should_stop() {
-            break;
-        }
-        for item in overflow {
-            *search.urgency.entry(item).or_default() += 1;
-            search.keep.entry(item).and_modify(|keep| *keep += HOMELESS_BONUS);
-        }
-        let start = search.start();
-        let attempt = if round == FIRST_FIT_ROUND && fresh {
-            search.first_fit(start)
-        } else {
-            search.attempt(start, target, round)
-        };
-        overflow = attempt.overflow.clone();
-        if attempt.is_better_than(&best) {
-            best = attempt;
-        }
-    }
-    best.schedule
-}
-
 impl<'a> Search<'a> {
+    fn new(unit: &'a Unit<'a>, future: &Future, options: &Options) -> Self {
+        let prices = Prices::new(future.mean_cells, unit.problem.variants);
+        Self {
+            unit,
+            prices: if options.extensibility {
+                prices
+            } else {
+                prices.for_the_present()
+            },
+            keep: FxHashMap::default(),
+            urgency: FxHashMap::default(),
+            probes: LEAST_PROBES << options.effort,
+            rng: Pcg32::seed_from_u64(unit.sender as u64),
+        }
+    }
+
     fn start(&self) -> Start<'a> {
-        let cells = |item| self.unit.piece(item).map_or(0, |piece| piece.cells());
-        self.unit.start(
-            &|item| self.keep.get(&item).copied().unwrap_or_else(|| cells(item)),
-            false,
-        )
+        self.unit
+            .start(&|item| self.worth_of_keeping(item), LostSlots::Dissolve)
+    }
+
+    /// An item that has not been priced is worth its size.
+    fn worth_of_keeping(&self, item: usize) -> u64 {
+        match self.keep.get(&item) {
+            Some(&worth) => worth,
+            None => self.unit.piece(item).map_or(0, |piece| piece.cells()),
+        }
     }
 
     /// Finds out where each item with a conflict could go, so that the one that is easier to place moves.
-    fn price_evictions(&mut self, start: &Start<'a>) -> bool {
-        let slots = self.unit.old_slots.iter().filter(|old| !old.lost);
-        let nodes: Vec<usize> = slots.flat_map(|old| &old.conflicts.nodes).copied().collect();
-        if nodes.is_empty() {
-            return false;
+    fn price_evictions(&mut self, items: &[usize], mut start: Start<'a>) {
+        let mut packer = Packer::new(&mut start.slots, self.unit.columns(), self.prices, self.probes);
+        for piece in self.unit.pieces(items) {
+            let cost = match packer.cheapest(&piece, NewSlot::Forbidden) {
+                Some(offer) => offer.cost,
+                None => self.prices.homeless(&piece),
+            };
+            self.keep.insert(piece.item, (cost * KEEP_PER_MOVE) as u64);
         }
-        let mut packer = Packer::new(start.slots.clone(), self.unit.columns(), self.prices, self.probes);
-        for piece in nodes.into_iter().filter_map(|item| self.unit.piece(item)) {
-            let cost = packer
-                .cheapest(&piece, false)
-                .map_or(self.prices.homeless(&piece), |(_, cost)| cost);
-            self.keep.insert(piece.item, (cost * 100.0) as u64);
-        }
-        true
     }
 
-    fn attempt(&mut self, start: Start<'a>, target: usize, round: u32) -> Attempt {
-        let Start {
-            slots,
-            kept,
-            mut pieces,
-        } = start;
-        let (is_fresh, noise) = (kept.len() < pieces.len(), if round > 2 { 3 } else { 1 });
-        // From scratch, fast items go first and the cycle classes pack without gaps. Among old items, the large go first.
-        pieces.sort_by_cached_key(|piece| {
-            let urgency = self.urgency.get(&piece.item).copied().unwrap_or(0);
-            let size = if is_fresh {
-                u64::from(piece.repetition.occurrences()) << 16 | piece.width as u64
-            } else {
-                piece.cells()
-            };
-            let spread = piece.variants.len() + self.rng.random_range(0..noise);
-            let (bases, late) = (piece.bases.count_ones(), (piece.repetition, Reverse(spread)));
-            (
-                Reverse((piece.channels, urgency, size)),
-                if is_fresh { 0 } else { bases },
-                late,
-                bases,
-            )
-        });
-        let prices = if round > 0 && round.is_multiple_of(2) {
+    /// Lets items that found no room go earlier next time, and stay in place if they have the choice.
+    fn favour(&mut self, items: &[usize]) {
+        for &item in items {
+            *self.urgency.entry(item).or_default() += 1;
+            if let Some(worth) = self.keep.get_mut(&item) {
+                *worth += HOMELESS_BONUS;
+            }
+        }
+    }
+
+    fn attempt(&mut self, mut start: Start<'a>, target: usize, round: u32) -> Attempt {
+        self.sort_pieces(&mut start, round);
+
+        let prices = if is_daring(round) {
             self.prices.daring()
         } else {
             self.prices
         };
-        let mut packer = Packer::new(slots, self.unit.columns(), prices, self.probes);
-        let (spots, overflow, cost) = packer.place_all(&pieces, target);
+        let mut packer = Packer::new(&mut start.slots, self.unit.columns(), prices, self.probes);
+        let packing = packer.place_all(&start.pieces, target);
+
         Attempt {
-            schedule: UnitSchedule::new(&packer.slots, kept, placed(&pieces, spots)),
-            overflow,
-            cost,
+            schedule: start.finish(packing.spots),
+            overflow: packing.overflow,
+            cost: packing.cost,
         }
     }
 
+    /// From scratch, fast items go first and the cycle classes pack without gaps. Among old items, the large go first.
+    fn sort_pieces(&mut self, start: &mut Start, round: u32) {
+        let is_mostly_new = start.is_mostly_new();
+        let noise = if round >= FIRST_NOISY_ROUND { NOISE } else { 1 };
+
+        start.pieces.sort_by_cached_key(|piece| {
+            let speed_then_width = u64::from(piece.repetition.occurrences()) << u16::BITS | piece.width as u64;
+            let bases = piece.bases.count_ones();
+            Turn {
+                channels: Reverse(piece.channels),
+                urgency: Reverse(self.urgency.get(&piece.item).copied().unwrap_or(0)),
+                size: Reverse(if is_mostly_new { speed_then_width } else { piece.cells() }),
+                bases_among_old: if is_mostly_new { 0 } else { bases },
+                repetition: piece.repetition,
+                variants: Reverse(piece.variants.len() + self.rng.random_range(0..noise)),
+                bases,
+            }
+        });
+    }
+
     /// The paper's placement, which ages badly but now and then saves a slot.
-    fn first_fit(&self, start: Start<'a>) -> Attempt {
-        let Start {
-            mut slots,
-            kept,
-            mut pieces,
-        } = start;
-        pieces.sort_by_key(paper_key);
-        let spots = first_fit::place_all(&mut slots, &pieces, self.unit.columns());
+    fn first_fit(&self, mut start: Start<'a>) -> Attempt {
+        let spots = first_fit::place_all(&mut start.slots, &mut start.pieces, self.unit.columns());
         Attempt {
-            schedule: UnitSchedule::new(&slots, kept, placed(&pieces, spots)),
+            schedule: start.finish(spots),
             overflow: Vec::new(),
             cost: f32::MAX,
         }
     }
-}
-
-fn placed(pieces: &[Piece], spots: Vec<Spot>) -> Vec<(usize, Spot)> {
-    pieces.iter().map(|piece| piece.item).zip(spots).collect()
 }

@@ -1,161 +1,253 @@
 //! Places pieces one by one at their cheapest position.
 
-use super::score::{Choice, Prices, Scorer};
-use crate::CYCLES;
+use super::prices::Prices;
+use super::score::{Choice, Scorer};
 use crate::solve::grid::{Piece, Slot, Spot};
+use crate::{CYCLES, Repetition};
 
 /// Fruitless searches in a row after which pieces of that kind begin to go without.
 const PATIENCE: u32 = 32;
-
 /// The items in a typical slot, to turn a number of slots to search into an amount of work.
 const SLOT_ITEMS: usize = 40;
+/// The work of looking at a slot at all, in items.
+const SLOT_OVERHEAD: usize = 4;
+/// How much longer the search for an overlap goes on while the piece has nowhere else to go.
+const DESPERATION: usize = 4;
+/// For so many slots that are searched for an overlap, one with unused cells is compared.
+const PROBES_PER_UNUSED: usize = 8;
 
-/// Width, repetition level and base cycles.
-type Shape = (usize, usize, u64);
+const LEVELS: usize = Repetition::ALL.len();
+/// Numbers of variants are told apart by their binary logarithm, of which there are fewer than this.
+const MAGNITUDES: usize = 16;
 
-pub struct Packer<'a> {
-    pub slots: Vec<Slot<'a>>,
+/// A position and its cost.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Offer {
+    pub spot: Spot,
+    pub cost: f32,
+}
+
+impl Offer {
+    fn new(slot: usize, choice: Choice) -> Self {
+        Self {
+            spot: Spot {
+                slot,
+                offset: choice.offset,
+                base: choice.base,
+            },
+            cost: choice.cost,
+        }
+    }
+}
+
+pub struct Packing {
+    /// One for each piece.
+    pub spots: Vec<Spot>,
+    /// The items that opened a slot beyond the target.
+    pub overflow: Vec<usize>,
+    pub cost: f32,
+}
+
+/// Whether a piece may open a slot although it might fit an old one.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum NewSlot {
+    Allowed,
+    Forbidden,
+}
+
+/// All that decides whether a piece fits among unused cells.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+struct Shape {
+    width: usize,
+    level: usize,
+    bases: u64,
+}
+
+/// The last shape that was looked for in a slot, and the column before which it does not fit.
+#[derive(Clone, Copy, Default)]
+struct Resume {
+    shape: Shape,
+    column: usize,
+}
+
+/// How the search for overlaps has gone for one kind of piece. With hundreds of variants nearly every two items meet,
+/// and searching is wasted.
+#[derive(Clone, Copy, Default)]
+struct Luck {
+    /// Searches in a row that found no overlap.
+    misses: u32,
+    /// How many pieces go without a search now.
+    pause: u32,
+}
+
+pub struct Packer<'s, 'a> {
+    slots: &'s mut Vec<Slot<'a>>,
     columns: usize,
     scorer: Scorer<'a>,
     /// For each slot and repetition, a width from which on nothing fits its unused cells.
-    too_wide: Vec<[usize; 7]>,
-    /// For each slot, the last shape that was looked for there, and the column before which it does not fit.
-    resume: Vec<(Shape, usize)>,
+    too_wide: Vec<[usize; LEVELS]>,
+    /// For each slot.
+    resume: Vec<Resume>,
     /// How many typical slots are searched for an overlap while the piece has somewhere else to go.
-    /// If it has not, four times as many are.
     probes: usize,
     /// Where the next such search starts, so that all slots get their turn.
     cursor: usize,
-    /// For each repetition and rough number of variants: searches in a row that found no overlap, and how many
-    /// pieces go without one now. With hundreds of variants nearly every two items meet, and searching is wasted.
-    fruitless: [[(u32, u32); 16]; 7],
+    /// For each repetition and rough number of variants.
+    luck: [[Luck; MAGNITUDES]; LEVELS],
 }
 
-impl<'a> Packer<'a> {
-    pub fn new(slots: Vec<Slot<'a>>, columns: usize, prices: Prices, probes: usize) -> Self {
-        let too_wide = vec![[usize::MAX; 7]; slots.len()];
+impl<'s, 'a> Packer<'s, 'a> {
+    pub fn new(slots: &'s mut Vec<Slot<'a>>, columns: usize, prices: Prices, probes: usize) -> Self {
         Self {
-            resume: vec![Default::default(); slots.len()],
+            too_wide: vec![[usize::MAX; LEVELS]; slots.len()],
+            resume: vec![Resume::default(); slots.len()],
             slots,
             columns,
             scorer: Scorer::new(prices),
-            too_wide,
             probes,
             cursor: 0,
-            fruitless: Default::default(),
+            luck: [[Luck::default(); MAGNITUDES]; LEVELS],
         }
     }
 
-    /// Returns the positions, the items that opened a slot beyond `target`, and the total cost.
-    pub fn place_all(&mut self, pieces: &[Piece<'a>], target: usize) -> (Vec<Spot>, Vec<usize>, f32) {
+    /// Places the pieces in their order. Slots are opened freely until there are `target`, and then only at need.
+    pub fn place_all(&mut self, pieces: &[Piece<'a>], target: usize) -> Packing {
         let capacity = self.columns as u64 * u64::from(CYCLES);
-        let mut unused: u64 = self.slots.iter().filter(|slot| slot.open).map(Slot::unused_cells).sum();
-        let mut wanted: u64 = pieces.iter().map(Piece::cells).sum();
-        let (mut spots, mut overflow, mut total) = (Vec::with_capacity(pieces.len()), Vec::new(), 0.0);
+        let mut unused_cells: u64 = self.slots.iter().filter(|slot| slot.open).map(Slot::unused_cells).sum();
+        let mut wanted_cells: u64 = pieces.iter().map(Piece::cells).sum();
+
+        let mut packing = Packing {
+            spots: Vec::with_capacity(pieces.len()),
+            overflow: Vec::new(),
+            cost: 0.0,
+        };
         for piece in pieces {
             let spare_slots = target.saturating_sub(self.slots.len()) as u64;
-            self.scorer.crowded = wanted > unused + spare_slots * capacity;
-            let (spot, cost) = self.cheapest(piece, spare_slots > 0).unwrap_or_else(|| {
-                overflow.push(piece.item);
-                self.in_new_slot(piece)
-            });
+            self.scorer.crowded = wanted_cells > unused_cells + spare_slots * capacity;
+
+            let new_slot = if spare_slots > 0 {
+                NewSlot::Allowed
+            } else {
+                NewSlot::Forbidden
+            };
+            let Offer { spot, cost } = match self.cheapest(piece, new_slot) {
+                Some(offer) => offer,
+                None => {
+                    packing.overflow.push(piece.item);
+                    self.in_new_slot(piece)
+                }
+            };
             if spot.slot == self.slots.len() {
-                self.slots.push(Slot::new(self.columns, piece.channels));
-                self.too_wide.push([usize::MAX; 7]);
-                self.resume.push(Default::default());
-                unused += capacity;
+                self.open_slot(piece);
+                unused_cells += capacity;
             }
-            let (slot, area) = (&mut self.slots[spot.slot], piece.at(spot.offset, spot.base));
-            let columns = &slot.used[spot.offset..spot.offset + piece.width];
-            unused -= columns
-                .iter()
-                .map(|column| u64::from((area.cycles & !column).count_ones()))
-                .sum::<u64>();
+
+            let slot = &mut self.slots[spot.slot];
+            let area = piece.at(spot.offset, spot.base);
+            unused_cells -= slot.unused_cells_under(piece, spot.offset, area.cycles);
+            wanted_cells -= piece.cells();
             slot.add(area);
-            wanted -= piece.cells();
-            total += cost;
-            spots.push(spot);
+
+            packing.spots.push(spot);
+            packing.cost += cost;
         }
-        (spots, overflow, total)
+        packing
     }
 
-    fn in_new_slot(&self, piece: &Piece) -> (Spot, f32) {
-        (
-            Spot {
-                slot: self.slots.len(),
-                offset: 0,
-                base: piece.bases.trailing_zeros(),
-            },
-            self.scorer.in_empty_slot(piece),
-        )
+    fn open_slot(&mut self, piece: &Piece) {
+        self.slots.push(Slot::new(self.columns, piece.channels));
+        self.too_wide.push([usize::MAX; LEVELS]);
+        self.resume.push(Resume::default());
     }
 
-    /// The cheapest position, which is in a new slot only if `may_open`.
-    pub fn cheapest(&mut self, piece: &Piece<'a>, may_open: bool) -> Option<(Spot, f32)> {
-        let mut best = self
-            .in_unused_cells(piece)
-            .or_else(|| may_open.then(|| self.in_new_slot(piece)));
-        if piece.solid || best.is_some_and(|(_, cost)| cost <= self.scorer.least_overlap_cost(piece)) {
-            return best;
+    fn in_new_slot(&self, piece: &Piece) -> Offer {
+        Offer {
+            spot: Spot::in_empty_slot(self.slots.len(), piece),
+            cost: self.scorer.in_empty_slot(piece),
         }
-        let (misses, pause) =
-            &mut self.fruitless[piece.repetition.level()][piece.variants.len().max(1).ilog2() as usize % 16];
-        if best.is_some() && *pause > 0 {
-            *pause -= 1;
-            return best;
+    }
+
+    pub fn cheapest(&mut self, piece: &Piece<'a>, new_slot: NewSlot) -> Option<Offer> {
+        let mut apart = self.in_unused_cells(piece);
+        if apart.is_none() && new_slot == NewSlot::Allowed {
+            apart = Some(self.in_new_slot(piece));
         }
-        let (count, without) = (self.slots.len(), best);
-        let mut work = 0;
-        for index in (self.cursor..count).chain(0..self.cursor) {
-            if work >= self.probes * SLOT_ITEMS * if best.is_some() { 1 } else { 4 } {
-                self.cursor = index;
-                break;
-            }
-            work += self.slots[index].areas.len() + 4;
-            if self.slots[index].takes(piece) {
-                let limit = best.map_or(f32::MAX, |(_, cost)| cost);
-                best = self
-                    .scorer
-                    .over_others(&self.slots[index], piece, limit)
-                    .map(|choice| at(index, choice))
-                    .or(best);
-            }
+        if piece.solid || apart.is_some_and(|offer| offer.cost <= self.scorer.least_overlap_cost(piece)) {
+            return apart;
         }
-        *misses = if best == without { *misses + 1 } else { 0 };
-        *pause = misses.saturating_sub(PATIENCE);
+
+        let level = piece.repetition.level();
+        let magnitude = piece.variants.len().max(1).ilog2() as usize % MAGNITUDES;
+        let luck = &mut self.luck[level][magnitude];
+        if apart.is_some() && luck.pause > 0 {
+            luck.pause -= 1;
+            return apart;
+        }
+
+        let best = self.improve_by_overlap(piece, apart);
+        let luck = &mut self.luck[level][magnitude];
+        luck.misses = if best == apart { luck.misses + 1 } else { 0 };
+        luck.pause = luck.misses.saturating_sub(PATIENCE);
         best
     }
 
-    fn in_unused_cells(&mut self, piece: &Piece) -> Option<(Spot, f32)> {
-        let level = piece.repetition.level();
-        let (mut best, mut found): (Option<(Spot, f32)>, usize) = (None, 0);
+    /// A position over other items that is cheaper than `best`, or else `best`.
+    fn improve_by_overlap(&mut self, piece: &Piece<'a>, mut best: Option<Offer>) -> Option<Offer> {
+        let usual_work = self.probes * SLOT_ITEMS;
+        let mut work = 0;
+        for index in (self.cursor..self.slots.len()).chain(0..self.cursor) {
+            let most_work = if best.is_some() {
+                usual_work
+            } else {
+                usual_work * DESPERATION
+            };
+            if work >= most_work {
+                self.cursor = index;
+                break;
+            }
+
+            let slot = &self.slots[index];
+            work += slot.areas.len() + SLOT_OVERHEAD;
+            let limit = best.map_or(f32::MAX, |offer| offer.cost);
+            if slot.takes(piece)
+                && let Some(choice) = self.scorer.over_others(slot, piece, limit)
+            {
+                best = Some(Offer::new(index, choice));
+            }
+        }
+        best
+    }
+
+    /// The cheapest position that overlaps nothing, in the first few slots that have one.
+    fn in_unused_cells(&mut self, piece: &Piece) -> Option<Offer> {
+        let shape = Shape {
+            width: piece.width,
+            level: piece.repetition.level(),
+            bases: piece.bases,
+        };
+        let mut best: Option<Offer> = None;
+        let mut found = 0;
         for (index, slot) in self.slots.iter().enumerate() {
-            if piece.width >= self.too_wide[index][level] || !slot.takes(piece) {
+            let too_wide = &mut self.too_wide[index][shape.level];
+            if piece.width >= *too_wide || !slot.takes(piece) {
                 continue;
             }
-            let anywhere = Piece {
-                bases: piece.repetition.bases(),
-                ..*piece
-            };
-            let (shape, from) = &mut self.resume[index];
-            if *shape != (piece.width, level, piece.bases) {
-                (*shape, *from) = ((piece.width, level, piece.bases), 0);
+
+            let resume = &mut self.resume[index];
+            if resume.shape != shape {
+                *resume = Resume { shape, column: 0 };
             }
-            match self.scorer.in_unused_cells(slot, piece, from) {
-                Some(choice) => {
-                    best = best
-                        .filter(|(_, cost)| *cost <= choice.cost)
-                        .or(Some(at(index, choice)));
-                    found += 1;
+
+            if let Some(choice) = self.scorer.in_unused_cells(slot, piece, &mut resume.column) {
+                if best.is_none_or(|best| choice.cost < best.cost) {
+                    best = Some(Offer::new(index, choice));
                 }
-                None if piece.bases == anywhere.bases
-                    || self.scorer.in_unused_cells(slot, &anywhere, &mut 0).is_none() =>
-                {
-                    self.too_wide[index][level] = piece.width;
-                }
-                None => {}
+                found += 1;
+            } else if !fails_only_by_window(&mut self.scorer, slot, piece) {
+                *too_wide = piece.width;
             }
-            if found * 8 >= self.probes {
+
+            if found * PROBES_PER_UNUSED >= self.probes {
                 break;
             }
         }
@@ -163,13 +255,11 @@ impl<'a> Packer<'a> {
     }
 }
 
-fn at(slot: usize, choice: Choice) -> (Spot, f32) {
-    (
-        Spot {
-            slot,
-            offset: choice.offset,
-            base: choice.base,
-        },
-        choice.cost,
-    )
+/// Whether a piece that does not fit the slot's unused cells would, if any base cycle suited it.
+fn fails_only_by_window(scorer: &mut Scorer, slot: &Slot, piece: &Piece) -> bool {
+    let without_window = Piece {
+        bases: piece.repetition.bases(),
+        ..*piece
+    };
+    piece.bases != without_window.bases && scorer.in_unused_cells(slot, &without_window, &mut 0).is_some()
 }

@@ -1,9 +1,8 @@
-//! What a position costs, in rough units of future moves.
-//!
-//! The weights were fitted once, on product lines from `generate`, to the slots and moves after ten iterations.
+//! Finds the cheapest position of a piece in one slot.
 
+use super::prices::{CHEAPEST_OVERLAP, CROWDING, Prices, SLACK_OVER, SLACK_UNUSED};
 use crate::solve::grid::{Area, Piece, Slot, free_bases, widen};
-use crate::{Repetition, ones};
+use crate::{CYCLES, Repetition, ones};
 
 /// Base cycles of one offset that are scored. The others fit the tree of cycle classes no better.
 const BASES: usize = 3;
@@ -11,71 +10,8 @@ const BASES: usize = 3;
 const STRETCH: usize = 64;
 /// Columns to each side that count towards the size of a hole.
 const HOLE_REACH: usize = 32;
-/// For each doubling of the hole that a piece is put in, among unused cells and among other items.
-const SLACK_UNUSED: f32 = 0.016;
-const SLACK_OVER: f32 = 0.047;
-/// For unused cells while the pieces still to come cannot all have some.
-const CROWDING: f32 = 2.0;
-/// Hardly any overlap costs less than this share of one between items of equal size.
-const CHEAPEST_OVERLAP: f32 = 0.65;
 
-#[derive(Clone, Copy)]
-pub struct Prices {
-    /// For a cell that no variant used before.
-    cell: f32,
-    /// For a cell of a larger free cycle class that the piece cuts into.
-    split: f32,
-    /// For overlapping an item at all, and for each variant that one of the two is in: a new variant
-    /// derives from an old one, and brings the two together if that had either.
-    overlap: f32,
-    variant: f32,
-    /// A reward for each cell and variant of what is overlapped. It keeps sparse stacks free for widely used items.
-    fill: f32,
-    /// For an item in a slot whose id another sender has too.
-    shared: f32,
-    variants: f32,
-}
-
-impl Prices {
-    /// Prices for cells are relative to the size of an average item, so that they suit signals and PDUs alike.
-    pub fn new(mean_cells: f64, variants: usize, for_the_future: bool) -> Self {
-        let (cells, variants) = (mean_cells as f32, variants as f32);
-        let prices = Self {
-            cell: 0.12 / cells,
-            split: 0.085 / cells,
-            overlap: 0.3,
-            variant: 0.8 / variants,
-            fill: 0.18 / cells / variants,
-            shared: 0.3,
-            variants,
-        };
-        if for_the_future {
-            prices
-        } else {
-            Self {
-                overlap: 0.0,
-                variant: 0.0,
-                shared: 0.0,
-                ..prices
-            }
-        }
-    }
-
-    /// Prices that risk more moves later in order to fit now.
-    pub fn daring(self) -> Self {
-        Self {
-            overlap: self.overlap / 4.0,
-            variant: self.variant / 4.0,
-            ..self
-        }
-    }
-
-    /// For a piece that would need a new slot.
-    pub fn homeless(&self, piece: &Piece) -> f32 {
-        0.8 + 11.0 * self.cell * piece.cells() as f32
-    }
-}
-
+/// A position within a slot, and its cost.
 #[derive(Clone, Copy)]
 pub struct Choice {
     pub offset: usize,
@@ -87,36 +23,38 @@ pub struct Scorer<'a> {
     prices: Prices,
     /// Set while the pieces still to come cannot all have unused cells.
     pub crowded: bool,
+    /// For each column, the cycles that are in the piece's way.
     blocked: Vec<u64>,
+    /// For each offset, the cycles that are in its way anywhere in its width.
     windows: Vec<u64>,
-    /// The areas of the slot that the piece may overlap, and for each column their cycles and those that start there.
+    /// The areas of the slot that the piece may overlap.
     under: Vec<Area<'a>>,
+    /// For each offset, the cycles in which it would overlap one of those.
     touched: Vec<u64>,
+    /// For each column, the cycles in which one of those starts there.
     starts: Vec<u64>,
 }
 
 impl<'a> Scorer<'a> {
     pub fn new(prices: Prices) -> Self {
-        let (blocked, windows, under, touched, starts) = Default::default();
         Self {
             prices,
             crowded: false,
-            blocked,
-            windows,
-            under,
-            touched,
-            starts,
+            blocked: Vec::new(),
+            windows: Vec::new(),
+            under: Vec::new(),
+            touched: Vec::new(),
+            starts: Vec::new(),
         }
     }
 
     fn unused_cost(&self, piece: &Piece, cells: u64) -> f32 {
-        (self.prices.cell
-            + if self.crowded {
-                CROWDING / piece.cells() as f32
-            } else {
-                0.0
-            })
-            * cells as f32
+        let crowding = if self.crowded {
+            CROWDING / piece.cells() as f32
+        } else {
+            0.0
+        };
+        (self.prices.cell + crowding) * cells as f32
     }
 
     fn split_cost(&self, piece: &Piece, class: Repetition) -> f32 {
@@ -128,7 +66,7 @@ impl<'a> Scorer<'a> {
     }
 
     pub fn in_empty_slot(&self, piece: &Piece) -> f32 {
-        let hole = log2((piece.width + HOLE_REACH) as f32 * 64.0 / piece.cells() as f32);
+        let hole = log2((piece.width + HOLE_REACH) as f32 * CYCLES as f32 / piece.cells() as f32);
         self.unused_cost(piece, piece.cells()) + self.split_cost(piece, Repetition::EVERY_CYCLE) + SLACK_UNUSED * hole
     }
 
@@ -149,30 +87,36 @@ impl<'a> Scorer<'a> {
     }
 
     fn in_stretch(&mut self, slot: &Slot, piece: &Piece, first: usize) -> Option<Choice> {
+        let end = slot.used.len().min(first + STRETCH + piece.width - 1);
         self.windows.clear();
-        self.windows
-            .extend_from_slice(&slot.used[first..slot.used.len().min(first + STRETCH + piece.width - 1)]);
+        self.windows.extend_from_slice(&slot.used[first..end]);
         widen(&mut self.windows, piece.width);
-        let (mut best, mut before): (Option<Choice>, u64) = (None, 0);
+
+        let mut best: Option<Choice> = None;
+        let mut free_before = 0;
         for (offset, &taken) in (first..).zip(&self.windows) {
+            // Only positions with something to their left are scored.
             let free = free_bases(piece, taken);
-            let snug = free & !std::mem::replace(&mut before, free);
-            if snug != 0 {
-                let (bases, class) = tightest(piece, snug, taken);
-                let base = bases.trailing_zeros();
-                let cost = self.split_cost(piece, class) + SLACK_UNUSED * slack(&slot.used, piece, offset, base, class);
-                best = best
-                    .filter(|best| best.cost <= cost)
-                    .or(Some(Choice { offset, base, cost }));
-                if cost == 0.0 {
-                    break;
-                }
+            let snug = free & !free_before;
+            free_before = free;
+            if snug == 0 {
+                continue;
+            }
+
+            let Tightest { bases, class } = tightest(piece, snug, taken);
+            let base = bases.trailing_zeros();
+            let cost = self.split_cost(piece, class) + SLACK_UNUSED * slack(&slot.used, piece, offset, base, class);
+            if best.is_none_or(|best| cost < best.cost) {
+                best = Some(Choice { offset, base, cost });
+            }
+            if cost == 0.0 {
+                break;
             }
         }
-        best.map(|choice| Choice {
-            cost: choice.cost + self.unused_cost(piece, piece.cells()) + self.slot_cost(slot),
-            ..choice
-        })
+
+        let best = best?;
+        let cost = best.cost + self.unused_cost(piece, piece.cells()) + self.slot_cost(slot);
+        Some(Choice { cost, ..best })
     }
 
     /// The best position that overlaps other items and costs less than `limit`.
@@ -180,49 +124,56 @@ impl<'a> Scorer<'a> {
         if !self.survey(slot, piece) {
             return None;
         }
-        let most_reward =
-            self.prices.fill * piece.cells() as f32 * (self.prices.variants - piece.variants.len() as f32);
-        let least = self.least_overlap_cost(piece) + self.slot_cost(slot) - most_reward;
-        let (mut best, mut before) = (None, 0);
+        let other_variants = self.prices.variants - piece.variants.len() as f32;
+        let most_reward = self.prices.fill * piece.cells() as f32 * other_variants;
+        let least_overlap = self.least_overlap_cost(piece) + self.slot_cost(slot) - most_reward;
+
+        let mut best = None;
+        let mut free_before = 0;
         for (offset, &taken) in self.windows.iter().enumerate() {
             let free = free_bases(piece, taken);
-            let snug = free & !std::mem::replace(&mut before, free);
+            let snug = free & !free_before;
+            free_before = free;
             if free == 0 {
                 continue;
             }
+
             // Worth scoring are positions against something in the way, and those in line with something below.
-            let candidates =
-                snug & piece.repetition.fold(self.touched[offset]) | free & piece.repetition.fold(self.starts[offset]);
-            if candidates == 0 {
+            let against = snug & piece.repetition.fold(self.touched[offset]);
+            let in_line = free & piece.repetition.fold(self.starts[offset]);
+            if against | in_line == 0 {
                 continue;
             }
-            let (bases, class) = tightest(piece, candidates, taken);
+
+            let Tightest { bases, class } = tightest(piece, against | in_line, taken);
             let split = self.split_cost(piece, class);
             for base in ones(bases).take(BASES) {
                 let fit = split + SLACK_OVER * slack(&self.blocked, piece, offset, base, class);
-                let cost = if fit + least < limit {
-                    fit + self.overlap_cost(slot, piece, offset, piece.repetition.cycles(base))
-                } else {
-                    limit
-                };
-                if cost < limit {
-                    (best, limit) = (Some(Choice { offset, base, cost }), cost);
+                if fit + least_overlap < limit {
+                    let cost = fit + self.overlap_cost(slot, piece, offset, piece.repetition.cycles(base));
+                    if cost < limit {
+                        best = Some(Choice { offset, base, cost });
+                        limit = cost;
+                    }
                 }
             }
         }
         best
     }
 
-    /// Sorts the slot's areas into those in the piece's way and those that it may overlap. Returns whether there are any such.
+    /// Sorts the slot's areas into those in the piece's way and those that it may overlap.
+    /// Returns whether it may overlap any.
     fn survey(&mut self, slot: &Slot<'a>, piece: &Piece) -> bool {
         self.under.clear();
         self.under.extend(slot.areas.iter().filter(|area| !area.blocks(piece)));
         if self.under.is_empty() {
             return false;
         }
+
         slot.blocked_for(piece, &mut self.blocked);
         self.windows.clone_from(&self.blocked);
         widen(&mut self.windows, piece.width);
+
         for columns in [&mut self.touched, &mut self.starts] {
             columns.clear();
             columns.resize(slot.used.len() + 1, 0);
@@ -237,44 +188,62 @@ impl<'a> Scorer<'a> {
 
     fn overlap_cost(&self, slot: &Slot, piece: &Piece, offset: usize, cycles: u64) -> f32 {
         let end = offset + piece.width;
-        let unused = slot.used[offset..end]
-            .iter()
-            .map(|column| u64::from((cycles & !column).count_ones()))
-            .sum();
-        let (own_variants, own_cells) = (piece.variants.len(), piece.cells() as f32);
-        let mut cost = self.slot_cost(slot) + self.unused_cost(piece, unused);
+        let own_variants = piece.variants.len();
+        let own_cells = piece.cells() as f32;
+
+        let mut cost = self.slot_cost(slot) + self.unused_cost(piece, slot.unused_cells_under(piece, offset, cycles));
         for area in &self.under {
-            let columns = usize::from(area.offset + area.width)
-                .min(end)
-                .saturating_sub(usize::from(area.offset).max(offset));
-            if columns > 0 && area.cycles & cycles != 0 {
-                let (variants, cells) = (
-                    area.variants.len(),
-                    f32::from(area.width) * area.cycles.count_ones() as f32,
-                );
-                // Many small items under one large one are cheaper each, since one move parts them all.
-                let likeness = (own_cells.min(cells) / own_cells.max(cells)).sqrt().sqrt().sqrt();
-                cost += likeness * (self.prices.overlap + self.prices.variant * (own_variants + variants) as f32);
-                cost -= self.prices.fill * (columns * variants) as f32 * (area.cycles & cycles).count_ones() as f32;
+            let shared_start = usize::from(area.offset).max(offset);
+            let shared_end = usize::from(area.offset + area.width).min(end);
+            let shared_cycles = area.cycles & cycles;
+            if shared_end <= shared_start || shared_cycles == 0 {
+                continue;
             }
+
+            let variants = area.variants.len();
+            let cells = f32::from(area.width) * area.cycles.count_ones() as f32;
+            let risk = self.prices.overlap + self.prices.variant * (own_variants + variants) as f32;
+            cost += likeness(own_cells, cells) * risk;
+
+            let columns = shared_end - shared_start;
+            cost -= self.prices.fill * (columns * variants) as f32 * shared_cycles.count_ones() as f32;
         }
         cost
     }
 }
 
-/// Best fit in the tree of cycle classes: those of `bases` whose largest free class is smallest, and that class.
+/// The eighth root of the ratio of two sizes. Many small items under one large one are cheaper each, since one move
+/// parts them all.
 #[inline]
-fn tightest(piece: &Piece, bases: u64, taken: u64) -> (u64, Repetition) {
+fn likeness(a: f32, b: f32) -> f32 {
+    (a.min(b) / a.max(b)).sqrt().sqrt().sqrt()
+}
+
+/// Base cycles, and the largest free cycle class that each of them lies in.
+struct Tightest {
+    bases: u64,
+    class: Repetition,
+}
+
+/// Best fit in the tree of cycle classes: those of `bases` whose largest free class is smallest.
+#[inline]
+fn tightest(piece: &Piece, bases: u64, taken: u64) -> Tightest {
     if taken != 0 {
         for pair in Repetition::ALL[..=piece.repetition.level()].windows(2).rev() {
-            let (parent, class) = (pair[0], pair[1]);
-            let tight = bases & parent.spread(parent.fold(taken));
-            if tight != 0 {
-                return (tight, class);
+            let parent = pair[0];
+            let in_taken_parent = bases & parent.spread(parent.fold(taken));
+            if in_taken_parent != 0 {
+                return Tightest {
+                    bases: in_taken_parent,
+                    class: pair[1],
+                };
             }
         }
     }
-    (bases, Repetition::EVERY_CYCLE)
+    Tightest {
+        bases,
+        class: Repetition::EVERY_CYCLE,
+    }
 }
 
 /// How often the piece would have to double to fill the free rectangle around a position.
@@ -292,10 +261,14 @@ fn slack(columns: &[u64], piece: &Piece, offset: usize, base: u32, class: Repeti
         .take(HOLE_REACH)
         .take_while(is_free)
         .count();
-    log2(((left + piece.width + right) as u32 * class.occurrences()) as f32 / piece.cells() as f32)
+
+    let hole_cells = (left + piece.width + right) as u32 * class.occurrences();
+    log2(hole_cells as f32 / piece.cells() as f32)
 }
 
 /// Piecewise linear, and unlike the library's the same on every machine.
 fn log2(value: f32) -> f32 {
-    (value.to_bits() as i32 - 1f32.to_bits() as i32) as f32 / (1 << 23) as f32
+    // The bits of a float, read as a number with its point after the exponent, grow by one with each doubling.
+    const ONE_DOUBLING: i32 = 1 << (f32::MANTISSA_DIGITS - 1);
+    (value.to_bits() as i32 - 1f32.to_bits() as i32) as f32 / ONE_DOUBLING as f32
 }

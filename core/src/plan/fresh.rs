@@ -1,0 +1,44 @@
+//! The problem of placing everything anew, for estimates that need no schedule.
+
+use super::derived::Derived;
+use super::failure::Failure;
+use super::packing::Policy;
+use super::planner::Planner;
+use super::relax::Relaxations;
+use super::rules::Rules;
+use crate::solve::lower_bound;
+use crate::{Control, Network, Problem};
+
+pub struct Fresh {
+    /// The network in which loose signals have their PDUs.
+    network: Network,
+    derived: Derived,
+}
+
+impl Fresh {
+    /// New PDUs have at most `pdu_bits`.
+    pub fn new(network: &Network, rules: &Rules, pdu_bits: u32) -> Result<Self, Failure> {
+        let rules = rules.afresh();
+        let control = Control::default();
+        let policies = vec![Policy::at_most(pdu_bits); network.ecus.len()];
+
+        let (packed, derived) = Planner::new(network, &[], &rules, &control).derive(None, &policies)?;
+        Ok(Self {
+            network: packed.network,
+            derived,
+        })
+    }
+
+    /// The paper's bound, for any packing of the loose signals.
+    pub fn lower_bound(&self) -> u32 {
+        let exact_bound = |problem: &Problem| lower_bound(problem, true);
+        match Relaxations::of(&self.network, &self.derived) {
+            Some(relaxed) => exact_bound(&relaxed.given).max(exact_bound(&relaxed.dissolved)),
+            None => exact_bound(&self.derived.problem),
+        }
+    }
+
+    pub fn into_problem(self) -> Problem {
+        self.derived.problem
+    }
+}

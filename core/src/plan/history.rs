@@ -1,0 +1,75 @@
+//! The past of one PDU or signal, in the network's own indices and variants.
+
+use crate::{Channel, Network, Placement, Repetition, VariantSet};
+
+/// A bit of the frame that is a PDU's update bit in some cycles and variants.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct UpdateBit {
+    pub bit: u32,
+    pub cycles: u64,
+    pub variants: VariantSet,
+}
+
+/// A position that a PDU had.
+#[derive(Clone, Debug)]
+pub struct Stay {
+    pub channel: Channel,
+    /// May be empty, if the baseline's variants are gone.
+    pub variants: VariantSet,
+    /// The sender in the network, if the baseline names one that it has.
+    pub sender: Option<usize>,
+    pub placement: Placement,
+    pub update_bits: Vec<UpdateBit>,
+    /// Whether leaving it counts as a move. A position in the input does not when a baseline is given.
+    pub counts: bool,
+}
+
+impl Stay {
+    pub fn is_reserved(&self, network: &Network) -> bool {
+        network
+            .reserved
+            .iter()
+            .any(|&(slot, channels)| slot == self.placement.slot && channels.has(self.channel))
+    }
+
+    /// The cycles in which some variant sends the PDU without an update bit.
+    pub fn cycles_without_update_bit(&self) -> u64 {
+        let mut covered = cycles_of(self.update_bits.iter());
+        for variant in self.variants.iter() {
+            covered &= cycles_of(self.update_bits.iter().filter(|bit| bit.variants.contains(variant)));
+        }
+        self.placement.cycles() & !covered
+    }
+}
+
+fn cycles_of<'a>(bits: impl Iterator<Item = &'a UpdateBit>) -> u64 {
+    bits.fold(0, |cycles, bit| cycles | bit.cycles)
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct PduHistory {
+    pub stays: Vec<Stay>,
+    /// How often it was sent, for a PDU without a period.
+    pub repetition: Option<Repetition>,
+    pub had_update_bit: bool,
+    /// Variants that keep an older position.
+    pub older: VariantSet,
+}
+
+/// A place that a signal had in a PDU.
+#[derive(Clone, Debug)]
+pub struct Home {
+    /// Index into the network's PDUs, continued by the baseline's lost ones.
+    pub pdu: usize,
+    pub start: u32,
+    pub big_endian: bool,
+    pub variants: VariantSet,
+    /// Whether leaving it counts as a move.
+    pub counts: bool,
+}
+
+impl Home {
+    pub fn is_at(&self, pdu: usize, start: u32) -> bool {
+        self.pdu == pdu && self.start == start
+    }
+}

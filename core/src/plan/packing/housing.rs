@@ -1,0 +1,141 @@
+//! The state that the steps of packing hand on: which bundle is in which bin.
+
+use super::bins::Bin;
+use super::bundles::{Bundle, senders_of, sent};
+use crate::plan::baseline::Baseline;
+use crate::plan::held::Held;
+use crate::plan::history::Home;
+use crate::plan::rules::Rules;
+use crate::{Network, Pdu, PduKind, Repetition, SignalMapping, VariantSet, is_routed, reach};
+
+pub struct Housing<'a> {
+    pub network: &'a Network,
+    pub baseline: &'a Baseline,
+    pub rules: &'a Rules,
+    /// The network's PDUs, then the lost ones.
+    pub pdus: Vec<&'a Pdu>,
+    pub bundles: Vec<Bundle>,
+    /// For each signal, whether it is in a bundle.
+    pub is_bundled: Vec<bool>,
+    pub bins: Vec<Bin>,
+    /// The bin of each PDU that can hold signals.
+    pub bin_of: Vec<Option<usize>>,
+    /// For each bundle, the variants that keep an older place.
+    pub older: Vec<VariantSet>,
+}
+
+impl<'a> Housing<'a> {
+    /// Starts with an empty bin for each PDU that can hold signals.
+    pub fn new(
+        network: &'a Network,
+        baseline: &'a Baseline,
+        held: &Held,
+        rules: &'a Rules,
+        bundles: Vec<Bundle>,
+    ) -> Self {
+        let mut is_bundled = vec![false; network.signals.len()];
+        for member in bundles.iter().flat_map(|bundle| &bundle.members) {
+            is_bundled[member.signal] = true;
+        }
+
+        let mut housing = Self {
+            network,
+            baseline,
+            rules,
+            pdus: network.pdus.iter().chain(&baseline.lost_pdus).collect(),
+            older: vec![VariantSet::EMPTY; bundles.len()],
+            bundles,
+            is_bundled,
+            bins: Vec::new(),
+            bin_of: vec![None; baseline.pdus.len()],
+        };
+        for pdu in 0..housing.pdus.len() {
+            if !held.has_pdu(pdu)
+                && let Some(bin) = housing.empty_bin(pdu)
+            {
+                housing.bin_of[pdu] = Some(housing.bins.len());
+                housing.bins.push(bin);
+            }
+        }
+        housing
+    }
+
+    /// The places that the baseline had a bundle at.
+    pub fn homes(&self, bundle: usize) -> &'a [Home] {
+        &self.baseline.homes[self.bundles[bundle].first_signal()]
+    }
+
+    /// The variants in which a bundle must stay at this home.
+    pub fn protected(&self, bundle: usize, home: &Home) -> VariantSet {
+        let bundle = &self.bundles[bundle];
+        let mut protected = self.baseline.older_signals[bundle.first_signal()].clone();
+        if home.counts {
+            protected.add(&self.rules.released);
+        }
+        protected.and(&home.variants).and(&bundle.variants)
+    }
+
+    fn empty_bin(&self, index: usize) -> Option<Bin> {
+        let pdu = self.pdus[index];
+        let cluster = &self.network.cluster;
+        let is_ours = pdu.kind == PduKind::Packed;
+        let takes_signals = is_ours || (pdu.kind == PduKind::Signals && is_routed(&pdu.routes));
+        if !takes_signals || pdu.bits > cluster.payload_bits {
+            return None;
+        }
+
+        let period_ns = pdu.timing.period_ns?;
+        let repetition = cluster.repetition(period_ns)?;
+        let stays = &self.baseline.pdus[index].stays;
+        Some(Bin {
+            pdu: Some(index),
+            bits: pdu.bits,
+            senders: senders_of(&pdu.routes),
+            channels: reach(&pdu.routes).channels(),
+            repetition,
+            period_ns: if is_ours { 0 } else { period_ns },
+            closed: pdu.closed || (!is_ours && (pdu.pinned || pdu.sporadic)),
+            bases: self.possible_bases(pdu, repetition),
+            placed: stays.iter().map(|stay| stay.placement.cycles()).collect(),
+            open_to: if is_ours {
+                self.network.all_variants()
+            } else {
+                sent(&pdu.routes)
+            },
+            overlaps: is_ours,
+            rivals: Vec::new(),
+            blocked: self.fixed_bits(pdu),
+            tenants: Vec::new(),
+        })
+    }
+
+    /// The mappings of signals that varislot does not place.
+    fn fixed_mappings(&self, pdu: &'a Pdu) -> impl Iterator<Item = &'a SignalMapping> {
+        pdu.contents.iter().filter(|mapping| !self.is_bundled[mapping.signal])
+    }
+
+    fn fixed_bits(&self, pdu: &'a Pdu) -> Vec<u32> {
+        let mut bits = Vec::new();
+        for mapping in self.fixed_mappings(pdu) {
+            let length = self.network.signals[mapping.signal].bits.min(pdu.bits);
+            bits.extend(mapping.bits(length));
+            if let Some(bit) = mapping.update_bit {
+                bits.push(bit);
+            }
+        }
+        bits.retain(|&bit| bit < pdu.bits);
+        bits
+    }
+
+    /// The base cycles that meet the windows of the PDU and of its fixed signals.
+    fn possible_bases(&self, pdu: &'a Pdu, repetition: Repetition) -> u64 {
+        let signals = self
+            .fixed_mappings(pdu)
+            .map(|mapping| &self.network.signals[mapping.signal].timing);
+        let mut bases = repetition.bases();
+        for timing in signals.chain([&pdu.timing]) {
+            bases &= repetition.fold(timing.window(self.network.cluster.cycle_ns));
+        }
+        bases
+    }
+}

@@ -1,0 +1,87 @@
+//! A PDU goes wherever its signals go. One of varislot's own goes nowhere else.
+
+use std::collections::BTreeSet;
+
+use super::housing::Housing;
+use crate::{Channel, Network, Pdu, PduKind, PerVariant, Route, VariantSet};
+
+/// Gives the PDUs of `target` their routes. Returns those that differ from the input's in contents or routes.
+pub fn update_routes(housing: &Housing, target: &mut Network) -> Vec<usize> {
+    let mut changed = Vec::new();
+    for (index, pdu) in target.pdus.iter_mut().enumerate() {
+        let has_new_contents = housing
+            .network
+            .pdus
+            .get(index)
+            .is_none_or(|before| layout(before) != layout(pdu));
+        let routes = if has_new_contents && is_wholly_ours(housing, pdu) {
+            Channel::BOTH.map(|channel| remade_route(housing, pdu, channel))
+        } else {
+            Channel::BOTH.map(|channel| widened_route(housing, pdu, channel))
+        };
+
+        if has_new_contents || routes != pdu.routes {
+            changed.push(index);
+        }
+        pdu.routes = routes;
+    }
+    changed
+}
+
+/// Which signal is where in which variants, whatever the order of the mappings.
+fn layout(pdu: &Pdu) -> BTreeSet<(usize, u32, &VariantSet)> {
+    pdu.contents
+        .iter()
+        .map(|mapping| (mapping.signal, mapping.start, &mapping.variants))
+        .collect()
+}
+
+/// Whether varislot made the PDU and placed all that is in it.
+fn is_wholly_ours(housing: &Housing, pdu: &Pdu) -> bool {
+    pdu.kind == PduKind::Packed && pdu.contents.iter().all(|mapping| housing.is_bundled[mapping.signal])
+}
+
+/// The route that the PDU has, and wherever else its signals go.
+fn widened_route(housing: &Housing, pdu: &Pdu, channel: Channel) -> Route {
+    let mut route = pdu.routes[channel.index()].clone();
+    let receivers = follow_signals(housing, pdu, channel, &mut route);
+    add_receivers(housing.network, &mut route, &receivers);
+    route
+}
+
+/// The route of the PDU's signals alone.
+fn remade_route(housing: &Housing, pdu: &Pdu, channel: Channel) -> Route {
+    let mut route = Route::default();
+    let mut receivers = follow_signals(housing, pdu, channel, &mut route);
+    // Ports that a PDU has are never taken away.
+    if housing.network.framed {
+        receivers.merge(&pdu.routes[channel.index()].receivers, &route.variants);
+    }
+    add_receivers(housing.network, &mut route, &receivers);
+    route
+}
+
+/// Adds to the route the variants and senders of the signals that varislot placed, and returns their receivers.
+fn follow_signals(housing: &Housing, pdu: &Pdu, channel: Channel, route: &mut Route) -> PerVariant<usize> {
+    let mut receivers = PerVariant::default();
+    for mapping in pdu.contents.iter().filter(|mapping| housing.is_bundled[mapping.signal]) {
+        let own = &housing.network.signals[mapping.signal].routes[channel.index()];
+        route.variants.add(&own.variants.and(&mapping.variants));
+        route.senders.merge(&own.senders, &mapping.variants);
+        receivers.merge(&own.receivers, &mapping.variants);
+    }
+    receivers
+}
+
+/// A reference to a port has no condition of its own, so a new receiver is one wherever its files have the PDU.
+fn add_receivers(network: &Network, route: &mut Route, receivers: &PerVariant<usize>) {
+    for (&ecu, variants) in receivers.iter() {
+        if !variants.is_subset(&route.receivers.of(&ecu)) {
+            let in_same_files = route
+                .variants
+                .and(&network.scopes_of(variants))
+                .minus(&network.ecus[ecu].absent);
+            route.receivers.add(ecu, &in_same_files.or(variants));
+        }
+    }
+}

@@ -1,0 +1,45 @@
+//! What the user asks for beyond the network itself.
+
+use crate::solve::Options;
+use crate::{Expected, Repetition, VariantSet};
+
+#[derive(Clone, Debug)]
+pub struct Rules {
+    pub options: Options,
+    /// Whether to place everything anew that may move.
+    pub fresh: bool,
+    pub released: VariantSet,
+    pub add_update_bits: bool,
+    /// Slots that belong to an ECU as a key slot does: ECU and slot.
+    pub ecu_slots: Vec<(usize, u32)>,
+    /// Items that each ECU must still be able to add: ECU, bits and repetition.
+    pub keep_free: Vec<(usize, u32, Repetition)>,
+    pub future: Vec<Expected>,
+    /// The name of a new PDU, with `{ecu}`, `{repetition}` and `{n}`.
+    pub pdu_name: String,
+}
+
+impl Default for Rules {
+    fn default() -> Self {
+        Self {
+            options: Options::default(),
+            fresh: false,
+            released: VariantSet::EMPTY,
+            add_update_bits: true,
+            ecu_slots: Vec::new(),
+            keep_free: Vec::new(),
+            future: Vec::new(),
+            pdu_name: "Pdu_{ecu}_{repetition}_{n}".to_owned(),
+        }
+    }
+}
+
+impl Rules {
+    /// The same rules as under `--fresh`.
+    pub(super) fn afresh(&self) -> Self {
+        Self {
+            fresh: true,
+            ..self.clone()
+        }
+    }
+}

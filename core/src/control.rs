@@ -44,10 +44,8 @@ impl Control {
     /// The current stage, with its finished and total steps.
     pub fn progress(&self) -> (&'static str, u64, u64) {
         let total = self.total.load(Relaxed);
-        (
-            *self.stage.lock().unwrap_or_else(PoisonError::into_inner),
-            self.done.load(Relaxed).min(total),
-            total,
-        )
+        let stage = *self.stage.lock().unwrap_or_else(PoisonError::into_inner);
+        let done = self.done.load(Relaxed).min(total);
+        (stage, done, total)
     }
 }

@@ -9,6 +9,10 @@ pub const CYCLES: u32 = 64;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Repetition(u8);
 
+/// The level of the slowest repetition. A repetition is stored as its level, the binary logarithm.
+const MAX_LEVEL: u8 = CYCLES.ilog2() as u8;
+
+/// For each level, the cycles of the class that starts at cycle 0.
 const EVERY: [u64; 7] = [
     u64::MAX,
     0x5555_5555_5555_5555,
@@ -29,10 +33,8 @@ impl Repetition {
 
     /// The largest repetition that meets the period, or `None` if the period is below one cycle.
     pub fn for_period(period_ns: u64, cycle_ns: u64) -> Option<Self> {
-        period_ns
-            .checked_div(cycle_ns)?
-            .checked_ilog2()
-            .map(|level| Self(level.min(6) as u8))
+        let level = period_ns.checked_div(cycle_ns)?.checked_ilog2()?;
+        Some(Self(level.min(MAX_LEVEL.into()) as u8))
     }
 
     pub fn get(self) -> u32 {
@@ -64,7 +66,7 @@ impl Repetition {
     /// The base cycles whose class has one of `cycles`.
     #[inline]
     pub fn fold(self, mut cycles: u64) -> u64 {
-        for level in (self.0..6).rev() {
+        for level in (self.0..MAX_LEVEL).rev() {
             cycles |= cycles >> (1u32 << level);
         }
         cycles & self.bases()
@@ -116,10 +118,11 @@ impl Timing {
             .deadline_ns
             .or(self.period_ns)
             .map_or(u64::MAX, |end| end / cycle_ns);
-        match end.saturating_sub(first) {
-            count @ 0..64 => ((1u64 << count) - 1).rotate_left((first % 64) as u32),
-            _ => u64::MAX,
+        let count = end.saturating_sub(first);
+        if count >= u64::from(CYCLES) {
+            return u64::MAX;
         }
+        ((1u64 << count) - 1).rotate_left((first % u64::from(CYCLES)) as u32)
     }
 
     /// Makes this at least as strict as `other`.

@@ -4,10 +4,14 @@ use std::collections::BTreeSet;
 
 use rayon::prelude::*;
 
+use crate::bus_timing::WORD_BITS;
 use crate::plan::{Failure, Fresh, Rules};
 use crate::solve::{Options, lower_bound, solve};
-use crate::wire::{entries, pdu_positions};
-use crate::{BusTiming, Control, MAX_CYCLE_NS, MAX_PAYLOAD_BITS, MAX_STATIC_SLOTS, Network, PduKind, Problem};
+use crate::wire::{Position, entries, pdu_positions};
+use crate::{
+    BusTiming, CYCLES, Cluster, Control, MAX_CYCLE_NS, MAX_PAYLOAD_BITS, MAX_STATIC_SLOTS, Network, PduKind, Problem,
+    Repetition, VariantSet,
+};
 
 /// The shortest cycle that FlexRay allows.
 const MIN_CYCLE_NS: u64 = 24_000;
@@ -54,167 +58,241 @@ impl Exploration {
 
 pub fn explore(network: &Network, rules: &Rules, control: &Control) -> Result<Exploration, Failure> {
     let timing = network.cluster.parameters.with_defaults();
-    let (blank, foreign_slots) = without_schedule(network);
     let rules = Rules {
-        released: Default::default(),
+        released: VariantSet::EMPTY,
         ecu_slots: Vec::new(),
         future: Vec::new(),
         ..rules.clone()
     };
-    let items: Vec<_> = entries(&blank)
-        .into_iter()
-        .filter(|e| e.is_item)
-        .filter_map(|e| Some((e.bits, e.timing.period_ns?)))
-        .collect();
-    let widest = items
-        .iter()
-        .map(|(bits, _)| *bits)
-        .chain(
-            blank
-                .pdus
-                .iter()
-                .filter(|pdu| pdu.kind == PduKind::Packed)
-                .map(|pdu| pdu.bits),
-        )
-        .max();
-    let payloads: Vec<u32> = (widest.unwrap_or(16).next_multiple_of(16).clamp(16, MAX_PAYLOAD_BITS)..=MAX_PAYLOAD_BITS)
-        .step_by(16)
-        .collect();
-    let cycles = cycles(network, items.iter().map(|(_, period)| *period).min(), &timing);
+    let blank = without_schedule(network);
+    let foreign_slots = foreign_slots(network);
+
+    let items = periodic_items(&blank);
+    let payloads = payloads(&blank, &items);
+    let cycles = cycles(network, &items, &timing);
     control.begin("exploring", cycles.len() * payloads.len());
-    let mut exploration = Exploration {
-        timing: timing.clone(),
-        points: Vec::new(),
-        ruled_out: Vec::new(),
-    };
+
+    let mut points = Vec::new();
+    let mut ruled_out = Vec::new();
     for cycle_ns in cycles {
         let mut trial = blank.clone();
-        (trial.cluster.cycle_ns, trial.cluster.payload_bits) = (cycle_ns, MAX_PAYLOAD_BITS);
-        let problem = match Fresh::new(&trial, &rules, payloads[0]) {
-            Err(Failure::BadInput(errors)) => {
-                exploration
-                    .ruled_out
-                    .extend(errors.into_iter().take(1).map(|error| (cycle_ns, error.message)));
-                payloads.iter().for_each(|_| control.advance());
-                continue;
-            }
-            other => other?.into_problem(),
-        };
-        let is_oversampled = |period: u64| {
-            trial
-                .cluster
-                .repetition(period)
-                .is_some_and(|r| u64::from(r.get()) * cycle_ns < period)
-        };
-        let oversampled = items.iter().filter(|(_, period)| is_oversampled(*period)).count();
-        let point = |&payload_bits: &u32| {
-            let (own, is_scheduled) = (!control.is_cancelled()).then(|| slots_needed(&problem, payload_bits))??;
-            let (slots, static_slot) = (own + foreign_slots, timing.static_slot(payload_bits));
-            let taken = u64::from(slots) * static_slot + timing.dynamic_part() + timing.idle_time;
-            let available = timing.slots_in(cycle_ns, static_slot).min(MAX_STATIC_SLOTS.into()) as u32;
-            control.advance();
-            let share = taken as f64 * timing.macrotick_ns as f64 / cycle_ns as f64;
-            Some(Point {
-                cycle_ns,
-                payload_bits,
-                slots,
-                is_scheduled,
-                static_slot,
-                available,
-                share,
-                oversampled,
-            })
-        };
-        exploration
-            .points
-            .extend(payloads.par_iter().filter_map(point).collect::<Vec<_>>());
-    }
-    if control.is_cancelled() {
-        Err(Failure::Cancelled)
-    } else {
-        Ok(exploration)
-    }
-}
+        trial.cluster.cycle_ns = cycle_ns;
+        trial.cluster.payload_bits = MAX_PAYLOAD_BITS;
 
-fn slots_needed(problem: &Problem, payload_bits: u32) -> Option<(u32, bool)> {
-    let mut problem = Problem {
-        payload_bits,
-        ..problem.clone()
-    };
-    // An item that fills the widest payload is a whole frame, and fills this one too.
-    problem
-        .items
-        .iter_mut()
-        .filter(|item| item.bits == MAX_PAYLOAD_BITS)
-        .for_each(|item| item.bits = payload_bits);
-    match lower_bound(&problem, false) {
-        bound if bound > MAX_STATIC_SLOTS => Some((bound, false)),
-        _ => {
-            let options = Options {
-                effort: 0,
-                extensibility: false,
-                ..Options::default()
-            };
-            solve(&problem, &options, &Control::default())
-                .ok()
-                .map(|schedule| (schedule.slots, true))
+        match Fresh::new(&trial, &rules, payloads[0]) {
+            Ok(fresh) => {
+                let series = Series {
+                    problem: fresh.into_problem(),
+                    cycle_ns,
+                    timing: &timing,
+                    foreign_slots,
+                    oversampled: count_oversampled(&trial.cluster, &items),
+                };
+                points.extend(series.points(&payloads, control));
+            }
+            Err(Failure::BadInput(errors)) => {
+                if let Some(error) = errors.into_iter().next() {
+                    ruled_out.push((cycle_ns, error.message));
+                }
+                for _ in &payloads {
+                    control.advance();
+                }
+            }
+            Err(failure) => return Err(failure),
         }
     }
+
+    if control.is_cancelled() {
+        return Err(Failure::Cancelled);
+    }
+    Ok(Exploration {
+        timing,
+        points,
+        ruled_out,
+    })
 }
 
-/// The present cycle, and as in the paper the shortest period with its halves, in whole macroticks.
-fn cycles(network: &Network, shortest_period: Option<u64>, timing: &BusTiming) -> Vec<u64> {
+/// What the points of one cycle duration have in common.
+struct Series<'a> {
+    /// With the widest payload.
+    problem: Problem,
+    cycle_ns: u64,
+    timing: &'a BusTiming,
+    foreign_slots: u32,
+    oversampled: usize,
+}
+
+impl Series<'_> {
+    fn points(&self, payloads: &[u32], control: &Control) -> Vec<Point> {
+        payloads
+            .par_iter()
+            .filter_map(|&payload_bits| {
+                if control.is_cancelled() {
+                    return None;
+                }
+                let point = self.point(payload_bits)?;
+                control.advance();
+                Some(point)
+            })
+            .collect()
+    }
+
+    /// `None` if there is no schedule with this payload.
+    fn point(&self, payload_bits: u32) -> Option<Point> {
+        let problem = self.problem_with(payload_bits);
+        let bound = lower_bound(&problem, false);
+        let is_scheduled = bound <= MAX_STATIC_SLOTS;
+        let own_slots = if is_scheduled {
+            slots_of_quick_schedule(&problem)?
+        } else {
+            bound
+        };
+        let slots = own_slots + self.foreign_slots;
+
+        let timing = self.timing;
+        let static_slot = timing.static_slot(payload_bits);
+        let macroticks = u64::from(slots) * static_slot + timing.dynamic_part() + timing.idle_time;
+        Some(Point {
+            cycle_ns: self.cycle_ns,
+            payload_bits,
+            slots,
+            is_scheduled,
+            static_slot,
+            available: timing.slots_in(self.cycle_ns, static_slot).min(MAX_STATIC_SLOTS.into()) as u32,
+            share: macroticks as f64 * timing.macrotick_ns as f64 / self.cycle_ns as f64,
+            oversampled: self.oversampled,
+        })
+    }
+
+    fn problem_with(&self, payload_bits: u32) -> Problem {
+        let mut problem = Problem {
+            payload_bits,
+            ..self.problem.clone()
+        };
+        // An item that fills the widest payload is a whole frame, and fills this one too.
+        for item in &mut problem.items {
+            if item.bits == MAX_PAYLOAD_BITS {
+                item.bits = payload_bits;
+            }
+        }
+        problem
+    }
+}
+
+fn slots_of_quick_schedule(problem: &Problem) -> Option<u32> {
+    let options = Options {
+        effort: 0,
+        extensibility: false,
+        ..Options::default()
+    };
+    let schedule = solve(problem, &options, &Control::default()).ok()?;
+    Some(schedule.slots)
+}
+
+struct PeriodicItem {
+    bits: u32,
+    period_ns: u64,
+}
+
+fn periodic_items(network: &Network) -> Vec<PeriodicItem> {
+    let mut items = Vec::new();
+    for entry in entries(network) {
+        if entry.is_item
+            && let Some(period_ns) = entry.timing.period_ns
+        {
+            items.push(PeriodicItem {
+                bits: entry.bits,
+                period_ns,
+            });
+        }
+    }
+    items
+}
+
+fn count_oversampled(cluster: &Cluster, items: &[PeriodicItem]) -> usize {
+    let is_oversampled = |item: &&PeriodicItem| match cluster.repetition(item.period_ns) {
+        Some(repetition) => u64::from(repetition.get()) * cluster.cycle_ns < item.period_ns,
+        None => false,
+    };
+    items.iter().filter(is_oversampled).count()
+}
+
+/// Every legal payload that holds the widest item, and the widest PDU that varislot has made. Never empty.
+fn payloads(network: &Network, items: &[PeriodicItem]) -> Vec<u32> {
+    let packed = network
+        .pdus
+        .iter()
+        .filter(|pdu| pdu.kind == PduKind::Packed)
+        .map(|pdu| pdu.bits);
+    let widest = items.iter().map(|item| item.bits).chain(packed).max().unwrap_or(0);
+
+    let narrowest = widest.next_multiple_of(WORD_BITS).clamp(WORD_BITS, MAX_PAYLOAD_BITS);
+    (narrowest..=MAX_PAYLOAD_BITS).step_by(WORD_BITS as usize).collect()
+}
+
+/// The present cycle, and as in the paper the shortest period with its halves, in whole macroticks. Longest first.
+fn cycles(network: &Network, items: &[PeriodicItem], timing: &BusTiming) -> Vec<u64> {
+    let shortest_period = items.iter().map(|item| item.period_ns).min();
     let halves = std::iter::successors(shortest_period, |ns| (*ns > 0).then_some(ns / 2));
     let legal = halves
         .map(|ns| ns - ns % timing.macrotick_ns)
         .filter(|ns| (MIN_CYCLE_NS..=MAX_CYCLE_NS).contains(ns));
-    legal
-        .take(7)
-        .chain([network.cluster.cycle_ns])
-        .collect::<BTreeSet<_>>()
-        .into_iter()
-        .rev()
-        .collect()
+
+    let mut cycles: BTreeSet<u64> = legal.take(Repetition::ALL.len()).collect();
+    cycles.insert(network.cluster.cycle_ns);
+    cycles.into_iter().rev().collect()
 }
 
-/// The network with nothing placed, and the number of slots that others need besides.
-fn without_schedule(network: &Network) -> (Network, u32) {
+/// The network with nothing placed.
+fn without_schedule(network: &Network) -> Network {
     let mut blank = Network {
         frames: Vec::new(),
         reserved: Vec::new(),
         ..network.clone()
     };
     blank.cluster.static_slots = MAX_STATIC_SLOTS;
+
     for (pdu, positions) in blank.pdus.iter_mut().zip(pdu_positions(network)) {
-        let occurrences = positions
-            .iter()
-            .map(|position| position.cells.iter().map(|cell| cell.cycles.count_ones()).sum::<u32>())
-            .max();
         pdu.timing.period_ns = pdu
             .timing
             .period_ns
-            .or(occurrences.map(|count| 64 * network.cluster.cycle_ns / u64::from(count.clamp(1, 64))));
+            .or(period_on_the_wire(&network.cluster, &positions));
         pdu.pinned = false;
     }
-    blank.signals.iter_mut().for_each(|signal| signal.pinned = false);
-    let keys: BTreeSet<u32> = network
+    for signal in &mut blank.signals {
+        signal.pinned = false;
+    }
+
+    close_up_key_slots(&mut blank);
+    blank
+}
+
+fn period_on_the_wire(cluster: &Cluster, positions: &[Position]) -> Option<u64> {
+    let occurrences = |position: &Position| position.cells.iter().map(|cell| cell.cycles.count_ones()).sum::<u32>();
+    let most = positions.iter().map(occurrences).max()?;
+    Some(u64::from(CYCLES) * cluster.cycle_ns / u64::from(most.clamp(1, CYCLES)))
+}
+
+/// Numbers the key slots from 1 on, so that a high one does not decide the count.
+fn close_up_key_slots(network: &mut Network) {
+    let slots: BTreeSet<u32> = network
         .ecus
         .iter()
         .flat_map(|ecu| &ecu.key_slots)
         .map(|key| key.slot)
         .collect();
-    blank
-        .ecus
-        .iter_mut()
-        .flat_map(|ecu| &mut ecu.key_slots)
-        .for_each(|key| key.slot = keys.range(..=key.slot).count() as u32);
-    let unsent = network
-        .static_frames()
-        .filter(|(_, frame)| frame.senders.is_empty())
-        .flat_map(|(_, frame)| &frame.timings);
-    let foreign: BTreeSet<u32> = unsent
-        .map(|timing| timing.slot)
-        .chain(network.reserved.iter().map(|(slot, _)| *slot))
-        .collect();
-    (blank, foreign.len() as u32)
+    for key in network.ecus.iter_mut().flat_map(|ecu| &mut ecu.key_slots) {
+        key.slot = slots.range(..=key.slot).count() as u32;
+    }
+}
+
+/// How many slots are reserved or have an unknown sender.
+fn foreign_slots(network: &Network) -> u32 {
+    let mut slots: BTreeSet<u32> = network.reserved.iter().map(|&(slot, _)| slot).collect();
+    for (_, frame) in network.static_frames() {
+        if frame.senders.is_empty() {
+            slots.extend(frame.timings.iter().map(|timing| timing.slot));
+        }
+    }
+    slots.len() as u32
 }

@@ -1,5 +1,6 @@
 //! The format-neutral part of varislot: network model, scheduler, framing and verifier.
 
+mod bus_timing;
 mod channels;
 mod cluster;
 mod control;
@@ -20,8 +21,9 @@ mod variants;
 pub mod verify;
 pub mod wire;
 
+pub use bus_timing::{BusTiming, Parameters};
 pub use channels::{Channel, Channels, Presence};
-pub use cluster::{BusTiming, Cluster, Details, MAX_CYCLE_NS, MAX_PAYLOAD_BITS, MAX_STATIC_SLOTS, Parameters};
+pub use cluster::{Cluster, Details, MAX_CYCLE_NS, MAX_PAYLOAD_BITS, MAX_STATIC_SLOTS};
 pub use control::Control;
 pub use cycles::{CYCLES, Repetition, Timing, show_time};
 pub use diagnostic::{Diagnostic, Origin, Severity, count, has_errors, list};

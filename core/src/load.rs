@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use crate::plan::{Fresh, Rules};
 use crate::solve::{Options, solve};
-use crate::wire::pdu_positions;
-use crate::{CYCLES, Channel, Control, Network, PduKind, Presence, Repetition, VariantSet, ones};
+use crate::wire::{Position, pdu_positions};
+use crate::{CYCLES, Channel, Control, Network, Pdu, PduKind, Presence, Problem, Repetition, VariantSet, ones};
 
 #[derive(Clone, Debug, Default)]
 pub struct EcuLoad {
@@ -14,7 +14,7 @@ pub struct EcuLoad {
     /// For each variant, the volume that it sends in slots, on the channel where that is most.
     pub volume: Vec<f64>,
     /// For each repetition, the bits of the widest item that fits its slots in all its variants.
-    pub headroom: [u32; 7],
+    pub headroom: [u32; Repetition::ALL.len()],
 }
 
 #[derive(Clone, Debug, Default)]
@@ -28,140 +28,175 @@ pub struct Load {
 }
 
 pub fn load(network: &Network, rules: &Rules) -> Load {
-    let (payload, presence) = (network.cluster.payload_bits as usize, network.presence());
-    let mut volumes = vec![[(); 2].map(|()| vec![0u64; network.variants.len()]); network.ecus.len()];
-    // For each ECU, channel and slot: the cycles in which any variant uses each bit.
-    let mut slots: BTreeMap<(usize, Channel, u32), Vec<u64>> = BTreeMap::new();
-    for (ecu, node) in network.ecus.iter().enumerate() {
-        for (key, channel) in node
-            .key_slots
-            .iter()
-            .flat_map(|key| presence[ecu].channels().iter().map(move |channel| (key, channel)))
-        {
-            slots.insert((ecu, channel, key.slot), vec![0; payload]);
-        }
-    }
-    for (pdu, positions) in network.pdus.iter().zip(pdu_positions(network)) {
-        for (position, cell) in positions
-            .iter()
-            .flat_map(|position| position.cells.iter().map(move |cell| (position, cell)))
-        {
-            let Some(ecu) = position.sender else { continue };
-            let volume = u64::from(pdu.bits) * u64::from(cell.cycles.count_ones());
-            position
-                .variants
-                .iter()
-                .for_each(|variant| volumes[ecu][position.channel.index()][variant] += volume);
-            let bits = slots
-                .entry((ecu, position.channel, cell.slot))
-                .or_insert_with(|| vec![0; payload]);
-            let width = if pdu.kind == PduKind::WholeFrame {
-                payload
-            } else {
-                pdu.bits as usize
-            };
-            bits.iter_mut()
-                .skip(cell.bit_offset as usize)
-                .take(width)
-                .for_each(|cycles| *cycles |= cell.cycles);
-            position
-                .update_bits
-                .iter()
-                .filter(|bit| (bit.0 as usize) < payload)
-                .for_each(|(bit, cycles, _)| bits[*bit as usize] |= cycles);
-        }
-    }
-    let owned = |ecu: usize, channel: Channel| slots.range((ecu, channel, 0)..=(ecu, channel, u32::MAX));
-    let step = if network.pdus.iter().any(|pdu| pdu.kind == PduKind::Bits) {
-        1
-    } else {
-        8
-    };
-    let ecu_load = |(ecu, volumes): (usize, [Vec<u64>; 2])| {
-        let open = || {
-            Channel::BOTH
-                .into_iter()
-                .flat_map(|channel| owned(ecu, channel))
-                .filter(|(key, _)| network.reserved.iter().all(|r| r.0 != key.2))
-        };
-        EcuLoad {
-            slots: Channel::BOTH
-                .map(|channel| owned(ecu, channel).count() as u32)
-                .into_iter()
-                .max()
-                .unwrap_or(0),
-            volume: volumes[0]
-                .iter()
-                .zip(&volumes[1])
-                .map(|(a, b)| *a.max(b) as f64 / (payload as f64 * f64::from(CYCLES)))
-                .collect(),
-            headroom: Repetition::ALL.map(|repetition| {
-                open()
-                    .map(|(_, bits)| widest_gap(bits, repetition, step))
-                    .max()
-                    .unwrap_or(0)
-            }),
-        }
-    };
-    let in_variant = |variant: usize, channel: Channel| -> u32 {
-        (0..network.ecus.len())
-            .filter(|&ecu| presence[ecu].on(channel).contains(variant))
-            .map(|ecu| owned(ecu, channel).count() as u32)
-            .sum()
-    };
+    let presence = network.presence();
+    let usage = usage_by_ecu(network, &presence);
+
+    let is_bit_layout = network.pdus.iter().any(|pdu| pdu.kind == PduKind::Bits);
+    let alignment = if is_bit_layout { 1 } else { u8::BITS as usize };
+
+    let variants = 0..network.variants.len();
     Load {
-        ecus: volumes.into_iter().enumerate().map(ecu_load).collect(),
-        variant_slots: (0..network.variants.len())
-            .map(|v| in_variant(v, Channel::A).max(in_variant(v, Channel::B)))
+        ecus: usage.iter().map(|usage| ecu_load(network, usage, alignment)).collect(),
+        variant_slots: variants
+            .map(|variant| slots_in_variant(&usage, &presence, variant))
             .collect(),
         bounds: bounds(network, rules),
     }
 }
 
-/// The longest run of bits, in whole steps, that is free in some class of the repetition.
-fn widest_gap(bits: &[u64], repetition: Repetition, step: usize) -> u32 {
-    let (mut runs, mut widest) = ([0; 64], 0);
-    for column in bits.chunks_exact(step) {
-        let taken = repetition.fold(column.iter().fold(0, |all, cycles| all | cycles));
-        for base in ones(repetition.bases()) {
-            runs[base as usize] = if taken >> base & 1 == 1 {
-                0
-            } else {
-                runs[base as usize] + step as u32
-            };
-            widest = widest.max(runs[base as usize]);
+/// What one ECU uses of one channel.
+#[derive(Clone)]
+struct Usage {
+    payload_bits: usize,
+    /// For each variant, the bits that it sends in 64 cycles.
+    volumes: Vec<u64>,
+    /// For each slot that it owns, the cycles in which any variant uses each bit.
+    slots: BTreeMap<u32, Vec<u64>>,
+}
+
+impl Usage {
+    fn new(network: &Network) -> Self {
+        Self {
+            payload_bits: network.cluster.payload_bits as usize,
+            volumes: vec![0; network.variants.len()],
+            slots: BTreeMap::new(),
+        }
+    }
+
+    /// The payload of a slot, which the ECU owns from now on.
+    fn own(&mut self, slot: u32) -> &mut [u64] {
+        self.slots.entry(slot).or_insert_with(|| vec![0; self.payload_bits])
+    }
+
+    fn add(&mut self, pdu: &Pdu, position: &Position) {
+        let width = if pdu.kind == PduKind::WholeFrame {
+            self.payload_bits
+        } else {
+            pdu.bits as usize
+        };
+        for cell in &position.cells {
+            let volume = u64::from(pdu.bits) * u64::from(cell.cycles.count_ones());
+            for variant in position.variants.iter() {
+                self.volumes[variant] += volume;
+            }
+
+            let payload = self.own(cell.slot);
+            for used in payload.iter_mut().skip(cell.bit_offset as usize).take(width) {
+                *used |= cell.cycles;
+            }
+            for (bit, cycles, _) in &position.update_bits {
+                if let Some(used) = payload.get_mut(*bit as usize) {
+                    *used |= cycles;
+                }
+            }
+        }
+    }
+}
+
+/// For each ECU and channel.
+fn usage_by_ecu(network: &Network, presence: &[Presence]) -> Vec<[Usage; 2]> {
+    let mut usage = vec![Channel::BOTH.map(|_| Usage::new(network)); network.ecus.len()];
+    for (index, ecu) in network.ecus.iter().enumerate() {
+        for key in &ecu.key_slots {
+            for channel in presence[index].channels().iter() {
+                usage[index][channel.index()].own(key.slot);
+            }
+        }
+    }
+
+    for (pdu, positions) in network.pdus.iter().zip(pdu_positions(network)) {
+        for position in &positions {
+            if let Some(ecu) = position.sender {
+                usage[ecu][position.channel.index()].add(pdu, position);
+            }
+        }
+    }
+    usage
+}
+
+fn ecu_load(network: &Network, usage: &[Usage; 2], alignment: usize) -> EcuLoad {
+    let [on_a, on_b] = usage;
+    let slot_volume = f64::from(network.cluster.payload_bits) * f64::from(CYCLES);
+    let volumes = on_a.volumes.iter().zip(&on_b.volumes);
+
+    EcuLoad {
+        slots: on_a.slots.len().max(on_b.slots.len()) as u32,
+        volume: volumes.map(|(a, b)| *a.max(b) as f64 / slot_volume).collect(),
+        headroom: Repetition::ALL.map(|repetition| headroom(network, usage, repetition, alignment)),
+    }
+}
+
+/// The widest gap in any of the ECU's slots that are not reserved.
+fn headroom(network: &Network, usage: &[Usage; 2], repetition: Repetition, alignment: usize) -> u32 {
+    let mut widest = 0;
+    for (slot, payload) in usage.iter().flat_map(|channel| &channel.slots) {
+        if !network.reserved.iter().any(|(reserved, _)| reserved == slot) {
+            widest = widest.max(widest_gap(payload, repetition, alignment));
         }
     }
     widest
 }
 
+/// The longest run of bits, in whole steps of `alignment`, that is free in some class of the repetition.
+fn widest_gap(payload: &[u64], repetition: Repetition, alignment: usize) -> u32 {
+    let mut runs_by_base = [0; CYCLES as usize];
+    let mut widest = 0;
+    for column in payload.chunks_exact(alignment) {
+        let taken_bases = repetition.fold(column.iter().fold(0, |all, cycles| all | cycles));
+        for base in ones(repetition.bases()) {
+            let run = &mut runs_by_base[base as usize];
+            *run = if taken_bases >> base & 1 == 1 {
+                0
+            } else {
+                *run + alignment as u32
+            };
+            widest = widest.max(*run);
+        }
+    }
+    widest
+}
+
+/// The slots that the variant's ECUs own, on the channel where those are most.
+fn slots_in_variant(usage: &[[Usage; 2]], presence: &[Presence], variant: usize) -> u32 {
+    let mut most = 0;
+    for channel in Channel::BOTH {
+        let ecus = (0..usage.len()).filter(|&ecu| presence[ecu].on(channel).contains(variant));
+        let slots: usize = ecus.map(|ecu| usage[ecu][channel.index()].slots.len()).sum();
+        most = most.max(slots);
+    }
+    most as u32
+}
+
 fn bounds(network: &Network, rules: &Rules) -> Option<(u32, u32)> {
     let fresh = Fresh::new(network, rules, network.cluster.payload_bits).ok()?;
-    let (bound, mut problem, one) = (fresh.lower_bound(), fresh.into_problem(), VariantSet::one(0));
-    let flat = |presence: &Presence| Presence::new(presence.channels(), &one);
+    let lower_bound = fresh.lower_bound();
+
+    let problem = as_one_variant(fresh.into_problem());
+    let common = solve(&problem, &Options::default(), &Control::default()).ok()?;
+    Some((lower_bound, common.slots))
+}
+
+/// The problem with all items and senders in one variant, and nothing in place but one claim on each slot.
+fn as_one_variant(mut problem: Problem) -> Problem {
+    let only = VariantSet::one(0);
+    problem.variants = 1;
+
     problem.items.retain(|item| !item.older);
-    problem.items.iter_mut().for_each(|item| {
-        *item = crate::Item {
-            variants: one.clone(),
-            baseline: None,
-            pinned: false,
-            released: VariantSet::EMPTY,
-            ..item.clone()
-        }
-    });
-    problem
-        .senders
-        .iter_mut()
-        .for_each(|presence| *presence = flat(presence));
+    for item in &mut problem.items {
+        item.variants = only.clone();
+        item.baseline = None;
+        item.pinned = false;
+        item.released = VariantSet::EMPTY;
+    }
+
+    for presence in &mut problem.senders {
+        *presence = Presence::new(presence.channels(), &only);
+    }
+
     problem.claims.sort_by_key(|claim| claim.slot);
     problem.claims.dedup_by_key(|claim| claim.slot);
+    for claim in &mut problem.claims {
+        claim.presence = Presence::new(claim.presence.channels(), &only);
+    }
     problem
-        .claims
-        .iter_mut()
-        .for_each(|claim| claim.presence = flat(&claim.presence));
-    problem.variants = 1;
-    Some((
-        bound,
-        solve(&problem, &Options::default(), &Control::default()).ok()?.slots,
-    ))
 }

@@ -37,20 +37,22 @@ impl Default for NamePatterns {
 
 impl NamePatterns {
     pub fn frame_name(&self, network: &Network, frame: &Frame) -> String {
-        let (slot, base, repetition) = match frame.timings.first().map(|timing| (timing.slot, timing.cycles)) {
-            Some((slot, CycleRule::Repeated { base, repetition })) => (slot, base, repetition),
-            other => (other.map_or(0, |(slot, _)| slot), 0, 0),
+        let timing = frame.timings.first();
+        let slot = timing.map_or(0, |timing| timing.slot);
+        let (base, repetition) = match timing.map(|timing| timing.cycles) {
+            Some(CycleRule::Repeated { base, repetition }) => (base, repetition),
+            _ => (0, 0),
         };
-        let ecu = frame
-            .senders
-            .values()
-            .next()
-            .map_or("", |&ecu| &network.ecus[ecu].label.name);
-        let numbers = [("{slot}", slot), ("{base}", base), ("{repetition}", repetition)];
-        let name = numbers.iter().fold(self.frame.clone(), |name, (word, number)| {
-            name.replace(word, &number.to_string())
-        });
-        name.replace("{channel}", frame.channel.name())
+        let ecu = match frame.senders.values().next() {
+            Some(&ecu) => &network.ecus[ecu].label.name,
+            None => "",
+        };
+
+        self.frame
+            .replace("{slot}", &slot.to_string())
+            .replace("{base}", &base.to_string())
+            .replace("{repetition}", &repetition.to_string())
+            .replace("{channel}", frame.channel.name())
             .replace("{cluster}", &network.cluster.label.name)
             .replace("{ecu}", ecu)
     }

@@ -1,83 +1,141 @@
 //! Works out senders and receivers that the files give on frames only.
 
-use crate::{Frame, Mapping, Network, PerVariant, Route};
+use crate::{Frame, Mapping, Network, PerVariant, Route, VariantSet};
 
 impl Network {
     /// Completes the PDUs' routes from their frames, and takes out what only the dynamic segment carries.
     /// A reader calls this once, last.
     pub fn complete_routes(&mut self) {
         let mut routes: Vec<[Route; 2]> = self.pdus.iter().map(|pdu| pdu.routes.clone()).collect();
+        inherit_senders(self, &mut routes);
+        inherit_receivers(self, &mut routes);
+        clear_dynamic_routes(self, &mut routes);
 
-        let mut segments = vec![[(false, false); 2]; self.pdus.len()];
-        for frame in &self.frames {
-            let (channel, dynamic) = (frame.channel.index(), self.is_dynamic(frame));
-            let declared = |mapping: &Mapping| &self.pdus[mapping.pdu].routes[channel];
-            for mapping in &frame.mappings {
-                let (in_static, in_dynamic) = &mut segments[mapping.pdu][channel];
-                *if dynamic { in_dynamic } else { in_static } = true;
-                if dynamic {
-                    continue;
-                }
-                let route = &mut routes[mapping.pdu][channel];
-                // Where the files say which variants use the PDU, a frame that has it in others is out of date.
-                let scope = self.scopes.iter().find(|scope| scope.intersects(&frame.variants));
-                if scope.is_none_or(|scope| !scope.intersects(&declared(mapping).variants)) {
-                    route.variants.add(&mapping.variants);
-                }
-                let unnamed = mapping
-                    .variants
-                    .and(&route.variants)
-                    .minus(&declared(mapping).senders.variants());
-                route.senders.merge(&frame.senders, &unnamed);
-            }
-        }
-        self.inherit_receivers(&mut routes);
-        for ((pdu, routes), segments) in self.pdus.iter_mut().zip(routes).zip(segments) {
+        for (pdu, routes) in self.pdus.iter_mut().zip(routes) {
             pdu.routes = routes;
-            // A PDU that is dynamic on one channel and in no frame on the other is not meant for the static segment.
-            let only_dynamic = segments.iter().any(|s| s.1) && !segments.iter().any(|s| s.0);
-            for (route, segment) in pdu.routes.iter_mut().zip(segments) {
-                if only_dynamic || segment == (false, true) {
-                    *route = Route::default();
-                }
+        }
+    }
+}
+
+/// The route that the files give a PDU on the frame's channel.
+fn declared<'n>(network: &'n Network, frame: &Frame, mapping: &Mapping) -> &'n Route {
+    &network.pdus[mapping.pdu].routes[frame.channel.index()]
+}
+
+/// A PDU is sent where its frames are, and by their senders wherever it names none.
+fn inherit_senders(network: &Network, routes: &mut [[Route; 2]]) {
+    for (_, frame) in network.static_frames() {
+        let scope = network.scopes.iter().find(|scope| scope.intersects(&frame.variants));
+        for mapping in &frame.mappings {
+            let declared = declared(network, frame, mapping);
+            let route = &mut routes[mapping.pdu][frame.channel.index()];
+
+            // Where the files say which variants use the PDU, a frame that has it in others is out of date.
+            if scope.is_none_or(|scope| !scope.intersects(&declared.variants)) {
+                route.variants.add(&mapping.variants);
+            }
+
+            let without_sender = mapping
+                .variants
+                .and(&route.variants)
+                .minus(&declared.senders.variants());
+            route.senders.merge(&frame.senders, &without_sender);
+        }
+    }
+}
+
+fn inherit_receivers(network: &Network, routes: &mut [[Route; 2]]) {
+    let mut frames_of_pdu = vec![Vec::new(); network.pdus.len()];
+    for (_, frame) in network.static_frames() {
+        for mapping in &frame.mappings {
+            frames_of_pdu[mapping.pdu].push(frame);
+        }
+    }
+
+    for route in routes.iter_mut().flatten() {
+        route.inherited = PerVariant::default();
+    }
+    for (_, frame) in network.static_frames() {
+        for (&ecu, variants) in frame.receivers.iter() {
+            let receiver = Receiver {
+                network,
+                frames_of_pdu: &frames_of_pdu,
+                frame,
+                ecu,
+                variants,
+            };
+            receiver.inherit(routes);
+        }
+    }
+}
+
+/// An ECU that receives a frame in some variants.
+struct Receiver<'a> {
+    network: &'a Network,
+    frames_of_pdu: &'a [Vec<&'a Frame>],
+    frame: &'a Frame,
+    ecu: usize,
+    variants: &'a VariantSet,
+}
+
+impl Receiver<'_> {
+    /// It is taken to want a PDU if it hears all of the PDU's frames, and either the PDU names no receivers, no PDU of
+    /// the frame names this one, or the reader found that it takes whole frames.
+    fn inherit(&self, routes: &mut [[Route; 2]]) {
+        let mappings = &self.frame.mappings;
+        let declared = |mapping| declared(self.network, self.frame, mapping);
+        let is_named = mappings
+            .iter()
+            .any(|mapping| self.is_among(&declared(mapping).receivers));
+        // With nothing to go by, it must not lose any of them.
+        let is_unexplained = !is_named && !mappings.iter().any(|mapping| self.hears_all_frames_of(mapping.pdu));
+
+        for mapping in mappings {
+            let declared = declared(mapping);
+            let may_want = !is_named || declared.receivers.is_empty() || self.is_among(&declared.inherited);
+            if is_unexplained || (may_want && self.hears_all_frames_of(mapping.pdu)) {
+                let route = &mut routes[mapping.pdu][self.frame.channel.index()];
+                route.inherited.add(self.ecu, &self.variants.and(&mapping.variants));
             }
         }
     }
 
-    /// A frame's receiver is taken to want a PDU if it hears all of the PDU's frames, and either the PDU names no
-    /// receivers, no PDU of the frame names this one, or the reader found that it takes whole frames.
-    fn inherit_receivers(&self, routes: &mut [[Route; 2]]) {
-        let mut carrying = vec![Vec::new(); self.pdus.len()];
-        self.static_frames().for_each(|(_, frame)| {
-            frame
-                .mappings
-                .iter()
-                .for_each(|mapping| carrying[mapping.pdu].push(frame))
-        });
-        routes
-            .iter_mut()
-            .flatten()
-            .for_each(|route| route.inherited = PerVariant::default());
-        for (_, frame) in self.static_frames() {
-            let declared = |mapping: &Mapping| &self.pdus[mapping.pdu].routes[frame.channel.index()];
-            for (ecu, variants) in frame.receivers.iter() {
-                let names = |ends: &PerVariant<usize>| ends.values().any(|other| other == ecu);
-                let is_deaf_to = |other: &&Frame| {
-                    other.channel == frame.channel && other.variants.intersects(variants) && !names(&other.receivers)
-                };
-                let hears_all = |mapping: &Mapping| !carrying[mapping.pdu].iter().any(is_deaf_to);
-                let is_named = frame.mappings.iter().any(|mapping| names(&declared(mapping).receivers));
-                // With nothing to go by, it must not lose any of them.
-                let is_unexplained = !is_named && !frame.mappings.iter().any(hears_all);
-                for mapping in &frame.mappings {
-                    let may_want =
-                        !is_named || declared(mapping).receivers.is_empty() || names(&declared(mapping).inherited);
-                    if is_unexplained || (may_want && hears_all(mapping)) {
-                        routes[mapping.pdu][frame.channel.index()]
-                            .inherited
-                            .add(*ecu, &variants.and(&mapping.variants));
-                    }
-                }
+    fn is_among(&self, ecus: &PerVariant<usize>) -> bool {
+        ecus.values().any(|&ecu| ecu == self.ecu)
+    }
+
+    fn hears_all_frames_of(&self, pdu: usize) -> bool {
+        self.frames_of_pdu[pdu]
+            .iter()
+            .filter(|frame| frame.channel == self.frame.channel && frame.variants.intersects(self.variants))
+            .all(|frame| self.is_among(&frame.receivers))
+    }
+}
+
+/// The segments in which one channel has frames with a PDU.
+#[derive(Clone, Copy, Default)]
+struct Segments {
+    is_static: bool,
+    is_dynamic: bool,
+}
+
+fn clear_dynamic_routes(network: &Network, routes: &mut [[Route; 2]]) {
+    let mut segments = vec![[Segments::default(); 2]; network.pdus.len()];
+    for frame in &network.frames {
+        let is_dynamic = network.is_dynamic(frame);
+        for mapping in &frame.mappings {
+            let segments = &mut segments[mapping.pdu][frame.channel.index()];
+            segments.is_dynamic |= is_dynamic;
+            segments.is_static |= !is_dynamic;
+        }
+    }
+
+    for (routes, channels) in routes.iter_mut().zip(segments) {
+        // A PDU that is dynamic on one channel and in no frame on the other is not meant for the static segment.
+        let only_dynamic = channels.iter().any(|on| on.is_dynamic) && !channels.iter().any(|on| on.is_static);
+        for (route, here) in routes.iter_mut().zip(channels) {
+            if only_dynamic || (here.is_dynamic && !here.is_static) {
+                *route = Route::default();
             }
         }
     }

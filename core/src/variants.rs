@@ -68,7 +68,9 @@ impl VariantSet {
         if self.high.len() < other.high.len() {
             self.high.resize(other.high.len(), 0);
         }
-        self.high.iter_mut().zip(&other.high).for_each(|(a, b)| *a |= b);
+        for (mine, theirs) in self.high.iter_mut().zip(&other.high) {
+            *mine |= theirs;
+        }
     }
 
     pub fn or(&self, other: &Self) -> Self {
@@ -87,7 +89,9 @@ impl VariantSet {
 
     pub fn union<'a>(sets: impl IntoIterator<Item = &'a Self>) -> Self {
         let mut union = Self::EMPTY;
-        sets.into_iter().for_each(|set| union.add(set));
+        for set in sets {
+            union.add(set);
+        }
         union
     }
 
@@ -127,7 +131,9 @@ impl VariantSet {
 impl FromIterator<usize> for VariantSet {
     fn from_iter<T: IntoIterator<Item = usize>>(variants: T) -> Self {
         let mut set = Self::EMPTY;
-        variants.into_iter().for_each(|variant| set.insert(variant));
+        for variant in variants {
+            set.insert(variant);
+        }
         set
     }
 }
@@ -144,10 +150,16 @@ pub fn classes<'a>(sets: impl IntoIterator<Item = &'a VariantSet>) -> Vec<(Varia
                 continue;
             }
             rest = rest.minus(variants);
-            let outside = (!variants.is_subset(set)).then(|| (variants.minus(set), members.clone()));
+            if variants.is_subset(set) {
+                members.push(index);
+                continue;
+            }
+
+            // The set cuts the class in two, and the part outside it becomes a class of its own.
+            let outside = (variants.minus(set), members.clone());
             *variants = variants.and(set);
             members.push(index);
-            classes.extend(outside);
+            classes.push(outside);
         }
         if !rest.is_empty() {
             classes.push((rest, vec![index]));
@@ -159,9 +171,12 @@ pub fn classes<'a>(sets: impl IntoIterator<Item = &'a VariantSet>) -> Vec<(Varia
 /// The positions of the set bits, rising.
 pub fn ones(mut word: u64) -> impl Iterator<Item = u32> {
     std::iter::from_fn(move || {
-        let bit = (word != 0).then(|| word.trailing_zeros());
-        word &= word.wrapping_sub(1);
-        bit
+        if word == 0 {
+            return None;
+        }
+        let lowest = word.trailing_zeros();
+        word &= word - 1;
+        Some(lowest)
     })
 }
 
@@ -186,9 +201,9 @@ impl<T: PartialEq + Clone> PerVariant<T> {
 
     /// Adds the values of `other`, as far as they hold in `within`.
     pub fn merge(&mut self, other: &Self, within: &VariantSet) {
-        other
-            .iter()
-            .for_each(|(value, variants)| self.add(value.clone(), &variants.and(within)));
+        for (value, variants) in other.iter() {
+            self.add(value.clone(), &variants.and(within));
+        }
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (&T, &VariantSet)> {
@@ -225,9 +240,9 @@ impl<T: PartialEq + Clone> PerVariant<T> {
 impl<T: PartialEq + Clone> FromIterator<(T, VariantSet)> for PerVariant<T> {
     fn from_iter<I: IntoIterator<Item = (T, VariantSet)>>(entries: I) -> Self {
         let mut all = Self::default();
-        entries
-            .into_iter()
-            .for_each(|(value, variants)| all.add(value, &variants));
+        for (value, variants) in entries {
+            all.add(value, &variants);
+        }
         all
     }
 }

@@ -1,115 +1,215 @@
 //! Why an item had to move, as far as the two schedules show it.
 
-use super::{Comparison, PLACED_ANEW, resized};
-use crate::wire::{Cell, Entry, Position};
-use crate::{Channels, VariantSet, reach, show_time};
+use std::ops::Range;
 
-impl Comparison<'_> {
-    pub(super) fn cause(&self, before: usize, now: usize, from: &Position, to: &Position) -> String {
-        let (old, new, network) = (&self.old.entries[before], &self.new.entries[now], self.new.network);
-        if let Some(pdu) = new.carrier.filter(|_| !new.is_item) {
-            let is_same = self.new.partner[pdu] == old.carrier;
-            return format!(
-                "it has {} {}",
-                if is_same { "another place in" } else { "gone to" },
-                network.pdus[pdu].label.name
-            );
+use super::change::PLACED_ANEW;
+use super::comparison::{Comparison, Pair, resized};
+use crate::wire::{Cell, Entry, Position};
+use crate::{CYCLES, Channel, Channels, Ecu, VariantSet, reach, show_time};
+
+/// The first explanation that holds.
+pub fn cause(comparison: &Comparison, pair: Pair, from: &Position, to: &Position) -> String {
+    let item = Move {
+        comparison,
+        pair,
+        old: &comparison.old.entries[pair.before],
+        new: &comparison.new.entries[pair.now],
+        from: from.cells[0],
+        to,
+    };
+
+    item.remapped_by_user()
+        .or_else(|| item.old_position_is_unfit())
+        .or_else(|| comparison.new_sender(pair))
+        .or_else(|| item.new_channels_or_size())
+        .or_else(|| item.slot_is_key_slot())
+        .or_else(|| item.slot_went_to_rival())
+        .or_else(|| item.meets_other(Extent::Item))
+        .or_else(|| item.meets_other(Extent::WholePdu))
+        .or_else(|| item.had_several_positions())
+        .unwrap_or_else(|| PLACED_ANEW.to_owned())
+}
+
+/// Which bits count as a signal's.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Extent {
+    Item,
+    WholePdu,
+}
+
+struct Move<'a> {
+    comparison: &'a Comparison<'a>,
+    pair: Pair,
+    old: &'a Entry<'a>,
+    new: &'a Entry<'a>,
+    /// The first cell of the old position.
+    from: Cell,
+    to: &'a Position,
+}
+
+impl Move<'_> {
+    fn remapped_by_user(&self) -> Option<String> {
+        if self.new.is_item {
+            return None;
         }
-        let cell = from.cells[0];
-        let gap_ns = u64::from(64 / cell.cycles.count_ones()) * network.cluster.cycle_ns;
-        if let Some(period) = new.timing.period_ns.filter(|period| *period < gap_ns) {
-            return format!("its old position is too slow for its period of {}", show_time(period));
+        let pdu = self.new.carrier?;
+        let name = &self.comparison.new.network.pdus[pdu].label.name;
+        if self.comparison.new.partner[pdu] == self.old.carrier {
+            Some(format!("it has another place in {name}"))
+        } else {
+            Some(format!("it has gone to {name}"))
         }
-        if cell.cycles & new.timing.window(network.cluster.cycle_ns) == 0 {
-            return "its old position misses its window".to_owned();
+    }
+
+    fn old_position_is_unfit(&self) -> Option<String> {
+        let cluster = &self.comparison.new.network.cluster;
+        let gap_ns = u64::from(CYCLES / self.from.cycles.count_ones()) * cluster.cycle_ns;
+
+        if let Some(period) = self.new.timing.period_ns
+            && period < gap_ns
+        {
+            Some(format!(
+                "its old position is too slow for its period of {}",
+                show_time(period)
+            ))
+        } else if self.from.cycles & self.new.timing.window(cluster.cycle_ns) == 0 {
+            Some("its old position misses its window".to_owned())
+        } else if self.from.slot > cluster.static_slots {
+            Some(format!("slot {} is no longer a static slot", self.from.slot))
+        } else {
+            None
         }
-        if cell.slot > network.cluster.static_slots {
-            return format!("slot {} is no longer a static slot", cell.slot);
+    }
+
+    fn new_channels_or_size(&self) -> Option<String> {
+        if channels(self.old) != channels(self.new) {
+            Some("its channels changed".to_owned())
+        } else if self.new.bits > self.old.bits {
+            Some(resized(self.old, self.new))
+        } else {
+            None
         }
-        let channels = |entry: &Entry| {
-            entry
-                .positions
-                .iter()
-                .map(|position| position.channel)
-                .collect::<Channels>()
-        };
-        (self.new_sender(before, now))
-            .or_else(|| (channels(old) != channels(new)).then(|| "its channels changed".to_owned()))
-            .or_else(|| (new.bits > old.bits).then(|| resized(old, new)))
-            .or_else(|| self.slot_cause(to, cell.slot))
-            .or_else(|| self.meeting(before, now, &cell))
-            .or_else(|| (old.places().len() > 1).then(|| "it had several positions, and now has one".to_owned()))
-            .unwrap_or_else(|| PLACED_ANEW.to_owned())
+    }
+
+    fn ecu(&self, index: usize) -> &Ecu {
+        &self.comparison.new.network.ecus[index]
+    }
+
+    /// The variants in which another ECU is on the item's channel together with its sender, if there are any.
+    fn rivalry(&self, sender: usize, other: usize) -> Option<VariantSet> {
+        let presence = &self.comparison.presence;
+        let shared = presence[other]
+            .on(self.to.channel)
+            .and(presence[sender].on(self.to.channel));
+        (other != sender && !shared.is_empty()).then_some(shared)
+    }
+
+    fn slot_is_key_slot(&self) -> Option<String> {
+        let sender = self.to.sender?;
+        let slot = self.from.slot;
+        for (index, ecu) in self.comparison.new.network.ecus.iter().enumerate() {
+            if ecu.key_slots.iter().any(|key| key.slot == slot) && self.rivalry(sender, index).is_some() {
+                return Some(format!("slot {slot} is the key slot of {}", ecu.label.name));
+            }
+        }
+        None
     }
 
     /// Another ECU had the slot too and keeps it, now that both are in one variant.
-    fn slot_cause(&self, to: &Position, slot: u32) -> Option<String> {
-        let (network, sender) = (self.new.network, to.sender?);
-        let rival = |ecu: usize| {
-            let shared = self.presence[ecu]
-                .on(to.channel)
-                .and(self.presence[sender].on(to.channel));
-            (ecu != sender && !shared.is_empty()).then(|| (&network.ecus[ecu].label.name, self.telling(&shared)))
-        };
-        let keyed =
-            (0..network.ecus.len()).filter(|&ecu| network.ecus[ecu].key_slots.iter().any(|key| key.slot == slot));
-        if let Some((ecu, _)) = keyed.filter_map(rival).next() {
-            return Some(format!("slot {slot} is the key slot of {ecu}"));
+    fn slot_went_to_rival(&self) -> Option<String> {
+        let sender = self.to.sender?;
+        let slot = self.from.slot;
+        for neighbour in self.comparison.items_once_in(slot) {
+            for position in &self.comparison.new.entries[neighbour.now].positions {
+                if is_in_slot(position, self.to.channel, slot)
+                    && let Some(rival) = position.sender
+                    && let Some(variants) = self.rivalry(sender, rival)
+                {
+                    return Some(format!(
+                        "{} shared slot {slot} with {} and meets it{}",
+                        self.ecu(sender).label.name,
+                        self.ecu(rival).label.name,
+                        self.in_newest_of(&variants)
+                    ));
+                }
+            }
         }
-        let neighbours = self
-            .by_slot
-            .get(&slot)?
-            .iter()
-            .filter_map(|&other| self.old.partner[other]);
-        let positions = neighbours.flat_map(|other| &self.new.entries[other].positions);
-        let staying = positions.filter(|p| p.channel == to.channel && p.cells.iter().any(|cell| cell.slot == slot));
-        let (ecu, variants) = staying.filter_map(|position| rival(position.sender?)).next()?;
-        Some(format!(
-            "{} shared slot {slot} with {ecu} and meets it{variants}",
-            network.ecus[sender].label.name
-        ))
+        None
     }
 
     /// Another item had the same bits, or a PDU on them, and the two are now in one variant.
-    fn meeting(&self, before: usize, now: usize, cell: &Cell) -> Option<String> {
-        let entry = &self.new.entries[now];
-        let span = |index: usize, cell: &Cell, whole_pdu: bool| {
-            let old = &self.old.entries[index];
-            let pdu = old.carrier.filter(|_| whole_pdu).map(|pdu| &self.old.entries[pdu]);
-            let around = pdu.and_then(|pdu| Some((pdu.positions.first()?.cells[0].bit_offset, pdu.bits)));
-            let bits = self.old.partner[index].map_or(old.bits, |now| self.new.entries[now].bits);
-            let (start, bits) = around.unwrap_or((cell.bit_offset, bits));
-            start..start.saturating_add(bits)
-        };
-        let others = self.by_slot.get(&cell.slot)?;
-        [false, true].into_iter().find_map(|whole_pdu| {
-            let own = span(before, cell, whole_pdu);
-            others
-                .iter()
-                .filter(|&&other| other != before && Some(other) != self.old.entries[before].carrier)
-                .find_map(|&other| {
-                    let (old, new) = (&self.old.entries[other], &self.new.entries[self.old.partner[other]?]);
-                    let overlaps = old.positions.iter().flat_map(|position| &position.cells).any(|theirs| {
-                        let bits = span(other, theirs, whole_pdu);
-                        theirs.slot == cell.slot
-                            && theirs.cycles & cell.cycles != 0
-                            && bits.start < own.end
-                            && own.start < bits.end
-                    });
-                    let same_pdu =
-                        whole_pdu && old.carrier.is_some() && old.carrier == self.old.entries[before].carrier;
-                    let shared = reach(new.routes).variants().and(&reach(entry.routes).variants());
-                    (overlaps && !same_pdu && !shared.is_empty())
-                        .then(|| format!("it meets {}{}", new.label.name, self.telling(&shared)))
-                })
-        })
+    fn meets_other(&self, extent: Extent) -> Option<String> {
+        let own_bits = self.bits_at(self.pair, &self.from, extent);
+        for other in self.comparison.items_once_in(self.from.slot) {
+            if self.is_own(other, extent) || !self.overlapped(other, &own_bits, extent) {
+                continue;
+            }
+
+            let other = &self.comparison.new.entries[other.now];
+            let shared = reach(other.routes).variants().and(&reach(self.new.routes).variants());
+            if !shared.is_empty() {
+                return Some(format!("it meets {}{}", other.label.name, self.in_newest_of(&shared)));
+            }
+        }
+        None
+    }
+
+    /// Whether the other is this item, its PDU or, where whole PDUs are compared, in its PDU.
+    fn is_own(&self, other: Pair, extent: Extent) -> bool {
+        let carrier = self.old.carrier;
+        let is_in_same_pdu = carrier.is_some() && self.comparison.old.entries[other.before].carrier == carrier;
+        other.before == self.pair.before
+            || Some(other.before) == carrier
+            || (extent == Extent::WholePdu && is_in_same_pdu)
+    }
+
+    /// Whether the other was on some of `own_bits` in the item's old slot and cycles.
+    fn overlapped(&self, other: Pair, own_bits: &Range<u32>, extent: Extent) -> bool {
+        let positions = &self.comparison.old.entries[other.before].positions;
+        positions
+            .iter()
+            .flat_map(|position| &position.cells)
+            .filter(|cell| cell.slot == self.from.slot && cell.cycles & self.from.cycles != 0)
+            .map(|cell| self.bits_at(other, cell, extent))
+            .any(|bits| bits.start < own_bits.end && own_bits.start < bits.end)
+    }
+
+    /// The bits that an item of its new size would take at an old cell, or those that its PDU took.
+    fn bits_at(&self, item: Pair, cell: &Cell, extent: Extent) -> Range<u32> {
+        let old_entries = &self.comparison.old.entries;
+        if extent == Extent::WholePdu
+            && let Some(pdu) = old_entries[item.before].carrier
+            && let Some(position) = old_entries[pdu].positions.first()
+        {
+            return span(&position.cells[0], old_entries[pdu].bits);
+        }
+        // Where several new entries match one old one, the size is that of the one that it is paired with.
+        let now = self.comparison.old.partner[item.before].unwrap_or(item.now);
+        span(cell, self.comparison.new.entries[now].bits)
+    }
+
+    fn had_several_positions(&self) -> Option<String> {
+        (self.old.places().len() > 1).then(|| "it had several positions, and now has one".to_owned())
     }
 
     /// Names the new ones among the variants, or all of them if none is new.
-    fn telling(&self, variants: &VariantSet) -> String {
-        let new = variants.minus(&self.variants.translate(&self.old.network.all_variants()));
-        self.new
+    fn in_newest_of(&self, variants: &VariantSet) -> String {
+        let new = variants.minus(&self.comparison.known_variants());
+        self.comparison
+            .new
             .network
             .in_variants(if new.is_empty() { variants } else { &new })
     }
+}
+
+fn channels(entry: &Entry) -> Channels {
+    entry.positions.iter().map(|position| position.channel).collect()
+}
+
+fn is_in_slot(position: &Position, channel: Channel, slot: u32) -> bool {
+    position.channel == channel && position.cells.iter().any(|cell| cell.slot == slot)
+}
+
+fn span(cell: &Cell, bits: u32) -> Range<u32> {
+    cell.bit_offset..cell.bit_offset.saturating_add(bits)
 }

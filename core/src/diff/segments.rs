@@ -10,34 +10,65 @@ pub struct Crossing<'a> {
     pub variants: VariantSet,
 }
 
-/// For each PDU, the variants that send it in the static and in the dynamic segment.
-fn segments(network: &Network) -> Vec<[VariantSet; 2]> {
-    let mut segments = vec![[VariantSet::EMPTY; 2]; network.pdus.len()];
+/// The variants that send a PDU in each segment.
+#[derive(Clone, Default)]
+struct Segments {
+    in_static: VariantSet,
+    in_dynamic: VariantSet,
+}
+
+impl Segments {
+    fn only_static(&self) -> VariantSet {
+        self.in_static.minus(&self.in_dynamic)
+    }
+
+    fn only_dynamic(&self) -> VariantSet {
+        self.in_dynamic.minus(&self.in_static)
+    }
+}
+
+fn segments_by_pdu(network: &Network) -> Vec<Segments> {
+    let mut segments = vec![Segments::default(); network.pdus.len()];
     for frame in &network.frames {
-        let segment = usize::from(network.is_dynamic(frame));
-        frame
-            .mappings
-            .iter()
-            .for_each(|mapping| segments[mapping.pdu][segment].add(&mapping.variants));
+        for mapping in &frame.mappings {
+            if network.is_dynamic(frame) {
+                segments[mapping.pdu].in_dynamic.add(&mapping.variants);
+            } else {
+                segments[mapping.pdu].in_static.add(&mapping.variants);
+            }
+        }
     }
     segments
 }
 
 pub fn crossings<'a>(old: &Network, new: &'a Network) -> Vec<Crossing<'a>> {
-    let (before, map, mut found) = (segments(old), VariantMap::new(old, new), Vec::new());
-    for ((pdu, now), partner) in new.pdus.iter().zip(segments(new)).zip(match_pdus(old, new)) {
-        let Some(then) = partner.map(|partner| &before[partner]) else {
-            continue;
-        };
-        for (from, to) in [(0, 1), (1, 0)] {
-            let variants = map
-                .translate(&then[from].minus(&then[to]))
-                .and(&now[to].minus(&now[from]));
-            found.extend((!variants.is_empty()).then_some(Crossing {
-                label: &pdu.label,
-                was_dynamic: from == 1,
+    let old_segments = segments_by_pdu(old);
+    let new_segments = segments_by_pdu(new);
+    let map = VariantMap::new(old, new);
+
+    let mut found = Vec::new();
+    for (pdu, partner) in match_pdus(old, new).into_iter().enumerate() {
+        let Some(partner) = partner else { continue };
+        let label = &new.pdus[pdu].label;
+        let before = &old_segments[partner];
+        let now = &new_segments[pdu];
+
+        let variants = map.translate(&before.only_static()).and(&now.only_dynamic());
+        if !variants.is_empty() {
+            found.push(Crossing {
+                label,
+                was_dynamic: false,
                 variants,
-            }));
+            });
+        }
+
+        let variants = map.translate(&before.only_dynamic()).and(&now.only_static());
+        if !variants.is_empty() {
+            found.push(Crossing {
+                label,
+                was_dynamic: true,
+                variants,
+            });
         }
     }
     found

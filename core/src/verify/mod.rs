@@ -2,10 +2,18 @@
 
 mod frames;
 mod items;
+mod occurrence;
+mod overlaps;
+mod owners;
 mod pdus;
+mod slot;
 mod slots;
+mod timing;
 
-use crate::{Diagnostic, Network, count, list};
+use crate::{Cluster, Diagnostic, Network, Presence, count, list};
+
+/// A bus starts only if this many nodes send startup frames.
+const COLDSTART_NODES: usize = 2;
 
 /// Violations inside a PDU or frame that no placement causes or depends on.
 pub const INNER_FAULTS: [&str; 7] = [
@@ -25,49 +33,53 @@ pub fn verify(network: &Network) -> Vec<Diagnostic> {
     slots::check(network, &mut found);
     pdus::check(network, &mut found);
     items::check(network, &mut found);
-    let (cluster, fit) = (&network.cluster, network.cluster.slots_threshold());
-    if u64::from(cluster.static_slots) > fit {
-        let assumed = cluster.parameters.with_defaults().assumed;
-        let basis = if assumed.is_empty() {
-            String::new()
-        } else {
-            format!(" (assuming {})", assumed.join(", "))
-        };
-        let message = format!(
-            "{} static slots are declared, but only {fit} fit the cycle{basis}",
-            cluster.static_slots
-        );
-        found.push(Diagnostic::warning("slots-threshold", &cluster.label.origin, message));
-    }
+    check_slots_threshold(&network.cluster, &mut found);
     found
+}
+
+fn check_slots_threshold(cluster: &Cluster, found: &mut Vec<Diagnostic>) {
+    let declared = cluster.static_slots;
+    let fit = cluster.slots_threshold();
+    if u64::from(declared) <= fit {
+        return;
+    }
+
+    let mut message = format!("{declared} static slots are declared, but only {fit} fit the cycle");
+    let assumed = cluster.parameters.with_defaults().assumed;
+    if !assumed.is_empty() {
+        message += &format!(" (assuming {})", assumed.join(", "));
+    }
+    found.push(Diagnostic::warning("slots-threshold", &cluster.label.origin, message));
 }
 
 /// A violation for each frame that another ECU sends in a slot that is reserved for one: ECU and slot.
 pub fn reservations(network: &Network, reserved: &[(usize, u32)]) -> Vec<Diagnostic> {
-    let (presence, mut found) = (
-        if reserved.is_empty() {
-            Vec::new()
-        } else {
-            network.presence()
-        },
-        Vec::new(),
-    );
+    if reserved.is_empty() {
+        return Vec::new();
+    }
+
+    let presence = network.presence();
+    let name = |ecu: usize| &network.ecus[ecu].label.name;
+    let mut found = Vec::new();
     for &(owner, slot) in reserved {
-        for (_, frame) in network
-            .static_frames()
-            .filter(|(_, frame)| frame.timings.iter().any(|t| t.slot == slot))
-        {
-            let meets = |(ecu, variants): &(&usize, &_)| {
-                **ecu != owner && presence[owner].on(frame.channel).intersects(variants)
-            };
-            found.extend(frame.senders.iter().find(meets).map(|(&ecu, _)| {
-                let [sender, owner] = [ecu, owner].map(|ecu| &network.ecus[ecu].label.name);
-                Diagnostic::violation(
-                    "slot-owner",
-                    &frame.label.origin,
-                    format!("{sender} sends in slot {slot}, which is reserved for {owner}"),
-                )
-            }));
+        for (_, frame) in network.static_frames() {
+            if !frame.timings.iter().any(|timing| timing.slot == slot) {
+                continue;
+            }
+
+            let with_owner = presence[owner].on(frame.channel);
+            let intruder = frame
+                .senders
+                .iter()
+                .find(|&(&ecu, variants)| ecu != owner && with_owner.intersects(variants));
+            if let Some((&sender, _)) = intruder {
+                let message = format!(
+                    "{} sends in slot {slot}, which is reserved for {}",
+                    name(sender),
+                    name(owner)
+                );
+                found.push(Diagnostic::violation("slot-owner", &frame.label.origin, message));
+            }
         }
     }
     found
@@ -75,52 +87,51 @@ pub fn reservations(network: &Network, reserved: &[(usize, u32)]) -> Vec<Diagnos
 
 /// Warns of variants that could not start the bus.
 pub fn coldstart(network: &Network) -> Option<Diagnostic> {
+    if !network.framed {
+        return None;
+    }
+
     let presence = network.presence();
-    let nodes = |variant: usize| {
-        let starts = |ecu: &usize| {
-            network.ecus[*ecu]
+    let mut too_few = Vec::new();
+    for (variant, name) in network.variants.iter().enumerate() {
+        let nodes = coldstart_nodes(network, &presence, variant);
+        if nodes < COLDSTART_NODES {
+            too_few.push(format!("{name} has {}", count(nodes, "coldstart node")));
+        }
+    }
+    if too_few.is_empty() {
+        return None;
+    }
+
+    let message = format!("a bus needs two to start, but variant {}", list(too_few));
+    Some(Diagnostic::warning("coldstart", &network.cluster.label.origin, message))
+}
+
+/// Each key slot for startup counts as a node.
+fn coldstart_nodes(network: &Network, presence: &[Presence], variant: usize) -> usize {
+    let mut nodes = 0;
+    for (ecu, presence) in network.ecus.iter().zip(presence) {
+        if presence.variants().contains(variant) {
+            nodes += ecu
                 .key_slots
                 .iter()
                 .filter(|key| key.startup && key.variants.contains(variant))
-                .count()
-        };
-        (0..network.ecus.len())
-            .filter(|&ecu| presence[ecu].variants().contains(variant))
-            .map(|ecu| starts(&ecu))
-            .sum::<usize>()
-    };
-    let short: Vec<usize> = (0..network.variants.len())
-        .filter(|&variant| nodes(variant) < 2)
-        .collect();
-    (network.framed && !short.is_empty()).then(|| {
-        let counts = list(
-            short
-                .iter()
-                .map(|&v| format!("{} has {}", network.variants[v], count(nodes(v), "coldstart node"))),
-        );
-        Diagnostic::warning(
-            "coldstart",
-            &network.cluster.label.origin,
-            format!("a bus needs two to start, but variant {counts}"),
-        )
-    })
+                .count();
+        }
+    }
+    nodes
 }
 
 /// The highest static slot that a frame or a key slot uses.
 pub fn highest_slot(network: &Network) -> u32 {
-    let presence = network.presence();
-    let sent = network
-        .static_frames()
-        .flat_map(|(_, frame)| &frame.timings)
-        .map(|timing| timing.slot);
-    let keys = network.ecus.iter().zip(&presence).flat_map(|(ecu, presence)| {
-        ecu.key_slots
-            .iter()
-            .filter(|key| key.variants.intersects(&presence.variants()))
-            .map(|key| key.slot)
-    });
-    sent.chain(keys)
-        .filter(|&slot| slot <= network.cluster.static_slots || !network.framed)
-        .max()
-        .unwrap_or(0)
+    let mut used = Vec::new();
+    for (_, frame) in network.static_frames() {
+        used.extend(frame.timings.iter().map(|timing| timing.slot));
+    }
+    for (ecu, presence) in network.ecus.iter().zip(&network.presence()) {
+        used.extend(slots::key_slots_in_use(ecu, presence).map(|key| key.slot));
+    }
+
+    let is_static = |slot: &u32| *slot <= network.cluster.static_slots || !network.framed;
+    used.into_iter().filter(is_static).max().unwrap_or(0)
 }

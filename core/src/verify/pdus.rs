@@ -1,89 +1,137 @@
 //! The inside of each PDU, judged on the bits that its signals really cover.
 
-use crate::{Diagnostic, Network, Pdu, VariantSet, is_routed, reach};
+use crate::{Diagnostic, Network, Pdu, SignalMapping, VariantSet, is_routed, reach};
+
+/// A PDU too long for any frame is reported elsewhere, and its bits from here on are of no interest.
+const MAX_CHECKED_BITS: u32 = 1 << 16;
 
 pub fn check(network: &Network, found: &mut Vec<Diagnostic>) {
-    network
-        .pdus
-        .iter()
-        .filter(|pdu| is_routed(&pdu.routes))
-        .for_each(|pdu| layout(network, pdu, found));
-    groups(network, found);
+    for pdu in network.pdus.iter().filter(|pdu| is_routed(&pdu.routes)) {
+        let covered = cover(network, pdu, found);
+        check_overlaps(network, pdu, covered, found);
+    }
+    check_groups(network, found);
+}
+
+/// A bit of a PDU that a signal or its update bit is on.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Covered {
+    bit: u32,
+    /// Index into the PDU's contents.
+    mapping: usize,
+}
+
+/// The bits that the PDU's signals cover. Reports the signals that reach beyond its end.
+fn cover(network: &Network, pdu: &Pdu, found: &mut Vec<Diagnostic>) -> Vec<Covered> {
+    let limit = pdu.bits.min(MAX_CHECKED_BITS);
+    let mut covered = Vec::new();
+    for (index, mapping) in pdu.contents.iter().enumerate() {
+        let length = network.signals[mapping.signal].bits;
+        for bit in mapping
+            .bits(length)
+            .chain(mapping.update_bit)
+            .take_while(|&bit| bit < limit)
+        {
+            covered.push(Covered { bit, mapping: index });
+        }
+
+        let inside = covered
+            .iter()
+            .rev()
+            .take_while(|covered| covered.mapping == index)
+            .count();
+        let wanted = length as usize + usize::from(mapping.update_bit.is_some());
+        if inside < wanted && pdu.bits <= MAX_CHECKED_BITS {
+            found.push(overflow(network, pdu, mapping));
+        }
+    }
+    covered
+}
+
+fn overflow(network: &Network, pdu: &Pdu, mapping: &SignalMapping) -> Diagnostic {
+    let signal = &network.signals[mapping.signal];
+    let message = format!(
+        "{} ({} bits at {}) overflows {}, which has {} bits",
+        signal.label.name, signal.bits, mapping.start, pdu.label.name, pdu.bits
+    );
+    Diagnostic::violation("signal-overflow", &pdu.label.origin, message)
+}
+
+/// Reports each signal once, at the lowest bit on which it meets an earlier one.
+fn check_overlaps(network: &Network, pdu: &Pdu, mut covered: Vec<Covered>, found: &mut Vec<Diagnostic>) {
+    covered.sort_unstable();
+
+    let mut is_reported = vec![false; pdu.contents.len()];
+    for users in covered.chunk_by(|a, b| a.bit == b.bit) {
+        for (position, user) in users.iter().enumerate().skip(1) {
+            let second = &pdu.contents[user.mapping];
+            let mut earlier = users[..position].iter().map(|other| &pdu.contents[other.mapping]);
+            if !is_reported[user.mapping]
+                && let Some(first) = earlier.find(|first| first.variants.intersects(&second.variants))
+            {
+                is_reported[user.mapping] = true;
+                found.push(overlap(network, pdu, first, second, user.bit));
+            }
+        }
+    }
+}
+
+fn overlap(network: &Network, pdu: &Pdu, first: &SignalMapping, second: &SignalMapping, bit: u32) -> Diagnostic {
+    let message = format!(
+        "{} overlaps {} at bit {bit} of {}{}",
+        network.signals[second.signal].label.name,
+        network.signals[first.signal].label.name,
+        pdu.label.name,
+        network.in_variants(&second.variants.and(&first.variants))
+    );
+    Diagnostic::violation("signal-overlap", &pdu.label.origin, message)
+}
+
+/// A signal of a group in one PDU.
+#[derive(Clone)]
+struct Member<'a> {
+    pdu: &'a Pdu,
+    signal: usize,
+    /// Those in which it is sent there.
+    variants: VariantSet,
+}
+
+impl Member<'_> {
+    /// Whether the other is sent in one of this one's variants, and this one's PDU lacks it.
+    fn is_apart_from(&self, other: &Self) -> bool {
+        !std::ptr::eq(self.pdu, other.pdu)
+            && self.variants.intersects(&other.variants)
+            && !self.pdu.contents.iter().any(|mapping| mapping.signal == other.signal)
+    }
 }
 
 /// Members of a signal group that are sent in one variant share a PDU.
-fn groups(network: &Network, found: &mut Vec<Diagnostic>) {
-    let mut members: Vec<Vec<(&Pdu, usize, VariantSet)>> = vec![Vec::new(); network.signal_groups.len()];
-    for pdu in &network.pdus {
-        for (mapping, group) in pdu
-            .contents
-            .iter()
-            .filter_map(|m| Some((m, network.signals[m.signal].group?)))
-        {
-            members[group].push((
-                pdu,
-                mapping.signal,
-                mapping.variants.and(&reach(&pdu.routes).variants()),
-            ));
-        }
-    }
-    for (label, members) in network.signal_groups.iter().zip(&members) {
-        let is_in = |pdu: &Pdu, signal: usize| pdu.contents.iter().any(|mapping| mapping.signal == signal);
+fn check_groups(network: &Network, found: &mut Vec<Diagnostic>) {
+    for (label, members) in network.signal_groups.iter().zip(members_by_group(network)) {
         let mut pairs = members.iter().flat_map(|a| members.iter().map(move |b| (a, b)));
-        if let Some((a, b)) = pairs.find(|(a, b)| !std::ptr::eq(a.0, b.0) && a.2.intersects(&b.2) && !is_in(a.0, b.1)) {
+        if let Some((a, b)) = pairs.find(|(a, b)| a.is_apart_from(b)) {
             let message = format!(
                 "the signal group {} is split over {} and {}",
-                label.name, a.0.label.name, b.0.label.name
+                label.name, a.pdu.label.name, b.pdu.label.name
             );
             found.push(Diagnostic::violation("signal-group", &label.origin, message));
         }
     }
 }
 
-fn layout(network: &Network, pdu: &Pdu, found: &mut Vec<Diagnostic>) {
-    let name = |mapping: usize| &network.signals[pdu.contents[mapping].signal].label.name;
-    // A PDU too long for any frame is reported elsewhere, and its far end is of no interest.
-    let limit = pdu.bits.min(1 << 16);
-    let mut covered: Vec<(u32, usize)> = Vec::new();
-    for (index, mapping) in pdu.contents.iter().enumerate() {
-        let bits = network.signals[mapping.signal].bits;
-        let before = covered.len();
-        covered.extend(
-            mapping
-                .bits(bits)
-                .chain(mapping.update_bit)
-                .take_while(|&bit| bit < limit)
-                .map(|bit| (bit, index)),
-        );
-        if covered.len() - before < bits as usize + usize::from(mapping.update_bit.is_some()) && limit == pdu.bits {
-            let (signal, start) = (name(index), mapping.start);
-            let message = format!(
-                "{signal} ({bits} bits at {start}) overflows {}, which has {} bits",
-                pdu.label.name, pdu.bits
-            );
-            found.push(Diagnostic::violation("signal-overflow", &pdu.label.origin, message));
-        }
-    }
-    covered.sort_unstable();
-    let mut reported = vec![false; pdu.contents.len()];
-    for users in covered.chunk_by(|a, b| a.0 == b.0).filter(|users| users.len() > 1) {
-        for (position, &(bit, second)) in users.iter().enumerate() {
-            let variants = &pdu.contents[second].variants;
-            if !reported[second]
-                && let Some(&(_, first)) = users[..position]
-                    .iter()
-                    .find(|(_, first)| pdu.contents[*first].variants.intersects(variants))
-            {
-                reported[second] = true;
-                let shared = network.in_variants(&variants.and(&pdu.contents[first].variants));
-                let message = format!(
-                    "{} overlaps {} at bit {bit} of {}{shared}",
-                    name(second),
-                    name(first),
-                    pdu.label.name
-                );
-                found.push(Diagnostic::violation("signal-overlap", &pdu.label.origin, message));
+fn members_by_group(network: &Network) -> Vec<Vec<Member<'_>>> {
+    let mut members = vec![Vec::new(); network.signal_groups.len()];
+    for pdu in &network.pdus {
+        for mapping in &pdu.contents {
+            if let Some(group) = network.signals[mapping.signal].group {
+                let variants = mapping.variants.and(&reach(&pdu.routes).variants());
+                members[group].push(Member {
+                    pdu,
+                    signal: mapping.signal,
+                    variants,
+                });
             }
         }
     }
+    members
 }

@@ -1,0 +1,85 @@
+//! Two schedules, with their entries and variants matched.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::side::Side;
+use crate::wire::{Entry, VariantMap, entries, match_entries};
+use crate::{Network, Presence, VariantSet};
+
+/// The indices of the same PDU or signal among the old entries and the new.
+#[derive(Clone, Copy)]
+pub struct Pair {
+    pub before: usize,
+    pub now: usize,
+}
+
+pub struct Comparison<'a> {
+    pub old: Side<'a>,
+    pub new: Side<'a>,
+    pub variants: VariantMap,
+    /// Where each ECU of the new network is.
+    pub presence: Vec<Presence>,
+    old_items_by_slot: BTreeMap<u32, Vec<usize>>,
+}
+
+impl<'a> Comparison<'a> {
+    pub fn new(old: &'a Network, new: &'a Network) -> Self {
+        let (old_entries, new_entries) = rayon::join(|| entries(old), || entries(new));
+
+        let partners_of_new = match_entries(&old_entries, &new_entries);
+        let mut partners_of_old = vec![None; old_entries.len()];
+        for (now, before) in partners_of_new.iter().enumerate() {
+            if let Some(before) = *before {
+                partners_of_old[before] = Some(now);
+            }
+        }
+
+        Self {
+            old_items_by_slot: items_by_slot(&old_entries),
+            old: Side::new(old, old_entries, partners_of_old),
+            new: Side::new(new, new_entries, partners_of_new),
+            variants: VariantMap::new(old, new),
+            presence: new.presence(),
+        }
+    }
+
+    /// The items that the old schedule had in a slot and the new network still has.
+    pub fn items_once_in(&self, slot: u32) -> impl Iterator<Item = Pair> {
+        let items = self.old_items_by_slot.get(&slot).into_iter().flatten();
+        items.filter_map(|&before| {
+            Some(Pair {
+                before,
+                now: self.old.partner[before]?,
+            })
+        })
+    }
+
+    /// The variants of the new network that the old one has too.
+    pub fn known_variants(&self) -> VariantSet {
+        self.variants.translate(&self.old.network.all_variants())
+    }
+
+    /// Says so if the sender differs, and both sides know it.
+    pub fn new_sender(&self, pair: Pair) -> Option<String> {
+        let was = self.old.sender(pair.before);
+        let is = self.new.sender(pair.now);
+        (was != is && !was.is_empty() && !is.is_empty()).then(|| format!("its sender changed from {was} to {is}"))
+    }
+}
+
+pub fn resized(old: &Entry, new: &Entry) -> String {
+    format!("its size changed from {} to {} bits", old.bits, new.bits)
+}
+
+/// The entries in each slot that are not just part of another.
+fn items_by_slot(entries: &[Entry]) -> BTreeMap<u32, Vec<usize>> {
+    let mut by_slot: BTreeMap<u32, Vec<usize>> = BTreeMap::new();
+    for (index, entry) in entries.iter().enumerate().filter(|(_, entry)| entry.is_item) {
+        let cells = entry.positions.iter().flat_map(|position| &position.cells);
+        let slots: BTreeSet<u32> = cells.map(|cell| cell.slot).collect();
+        for slot in slots {
+            by_slot.entry(slot).or_default().push(index);
+        }
+    }
+    by_slot
+}

@@ -1,0 +1,124 @@
+//! Whether a PDU or signal is sent often enough, and in its window.
+
+use super::occurrence::Occurrence;
+use crate::{CYCLES, Cluster, Diagnostic, Label, Network, Severity, Timing, VariantSet, ones, show_time};
+
+/// Something that is sent in the same cycles in some variants.
+pub struct Sending<'a> {
+    network: &'a Network,
+    label: &'a Label,
+    timing: &'a Timing,
+    variants: &'a VariantSet,
+    /// Rising.
+    cycles: Vec<u64>,
+    /// The longest time between two occurrences.
+    gap_ns: u64,
+    is_given: bool,
+}
+
+impl<'a> Sending<'a> {
+    /// `None` if none of the cycles ever comes.
+    pub fn new(
+        network: &'a Network,
+        label: &'a Label,
+        timing: &'a Timing,
+        variants: &'a VariantSet,
+        occurrences: &[&Occurrence],
+    ) -> Option<Self> {
+        let cluster = &network.cluster;
+        let mask = occurrences.iter().fold(0, |all, occurrence| all | occurrence.cycles);
+        let cycles: Vec<u64> = ones(mask)
+            .filter(|&cycle| cycle < cluster.cycle_count)
+            .map(u64::from)
+            .collect();
+
+        Some(Self {
+            network,
+            label,
+            timing,
+            variants,
+            gap_ns: longest_gap(cluster, &cycles)? * cluster.cycle_ns,
+            cycles,
+            is_given: occurrences.iter().any(|occurrence| occurrence.is_given()),
+        })
+    }
+
+    pub fn is_oversampled(&self) -> bool {
+        self.timing.period_ns.is_some_and(|period| period > self.gap_ns)
+    }
+
+    pub fn check_period(&self, found: &mut Vec<Diagnostic>) {
+        let Some(period) = self.timing.period_ns else { return };
+        if period >= self.gap_ns {
+            return;
+        }
+
+        let name = &self.label.name;
+        let period = show_time(period);
+        let message = if self.is_faster_than_the_cycle() {
+            let cycle = show_time(self.network.cluster.cycle_ns);
+            format!("{name} has a period of {period}, below the cycle of {cycle}; it stays as it is")
+        } else {
+            format!(
+                "{name} has a period of {period} but is sent every {}",
+                show_time(self.gap_ns)
+            )
+        };
+        found.push(self.finding("period", message));
+    }
+
+    pub fn check_window(&self, found: &mut Vec<Diagnostic>) {
+        let release_ns = self.timing.release_ns.unwrap_or(0);
+        if release_ns == 0 && self.timing.deadline_ns.is_none() {
+            return;
+        }
+
+        let cluster = &self.network.cluster;
+        let first = release_ns.div_ceil(cluster.cycle_ns);
+        let end_ns = self.timing.deadline_ns.or(self.timing.period_ns);
+        let end = end_ns.map_or(u64::MAX, |end_ns| end_ns / cluster.cycle_ns);
+
+        // After 64 cycles the counter has had every value.
+        let is_sent_in = |cycle: u64| self.cycles.contains(&(cycle % u64::from(cluster.cycle_count)));
+        if !(first..end).take(CYCLES as usize).any(is_sent_in) {
+            let message = format!(
+                "{} is not sent between its release date and its deadline",
+                self.label.name
+            );
+            found.push(self.finding("window", message));
+        }
+    }
+
+    fn is_faster_than_the_cycle(&self) -> bool {
+        self.timing
+            .period_ns
+            .is_some_and(|period| period < self.network.cluster.cycle_ns)
+    }
+
+    /// What varislot may not move is no reason to fail a build.
+    fn finding(&self, code: &'static str, message: String) -> Diagnostic {
+        let is_tolerated = self.is_given || self.is_faster_than_the_cycle();
+        let severity = if is_tolerated {
+            Severity::Warning
+        } else {
+            Severity::Violation
+        };
+        Diagnostic::new(
+            severity,
+            code,
+            &self.label.origin,
+            message + &self.network.in_variants(self.variants),
+        )
+    }
+}
+
+/// In cycles, the gap across the wrap of the counter included.
+fn longest_gap(cluster: &Cluster, cycles: &[u64]) -> Option<u64> {
+    let across_wrap = cycles.first()? + u64::from(cluster.cycle_count) - cycles.last()?;
+    Some(
+        cycles
+            .windows(2)
+            .map(|pair| pair[1] - pair[0])
+            .fold(across_wrap, u64::max),
+    )
+}

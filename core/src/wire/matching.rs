@@ -1,0 +1,124 @@
+//! Finds the same elements and variants in two networks.
+
+use rustc_hash::FxHashMap;
+
+use super::entries::Entry;
+use crate::{Label, Network, ONLY_VARIANT, VariantSet};
+
+/// For each new label the index of the old one with its key or, failing that, the only other one with its short name.
+pub fn match_labels(old: &[&Label], new: &[&Label]) -> Vec<Option<usize>> {
+    let by_key: FxHashMap<&str, usize> = old
+        .iter()
+        .enumerate()
+        .map(|(index, label)| (&*label.key, index))
+        .collect();
+    let mut matches: Vec<Option<usize>> = new.iter().map(|label| by_key.get(&*label.key).copied()).collect();
+    match_rest_by_name(old, new, &mut matches);
+    matches
+}
+
+/// The labels of one short name that have no match yet.
+#[derive(Default)]
+struct Namesakes {
+    old: Vec<usize>,
+    new: Vec<usize>,
+}
+
+fn match_rest_by_name(old: &[&Label], new: &[&Label], matches: &mut [Option<usize>]) {
+    let mut is_taken = vec![false; old.len()];
+    let mut by_name: FxHashMap<&str, Namesakes> = FxHashMap::default();
+    for (index, label) in new.iter().enumerate() {
+        match matches[index] {
+            Some(partner) => is_taken[partner] = true,
+            None => by_name.entry(&label.name).or_default().new.push(index),
+        }
+    }
+
+    for (index, label) in old.iter().enumerate() {
+        if !is_taken[index]
+            && let Some(namesakes) = by_name.get_mut(&*label.name)
+        {
+            namesakes.old.push(index);
+        }
+    }
+
+    for namesakes in by_name.values() {
+        if let ([old], [new]) = (&namesakes.old[..], &namesakes.new[..]) {
+            matches[*new] = Some(*old);
+        }
+    }
+}
+
+/// For each PDU of the new network, the old one's.
+pub fn match_pdus(old: &Network, new: &Network) -> Vec<Option<usize>> {
+    let old: Vec<&Label> = old.pdus.iter().map(|pdu| &pdu.label).collect();
+    let new: Vec<&Label> = new.pdus.iter().map(|pdu| &pdu.label).collect();
+    match_labels(&old, &new)
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Pdu,
+    Signal,
+}
+
+fn kind(entry: &Entry) -> Kind {
+    if entry.is_signal { Kind::Signal } else { Kind::Pdu }
+}
+
+/// Matches PDUs with PDUs and signals with signals, then items of the bit layout with signals.
+pub fn match_entries(old: &[Entry], new: &[Entry]) -> Vec<Option<usize>> {
+    use Kind::{Pdu, Signal};
+
+    let mut matches = vec![None; new.len()];
+    let mut is_taken = vec![false; old.len()];
+    for (old_kind, new_kind) in [(Pdu, Pdu), (Signal, Signal), (Pdu, Signal), (Signal, Pdu)] {
+        let olds: Vec<usize> = (0..old.len())
+            .filter(|&i| kind(&old[i]) == old_kind && !is_taken[i])
+            .collect();
+        let news: Vec<usize> = (0..new.len())
+            .filter(|&i| kind(&new[i]) == new_kind && matches[i].is_none())
+            .collect();
+
+        let found = match_labels(&labels(old, &olds), &labels(new, &news));
+        for (index, found) in news.into_iter().zip(found) {
+            if let Some(found) = found {
+                matches[index] = Some(olds[found]);
+                is_taken[olds[found]] = true;
+            }
+        }
+    }
+    matches
+}
+
+fn labels<'a>(entries: &[Entry<'a>], indices: &[usize]) -> Vec<&'a Label> {
+    indices.iter().map(|&index| entries[index].label).collect()
+}
+
+/// Translates variant sets of an old network into those of a new one, by name.
+/// A project without variants stands for all of the other's.
+pub struct VariantMap {
+    /// For each old variant.
+    new_variants: Vec<VariantSet>,
+}
+
+impl VariantMap {
+    pub fn new(old: &Network, new: &Network) -> Self {
+        let new_variants = if old.variants == [ONLY_VARIANT] || new.variants == [ONLY_VARIANT] {
+            vec![new.all_variants(); old.variants.len()]
+        } else {
+            old.variants.iter().map(|name| variants_named(new, name)).collect()
+        };
+        Self { new_variants }
+    }
+
+    pub fn translate(&self, variants: &VariantSet) -> VariantSet {
+        VariantSet::union(variants.iter().map(|variant| &self.new_variants[variant]))
+    }
+}
+
+fn variants_named(network: &Network, name: &str) -> VariantSet {
+    (0..network.variants.len())
+        .filter(|&variant| network.variants[variant] == name)
+        .collect()
+}

@@ -1,0 +1,9 @@
+//! What a network puts on the wire, PDU by PDU and signal by signal.
+
+mod entries;
+mod matching;
+mod positions;
+
+pub use entries::{Entry, entries};
+pub use matching::{VariantMap, match_entries, match_labels, match_pdus};
+pub use positions::{Cell, Position, pdu_positions};

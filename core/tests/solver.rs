@@ -4,7 +4,7 @@ use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg32;
 use varislot_core::generate::{ProductLine, Recipe};
 use varislot_core::solve::{Options, SolveError, Strategy, solve};
-use varislot_core::*;
+use varislot_core::{Channels, Claim, Control, Expected, Hold, Item, Placement, Problem, Repetition, Schedule, ones};
 
 const STRATEGIES: [Strategy; 2] = [Strategy::Paper, Strategy::Best];
 
@@ -61,6 +61,12 @@ fn by(strategy: Strategy) -> Options {
     }
 }
 
+fn set_baseline(problem: &mut Problem, earlier: &Schedule) {
+    for (item, at) in problem.items.iter_mut().zip(&earlier.placements) {
+        item.baseline = Some(*at);
+    }
+}
+
 fn moved(problem: &Problem, schedule: &Schedule) -> Vec<usize> {
     (0..problem.items.len())
         .filter(|&index| {
@@ -74,7 +80,9 @@ fn moved(problem: &Problem, schedule: &Schedule) -> Vec<usize> {
 /// The paper's text fixes the variants, that s1 (8 bits, every cycle) meets s5, and that s7 and s8 share slot 3.
 #[test]
 fn example_1_moves_s5_and_the_slot_of_s8() {
-    let (first, second, both) = (&[0, 2][..], &[1, 2][..], &[0, 1, 2][..]);
+    let first = &[0, 2];
+    let second = &[1, 2];
+    let both = &[0, 1, 2];
     let items = vec![
         at(item(0, 8, 1, first), 1, 0, 0),
         at(item(0, 8, 1, both), 1, 0, 8),
@@ -117,9 +125,9 @@ fn the_count_of_moves_outweighs_their_occurrences() {
             at(item(0, 1, 64, &[0]), 1, 1, 0),
         ],
     );
-    STRATEGIES
-        .iter()
-        .for_each(|&strategy| assert_eq!(moved(&star, &solved(&star, by(strategy))), [0]));
+    for strategy in STRATEGIES {
+        assert_eq!(moved(&star, &solved(&star, by(strategy))), [0]);
+    }
 }
 
 /// The paper's case for extensibility: 16 slow bits must not fill cycle 0 if a fast bit is to come.
@@ -133,11 +141,7 @@ fn extensibility_leaves_room_for_a_fast_signal() {
             weight: 1.0,
         }];
         let first = solved(&problem, options);
-        problem
-            .items
-            .iter_mut()
-            .zip(first.placements)
-            .for_each(|(item, at)| item.baseline = Some(at));
+        set_baseline(&mut problem, &first);
         problem.items.push(item(0, 1, 1, &[0]));
         solved(&problem, options).slots
     };
@@ -157,7 +161,8 @@ fn extensibility_leaves_room_for_a_fast_signal() {
 
 fn random(rng: &mut Pcg32, items: usize) -> Problem {
     let item = |_| {
-        let (variants, repetition): (u64, _) = (rng.random_range(1..8), Repetition::ALL[rng.random_range(0..2)]);
+        let variants: u64 = rng.random_range(1..8);
+        let repetition = Repetition::ALL[rng.random_range(0..2)];
         let window = if rng.random_bool(0.2) { 0b10 } else { u64::MAX };
         Item {
             window,
@@ -201,7 +206,8 @@ fn fits(problem: &Problem, slots: u32, placed: &mut Vec<Placement>) -> bool {
 
 #[test]
 fn bounds_never_exceed_the_optimum_and_best_nearly_always_reaches_it() {
-    let (mut rng, mut missed) = (Pcg32::seed_from_u64(1), 0);
+    let mut rng = Pcg32::seed_from_u64(1);
+    let mut missed = 0;
     for _ in 0..200 {
         let problem = random(&mut rng, 6);
         let optimum = (1..).find(|&slots| fits(&problem, slots, &mut Vec::new())).unwrap();
@@ -239,9 +245,9 @@ fn the_fewest_items_move() {
             })
         };
         let fewest = 10 - (0..1 << 10).filter(can_stay).map(u64::count_ones).max().unwrap();
-        STRATEGIES
-            .iter()
-            .for_each(|&strategy| assert_eq!(solved(&problem, by(strategy)).moves(&problem), fewest));
+        for strategy in STRATEGIES {
+            assert_eq!(solved(&problem, by(strategy)).moves(&problem), fewest);
+        }
     }
 }
 
@@ -292,19 +298,21 @@ fn key_slots_reserved_slots_and_pins_hold() {
 #[test]
 fn best_ages_better_than_the_paper() {
     let totals = STRATEGIES.map(|strategy| {
-        let (mut slots, mut moves) = (0, 0);
+        let mut slots = 0;
+        let mut moves = 0;
         for set in ["synth", "sae2", "sae6"] {
             let mut recipe = Recipe::of_set(set).unwrap();
             recipe.signals = 1500;
-            let (mut line, mut last) = (ProductLine::new(recipe, 7), None::<Schedule>);
+            let mut line = ProductLine::new(recipe, 7);
+            let mut last: Option<Schedule> = None;
             for _ in 0..8 {
                 let mut problem = line.problem();
-                problem
-                    .items
-                    .iter_mut()
-                    .zip(last.iter().flat_map(|last| &last.placements))
-                    .for_each(|(item, at)| item.baseline = Some(*at));
-                moves += last.insert(solved(&problem, by(strategy))).moves(&problem);
+                if let Some(last) = &last {
+                    set_baseline(&mut problem, last);
+                }
+                let schedule = solved(&problem, by(strategy));
+                moves += schedule.moves(&problem);
+                last = Some(schedule);
                 line.grow();
             }
             slots += last.unwrap().slots;

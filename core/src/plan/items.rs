@@ -314,7 +314,7 @@ fn fault(network: &Network, pdu: &Pdu, demand: &Demand) -> Option<Diagnostic> {
     carried(network, pdu).find_map(|content| impossible(network, content.label, 1, content.timing))
 }
 
-/// How many moves it counts for when the PDU moves: one for the user's PDU, and one for each signal that varislot placed.
+/// The moves that a move of the PDU counts for: one for the user's PDU, and one for each signal that varislot placed.
 fn weight(network: &Network, pdu: &Pdu) -> u32 {
     if pdu.kind == PduKind::Packed {
         return pdu.contents.len() as u32;

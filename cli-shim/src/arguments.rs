@@ -97,8 +97,8 @@ pub enum Request {
         #[command(flatten)]
         #[serde(flatten)]
         project: Project,
-        /// The format to write
-        #[arg(long, value_parser = ["fibex", "arxml", "json", "csv"])]
+        /// The format to write; `timing` is a table of the items that lack a period or a sender
+        #[arg(long, value_parser = ["fibex", "arxml", "json", "csv", "timing"])]
         to: String,
         /// Write into this folder
         #[arg(short, long, value_name = "DIR")]

@@ -41,11 +41,17 @@ impl Control {
         self.done.fetch_add(1, Relaxed);
     }
 
-    /// The current stage, with its finished and total steps.
-    pub fn progress(&self) -> (&'static str, u64, u64) {
+    pub fn progress(&self) -> Progress {
         let total = self.total.load(Relaxed);
         let stage = *self.stage.lock().unwrap_or_else(PoisonError::into_inner);
         let done = self.done.load(Relaxed).min(total);
-        (stage, done, total)
+        Progress { stage, done, total }
     }
+}
+
+/// The current stage, with its finished and total steps.
+pub struct Progress {
+    pub stage: &'static str,
+    pub done: u64,
+    pub total: u64,
 }

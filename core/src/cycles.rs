@@ -98,6 +98,8 @@ pub struct Timing {
     pub period_ns: Option<u64>,
     pub release_ns: Option<u64>,
     pub deadline_ns: Option<u64>,
+    /// The longest that a value may wait for its slot, if it can come at any moment.
+    pub latency_ns: Option<u64>,
 }
 
 impl Timing {
@@ -106,6 +108,12 @@ impl Timing {
             period_ns: Some(period_ns),
             ..Self::default()
         }
+    }
+
+    /// The longest time that may pass between two transmissions. `None` if it has no period.
+    pub fn longest_gap_ns(&self) -> Option<u64> {
+        let period = self.period_ns?;
+        Some(self.latency_ns.map_or(period, |latency| latency.min(period)))
     }
 
     /// The cycles that lie wholly between release and deadline. Later cycles wrap, as the counter does.
@@ -130,6 +138,7 @@ impl Timing {
         let least = |a: Option<u64>, b: Option<u64>| a.into_iter().chain(b).min();
         self.period_ns = least(self.period_ns, other.period_ns);
         self.deadline_ns = least(self.deadline_ns, other.deadline_ns);
+        self.latency_ns = least(self.latency_ns, other.latency_ns);
         self.release_ns = self.release_ns.max(other.release_ns);
     }
 }
@@ -165,6 +174,7 @@ mod tests {
                 period_ns: Some(1000 * MS),
                 release_ns: Some(release * MS),
                 deadline_ns: Some(deadline * MS),
+                latency_ns: None,
             }
             .window(5 * MS)
         };

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use crate::bus_timing::WORD_BITS;
 use crate::plan::{Failure, Fresh, Rules};
-use crate::solve::{Options, lower_bound, solve};
+use crate::solve::{Options, quick_lower_bound, solve};
 use crate::wire::{Position, entries, pdu_positions};
 use crate::{
     BusTiming, CYCLES, Cluster, Control, MAX_CYCLE_NS, MAX_PAYLOAD_BITS, MAX_STATIC_SLOTS, Network, PduKind, Problem,
@@ -42,8 +42,15 @@ impl Point {
 pub struct Exploration {
     pub timing: BusTiming,
     pub points: Vec<Point>,
-    /// Cycles that some item cannot be sent with, and why.
-    pub ruled_out: Vec<(u64, String)>,
+    pub ruled_out: Vec<RuledOut>,
+    /// The highest key slot, if the points hold only once the key slots are numbered from 1 on.
+    pub renumbered_key_slot: Option<u32>,
+}
+
+/// A cycle that some item cannot be sent with.
+pub struct RuledOut {
+    pub cycle_ns: u64,
+    pub why: String,
 }
 
 impl Exploration {
@@ -92,7 +99,10 @@ pub fn explore(network: &Network, rules: &Rules, control: &Control) -> Result<Ex
             }
             Err(Failure::BadInput(errors)) => {
                 if let Some(error) = errors.into_iter().next() {
-                    ruled_out.push((cycle_ns, error.message));
+                    ruled_out.push(RuledOut {
+                        cycle_ns,
+                        why: error.message,
+                    });
                 }
                 for _ in &payloads {
                     control.advance();
@@ -109,6 +119,7 @@ pub fn explore(network: &Network, rules: &Rules, control: &Control) -> Result<Ex
         timing,
         points,
         ruled_out,
+        renumbered_key_slot: highest_key_slot(network).filter(|&slot| Some(slot) != highest_key_slot(&blank)),
     })
 }
 
@@ -140,7 +151,7 @@ impl Series<'_> {
     /// `None` if there is no schedule with this payload.
     fn point(&self, payload_bits: u32) -> Option<Point> {
         let problem = self.problem_with(payload_bits);
-        let bound = lower_bound(&problem, false);
+        let bound = quick_lower_bound(&problem);
         let is_scheduled = bound <= MAX_STATIC_SLOTS;
         let own_slots = if is_scheduled {
             slots_of_quick_schedule(&problem)?
@@ -273,6 +284,11 @@ fn period_on_the_wire(cluster: &Cluster, positions: &[Position]) -> Option<u64> 
     Some(u64::from(CYCLES) * cluster.cycle_ns / u64::from(most.clamp(1, CYCLES)))
 }
 
+fn highest_key_slot(network: &Network) -> Option<u32> {
+    let key_slots = network.ecus.iter().flat_map(|ecu| &ecu.key_slots);
+    key_slots.map(|key| key.slot).max()
+}
+
 /// Numbers the key slots from 1 on, so that a high one does not decide the count.
 fn close_up_key_slots(network: &mut Network) {
     let slots: BTreeSet<u32> = network
@@ -288,7 +304,7 @@ fn close_up_key_slots(network: &mut Network) {
 
 /// How many slots are reserved or have an unknown sender.
 fn foreign_slots(network: &Network) -> u32 {
-    let mut slots: BTreeSet<u32> = network.reserved.iter().map(|&(slot, _)| slot).collect();
+    let mut slots: BTreeSet<u32> = network.reserved.iter().map(|reserved| reserved.slot).collect();
     for (_, frame) in network.static_frames() {
         if frame.senders.is_empty() {
             slots.extend(frame.timings.iter().map(|timing| timing.slot));

@@ -9,11 +9,13 @@ mod diagnostic;
 pub mod diff;
 pub mod explore;
 pub mod generate;
+mod label;
 pub mod load;
 mod names;
 mod network;
 pub mod plan;
 mod problem;
+mod reservations;
 mod routes;
 pub mod solve;
 pub mod suggest;
@@ -24,13 +26,15 @@ pub mod wire;
 pub use bus_timing::{BusTiming, Parameters};
 pub use channels::{Channel, Channels, Presence};
 pub use cluster::{Cluster, Details, MAX_CYCLE_NS, MAX_PAYLOAD_BITS, MAX_STATIC_SLOTS};
-pub use control::Control;
+pub use control::{Control, Progress};
 pub use cycles::{CYCLES, Repetition, Timing, show_time};
 pub use diagnostic::{Diagnostic, Origin, Severity, count, has_errors, list};
+pub use label::Label;
 pub use names::{NamePatterns, Namespace, identifier};
 pub use network::{
-    Coding, CycleRule, Ecu, Frame, FrameDefinition, FrameTiming, KeySlot, Label, MAX_ITEMS, MAX_VARIANTS, Mapping,
+    Cargo, Coding, CycleRule, Ecu, Frame, FrameDefinition, FrameTiming, KeySlot, MAX_ITEMS, MAX_VARIANTS, Mapping,
     Network, ONLY_VARIANT, Pdu, PduKind, Route, Signal, SignalMapping, is_routed, reach,
 };
 pub use problem::{Claim, Expected, Hold, Item, Mark, Placement, Problem, Schedule};
+pub use reservations::{EcuSlot, ReservedSlot};
 pub use variants::{PerVariant, VariantSet, classes, ones};

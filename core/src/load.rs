@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::plan::{Fresh, Rules};
 use crate::solve::{Options, solve};
-use crate::wire::{Position, pdu_positions};
+use crate::wire::{Position, UpdateBit, pdu_positions};
 use crate::{CYCLES, Channel, Control, Network, Pdu, PduKind, Presence, Problem, Repetition, VariantSet, ones};
 
 #[derive(Clone, Debug, Default)]
@@ -22,9 +22,16 @@ pub struct Load {
     pub ecus: Vec<EcuLoad>,
     /// For each variant, the slots that its ECUs own.
     pub variant_slots: Vec<u32>,
-    /// The paper's bound, and the slots of one schedule with every item in every variant. `None` if the
-    /// network cannot be scheduled anew.
-    pub bounds: Option<(u32, u32)>,
+    /// `None` if the network cannot be scheduled anew.
+    pub bounds: Option<SlotBounds>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct SlotBounds {
+    /// The paper's bound.
+    pub lower: u32,
+    /// The slots of one schedule with every item in every variant.
+    pub common: u32,
 }
 
 pub fn load(network: &Network, rules: &Rules) -> Load {
@@ -84,7 +91,7 @@ impl Usage {
             for used in payload.iter_mut().skip(cell.bit_offset as usize).take(width) {
                 *used |= cell.cycles;
             }
-            for (bit, cycles, _) in &position.update_bits {
+            for UpdateBit { bit, cycles, .. } in &position.update_bits {
                 if let Some(used) = payload.get_mut(*bit as usize) {
                     *used |= cycles;
                 }
@@ -130,7 +137,7 @@ fn ecu_load(network: &Network, usage: &[Usage; 2], alignment: usize) -> EcuLoad 
 fn headroom(network: &Network, usage: &[Usage; 2], repetition: Repetition, alignment: usize) -> u32 {
     let mut widest = 0;
     for (slot, payload) in usage.iter().flat_map(|channel| &channel.slots) {
-        if !network.reserved.iter().any(|(reserved, _)| reserved == slot) {
+        if !network.reserved.iter().any(|reserved| reserved.slot == *slot) {
             widest = widest.max(widest_gap(payload, repetition, alignment));
         }
     }
@@ -167,13 +174,16 @@ fn slots_in_variant(usage: &[[Usage; 2]], presence: &[Presence], variant: usize)
     most as u32
 }
 
-fn bounds(network: &Network, rules: &Rules) -> Option<(u32, u32)> {
+fn bounds(network: &Network, rules: &Rules) -> Option<SlotBounds> {
     let fresh = Fresh::new(network, rules, network.cluster.payload_bits).ok()?;
     let lower_bound = fresh.lower_bound();
 
     let problem = as_one_variant(fresh.into_problem());
     let common = solve(&problem, &Options::default(), &Control::default()).ok()?;
-    Some((lower_bound, common.slots))
+    Some(SlotBounds {
+        lower: lower_bound,
+        common: common.slots,
+    })
 }
 
 /// The problem with all items and senders in one variant, and nothing in place but one claim on each slot.

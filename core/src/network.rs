@@ -1,6 +1,9 @@
 //! The network model that every format reads into. Elements refer to each other by index.
 
-use crate::{Channel, Channels, Cluster, Details, Origin, PerVariant, Presence, Repetition, Timing, VariantSet, list};
+use crate::{
+    Channel, Channels, Cluster, Details, Label, Origin, PerVariant, Presence, Repetition, ReservedSlot, Timing,
+    VariantSet, list,
+};
 
 /// Limits that keep bad input from exhausting time or memory.
 pub const MAX_VARIANTS: usize = 4096;
@@ -8,29 +11,6 @@ pub const MAX_ITEMS: usize = 1_000_000;
 
 /// The name of the only variant of a project that defines none.
 pub const ONLY_VARIANT: &str = "default";
-
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Label {
-    /// The short name.
-    pub name: String,
-    /// What identifies the element across files and releases.
-    pub key: String,
-    pub origin: Origin,
-}
-
-impl Label {
-    pub fn new(name: &str, origin: Origin) -> Self {
-        Self {
-            name: name.to_owned(),
-            key: name.to_owned(),
-            origin,
-        }
-    }
-
-    pub fn is(&self, name: &str) -> bool {
-        self.name == name || self.key == name
-    }
-}
 
 /// One FlexRay cluster with everything on it.
 #[derive(Clone, Debug)]
@@ -48,8 +28,7 @@ pub struct Network {
     /// False where the format has positions but no frames. Each position is then a frame of its own,
     /// and frames may share a slot and cycle.
     pub framed: bool,
-    /// Slots that take nothing new.
-    pub reserved: Vec<(u32, Channels)>,
+    pub reserved: Vec<ReservedSlot>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -93,8 +72,27 @@ pub struct Signal {
     /// Whether varislot put it in spare bits of a user's PDU, and so still answers for it.
     pub guest: bool,
     pub pinned: bool,
+    /// Whether the settings keep it out of the static segment. It then has no routes.
+    pub excluded: bool,
     /// Variants that keep an older position.
     pub older: VariantSet,
+}
+
+impl Signal {
+    fn as_cargo(&self) -> Cargo<'_> {
+        Cargo {
+            label: &self.label,
+            timing: &self.timing,
+            pinned: self.pinned,
+        }
+    }
+}
+
+/// A signal or PDU that travels in a PDU.
+pub struct Cargo<'n> {
+    pub label: &'n Label,
+    pub timing: &'n Timing,
+    pub pinned: bool,
 }
 
 /// How raw values map to physical ones.
@@ -151,11 +149,20 @@ pub struct Pdu {
     /// Whether its spare bits take no signal, since others may rely on what it holds.
     pub closed: bool,
     pub pinned: bool,
+    /// Whether the settings keep it out of the static segment. It then has no routes.
+    pub excluded: bool,
     /// Variants that keep an older position.
     pub older: VariantSet,
 }
 
 impl Pdu {
+    fn as_cargo(&self) -> Cargo<'_> {
+        Cargo {
+            label: &self.label,
+            timing: &self.timing,
+            pinned: self.pinned,
+        }
+    }
     /// Takes the shortest of its periods. If they differ, it is not always renewed that often.
     pub fn add_period(&mut self, period_ns: u64) {
         self.sporadic |= self.timing.period_ns.is_some_and(|known| known != period_ns);
@@ -362,15 +369,26 @@ impl Network {
         }
     }
 
-    /// The label, timing and pin of each PDU and signal that travels inside this PDU.
-    pub fn inside<'n>(&'n self, pdu: &'n Pdu) -> impl Iterator<Item = (&'n Label, &'n Timing, bool)> {
-        let pdus = pdu
-            .inner_pdus
+    /// The PDUs that travel inside this one, and their signals.
+    pub fn inside<'n>(&'n self, pdu: &'n Pdu) -> impl Iterator<Item = Cargo<'n>> {
+        let pdus = pdu.inner_pdus.iter().map(|&inner| self.pdus[inner].as_cargo());
+        let signals = pdu.inner_signals.iter().map(|&inner| self.signals[inner].as_cargo());
+        pdus.chain(signals)
+    }
+
+    /// All that is in a PDU, at any depth.
+    pub fn cargo_of<'n>(&'n self, pdu: &'n Pdu) -> impl Iterator<Item = Cargo<'n>> {
+        let signals = pdu
+            .contents
             .iter()
-            .map(|&inner| &self.pdus[inner])
-            .map(|p| (&p.label, &p.timing, p.pinned));
-        let signals = pdu.inner_signals.iter().map(|&inner| &self.signals[inner]);
-        pdus.chain(signals.map(|s| (&s.label, &s.timing, s.pinned)))
+            .map(|mapping| self.signals[mapping.signal].as_cargo());
+        signals.chain(self.inside(pdu))
+    }
+
+    /// The shortest period that a PDU or anything in it has.
+    pub fn period_of(&self, pdu: &Pdu) -> Option<u64> {
+        let inner = self.cargo_of(pdu).filter_map(|cargo| cargo.timing.period_ns);
+        inner.chain(pdu.timing.period_ns).min()
     }
 
     /// Whether varislot chooses the place of a signal that these PDUs map.

@@ -19,4 +19,4 @@ mod store;
 pub use ending::Status;
 pub use run::{Outcome, internal_error, run};
 pub use store::Documents;
-pub use varislot_core::Control;
+pub use varislot_core::{Control, Progress};

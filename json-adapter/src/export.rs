@@ -135,7 +135,7 @@ pub fn of_network(network: &Network, findings: &mut Vec<Diagnostic>) -> Vec<u8> 
 
 /// Reserved slots, and those of frames that no item can stand for.
 fn slots_of_others(network: &Network) -> BTreeSet<u32> {
-    let mut slots: BTreeSet<u32> = network.reserved.iter().map(|reserved| reserved.0).collect();
+    let mut slots: BTreeSet<u32> = network.reserved.iter().map(|reserved| reserved.slot).collect();
     for (_, frame) in network.static_frames() {
         if frame.senders.is_empty() || frame.mappings.is_empty() || frame.preamble {
             slots.extend(frame.timings.iter().map(|timing| timing.slot));

@@ -139,6 +139,8 @@ impl<'n> Positions<'n> {
                 .find(|own| own.variants.intersects(&position.variants))
         });
         let bits = &of_pdu.unwrap_or(position).update_bits;
-        bits.iter().find(|bit| bit.1 == at.cycles()).map(|bit| Whole(bit.0))
+        bits.iter()
+            .find(|update| update.cycles == at.cycles())
+            .map(|update| Whole(update.bit))
     }
 }

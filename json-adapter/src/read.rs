@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use varislot_adapter::Layout;
 use varislot_core::{
     Channel, Channels, Cluster, Diagnostic, Ecu, KeySlot, Label, MAX_ITEMS, MAX_VARIANTS, Network, ONLY_VARIANT,
-    Origin, Pdu, PduKind, Route, Signal, Timing, VariantSet, has_errors, suggest,
+    Origin, Pdu, PduKind, ReservedSlot, Route, Signal, Timing, VariantSet, has_errors, suggest,
 };
 
 use crate::entries::{
@@ -88,7 +88,7 @@ fn empty_network<'a>(parser: &mut Parser<'a>, file: &File<'a>, top: &Origin) -> 
     network.framed = false;
     for slot in file.reserved_slots.iter().flatten().map(|slot| slot.0) {
         if (1..=network.cluster.static_slots).contains(&slot) {
-            network.reserved.push((slot, Channels::BOTH));
+            network.reserved.push(ReservedSlot::on_both_channels(slot));
         } else {
             parser.error(top, format!("reserved slot {slot} is not a static slot"));
         }
@@ -319,6 +319,7 @@ impl<'a> Builder<'a> {
         let bits = entry.bits.0;
         let pinned = entry.pinned == Some(true);
         let timing = Timing {
+            latency_ns: None,
             period_ns: Some(entry.period_us.ns),
             release_ns: entry.release_us.map(|time| time.ns),
             deadline_ns: entry.deadline_us.map(|time| time.ns),

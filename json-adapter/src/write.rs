@@ -31,7 +31,12 @@ pub fn with_positions(text: &str, items: &[Item], layout: Layout, network: &Netw
     let mut copied = 0;
     for (index, item) in (first_entry..).zip(items) {
         let mut placed = item.entry.clone();
-        if positions.entries[index].positions.is_empty() || positions.fill(&mut placed, index, None).is_err() {
+        if positions.entries[index].positions.is_empty() {
+            if !is_excluded(network, index) {
+                continue;
+            }
+            clear_position(&mut placed);
+        } else if positions.fill(&mut placed, index, None).is_err() {
             continue;
         }
         let start = offset_in(text, item.text);
@@ -45,6 +50,21 @@ pub fn with_positions(text: &str, items: &[Item], layout: Layout, network: &Netw
         return None;
     }
     Some(out + &text[copied..])
+}
+
+/// Entries count the PDUs, then the signals.
+fn is_excluded(network: &Network, entry: usize) -> bool {
+    match network.pdus.get(entry) {
+        Some(pdu) => pdu.excluded,
+        None => network.signals[entry - network.pdus.len()].excluded,
+    }
+}
+
+fn clear_position(entry: &mut ItemEntry) {
+    entry.placement = None;
+    entry.update_bit = None;
+    entry.pdu = None;
+    entry.released_placements = Default::default();
 }
 
 fn changed_members(old: &ItemEntry, new: &ItemEntry) -> Vec<Member> {

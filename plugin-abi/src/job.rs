@@ -4,7 +4,7 @@ use std::any::Any;
 use std::sync::{Once, mpsc};
 use std::time::Duration;
 
-use varislot_engine::{Control, Documents, Outcome};
+use varislot_engine::{Control, Documents, Outcome, Progress};
 
 const THREAD_NAME: &str = "varislot";
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(50);
@@ -59,7 +59,7 @@ fn supervise(
 ) -> Outcome {
     silence_own_panics();
     let mut report = || {
-        let (stage, done, total) = control.progress();
+        let Progress { stage, done, total } = control.progress();
         if !progress(if stage.is_empty() { "starting" } else { stage }, done, total) {
             control.cancel();
         }

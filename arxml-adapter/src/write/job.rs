@@ -22,12 +22,10 @@ pub struct Job<'a> {
 }
 
 impl<'a> Job<'a> {
-    /// Whether varislot places the signal. Only those have senders of their own in the network.
+    /// Whether varislot places the signal. Only those have senders of their own in the network, or are excluded.
     pub fn places(self, signal: usize) -> bool {
-        self.before.signals[signal]
-            .routes
-            .iter()
-            .any(|route| !route.senders.is_empty())
+        let signal = &self.before.signals[signal];
+        signal.excluded || signal.routes.iter().any(|route| !route.senders.is_empty())
     }
 
     /// The first element that the part has of the cluster's channels.

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::change::{Change, ChangeKind};
 use super::comparison::{Comparison, Pair, resized};
 use super::side::{Side, sent};
-use crate::wire::{Entry, Position};
+use crate::wire::{Entry, Position, UpdateBit};
 use crate::{VariantSet, list};
 
 pub fn changed(comparison: &Comparison, pair: Pair) -> Option<Change> {
@@ -46,7 +46,7 @@ fn variants_with_new_update_bit(comparison: &Comparison, old: &Entry, new: &Entr
     for position in &new.positions {
         for earlier in old.positions.iter().filter(|earlier| earlier.is_at(position)) {
             let had_position = comparison.variants.translate(&earlier.variants);
-            for (bit, cycles, variants) in &position.update_bits {
+            for UpdateBit { bit, cycles, variants } in &position.update_bits {
                 let had_bit = comparison
                     .variants
                     .translate(&variants_with_update_bit(earlier, *bit, *cycles));
@@ -60,9 +60,9 @@ fn variants_with_new_update_bit(comparison: &Comparison, old: &Entry, new: &Entr
 /// The variants in which the position has this update bit in any of the cycles.
 fn variants_with_update_bit(position: &Position, bit: u32, cycles: u64) -> VariantSet {
     let mut found = VariantSet::EMPTY;
-    for (own_bit, own_cycles, variants) in &position.update_bits {
-        if *own_bit == bit && own_cycles & cycles != 0 {
-            found.add(variants);
+    for own in &position.update_bits {
+        if own.bit == bit && own.cycles & cycles != 0 {
+            found.add(&own.variants);
         }
     }
     found

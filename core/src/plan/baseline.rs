@@ -1,8 +1,8 @@
 //! Where the baseline had each PDU and signal of the network, in the network's own terms.
 
-use super::history::{Home, PduHistory, Stay, UpdateBit};
+use super::history::{Home, PduHistory, Stay};
 use super::rules::Rules;
-use crate::wire::{Position, VariantMap, match_labels, pdu_positions};
+use crate::wire::{Position, UpdateBit, VariantMap, match_labels, pdu_positions};
 use crate::{
     CycleRule, Frame, FrameTiming, Label, Mapping, Network, Pdu, PduKind, Placement, Repetition, Signal, VariantSet,
 };
@@ -70,10 +70,9 @@ impl Translation {
         position
             .update_bits
             .iter()
-            .map(|(bit, cycles, variants)| UpdateBit {
-                bit: *bit,
-                cycles: *cycles,
-                variants: self.variants(variants),
+            .map(|update| UpdateBit {
+                variants: self.variants(&update.variants),
+                ..*update
             })
             .collect()
     }

@@ -31,10 +31,9 @@ impl Fresh {
 
     /// The paper's bound, for any packing of the loose signals.
     pub fn lower_bound(&self) -> u32 {
-        let exact_bound = |problem: &Problem| lower_bound(problem, true);
         match Relaxations::of(&self.network, &self.derived) {
-            Some(relaxed) => exact_bound(&relaxed.given).max(exact_bound(&relaxed.dissolved)),
-            None => exact_bound(&self.derived.problem),
+            Some(relaxed) => lower_bound(&relaxed.given).max(lower_bound(&relaxed.dissolved)),
+            None => lower_bound(&self.derived.problem),
         }
     }
 

@@ -6,7 +6,7 @@ use super::rules::Rules;
 use crate::wire::{Position, match_pdus};
 use crate::{
     Channel, CycleRule, Diagnostic, Frame, FrameTiming, Hold, Network, Pdu, PerVariant, Placement, Presence,
-    Repetition, list,
+    Repetition, ReservedSlot, list,
 };
 
 /// One slot of one channel.
@@ -105,7 +105,7 @@ impl Held {
                 in_use: true,
             });
         }
-        for &(slot, channels) in &network.reserved {
+        for &ReservedSlot { slot, channels } in &network.reserved {
             self.holds.push(Hold {
                 slot,
                 channels,

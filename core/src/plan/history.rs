@@ -1,14 +1,7 @@
 //! The past of one PDU or signal, in the network's own indices and variants.
 
+use crate::wire::UpdateBit;
 use crate::{Channel, Network, Placement, Repetition, VariantSet};
-
-/// A bit of the frame that is a PDU's update bit in some cycles and variants.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct UpdateBit {
-    pub bit: u32,
-    pub cycles: u64,
-    pub variants: VariantSet,
-}
 
 /// A position that a PDU had.
 #[derive(Clone, Debug)]
@@ -29,7 +22,7 @@ impl Stay {
         network
             .reserved
             .iter()
-            .any(|&(slot, channels)| slot == self.placement.slot && channels.has(self.channel))
+            .any(|reserved| reserved.slot == self.placement.slot && reserved.channels.has(self.channel))
     }
 
     /// The cycles in which some variant sends the PDU without an update bit.

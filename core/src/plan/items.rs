@@ -6,12 +6,12 @@ use super::held::Held;
 use super::history::{PduHistory, Stay};
 use super::impossible::impossible;
 use super::places::{self, Place};
-use super::rules::Rules;
+use super::rules::{FreeRoom, Rules};
 use super::senders::Senders;
 use super::update_bits;
 use crate::{
-    Channel, Channels, Diagnostic, Item, Label, Network, Pdu, PduKind, Placement, Presence, Problem, Repetition, Route,
-    Timing, VariantSet, is_routed, reach,
+    Channel, Channels, Diagnostic, Item, Network, Pdu, PduKind, Placement, Presence, Problem, Repetition, Route,
+    VariantSet, is_routed, reach,
 };
 
 /// Variants whose schedule is tried as the one that the others follow, when they disagree.
@@ -107,7 +107,7 @@ impl Deriver<'_> {
             return;
         }
 
-        let pinned = pdu.pinned || carried(network, pdu).any(|content| content.pinned);
+        let pinned = pdu.pinned || network.cargo_of(pdu).any(|cargo| cargo.pinned);
         for &sender in &senders {
             let (sent, stays) = if senders.len() == 1 {
                 (sending(pdu), history.stays.clone())
@@ -248,7 +248,7 @@ impl Deriver<'_> {
 
     /// Room is kept free by an item without a PDU, on the first channel that its ECU has.
     fn add_room_to_keep_free(&mut self, ecu_presence: &[Presence]) {
-        for &(ecu, bits, repetition) in &self.rules.keep_free {
+        for &FreeRoom { ecu, bits, repetition } in &self.rules.keep_free {
             let presence = &ecu_presence[ecu];
             let Some(channel) = presence.channels().iter().next() else {
                 continue;
@@ -281,8 +281,8 @@ impl Demand {
     /// `None` if nothing says how often to send the PDU.
     fn of(network: &Network, pdu: &Pdu, history: &PduHistory) -> Option<Self> {
         let cluster = &network.cluster;
-        let timings = || carried(network, pdu).map(|content| content.timing).chain([&pdu.timing]);
-        let slowest = match timings().filter_map(|timing| timing.period_ns).min() {
+        let timings = || network.cargo_of(pdu).map(|cargo| cargo.timing).chain([&pdu.timing]);
+        let slowest = match network.period_of(pdu) {
             Some(period) => cluster.repetition(period).unwrap_or(Repetition::EVERY_CYCLE),
             None => history.repetition?,
         };
@@ -311,7 +311,9 @@ fn fault(network: &Network, pdu: &Pdu, demand: &Demand) -> Option<Diagnostic> {
         return own;
     }
     // Only the timing of the contents is in question, so any legal length will do.
-    carried(network, pdu).find_map(|content| impossible(network, content.label, 1, content.timing))
+    network
+        .cargo_of(pdu)
+        .find_map(|cargo| impossible(network, cargo.label, 1, cargo.timing))
 }
 
 /// The moves that a move of the PDU counts for: one for the user's PDU, and one for each signal that varislot placed.
@@ -332,29 +334,6 @@ fn width(network: &Network, pdu: &Pdu) -> u32 {
     } else {
         pdu.bits
     }
-}
-
-/// A signal or PDU that travels in a PDU.
-struct Content<'n> {
-    label: &'n Label,
-    timing: &'n Timing,
-    pinned: bool,
-}
-
-/// All that is in a PDU, at any depth.
-fn carried<'n>(network: &'n Network, pdu: &'n Pdu) -> impl Iterator<Item = Content<'n>> {
-    let signals = pdu.contents.iter().map(|mapping| {
-        let signal = &network.signals[mapping.signal];
-        Content {
-            label: &signal.label,
-            timing: &signal.timing,
-            pinned: signal.pinned,
-        }
-    });
-    let inner = network
-        .inside(pdu)
-        .map(|(label, timing, pinned)| Content { label, timing, pinned });
-    signals.chain(inner)
 }
 
 /// Where a PDU has a sender.

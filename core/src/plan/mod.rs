@@ -30,7 +30,7 @@ pub use failure::Failure;
 pub use framing::FrameEdit;
 pub(crate) use fresh::Fresh;
 use planner::{Planner, Solved};
-pub use rules::Rules;
+pub use rules::{FreeRoom, Rules};
 
 pub struct Plan {
     /// The network with its PDUs as they should be. New ones follow those that were read.

@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 
 use super::derived::{Derived, Source};
 use super::framing::Occupant;
-use super::history::{Stay, UpdateBit};
+use super::history::Stay;
 use super::rules::Rules;
 use super::update_bits;
+use crate::wire::UpdateBit;
 use crate::{Channel, Diagnostic, Item, Mapping, Network, Placement, Presence, Schedule, VariantSet, classes};
 
 /// An item, or the part of it that released variants keep, at its final position.

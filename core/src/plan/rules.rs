@@ -1,7 +1,7 @@
 //! What the user asks for beyond the network itself.
 
 use crate::solve::Options;
-use crate::{Expected, Repetition, VariantSet};
+use crate::{EcuSlot, Expected, Repetition, VariantSet};
 
 #[derive(Clone, Debug)]
 pub struct Rules {
@@ -10,13 +10,19 @@ pub struct Rules {
     pub fresh: bool,
     pub released: VariantSet,
     pub add_update_bits: bool,
-    /// Slots that belong to an ECU as a key slot does: ECU and slot.
-    pub ecu_slots: Vec<(usize, u32)>,
-    /// Items that each ECU must still be able to add: ECU, bits and repetition.
-    pub keep_free: Vec<(usize, u32, Repetition)>,
+    pub ecu_slots: Vec<EcuSlot>,
+    pub keep_free: Vec<FreeRoom>,
     pub future: Vec<Expected>,
     /// The name of a new PDU, with `{ecu}`, `{repetition}` and `{n}`.
     pub pdu_name: String,
+}
+
+/// An item that an ECU must still be able to add.
+#[derive(Clone, Copy, Debug)]
+pub struct FreeRoom {
+    pub ecu: usize,
+    pub bits: u32,
+    pub repetition: Repetition,
 }
 
 impl Default for Rules {

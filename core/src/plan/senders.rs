@@ -1,7 +1,7 @@
 //! The scheduler's senders, and the slots that belong to them whatever they send.
 
 use super::rules::Rules;
-use crate::{Claim, Network, Presence, VariantSet};
+use crate::{Claim, EcuSlot, Network, Presence, VariantSet};
 
 /// ECUs that never meet and send the same PDU are one sender, so that the PDU has one position in all variants.
 /// There are as many senders as ECUs: one whose ECU joined another has no members and is nowhere.
@@ -62,7 +62,7 @@ impl Senders {
                 claims.push(claim(index, key.slot, &key.variants));
             }
         }
-        for &(ecu, slot) in &rules.ecu_slots {
+        for &EcuSlot { ecu, slot } in &rules.ecu_slots {
             claims.push(claim(ecu, slot, &network.all_variants()));
         }
 

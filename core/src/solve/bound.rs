@@ -15,10 +15,14 @@ pub struct Bounds {
     pub with_fewest_moves: u32,
 }
 
-/// The paper's bound: the slots that each sender needs, coloured. Unless `exact`, HiGHS is not asked to tighten it.
-pub fn lower_bound(problem: &Problem, exact: bool) -> u32 {
-    let method = if exact { Method::Exact } else { Method::Greedy };
-    coloured(problem, &sender_needs(problem), method)
+/// The paper's bound: the slots that each sender needs, coloured.
+pub fn lower_bound(problem: &Problem) -> u32 {
+    coloured(problem, &sender_needs(problem), Method::Exact)
+}
+
+/// The same without asking HiGHS to tighten it.
+pub fn quick_lower_bound(problem: &Problem) -> u32 {
+    coloured(problem, &sender_needs(problem), Method::Greedy)
 }
 
 /// The bounds of a problem that some schedule solves in `slots`.

@@ -24,7 +24,7 @@ mod unit_schedule;
 
 use crate::{Control, Problem, Schedule};
 pub(crate) use bound::bounds;
-pub use bound::lower_bound;
+pub use bound::{lower_bound, quick_lower_bound};
 pub use error::SolveError;
 pub use needs::sender_needs;
 pub use options::{Options, Strategy};

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::occurrence::{self, Occurrence};
 use super::timing::Sending;
 use crate::{
-    Channel, Diagnostic, Label, Network, Pdu, PduKind, Route, Signal, Timing, VariantSet, classes, count, list,
+    Cargo, Channel, Diagnostic, Label, Network, Pdu, PduKind, Route, Signal, Timing, VariantSet, classes, count, list,
     show_time,
 };
 
@@ -100,7 +100,7 @@ impl<'a> Checker<'a> {
         };
         self.check(&subject, occurrences);
 
-        for (label, timing, _) in network.inside(pdu) {
+        for Cargo { label, timing, .. } in network.inside(pdu) {
             if *timing != pdu.timing {
                 let inner = Subject {
                     label,
@@ -242,7 +242,8 @@ impl SubjectCheck<'_> {
                 format!("{name} has no sender{variants} and so is not scheduled"),
             )
         } else if self.subject.timing.period_ns.is_none() && here.is_empty() {
-            let how = "give it a cyclic timing, or a period in a [[timing]] entry of the settings";
+            let how = "give it a cyclic timing, or a period in the settings: `export --to timing` writes a table to \
+                       fill in, in which an item may be a pattern with * and ?, and `exclude` says that it needs no static frame";
             Diagnostic::warning(
                 "no-period",
                 origin,

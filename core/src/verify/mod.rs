@@ -1,5 +1,6 @@
 //! The verifier. It reads frames as they stand and shares no placement code with the scheduler.
 
+mod excluded;
 mod frames;
 mod items;
 mod occurrence;
@@ -10,7 +11,9 @@ mod slot;
 mod slots;
 mod timing;
 
-use crate::{Cluster, Diagnostic, Network, Presence, count, list};
+use crate::{Cluster, Diagnostic, EcuSlot, Network, Presence, count, list};
+
+pub use excluded::sent_though_excluded;
 
 /// A bus starts only if this many nodes send startup frames.
 const COLDSTART_NODES: usize = 2;
@@ -52,8 +55,8 @@ fn check_slots_threshold(cluster: &Cluster, found: &mut Vec<Diagnostic>) {
     found.push(Diagnostic::warning("slots-threshold", &cluster.label.origin, message));
 }
 
-/// A violation for each frame that another ECU sends in a slot that is reserved for one: ECU and slot.
-pub fn reservations(network: &Network, reserved: &[(usize, u32)]) -> Vec<Diagnostic> {
+/// A violation for each frame that another ECU sends in a slot that is reserved for one.
+pub fn reservations(network: &Network, reserved: &[EcuSlot]) -> Vec<Diagnostic> {
     if reserved.is_empty() {
         return Vec::new();
     }
@@ -61,7 +64,7 @@ pub fn reservations(network: &Network, reserved: &[(usize, u32)]) -> Vec<Diagnos
     let presence = network.presence();
     let name = |ecu: usize| &network.ecus[ecu].label.name;
     let mut found = Vec::new();
-    for &(owner, slot) in reserved {
+    for &EcuSlot { ecu: owner, slot } in reserved {
         for (_, frame) in network.static_frames() {
             if !frame.timings.iter().any(|timing| timing.slot == slot) {
                 continue;

@@ -35,19 +35,31 @@ impl Entry<'_> {
     }
 
     /// Its positions, with those that are the same on both channels and for several senders joined.
-    pub fn places(&self) -> Vec<(&Position, Channels, VariantSet)> {
-        let mut places: Vec<(&Position, Channels, VariantSet)> = Vec::new();
+    pub fn places(&self) -> Vec<Place<'_>> {
+        let mut places: Vec<Place> = Vec::new();
         for position in &self.positions {
-            match places.iter_mut().find(|(known, ..)| known.is_at(position)) {
-                Some((_, channels, variants)) => {
-                    *channels = channels.or(position.channel.into());
-                    variants.add(&position.variants);
+            match places.iter_mut().find(|known| known.position.is_at(position)) {
+                Some(known) => {
+                    known.channels = known.channels.or(position.channel.into());
+                    known.variants.add(&position.variants);
                 }
-                None => places.push((position, position.channel.into(), position.variants.clone())),
+                None => places.push(Place {
+                    position,
+                    channels: position.channel.into(),
+                    variants: position.variants.clone(),
+                }),
             }
         }
         places
     }
+}
+
+/// All positions of an entry that have the same cells.
+pub struct Place<'a> {
+    /// The first of them.
+    pub position: &'a Position,
+    pub channels: Channels,
+    pub variants: VariantSet,
 }
 
 fn distinct(values: impl Iterator<Item = usize>) -> Vec<usize> {

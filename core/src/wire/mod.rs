@@ -4,6 +4,6 @@ mod entries;
 mod matching;
 mod positions;
 
-pub use entries::{Entry, entries};
+pub use entries::{Entry, Place, entries};
 pub use matching::{VariantMap, match_entries, match_labels, match_pdus};
-pub use positions::{Cell, Position, pdu_positions};
+pub use positions::{Cell, Position, UpdateBit, pdu_positions};

@@ -34,8 +34,16 @@ pub struct Position {
     pub cells: Vec<Cell>,
     /// For a signal, whether its offset is that of its most significant bit.
     pub big_endian: bool,
-    /// For a PDU, its update bits with their cycles and variants.
-    pub update_bits: Vec<(u32, u64, VariantSet)>,
+    /// Only a PDU has any.
+    pub update_bits: Vec<UpdateBit>,
+}
+
+/// A bit of the frame that is a PDU's update bit in some cycles and variants.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct UpdateBit {
+    pub bit: u32,
+    pub cycles: u64,
+    pub variants: VariantSet,
 }
 
 impl Position {
@@ -99,7 +107,11 @@ fn add_pieces(network: &Network, frame: &Frame, pieces: &mut [Vec<Position>]) {
             for (sender, sending) in senders().filter(|(_, sending)| mapping.variants.intersects(sending)) {
                 let variants = mapping.variants.and(sending);
                 let update_bits = match mapping.update_bit {
-                    Some(bit) => vec![(bit, cycles, variants.clone())],
+                    Some(bit) => vec![UpdateBit {
+                        bit,
+                        cycles,
+                        variants: variants.clone(),
+                    }],
                     None => Vec::new(),
                 };
                 pieces[mapping.pdu].push(Position {
@@ -172,8 +184,11 @@ fn union(pieces: &[&Position], members: &[usize], variants: VariantSet) -> Posit
     let mut update_bits = Vec::new();
     for &member in members {
         cells.extend_from_slice(&pieces[member].cells);
-        for &(bit, cycles, _) in &pieces[member].update_bits {
-            update_bits.push((bit, cycles, variants.clone()));
+        for update in &pieces[member].update_bits {
+            update_bits.push(UpdateBit {
+                variants: variants.clone(),
+                ..*update
+            });
         }
     }
 

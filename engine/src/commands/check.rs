@@ -1,7 +1,7 @@
 //! `check`: the verifier on files as they are.
 
 use varislot_core::diff::{self, ChangeKind};
-use varislot_core::verify::{coldstart, highest_slot, reservations, verify};
+use varislot_core::verify::{coldstart, highest_slot, reservations, sent_though_excluded, verify};
 use varislot_core::{Diagnostic, Network, Origin, Severity};
 
 use super::comparison::{
@@ -70,6 +70,10 @@ fn faults(Cluster { network, rules }: &Cluster) -> Vec<Diagnostic> {
     let mut faults = verify(network);
     faults.extend(reservations(network, &rules.ecu_slots));
     faults.extend(coldstart(network));
+    for label in sent_though_excluded(network) {
+        let message = format!("{} is excluded, but is in a static frame", label.name);
+        faults.push(Diagnostic::violation("excluded", &label.origin, message));
+    }
     faults
 }
 

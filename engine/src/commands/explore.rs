@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use varislot_core::explore::{self, Exploration};
+use varislot_core::explore::{self, Exploration, RuledOut};
 use varislot_core::plan::Failure;
 use varislot_core::{Control, Diagnostic, Network, Severity, show_time};
 
@@ -89,7 +89,14 @@ fn notes(network: &Network, exploration: &Exploration) -> Vec<Diagnostic> {
         );
         notes.push(Diagnostic::note("explore", &label.origin, message));
     }
-    for (cycle_ns, why) in &exploration.ruled_out {
+    if let Some(slot) = exploration.renumbered_key_slot {
+        let message = format!(
+            "the slot counts hold only if the key slots are renumbered from 1 on; with key slot {slot} as it is, \
+             the cluster needs at least {slot} static slots"
+        );
+        notes.push(Diagnostic::note("explore", &label.origin, message));
+    }
+    for RuledOut { cycle_ns, why } in &exploration.ruled_out {
         let message = format!("a cycle of {} is ruled out: {why}", show_time(*cycle_ns));
         notes.push(Diagnostic::note("explore", &label.origin, message));
     }

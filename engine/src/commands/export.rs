@@ -7,9 +7,9 @@ use varislot_core::diff::{ChangeKind, diff};
 use varislot_core::verify::{INNER_FAULTS, verify};
 use varislot_core::{Control, Diagnostic, Network, Severity, count};
 
-use super::matrix;
 use super::product::{Failure, Product, soften};
 use super::schedule::{Lines, Scheduler};
+use super::{matrix, timing_table};
 use crate::ending::Stop;
 use crate::file_names::{file_name, file_names};
 use crate::formats;
@@ -42,6 +42,7 @@ pub fn export(
     };
     let outputs = match task.target {
         Target::Matrix => vec![exporter.matrix(&clusters)],
+        Target::TimingTable => exporter.timing_table(clusters, findings),
         Target::Format(adapter) => exporter.in_format(adapter, clusters, findings)?,
     };
     Ok(Product::of_files(outputs))
@@ -125,6 +126,18 @@ impl Exporter<'_> {
         self.output(format!("{}.csv", self.names.whole), report::matrix(&rows))
     }
 
+    /// No file, if it would have no rows.
+    fn timing_table(&self, clusters: Vec<Cluster>, findings: &mut Vec<Diagnostic>) -> Vec<Output> {
+        let networks: Vec<Network> = clusters.into_iter().map(|cluster| cluster.network).collect();
+        let rows = timing_table::rows(&networks);
+        if rows.is_empty() {
+            let message = "every item has a period and a sender, so there is no table to fill in";
+            findings.push(Diagnostic::note("export", &networks[0].cluster.label.origin, message));
+            return Vec::new();
+        }
+        vec![self.output("timing.csv", report::timing_table(&rows))]
+    }
+
     fn in_format(
         &self,
         adapter: &dyn Adapter,
@@ -179,7 +192,7 @@ impl Exporter<'_> {
             )));
         }
         let mut networks = std::mem::take(opened.networks());
-        apply_settings(&mut networks, &self.options.rules)?;
+        apply_settings(&mut networks, &self.options.rules, &mut Vec::new())?;
         for network in &networks {
             if let Err(mut stop) = demand_schedule(network, findings) {
                 let message =

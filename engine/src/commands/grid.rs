@@ -42,7 +42,7 @@ pub fn grid(network: &Network, entries: &[Entry], changes: &[Change]) -> Grid {
         slots: highest_slot(network).min(MAX_STATIC_SLOTS),
         cycles: network.cluster.cycle_count,
         payload: network.cluster.payload_bits,
-        reserved: network.reserved.iter().map(|(slot, _)| *slot).collect(),
+        reserved: network.reserved.iter().map(|reserved| reserved.slot).collect(),
         sets: sets.members,
         keys,
         frames,
@@ -93,7 +93,7 @@ fn places(entry: &Entry, sets: &mut Sets) -> Vec<GridPlace> {
                 set: sets.number(&position.variants),
                 sender: position.sender,
                 big_endian: position.big_endian,
-                update_bit: position.update_bits.first().map(|bit| bit.0),
+                update_bit: position.update_bits.first().map(|update| update.bit),
             });
         }
     }

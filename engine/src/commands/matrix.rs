@@ -1,6 +1,6 @@
 //! Gathers the communication matrix: one row for each signal at each of its positions.
 
-use varislot_core::wire::{Cell, Entry, entries};
+use varislot_core::wire::{Cell, Entry, Place, entries};
 use varislot_core::{Channels, Cluster, CycleRule, FrameTiming, Network, VariantSet, is_routed, reach};
 
 use crate::results::{MatrixPlace, MatrixRow};
@@ -42,7 +42,12 @@ impl Matrix<'_> {
     fn add_placed(&self, index: usize, rows: &mut Vec<MatrixRow>) {
         let entry = &self.entries[index];
         let signal = index.checked_sub(self.network.pdus.len());
-        for (position, channels, variants) in entry.places() {
+        for Place {
+            position,
+            channels,
+            variants,
+        } in entry.places()
+        {
             for cell in &position.cells {
                 let pdu = signal.and_then(|signal| self.carrier_at(signal, cell, &variants));
                 for class in cycle_classes(cell.cycles, &self.network.cluster) {

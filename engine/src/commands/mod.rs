@@ -13,6 +13,7 @@ mod page;
 mod product;
 mod report;
 mod schedule;
+mod timing_table;
 
 pub use check::{Depth, check};
 pub use diff::diff;

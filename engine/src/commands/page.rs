@@ -27,8 +27,8 @@ pub fn cluster_page(network: &Network, rules: &Rules, changes: Option<&[Change]>
         slots: highest_slot(network),
         bound: load
             .bounds
-            .map_or(PageBound::Unknown, |(lower, _)| PageBound::Lower(lower)),
-        common_slots: load.bounds.map(|(_, common)| common).filter(|common| *common > 0),
+            .map_or(PageBound::Unknown, |bounds| PageBound::Lower(bounds.lower)),
+        common_slots: load.bounds.map(|bounds| bounds.common).filter(|common| *common > 0),
         fullest_variant: fullest_variant(&load),
         violations: violations(network, rules),
         changes: changes.map(Changes::of),

@@ -21,6 +21,8 @@ pub enum Target {
     Format(&'static dyn Adapter),
     /// The communication matrix.
     Matrix,
+    /// The items that lack a period or a sender, as a table to fill in.
+    TimingTable,
 }
 
 impl Target {
@@ -29,7 +31,11 @@ impl Target {
         let formats = ADAPTERS
             .iter()
             .map(|&adapter| (formats::key(adapter), Self::Format(adapter)));
-        formats.chain([("csv".to_owned(), Self::Matrix)]).collect()
+        let tables = [
+            ("csv".to_owned(), Self::Matrix),
+            ("timing".to_owned(), Self::TimingTable),
+        ];
+        formats.chain(tables).collect()
     }
 
     pub fn keys() -> Vec<String> {

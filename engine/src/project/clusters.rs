@@ -2,11 +2,12 @@
 
 use varislot_adapter::ReadOptions;
 use varislot_core::plan::Rules;
-use varislot_core::{Diagnostic, Network, VariantSet, reach};
+use varislot_core::{Diagnostic, Network, VariantSet, has_errors, reach};
 
 use super::files::Files;
-use super::{overrides, rules};
-use crate::options::RuleOptions;
+use super::lookup::ItemNames;
+use super::{marks, overrides, rules};
+use crate::options::{RuleOptions, Settings};
 
 /// A network with what the user asks of it.
 pub struct Cluster {
@@ -23,7 +24,7 @@ pub fn read_clusters(
 ) -> Result<Vec<Cluster>, Vec<Diagnostic>> {
     let mut read = files.read(read)?;
     findings.append(&mut read.findings);
-    let rules = apply_settings(&mut read.networks, options)?;
+    let rules = apply_settings(&mut read.networks, options, findings)?;
     demand_traffic(&read.networks)?;
 
     let clusters = read
@@ -35,15 +36,34 @@ pub fn read_clusters(
 }
 
 /// Changes the networks as the settings say, and returns the rules for each. Every name must match something.
-pub fn apply_settings(networks: &mut [Network], options: &RuleOptions) -> Result<Vec<Rules>, Vec<Diagnostic>> {
-    let mut errors = Vec::new();
-    overrides::apply(networks, &options.settings, &mut errors);
-    rules::check_ecu_names(networks, &options.settings, &mut errors);
+pub fn apply_settings(
+    networks: &mut [Network],
+    options: &RuleOptions,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Vec<Rules>, Vec<Diagnostic>> {
+    let mut findings = Vec::new();
+    apply_to_items(networks, &options.settings, &mut findings);
+    rules::check_ecu_names(networks, &options.settings, &mut findings);
     let rules = networks
         .iter_mut()
-        .map(|network| rules::resolve(network, options, &mut errors))
+        .map(|network| rules::resolve(network, options, &mut findings))
         .collect();
-    if errors.is_empty() { Ok(rules) } else { Err(errors) }
+
+    if has_errors(&findings) {
+        return Err(findings);
+    }
+    warnings.extend(findings);
+    Ok(rules)
+}
+
+fn apply_to_items(networks: &mut [Network], settings: &Settings, findings: &mut Vec<Diagnostic>) {
+    if settings.overrides.is_empty() && settings.pinned.is_empty() && settings.exclude.is_empty() {
+        return;
+    }
+    let names = ItemNames::new(networks);
+    overrides::apply(networks, &names, &settings.overrides, findings);
+    marks::pin(networks, &names, &settings.pinned, findings);
+    marks::exclude(networks, &names, &settings.exclude, findings);
 }
 
 pub fn demand_traffic(networks: &[Network]) -> Result<(), Vec<Diagnostic>> {

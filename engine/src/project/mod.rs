@@ -4,8 +4,10 @@ mod baselines;
 mod clusters;
 mod content;
 mod files;
+mod items;
 mod load;
 mod lookup;
+mod marks;
 mod overrides;
 mod rules;
 
@@ -14,3 +16,5 @@ pub use clusters::{Cluster, allow_older, apply_settings, demand_traffic, read_cl
 pub use content::parse;
 pub use files::{File, Files};
 pub use load::{Loader, Project};
+
+pub use lookup::ItemNames;

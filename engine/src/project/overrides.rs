@@ -1,111 +1,168 @@
-//! Applies the settings that name PDUs and signals: times, ECUs and pins.
+//! Applies the timing settings: times, senders and receivers.
 
-use varislot_core::{Diagnostic, Network, Route, Timing};
+use rustc_hash::FxHashMap;
+use varislot_core::{Diagnostic, Network, Route, Timing, count, list};
 
-use super::lookup::{ItemKind, ItemNames, ItemRef, find_ecu, respelled, unknown_ecu};
-use crate::options::{Override, Settings, Time};
+use super::items::fields;
+use super::lookup::{Case, ItemNames, ItemRef, find_ecu, find_ecu_in_any_case, unknown_ecu};
+use crate::options::{Located, Override, Time};
 
-/// What the settings can change on a PDU or signal.
-struct Fields<'n> {
-    timing: &'n mut Timing,
-    routes: &'n mut [Route; 2],
-    pinned: &'n mut bool,
-}
-
-fn fields(networks: &mut [Network], item: ItemRef) -> Fields<'_> {
-    let network = &mut networks[item.network];
-    match item.kind {
-        ItemKind::Pdu => {
-            let pdu = &mut network.pdus[item.index];
-            Fields {
-                timing: &mut pdu.timing,
-                routes: &mut pdu.routes,
-                pinned: &mut pdu.pinned,
-            }
-        }
-        ItemKind::Signal => {
-            let signal = &mut network.signals[item.index];
-            Fields {
-                timing: &mut signal.timing,
-                routes: &mut signal.routes,
-                pinned: &mut signal.pinned,
-            }
-        }
-    }
-}
-
-pub fn apply(networks: &mut [Network], settings: &Settings, errors: &mut Vec<Diagnostic>) {
-    if settings.overrides.is_empty() && settings.pinned.is_empty() {
-        return;
-    }
-    let names = ItemNames::new(networks);
-    for entry in &settings.overrides {
-        if let Err(message) = apply_override(networks, &names, &entry.value) {
-            errors.push(entry.error(message));
-        }
-    }
-    for name in &settings.pinned {
-        if let Err(message) = pin(networks, &names, &name.value) {
-            errors.push(name.error(message));
-        }
-    }
-}
-
-fn pin(networks: &mut [Network], names: &ItemNames, name: &str) -> Result<(), String> {
-    for item in names.find(name)? {
-        *fields(networks, item).pinned = true;
-    }
-    Ok(())
-}
-
-fn apply_override(networks: &mut [Network], names: &ItemNames, entry: &Override) -> Result<(), String> {
-    let name = if entry.any_case {
-        names.respelled(&entry.item)
-    } else {
-        &entry.item
+/// Exact names come first, in their order. Patterns then give what is left open, and a later one wins.
+pub fn apply(
+    networks: &mut [Network],
+    names: &ItemNames,
+    entries: &[Located<Override>],
+    findings: &mut Vec<Diagnostic>,
+) {
+    let (exact, patterns): (Vec<_>, Vec<_>) = entries.iter().partition(|entry| names.is_exact(&entry.value.item));
+    let mut overrider = Overrider {
+        networks,
+        names,
+        given: FxHashMap::default(),
     };
-    for item in names.find(name)? {
-        let ecu = |name: &String| ecu_of(networks, item.network, name, entry);
-        let sender = entry.sender.as_ref().map(ecu).transpose()?;
-        let receivers: Vec<usize> = entry.receivers.iter().map(ecu).collect::<Result<_, _>>()?;
 
-        let fields = fields(networks, item);
-        set_times(fields.timing, entry)?;
-        for route in fields.routes {
-            if let Some(sender) = sender {
-                supply_sender(route, sender, &entry.item)?;
-            }
-            for &receiver in &receivers {
-                route.receivers.add(receiver, &route.variants);
-            }
+    for entry in exact {
+        if let Err(message) = overrider.apply_exact(&entry.value) {
+            findings.push(entry.error(message));
         }
     }
-    Ok(())
+    for entry in patterns.into_iter().rev() {
+        match overrider.apply_pattern(&entry.value) {
+            Ok(slowed) if slowed.is_empty() => {}
+            Ok(slowed) => findings.push(slowed_by_pattern(entry, &slowed)),
+            Err(message) => findings.push(entry.error(message)),
+        }
+    }
 }
 
-fn ecu_of(networks: &[Network], network: usize, name: &str, entry: &Override) -> Result<usize, String> {
-    let known = networks[network].ecus.iter().map(|ecu| &*ecu.label.name);
-    let name = if entry.any_case { respelled(name, known) } else { name };
-    find_ecu(&networks[network], name).ok_or_else(|| unknown_ecu(networks, name))
+/// What an entry says about the items of one network.
+#[derive(Default)]
+struct Values {
+    timing: Timing,
+    sender: Option<usize>,
+    receivers: Vec<usize>,
 }
 
-fn set_times(timing: &mut Timing, entry: &Override) -> Result<(), String> {
+/// What the entries so far have said about an item.
+#[derive(Default)]
+struct Given {
+    timing: Timing,
+    has_receivers: bool,
+}
+
+struct Overrider<'o> {
+    networks: &'o mut [Network],
+    names: &'o ItemNames,
+    given: FxHashMap<ItemRef, Given>,
+}
+
+impl Overrider<'_> {
+    fn apply_exact(&mut self, entry: &Override) -> Result<(), String> {
+        for item in self.names.find(&entry.item, case_of(entry))? {
+            let values = values(self.networks, item.network, entry)?;
+            let given = self.given.entry(item).or_default();
+            given.timing = first_of(&values.timing, &given.timing);
+            given.has_receivers |= !values.receivers.is_empty();
+
+            let fields = fields(self.networks, item);
+            *fields.timing = first_of(&given.timing, fields.timing);
+            for route in fields.routes {
+                if values.sender.is_some_and(|sender| has_other_sender(route, sender)) {
+                    return Err(format!(
+                        "the files give {} another sender; the settings can only supply a missing one",
+                        entry.item
+                    ));
+                }
+                supply_ecus(route, &values);
+            }
+        }
+        Ok(())
+    }
+
+    /// Returns the names of the items whose period in the files is shorter than the pattern's.
+    fn apply_pattern(&mut self, entry: &Override) -> Result<Vec<String>, String> {
+        let mut slowed = Vec::new();
+        for item in self.names.find(&entry.item, case_of(entry))? {
+            let mut values = values(self.networks, item.network, entry)?;
+            let given = self.given.entry(item).or_default();
+            given.timing = first_of(&given.timing, &values.timing);
+            if given.has_receivers {
+                values.receivers.clear();
+            }
+            given.has_receivers |= !values.receivers.is_empty();
+
+            let fields = fields(self.networks, item);
+            let old_period = fields.timing.period_ns;
+            *fields.timing = first_of(&given.timing, fields.timing);
+            if old_period.is_some() && old_period < fields.timing.period_ns {
+                slowed.push(fields.label.name.clone());
+            }
+            for route in fields.routes {
+                supply_ecus(route, &values);
+            }
+        }
+        Ok(slowed)
+    }
+}
+
+fn case_of(entry: &Override) -> Case {
+    if entry.any_case { Case::Any } else { Case::Exact }
+}
+
+fn values(networks: &[Network], network: usize, entry: &Override) -> Result<Values, String> {
     if entry.period == Some(Time { ns: 0 }) {
         return Err("a period must be above 0".to_owned());
     }
-    timing.period_ns = entry.period.map(|time| time.ns).or(timing.period_ns);
-    timing.release_ns = entry.release.map(|time| time.ns).or(timing.release_ns);
-    timing.deadline_ns = entry.deadline.map(|time| time.ns).or(timing.deadline_ns);
-    Ok(())
+    let ecu = |name: &String| {
+        let found = match case_of(entry) {
+            Case::Exact => find_ecu(&networks[network], name),
+            Case::Any => find_ecu_in_any_case(&networks[network], name),
+        };
+        found.ok_or_else(|| unknown_ecu(networks, name))
+    };
+    Ok(Values {
+        timing: Timing {
+            period_ns: entry.period.map(|time| time.ns),
+            release_ns: entry.release.map(|time| time.ns),
+            deadline_ns: entry.deadline.map(|time| time.ns),
+            latency_ns: None,
+        },
+        sender: entry.sender.as_ref().map(ecu).transpose()?,
+        receivers: entry.receivers.iter().map(ecu).collect::<Result<_, _>>()?,
+    })
 }
 
-fn supply_sender(route: &mut Route, sender: usize, item: &str) -> Result<(), String> {
-    if route.senders.values().any(|other| *other != sender) {
-        return Err(format!(
-            "the files give {item} another sender; the settings can only supply a missing one"
-        ));
+/// Each time from the first of the two that has it.
+fn first_of(first: &Timing, second: &Timing) -> Timing {
+    Timing {
+        period_ns: first.period_ns.or(second.period_ns),
+        release_ns: first.release_ns.or(second.release_ns),
+        deadline_ns: first.deadline_ns.or(second.deadline_ns),
+        latency_ns: first.latency_ns.or(second.latency_ns),
     }
-    let unsent = route.variants.minus(&route.senders.variants());
-    route.senders.add(sender, &unsent);
-    Ok(())
+}
+
+fn has_other_sender(route: &Route, sender: usize) -> bool {
+    route.senders.values().any(|other| *other != sender)
+}
+
+/// Adds the receivers, and the sender wherever the route has none.
+fn supply_ecus(route: &mut Route, values: &Values) {
+    if let Some(sender) = values.sender {
+        let unsent = route.variants.minus(&route.senders.variants());
+        route.senders.add(sender, &unsent);
+    }
+    for &receiver in &values.receivers {
+        route.receivers.add(receiver, &route.variants);
+    }
+}
+
+fn slowed_by_pattern(entry: &Located<Override>, slowed: &[String]) -> Diagnostic {
+    let message = format!(
+        "`{}` gives {} a longer period than the files do: {}",
+        entry.value.item,
+        count(slowed.len(), "item"),
+        list(slowed)
+    );
+    Diagnostic::warning("settings", &entry.origin, message)
 }

@@ -1,7 +1,7 @@
 //! Turns the names and times in the options into the rules for one network.
 
-use varislot_core::plan::Rules;
-use varislot_core::{Channels, Cluster, Diagnostic, Network, Repetition, VariantSet, suggest};
+use varislot_core::plan::{FreeRoom, Rules};
+use varislot_core::{Cluster, Diagnostic, EcuSlot, Network, Repetition, ReservedSlot, VariantSet, suggest};
 
 use super::lookup::{find_ecu, unknown_ecu};
 use crate::options::{EcuSettings, Expected, Located, Room, RuleOptions, Settings, Slots, Time};
@@ -29,7 +29,7 @@ pub fn resolve(network: &mut Network, options: &RuleOptions, errors: &mut Vec<Di
         rules.pdu_name = pattern.clone();
     }
     for slot in slots(&settings.reserved_slots, &network.cluster, errors) {
-        network.reserved.push((slot, Channels::BOTH));
+        network.reserved.push(ReservedSlot::on_both_channels(slot));
     }
     for own in &settings.ecus {
         add_ecu_rules(&mut rules, network, own, errors);
@@ -61,14 +61,14 @@ fn add_ecu_rules(rules: &mut Rules, network: &Network, own: &EcuSettings, errors
         return;
     };
     for slot in slots(&own.reserved_slots, &network.cluster, errors) {
-        rules.ecu_slots.push((ecu, slot));
+        rules.ecu_slots.push(EcuSlot { ecu, slot });
     }
     for entry in &own.keep_free {
         let Room { bits, period, count } = entry.value;
         match repetition(bits, period, &network.cluster) {
             Ok(repetition) => rules
                 .keep_free
-                .extend(vec![(ecu, bits, repetition); count.unwrap_or(1).into()]),
+                .extend(vec![FreeRoom { ecu, bits, repetition }; count.unwrap_or(1).into()]),
             Err(message) => errors.push(entry.error(message)),
         }
     }

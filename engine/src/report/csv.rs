@@ -1,6 +1,6 @@
 //! Tables for a spreadsheet.
 
-use crate::results::{MatrixPlace, MatrixRow};
+use crate::results::{MatrixPlace, MatrixRow, TimingRow};
 
 /// It makes spreadsheets read the file as UTF-8.
 const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
@@ -76,6 +76,42 @@ const MATRIX: &[Column<MatrixRow>] = &[
         cell: |row| row.variants.join(" "),
     },
 ];
+
+/// The settings read these headings back.
+const TIMING_TABLE: &[Column<TimingRow>] = &[
+    Column {
+        heading: "item",
+        cell: |row| row.item.clone(),
+    },
+    Column {
+        heading: "period_ms",
+        cell: |row| milliseconds(row.timing.period_ns),
+    },
+    Column {
+        heading: "release_ms",
+        cell: |row| milliseconds(row.timing.release_ns),
+    },
+    Column {
+        heading: "deadline_ms",
+        cell: |row| milliseconds(row.timing.deadline_ns),
+    },
+    Column {
+        heading: "sender",
+        cell: |row| row.sender.clone().unwrap_or_default(),
+    },
+    Column {
+        heading: "receivers",
+        cell: |_| String::new(),
+    },
+    Column {
+        heading: "comment",
+        cell: |row| row.comment.clone(),
+    },
+];
+
+pub fn timing_table(rows: &[TimingRow]) -> Vec<u8> {
+    table(TIMING_TABLE, rows)
+}
 
 pub fn matrix(rows: &[MatrixRow]) -> Vec<u8> {
     table(MATRIX, rows)

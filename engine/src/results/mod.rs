@@ -7,6 +7,7 @@ mod grid;
 mod matrix;
 mod page;
 mod reply;
+mod timing_table;
 
 pub use change::{Change, Changes, Position};
 pub use figures::{
@@ -17,3 +18,5 @@ pub use grid::{Grid, GridFrame, GridItem, GridKeySlot, GridPlace};
 pub use matrix::{MatrixPlace, MatrixRow};
 pub use page::{ClusterPage, EcuRow, Oversampled, PageBound};
 pub use reply::{Finding, Reply};
+
+pub use timing_table::TimingRow;

@@ -10,6 +10,7 @@ mod forms;
 mod guests;
 mod json;
 mod limits;
+mod missing_timing;
 mod nesting;
 mod properties;
 mod released;

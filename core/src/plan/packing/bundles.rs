@@ -82,6 +82,17 @@ pub fn find(network: &Network, baseline: &Baseline, held: &Held) -> Result<Vec<B
     }
 }
 
+/// The signals that varislot once gave a place, and that are to leave it since the settings exclude them.
+pub fn dropped_signals(network: &Network, held: &Held) -> Vec<usize> {
+    if !network.signals.iter().any(|signal| signal.excluded) {
+        return Vec::new();
+    }
+    let is_fixed = fixed_signals(network, held, &network.carriers());
+    (0..network.signals.len())
+        .filter(|&signal| network.signals[signal].excluded && !is_fixed[signal])
+        .collect()
+}
+
 /// The signals of each bundle: first the single ones, then the groups.
 fn sets_to_place(network: &Network, held: &Held, errors: &mut Vec<Diagnostic>) -> Vec<Vec<usize>> {
     let carriers = network.carriers();

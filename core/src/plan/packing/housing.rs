@@ -15,7 +15,7 @@ pub struct Housing<'a> {
     /// The network's PDUs, then the lost ones.
     pub pdus: Vec<&'a Pdu>,
     pub bundles: Vec<Bundle>,
-    /// For each signal, whether it is in a bundle.
+    /// For each signal, whether packing decides on its place: it is in a bundle, or is to have none.
     pub is_bundled: Vec<bool>,
     pub bins: Vec<Bin>,
     /// The bin of each PDU that can hold signals.
@@ -32,8 +32,12 @@ impl<'a> Housing<'a> {
         held: &Held,
         rules: &'a Rules,
         bundles: Vec<Bundle>,
+        dropped: &[usize],
     ) -> Self {
         let mut is_bundled = vec![false; network.signals.len()];
+        for &signal in dropped {
+            is_bundled[signal] = true;
+        }
         for member in bundles.iter().flat_map(|bundle| &bundle.members) {
             is_bundled[member.signal] = true;
         }

@@ -48,7 +48,8 @@ pub fn pack(
 ) -> Result<Packed, Failure> {
     let started = Instant::now();
     let bundles = bundles::find(network, baseline, held)?;
-    if bundles.is_empty() {
+    let dropped = bundles::dropped_signals(network, held);
+    if bundles.is_empty() && dropped.is_empty() {
         return Ok(Packed {
             network: network.clone(),
             histories: baseline.pdus[..network.pdus.len()].to_vec(),
@@ -58,7 +59,7 @@ pub fn pack(
         });
     }
 
-    let mut housing = Housing::new(network, baseline, held, rules, bundles);
+    let mut housing = Housing::new(network, baseline, held, rules, bundles, &dropped);
     let mut homeless = move_in::move_in(&mut housing);
     homeless.extend(eviction::evict(&mut housing)?);
     let placed_signals = homeless.len();

@@ -52,8 +52,8 @@ pub fn explain(Scheduled { after, rules, .. }: &Scheduled, change: &mut diff::Ch
         return;
     }
     let slot = from.cells[0].slot;
-    let reservations = rules.ecu_slots.iter().filter(|(_, reserved)| *reserved == slot);
-    let mut owners = reservations.map(|(ecu, _)| &after.ecus[*ecu].label.name);
+    let reservations = rules.ecu_slots.iter().filter(|reserved| reserved.slot == slot);
+    let mut owners = reservations.map(|reserved| &after.ecus[reserved.ecu].label.name);
     if let Some(owner) = owners.find(|owner| **owner != change.sender) {
         change.reason = format!("slot {slot} is reserved for {owner}");
     } else if rules.options.max_extra_moves > 0 {

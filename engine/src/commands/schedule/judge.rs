@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use varislot_core::diff::{Change, ChangeKind, diff};
-use varislot_core::verify::{INNER_FAULTS, reservations, verify};
+use varislot_core::verify::{INNER_FAULTS, reservations, sent_though_excluded, verify};
 use varislot_core::{Diagnostic, Label, Network, Origin, PduKind, Severity, has_errors};
 
 use super::scheduled::Scheduled;
@@ -44,7 +44,8 @@ pub fn judge(
     Ok(findings)
 }
 
-fn examine(Scheduled { plan, after, rules, .. }: &Scheduled) -> Vec<Diagnostic> {
+fn examine(cluster: &Scheduled) -> Vec<Diagnostic> {
+    let Scheduled { plan, after, rules, .. } = cluster;
     let mut judged = Cow::Borrowed(after);
     if !rules.released.is_empty() {
         allow_older(judged.to_mut(), &rules.released);
@@ -52,11 +53,28 @@ fn examine(Scheduled { plan, after, rules, .. }: &Scheduled) -> Vec<Diagnostic> 
     let (mut findings, strayed) = rayon::join(|| verify(&judged), || diff(&plan.network, after).changes);
     findings.extend(reservations(after, &rules.ecu_slots));
     findings.extend(plan.diagnostics.iter().cloned());
+    findings.extend(exclusions(cluster));
     for change in strayed.iter().filter(|change| change.kind != ChangeKind::Changed) {
         let message = format!("{} is not where it was planned ({})", change.name, change.kind.name());
         findings.push(Diagnostic::violation("write-back", &change.origin, message));
     }
     findings
+}
+
+/// Says what became of the excluded items that the input had in a static frame.
+fn exclusions(cluster: &Scheduled) -> Vec<Diagnostic> {
+    let staying = sent_though_excluded(&cluster.after);
+    let mut warnings = Vec::new();
+    for label in sent_though_excluded(&cluster.before) {
+        let fate = if staying.iter().any(|other| other.key == label.key) {
+            "but stays in a frame that is held"
+        } else {
+            "and so leaves its static frame"
+        };
+        let message = format!("{} is excluded, {fate}", label.name);
+        warnings.push(Diagnostic::warning("excluded", &label.origin, message));
+    }
+    warnings
 }
 
 /// Turns the violations that the input had inside the user's PDUs into warnings, and fails on all others.
@@ -116,7 +134,8 @@ fn nothing_scheduled(cluster: &Scheduled) -> Option<Diagnostic> {
     {
         return None;
     }
-    let message = "nothing could be scheduled: no item has both a sender and a period";
+    let message = "nothing could be scheduled: no item has both a sender and a period; \
+                   `export --to timing` writes a table to fill in";
     Some(Diagnostic::error(
         "nothing-to-schedule",
         &cluster.before.cluster.label.origin,

@@ -70,7 +70,7 @@ impl<'s> Scheduler<'s> {
 
     fn plan_and_write(&self, files: &Files, findings: &mut Vec<Diagnostic>) -> Result<Written<'s>, Failure> {
         let mut opened = files.open(self.read)?;
-        let rules = apply_settings(opened.networks(), self.rules)?;
+        let rules = apply_settings(opened.networks(), self.rules, findings)?;
         demand_traffic(opened.networks())?;
 
         self.rules.start_clock(self.control);
@@ -110,7 +110,7 @@ impl<'s> Scheduler<'s> {
         let (read, ()) = rayon::join(|| files.read(options), announce);
         let mut read = read.map_err(unsound)?;
         read.findings.retain(|finding| finding.severity == Severity::Violation);
-        apply_settings(&mut read.networks, self.rules)?;
+        apply_settings(&mut read.networks, self.rules, &mut Vec::new())?;
         Ok(Read {
             networks: read.networks,
             faults: read.findings,

@@ -169,7 +169,7 @@ impl Table {
             "period" => entry.period = Some(self.time(column, cell)?),
             "release" => entry.release = Some(self.time(column, cell)?),
             "deadline" => entry.deadline = Some(self.time(column, cell)?),
-            "sender" => entry.sender = Some(cell.to_owned()),
+            "sender" => entry.sender = Some(cell.trim_start_matches('\'').to_owned()),
             "receivers" => {
                 entry.receivers = cell
                     .split([' ', ',', ';'])

@@ -24,6 +24,7 @@ pub struct Settings {
     pub keep_update_bits: bool,
     pub reserved_slots: Vec<Located<Slots>>,
     pub pinned: Vec<Located<String>>,
+    pub exclude: Vec<Located<String>>,
     pub ecus: Vec<EcuSettings>,
     pub future: Vec<Located<Expected>>,
     /// Those of the table, then those of the file, so that the file's win.

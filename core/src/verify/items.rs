@@ -242,8 +242,8 @@ impl SubjectCheck<'_> {
                 format!("{name} has no sender{variants} and so is not scheduled"),
             )
         } else if self.subject.timing.period_ns.is_none() && here.is_empty() {
-            let how = "give it a cyclic timing, or a period in the settings: `export --to timing` writes a table to \
-                       fill in, in which an item may be a pattern with * and ?, and `exclude` says that it needs no static frame";
+            let how = "give it a cyclic timing, or in the settings a [[timing]] entry, whose item may be a pattern, or \
+                       `exclude` it; `export --to timing` writes a table to fill in";
             Diagnostic::warning(
                 "no-period",
                 origin,

@@ -3,7 +3,9 @@
 mod content;
 mod export;
 mod interface;
+mod parameter;
 
 pub use content::{Content, Source};
 pub use export::{ExportOptions, Exported, FibexVersion};
 pub use interface::{Adapter, BoundFile, BoundVariant, Format, Layout, Opened, ReadOptions};
+pub use parameter::{parameter_text, parameter_value};

@@ -7,6 +7,7 @@ mod index;
 mod links;
 mod mappings;
 mod model;
+mod parameters;
 mod project;
 mod read;
 mod schema;

@@ -10,12 +10,14 @@ const BITS_PER_WORD: u64 = 20;
 const FRAME_END_BITS: u64 = 2;
 const IDLE_DELIMITER_BITS: u64 = 11;
 
-const PROPAGATION_DELAY_NS: f64 = 400.0;
+pub const PROPAGATION_DELAY_NS: u64 = 400;
 /// A clock may be off by 0.15 %. In the worst case bits are that much longer, and macroticks shorter.
 const LONGEST_BIT: f64 = 1.0015;
 const SHORTEST_MACROTICK: f64 = 0.9985;
 
+pub const DEFAULT_START_SEQUENCE_BITS: u64 = 9;
 /// In macroticks.
+pub const DEFAULT_ACTION_POINT_OFFSET: u64 = 1;
 const DEFAULT_MINISLOT: u64 = 6;
 const MAX_MINISLOT: u64 = 63;
 const DEFAULT_MINISLOT_OFFSET: u64 = 2;
@@ -98,11 +100,29 @@ impl Parameters {
             );
         }
 
+        let bits_per_second = assume.value_or(at_least(1000, self.bits_per_second), "speed", 10_000_000, " bit/s");
+        // A macrotick has at least 40 microticks, which at 2.5 Mbit/s take 50 ns each.
+        let shortest_macrotick_ns = if bits_per_second <= 2_500_000 { 2000 } else { 1000 };
         BusTiming {
-            bits_per_second: assume.value_or(at_least(1000, self.bits_per_second), "speed", 10_000_000, " bit/s"),
-            macrotick_ns: assume.value_or(at_least(1, self.macrotick_ns), "macrotick", 1000, " ns"),
-            action_point_offset: assume.value_or(self.action_point_offset, "action point offset", 1, " MT"),
-            start_sequence_bits: assume.value_or(self.start_sequence_bits, "transmission start sequence", 9, " bits"),
+            bits_per_second,
+            macrotick_ns: assume.value_or(
+                at_least(1, self.macrotick_ns),
+                "macrotick",
+                shortest_macrotick_ns,
+                " ns",
+            ),
+            action_point_offset: assume.value_or(
+                self.action_point_offset,
+                "action point offset",
+                DEFAULT_ACTION_POINT_OFFSET,
+                " MT",
+            ),
+            start_sequence_bits: assume.value_or(
+                self.start_sequence_bits,
+                "transmission start sequence",
+                DEFAULT_START_SEQUENCE_BITS,
+                " bits",
+            ),
             symbol_window: assume.value_or(self.symbol_window, "symbol window", 0, " MT"),
             idle_time: assume.value_or(self.idle_time, "network idle time", 50, " MT"),
             minislots,
@@ -113,16 +133,41 @@ impl Parameters {
     }
 }
 
+/// What decides how long a transmission takes.
+pub struct Wire {
+    pub bits_per_second: u64,
+    pub macrotick_ps: u64,
+    pub start_sequence_bits: u64,
+    pub delay_ns: u64,
+}
+
+impl Wire {
+    /// A frame and the idle delimiter after it.
+    pub fn macroticks_of_frame(&self, payload_bits: u32) -> u64 {
+        let payload = BITS_PER_WORD * u64::from(payload_bits.div_ceil(WORD_BITS));
+        let frame = self.start_sequence_bits + FRAME_START_BITS + HEADER_AND_TRAILER_BITS + payload + FRAME_END_BITS;
+        self.macroticks_of(frame + IDLE_DELIMITER_BITS)
+    }
+
+    /// The most that these bits take.
+    pub fn macroticks_of(&self, bits: u64) -> u64 {
+        let nominal_ns = bits as f64 * 1e9 / self.bits_per_second as f64;
+        let longest_ns = nominal_ns * LONGEST_BIT + self.delay_ns as f64;
+        let macroticks = longest_ns / (self.macrotick_ps as f64 / 1e3 * SHORTEST_MACROTICK);
+        (macroticks.ceil() as u64).min(MAX_PARAMETER)
+    }
+}
+
 impl BusTiming {
     /// The shortest static slot for a payload, in macroticks.
     pub fn static_slot(&self, payload_bits: u32) -> u64 {
-        let payload = BITS_PER_WORD * u64::from(payload_bits.div_ceil(WORD_BITS));
-        let frame = self.start_sequence_bits + FRAME_START_BITS + HEADER_AND_TRAILER_BITS + payload + FRAME_END_BITS;
-
-        let nominal_ns = (frame + IDLE_DELIMITER_BITS) as f64 * 1e9 / self.bits_per_second as f64;
-        let longest_ns = nominal_ns * LONGEST_BIT + PROPAGATION_DELAY_NS;
-        let macroticks = (longest_ns / (self.macrotick_ns as f64 * SHORTEST_MACROTICK)).ceil() as u64;
-        2 * self.action_point_offset + macroticks
+        let wire = Wire {
+            bits_per_second: self.bits_per_second,
+            macrotick_ps: 1000 * self.macrotick_ns,
+            start_sequence_bits: self.start_sequence_bits,
+            delay_ns: PROPAGATION_DELAY_NS,
+        };
+        2 * self.action_point_offset + wire.macroticks_of_frame(payload_bits)
     }
 
     /// Macroticks of a cycle that the dynamic segment and the symbol window take.

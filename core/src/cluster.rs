@@ -1,6 +1,7 @@
 //! The parameters of a cluster.
 
 use crate::bus_timing::WORD_BITS;
+use crate::details::Details;
 use crate::{CYCLES, Diagnostic, Label, Parameters, Repetition, show_time};
 
 pub const MAX_STATIC_SLOTS: u32 = 1023;
@@ -19,11 +20,9 @@ pub struct Cluster {
     pub protocol_3: bool,
     pub nm_vector_bits: u32,
     pub parameters: Parameters,
+    /// Every low-level parameter that the input states, in each variant.
     pub details: Details,
 }
-
-/// Protocol parameters that scheduling does not use but an export passes on, by their AUTOSAR names.
-pub type Details = std::collections::BTreeMap<String, u64>;
 
 impl Cluster {
     pub fn new(label: Label, cycle_ns: u64, payload_bits: u32, static_slots: u32) -> Self {
@@ -36,7 +35,7 @@ impl Cluster {
             protocol_3: false,
             nm_vector_bits: 0,
             parameters: Parameters::default(),
-            details: Details::new(),
+            details: Details::default(),
         }
     }
 

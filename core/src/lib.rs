@@ -5,6 +5,7 @@ mod channels;
 mod cluster;
 mod control;
 mod cycles;
+mod details;
 mod diagnostic;
 pub mod diff;
 pub mod explore;
@@ -13,8 +14,10 @@ mod label;
 pub mod load;
 mod names;
 mod network;
+mod parameter;
 pub mod plan;
 mod problem;
+pub mod protocol;
 mod reservations;
 mod routes;
 pub mod solve;
@@ -25,9 +28,10 @@ pub mod wire;
 
 pub use bus_timing::{BusTiming, Parameters};
 pub use channels::{Channel, Channels, Presence};
-pub use cluster::{Cluster, Details, MAX_CYCLE_NS, MAX_PAYLOAD_BITS, MAX_STATIC_SLOTS};
+pub use cluster::{Cluster, MAX_CYCLE_NS, MAX_PAYLOAD_BITS, MAX_STATIC_SLOTS};
 pub use control::{Control, Progress};
 pub use cycles::{CYCLES, Repetition, Timing, show_time};
+pub use details::{Details, Values};
 pub use diagnostic::{Diagnostic, Origin, Severity, count, has_errors, list};
 pub use label::Label;
 pub use names::{NamePatterns, Namespace, identifier};
@@ -35,6 +39,7 @@ pub use network::{
     Cargo, Coding, CycleRule, Ecu, Frame, FrameDefinition, FrameTiming, KeySlot, MAX_ITEMS, MAX_VARIANTS, Mapping,
     Network, ONLY_VARIANT, Pdu, PduKind, Route, Signal, SignalMapping, is_routed, reach,
 };
+pub use parameter::{Parameter, Unit};
 pub use problem::{Claim, Expected, Hold, Item, Mark, Placement, Problem, Schedule};
 pub use reservations::{EcuSlot, ReservedSlot};
 pub use variants::{PerVariant, VariantSet, classes, ones};

@@ -237,22 +237,3 @@ pub fn included_pdu(id: &str, triggering: &str, signals: Vec<Element>) -> Elemen
         .with(reference("fx:PDU-TRIGGERING-REF", triggering))
         .with(content)
 }
-
-/// Parameters that FIBEX and AUTOSAR name differently: FIBEX's name, then AUTOSAR's.
-pub const RENAMED: [(&str, &str); 8] = [
-    ("SYNC-NODE-MAX", "SYNC-FRAME-ID-COUNT-MAX"),
-    ("WAKE-UP-SYMBOL-RX-IDLE", "WAKEUP-RX-IDLE"),
-    ("WAKE-UP-SYMBOL-RX-LOW", "WAKEUP-RX-LOW"),
-    ("WAKE-UP-SYMBOL-RX-WINDOW", "WAKEUP-RX-WINDOW"),
-    ("WAKE-UP-SYMBOL-TX-IDLE", "WAKEUP-TX-IDLE"),
-    ("WAKE-UP-SYMBOL-TX-LOW", "WAKEUP-TX-ACTIVE"),
-    ("MAX-DYNAMIC-PAYLOAD-LENGTH", "MAXIMUM-DYNAMIC-PAYLOAD-LENGTH"),
-    ("SINGLE-SLOT-ENABLED", "KEY-SLOT-ONLY-ENABLED"),
-];
-
-pub fn autosar_name(name: &str) -> &str {
-    RENAMED
-        .iter()
-        .find(|(fibex, _)| *fibex == name)
-        .map_or(name, |(_, autosar)| autosar)
-}

@@ -5,6 +5,7 @@ mod elements;
 mod export;
 mod file;
 mod links;
+mod parameters;
 mod read;
 mod reading;
 mod write;

@@ -1,8 +1,9 @@
 //! The cluster's parameters.
 
-use varislot_core::{Cluster, Details, Diagnostic, Network, Parameters, VariantSet};
+use varislot_core::{Cluster, Diagnostic, Network, Parameters, VariantSet};
 use varislot_xml_edit::{ValueReader, number};
 
+use super::details;
 use crate::index::{El, PathId};
 use crate::model::{Model, Stated};
 
@@ -26,16 +27,6 @@ pub fn read(model: &Model, path: PathId) -> Option<Network> {
     Some(network)
 }
 
-/// The whole numbers and truth values directly in these elements.
-pub fn details(elements: Vec<El>) -> Details {
-    elements
-        .into_iter()
-        .flat_map(|el| el.node.children())
-        .filter(|node| node.children().next().is_none())
-        .filter_map(|leaf| Some((leaf.name().to_owned(), number::integer_or_boolean(&leaf.text())?)))
-        .collect()
-}
-
 struct ClusterReader<'p, 'a> {
     model: &'p Model<'a>,
     path: PathId,
@@ -53,7 +44,7 @@ impl<'a> ClusterReader<'_, 'a> {
         let last_cycle = self.whole("CYCLE-COUNT-MAX");
         let protocol_3 = self.places("PROTOCOL-VERSION").into_iter().any(is_version_3);
         let nm_vector_bytes = self.whole("NETWORK-MANAGEMENT-VECTOR-LENGTH");
-        let details = details(self.model.below(self.path, CONDITIONAL));
+        let details = details::of_cluster(self.model, &self.model.below(self.path, CONDITIONAL));
         let kilobits_per_second = self.whole("SPEED");
 
         let bits_per_second = baudrate

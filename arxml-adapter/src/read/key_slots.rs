@@ -3,7 +3,7 @@
 use varislot_core::{Channel, KeySlot};
 use varislot_xml_edit::ValueReader;
 
-use super::cluster::details;
+use super::details;
 use super::reader::Reader;
 use crate::index::PathId;
 use crate::links::Links;
@@ -13,7 +13,8 @@ pub fn read(reader: &mut Reader) {
     let model = reader.model;
     for (index, ecu) in reader.network.ecus.iter_mut().enumerate() {
         let controllers = controllers(model, &reader.links, index);
-        ecu.details = details(controllers.iter().flat_map(|&path| model.below(path, "*/*")).collect());
+        let conditionals: Vec<_> = controllers.iter().flat_map(|&path| model.below(path, "*/*")).collect();
+        ecu.details = details::of_controller(model, &conditionals);
 
         for controller in controllers {
             for steps in ["*/*/KEY-SLOT-ID", "*/*/SECOND-KEY-SLOT-ID"] {

@@ -4,6 +4,7 @@ mod bookkeeping;
 mod channels;
 mod cluster;
 mod coding;
+mod details;
 mod ecus;
 mod frames;
 mod key_slots;

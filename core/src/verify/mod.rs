@@ -1,5 +1,6 @@
 //! The verifier. It reads frames as they stand and shares no placement code with the scheduler.
 
+mod cluster;
 mod excluded;
 mod frames;
 mod items;
@@ -14,6 +15,8 @@ mod timing;
 use crate::{Cluster, Diagnostic, EcuSlot, Network, Presence, count, list};
 
 pub use excluded::sent_though_excluded;
+
+pub use cluster::cluster_faults;
 
 /// A bus starts only if this many nodes send startup frames.
 const COLDSTART_NODES: usize = 2;

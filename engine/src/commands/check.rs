@@ -1,7 +1,7 @@
 //! `check`: the verifier on files as they are.
 
 use varislot_core::diff::{self, ChangeKind};
-use varislot_core::verify::{coldstart, highest_slot, reservations, sent_though_excluded, verify};
+use varislot_core::verify::{cluster_faults, coldstart, highest_slot, reservations, sent_though_excluded, verify};
 use varislot_core::{Diagnostic, Network, Origin, Severity};
 
 use super::comparison::{
@@ -67,7 +67,8 @@ pub fn check(
 }
 
 fn faults(Cluster { network, rules }: &Cluster) -> Vec<Diagnostic> {
-    let mut faults = verify(network);
+    let mut faults = cluster_faults(network);
+    faults.extend(verify(network));
     faults.extend(reservations(network, &rules.ecu_slots));
     faults.extend(coldstart(network));
     for label in sent_though_excluded(network) {

@@ -6,7 +6,9 @@ mod parameters;
 use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 
+use varislot_core::Values;
 use varislot_core::plan::framing::frames_for;
+use varislot_core::protocol::{Needs, cluster_breaches, complete_cluster, complete_controller};
 use varislot_core::{
     Channel, CycleRule, Diagnostic, Frame, Label, Mapping, NamePatterns, Namespace, Network, Pdu, PduKind, Signal,
     SignalMapping, Timing, identifier,
@@ -33,7 +35,33 @@ pub fn export(network: &Network, version: Version, patterns: &NamePatterns) -> (
     };
     let has_windows = timings().any(|timing| timing.window(network.cluster.cycle_ns) != u64::MAX);
     let network = with_frames(network, patterns);
-    let (parameters, mut findings) = parameters::Derived::of(&network.cluster);
+    let mut findings = Vec::new();
+    let cluster = &network.cluster;
+    let complete = |variant| {
+        let controllers: Vec<Values> = network.ecus.iter().map(|ecu| ecu.details.of(variant)).collect();
+        let slots = network
+            .frames
+            .iter()
+            .flat_map(|frame| &frame.timings)
+            .map(|timing| timing.slot);
+        let needs = Needs {
+            controllers: &controllers,
+            highest_slot: slots.max().unwrap_or(0),
+        };
+        complete_cluster(cluster, &cluster.details.of(variant), &needs)
+    };
+    if let Some(breach) = cluster_breaches(cluster, &complete(0)).first() {
+        let message = format!("no consistent timing was found: {}", breach.message);
+        findings.push(Diagnostic::warning(
+            "derived-parameters",
+            &cluster.label.origin,
+            message,
+        ));
+    }
+    if complete(0) != cluster.details.of(0) {
+        let message = "the source lacks low-level parameters, so they are derived or defaults; check them before use on a real bus";
+        findings.push(Diagnostic::note("derived-parameters", &cluster.label.origin, message));
+    }
     findings.extend(has_windows.then(|| {
 let message = "release dates and deadlines are not exported; the schedule meets them, but rescheduling the export may not";
 Diagnostic::note("not-exported", &network.cluster.label.origin, message)
@@ -49,7 +77,7 @@ Diagnostic::note("not-exported", &network.cluster.label.origin, message)
         Exporter {
             network: &network,
             ids: &ids,
-            parameters: &parameters,
+            parameters: complete(variant),
             variant,
             frames,
         }
@@ -155,7 +183,7 @@ impl Ids {
 struct Exporter<'e> {
     network: &'e Network,
     ids: &'e Ids,
-    parameters: &'e parameters::Derived,
+    parameters: Values,
     variant: usize,
     frames: Vec<(usize, &'e Frame)>,
 }
@@ -212,10 +240,9 @@ impl Exporter<'_> {
             .channels
             .iter()
             .map(|channel| reference("fx:CHANNEL-REF", &format!("Channel_{channel}")));
-        let cluster = self.parameters.cluster(
-            flexray("fx:CLUSTER", "Cluster", Some(&network.cluster.label.name)),
-            channels,
-        );
+        let channels = Element::new("fx:CHANNEL-REFS").with_all(channels);
+        let cluster = flexray("fx:CLUSTER", "Cluster", Some(&network.cluster.label.name))
+            .with_all(parameters::of_cluster(&network.cluster, &self.parameters, channels));
         let content = Element::new("fx:ELEMENTS")
             .with(cluster.inside(&["fx:CLUSTERS"]))
             .with(Element::list(
@@ -307,11 +334,20 @@ impl Exporter<'_> {
             })
         };
         let connectors = Element::list("fx:CONNECTORS", self.network.channels.iter().filter_map(connector))?;
-        let controller = self.parameters.controller(
-            flexray("fx:CONTROLLER", &format!("{id}.Controller"), Some(&ecu.label.name)),
-            ecu,
-            self.variant,
+        let usage = match ecu.key_slots.iter().find(|key| key.variants.contains(self.variant)) {
+            Some(key) if key.startup => Element::text("flexray:STARTUP-SYNC", key.slot),
+            Some(key) if key.sync => Element::text("flexray:SYNC", key.slot),
+            _ => Element::new("flexray:NONE"),
+        };
+        let values = complete_controller(
+            &self.network.cluster,
+            &self.parameters,
+            &ecu.details.of(self.variant),
+            0,
         );
+        let controller = flexray("fx:CONTROLLER", &format!("{id}.Controller"), Some(&ecu.label.name))
+            .with(usage.inside(&["flexray:KEY-SLOT-USAGE"]))
+            .with_all(parameters::of_controller(&values));
         Some(
             named("fx:ECU", id, &identifier(&ecu.label.name))
                 .with(controller.inside(&["fx:CONTROLLERS"]))

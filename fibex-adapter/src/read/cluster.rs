@@ -1,9 +1,8 @@
 //! A cluster's parameters.
 
-use varislot_core::{Cluster, Details, Parameters};
+use varislot_core::{CYCLES, Cluster, Parameters};
 use varislot_xml_edit::{Node, ValueReader, number};
 
-use crate::elements::autosar_name;
 use crate::file::File;
 
 /// The file's FlexRay clusters.
@@ -33,11 +32,13 @@ pub fn read<'a>(file: &File<'a>, node: Node<'a>) -> Option<Cluster> {
         .and_then(|version| number::first_digit(&version.text()));
     let parameters = parameters(file, node);
 
+    // Before FlexRay 3.0 the counter always runs over 64 cycles, and tools use NUMBER-OF-CYCLES for other things.
+    let protocol_3 = major_version == Some(3);
     let cluster = Cluster {
-        cycle_count: cycle_count.unwrap_or(64),
-        protocol_3: major_version == Some(3),
+        cycle_count: cycle_count.filter(|_| protocol_3).unwrap_or(CYCLES),
+        protocol_3,
         nm_vector_bits: 8 * nm_vector_bytes.unwrap_or(0),
-        details: details(node),
+
         parameters,
         ..Cluster::new(file.label(node), cycle_ns?, 16 * payload_words?, static_slots?)
     };
@@ -82,16 +83,4 @@ fn time(file: &File, node: Node, name: &str) -> Option<u64> {
     file.parse(node.child(name)?, "a time in microseconds", |text| {
         number::nanoseconds(text, 1000)
     })
-}
-
-/// The whole numbers and truth values anywhere in an element, under AUTOSAR's names.
-pub fn details(node: Node) -> Details {
-    node.descendants()
-        .filter_map(|leaf| {
-            Some((
-                autosar_name(leaf.name()).to_owned(),
-                number::integer_or_boolean(&leaf.text())?,
-            ))
-        })
-        .collect()
 }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use varislot_core::{Channel, Ecu, KeySlot};
 use varislot_xml_edit::{Node, ValueReader};
 
-use super::cluster::details;
+use super::details;
 use super::reader::Reader;
 use crate::elements::Direction;
 use crate::file::{File, origin};
@@ -41,7 +41,7 @@ fn attach<'a>(reader: &mut Reader<'_, 'a>, index: usize, channel: Channel, conne
     if let Some(reference) = connector.child("CONTROLLER-REF")
         && let Some(controller) = file.resolve(reference)
     {
-        ecu.details = details(controller);
+        details::of_controller(file, controller, &mut ecu.details);
         for usage in controller.find_all("KEY-SLOT-USAGE/*") {
             add_key_slot(file, ecu, usage);
         }

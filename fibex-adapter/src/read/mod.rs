@@ -4,6 +4,7 @@ mod bit_layout;
 mod channels;
 mod cluster;
 mod coding;
+mod details;
 mod ecus;
 mod frames;
 mod pdus;
@@ -149,6 +150,8 @@ impl<'a> Found<'a> {
             file.error(node, "disagreement", message);
             return;
         }
+
+        details::of_cluster(file, node, &mut network.cluster.details);
 
         let mut reader = Reader {
             file,

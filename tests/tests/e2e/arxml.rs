@@ -100,9 +100,10 @@ fn ecus_that_come_to_meet_part_and_the_lighter_slot_moves() {
 #[test]
 fn an_update_bit_is_added_only_where_this_run_makes_a_pdu_share_its_frame() {
     let alone = Project {
-        static_slots: 1,
+        static_slots: 2,
         ..Project::new(1)
     }
+    .ecu("Other", ALL, Some(2))
     .pdu("Slow", "E", 4, 7, ALL)
     .frame(1, 0, 1, &[("Slow", 0)]);
     assert_eq!(alone.files().scheduled(), alone.files());

@@ -267,6 +267,7 @@ fn what_is_not_understood_is_kept_and_its_slot_held() {
         (
             files
                 .replace("REPETITION-4", "REPETITION-5")
+                .replace("COUNT-MAX>63<", "COUNT-MAX>39<")
                 .replace("VERSION>2.1<", "VERSION>3.0.1<"),
             2,
         ),

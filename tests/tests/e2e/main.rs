@@ -2,6 +2,7 @@
 
 mod arxml;
 mod baselines;
+mod cluster;
 mod export;
 mod extracts;
 mod faults;

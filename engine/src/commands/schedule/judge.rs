@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use varislot_core::diff::{Change, ChangeKind, diff};
-use varislot_core::verify::{INNER_FAULTS, reservations, sent_though_excluded, verify};
+use varislot_core::verify::{INNER_FAULTS, cluster_faults, reservations, sent_though_excluded, verify};
 use varislot_core::{Diagnostic, Label, Network, Origin, PduKind, Severity, has_errors};
 
 use super::scheduled::Scheduled;
@@ -36,6 +36,7 @@ pub fn judge(
     if findings.iter().any(is_violation) {
         excuse_given_faults(clusters, input_faults, &mut findings)?;
     }
+    findings.extend(clusters.iter().flat_map(faults_of_the_cluster));
     findings.extend(clusters.iter().filter_map(nothing_scheduled));
     if has_errors(&findings) {
         use_lines_of_input(clusters, &mut findings);
@@ -124,6 +125,15 @@ fn paths_of_packed_pdus(clusters: &[Scheduled]) -> FxHashSet<&str> {
     pdus.filter(|pdu| pdu.kind == PduKind::Packed)
         .map(|pdu| &*pdu.label.origin.path)
         .collect()
+}
+
+/// No placement mends these, so they do not hold a schedule up.
+fn faults_of_the_cluster(cluster: &Scheduled) -> Vec<Diagnostic> {
+    let mut faults = cluster_faults(&cluster.after);
+    for fault in faults.iter_mut().filter(|fault| is_violation(fault)) {
+        fault.severity = Severity::Warning;
+    }
+    faults
 }
 
 fn nothing_scheduled(cluster: &Scheduled) -> Option<Diagnostic> {

@@ -1,0 +1,73 @@
+//! AUTOSAR's names for the low-level parameters, in the order of the schema. Times are in seconds.
+
+use varislot_core::Parameter::{self, *};
+
+pub const PS_PER_TIME_UNIT: f64 = 1e12;
+
+/// Of a FLEXRAY-CLUSTER-CONDITIONAL.
+pub const OF_CLUSTER: &[(&str, Parameter)] = &[
+    ("BAUDRATE", Speed),
+    ("ACTION-POINT-OFFSET", ActionPointOffset),
+    ("BIT", Bit),
+    ("CAS-RX-LOW-MAX", CasRxLowMax),
+    ("COLD-START-ATTEMPTS", ColdStartAttempts),
+    ("DETECT-NIT-ERROR", DetectIdleTimeError),
+    ("DYNAMIC-SLOT-IDLE-PHASE", DynamicSlotIdlePhase),
+    ("IGNORE-AFTER-TX", IgnoreAfterTx),
+    ("LISTEN-NOISE", ListenNoise),
+    ("MACRO-PER-CYCLE", MacroticksPerCycle),
+    ("MACROTICK-DURATION", Macrotick),
+    ("MAX-WITHOUT-CLOCK-CORRECTION-FATAL", MaxWithoutCorrectionFatal),
+    ("MAX-WITHOUT-CLOCK-CORRECTION-PASSIVE", MaxWithoutCorrectionPassive),
+    ("MINISLOT-ACTION-POINT-OFFSET", MinislotActionPointOffset),
+    ("MINISLOT-DURATION", Minislot),
+    ("NETWORK-IDLE-TIME", IdleTime),
+    ("NETWORK-MANAGEMENT-VECTOR-LENGTH", NmVectorLength),
+    ("NUMBER-OF-MINISLOTS", Minislots),
+    ("OFFSET-CORRECTION-START", OffsetCorrectionStart),
+    ("SAFETY-MARGIN", SafetyMargin),
+    ("SAMPLE-CLOCK-PERIOD", SamplePeriod),
+    ("STATIC-SLOT-DURATION", StaticSlot),
+    ("SYMBOL-WINDOW", SymbolWindow),
+    ("SYMBOL-WINDOW-ACTION-POINT-OFFSET", SymbolWindowActionPointOffset),
+    ("SYNC-FRAME-ID-COUNT-MAX", SyncNodeMax),
+    ("TRANCEIVER-STANDBY-DELAY", TransceiverStandbyDelay),
+    ("TRANSMISSION-START-SEQUENCE-DURATION", StartSequence),
+    ("WAKEUP-RX-IDLE", WakeupRxIdle),
+    ("WAKEUP-RX-LOW", WakeupRxLow),
+    ("WAKEUP-RX-WINDOW", WakeupRxWindow),
+    ("WAKEUP-TX-ACTIVE", WakeupTxLow),
+    ("WAKEUP-TX-IDLE", WakeupTxIdle),
+];
+
+/// Of a FLEXRAY-COMMUNICATION-CONTROLLER-CONDITIONAL.
+pub const OF_CONTROLLER: &[(&str, Parameter)] = &[
+    ("WAKE-UP-BY-CONTROLLER-SUPPORTED", WakeupByController),
+    ("ACCEPTED-STARTUP-RANGE", AcceptedStartupRange),
+    ("ALLOW-HALT-DUE-TO-CLOCK", AllowHaltDueToClock),
+    ("ALLOW-PASSIVE-TO-ACTIVE", AllowPassiveToActive),
+    ("CLUSTER-DRIFT-DAMPING", ClusterDriftDamping),
+    ("DECODING-CORRECTION", DecodingCorrection),
+    ("DELAY-COMPENSATION-A", DelayCompensationA),
+    ("DELAY-COMPENSATION-B", DelayCompensationB),
+    ("EXTERN-OFFSET-CORRECTION", ExternOffsetCorrection),
+    ("EXTERN-RATE-CORRECTION", ExternRateCorrection),
+    ("EXTERNAL-SYNC", ExternalSync),
+    ("FALL-BACK-INTERNAL", FallBackInternal),
+    ("KEY-SLOT-ONLY-ENABLED", KeySlotOnly),
+    ("LATEST-TX", LatestTx),
+    ("LISTEN-TIMEOUT", ListenTimeout),
+    ("MACRO-INITIAL-OFFSET-A", MacroInitialOffsetA),
+    ("MACRO-INITIAL-OFFSET-B", MacroInitialOffsetB),
+    ("MAXIMUM-DYNAMIC-PAYLOAD-LENGTH", MaxDynamicPayload),
+    ("MICRO-INITIAL-OFFSET-A", MicroInitialOffsetA),
+    ("MICRO-INITIAL-OFFSET-B", MicroInitialOffsetB),
+    ("MICRO-PER-CYCLE", MicroticksPerCycle),
+    ("MICROTICK-DURATION", Microtick),
+    ("NM-VECTOR-EARLY-UPDATE", NmVectorEarlyUpdate),
+    ("OFFSET-CORRECTION-OUT", OffsetCorrectionOut),
+    ("RATE-CORRECTION-OUT", RateCorrectionOut),
+    ("SAMPLES-PER-MICROTICK", SamplesPerMicrotick),
+    ("TWO-KEY-SLOT-MODE", TwoKeySlotMode),
+    ("WAKE-UP-PATTERN", WakeupPattern),
+];

@@ -2,6 +2,7 @@
 
 use super::history::{Home, PduHistory, Stay};
 use super::rules::Rules;
+use super::update_bits;
 use crate::wire::{Position, UpdateBit, VariantMap, match_labels, pdu_positions};
 use crate::{
     CycleRule, Frame, FrameTiming, Label, Mapping, Network, Pdu, PduKind, Placement, Repetition, Signal, VariantSet,
@@ -287,6 +288,7 @@ fn add_stays(history: &mut PduHistory, release: &Release, pdu: usize, translatio
                 sender: position.sender.and_then(|ecu| translation.ecus[ecu]),
                 placement,
                 update_bits: translation.update_bits(position),
+                was_always_fresh: update_bits::is_known_to_be_fresh(release.network, pdu, placement.repetition),
                 counts: release.counts,
             });
         }
@@ -326,6 +328,7 @@ fn intended_stay(network: &Network, frame: &Frame, timing: FrameTiming, mapping:
         sender: None,
         placement,
         update_bits,
+        was_always_fresh: false,
         counts: false,
     })
 }

@@ -13,6 +13,8 @@ pub struct Stay {
     pub sender: Option<usize>,
     pub placement: Placement,
     pub update_bits: Vec<UpdateBit>,
+    /// Whether the PDU was renewed for each occurrence then, and so needed no update bit.
+    pub was_always_fresh: bool,
     /// Whether leaving it counts as a move. A position in the input does not when a baseline is given.
     pub counts: bool,
 }

@@ -109,6 +109,14 @@ fn record_older_variants(network: &mut Network, derived: &Derived, schedule: &Sc
     }
 }
 
+/// Whether each of the variants has one of the bits in each of the cycles.
+fn covers(bits: &[UpdateBit], cycles: u64, variants: &VariantSet) -> bool {
+    variants.iter().all(|variant| {
+        let own = bits.iter().filter(|bit| bit.variants.contains(variant));
+        own.fold(cycles, |left, bit| left & !bit.cycles) == 0
+    })
+}
+
 impl Placed<'_> {
     /// The baseline's stays at the item's baseline position.
     fn stays(&self) -> impl Iterator<Item = &Stay> {
@@ -155,7 +163,13 @@ impl Placed<'_> {
         }
     }
 
-    /// The old update bits, then the spare bit wherever the PDU has a new mate and no update bit.
+    /// Whether it is this run that makes the PDU need an update bit beside the mate: the two are new to each other,
+    /// or the PDU is no longer renewed for each occurrence.
+    fn has_new_need_beside(&self, mate: &Placed) -> bool {
+        !self.already_shared_with(mate) || self.stays().any(|stay| stay.was_always_fresh)
+    }
+
+    /// The old update bits, then the spare bit wherever the PDU has come to need one. Warns if it still lacks one.
     fn update_bits_in_old_place(
         &self,
         network: &Network,
@@ -170,24 +184,34 @@ impl Placed<'_> {
 
         let spare_marks = self.item.marks.iter().filter(|mark| !mark.in_use);
         let lacking = spare_marks.fold(0, |all, mark| all | mark.cycles);
+        let mut unprotected = None;
         for mate in slot {
             let cycles = lacking & mate.at.cycles();
-            if cycles == 0 || !self.shares_frame_with(mate) || self.already_shared_with(mate) {
+            if cycles == 0 || !self.shares_frame_with(mate) {
                 continue;
             }
 
-            let meeting = self.reach.variants().and(&mate.reach.variants());
+            let meeting = self.variants_with(mate);
             match self.source.spare_bit {
                 // Variants in other files than those where the two meet see no change in the frame.
-                Some(bit) => bits.push(UpdateBit {
+                Some(bit) if self.has_new_need_beside(mate) => bits.push(UpdateBit {
                     bit,
                     cycles,
                     variants: network.scopes_of(&meeting),
                 }),
-                None => warnings.push(self.no_room_warning(network, mate, &meeting)),
+                _ if covers(&bits, cycles, &meeting) => {}
+                _ => unprotected = unprotected.or(Some(mate)),
             }
         }
+
+        if let Some(mate) = unprotected {
+            warnings.push(self.lack_warning(network, mate));
+        }
         bits
+    }
+
+    fn variants_with(&self, mate: &Placed) -> VariantSet {
+        self.reach.variants().and(&mate.reach.variants())
     }
 
     /// Variants that are new to the position take the update bits of those that had it.
@@ -201,14 +225,19 @@ impl Placed<'_> {
         old().cloned().chain(for_newcomers).collect()
     }
 
-    fn no_room_warning(&self, network: &Network, mate: &Placed, meeting: &VariantSet) -> Diagnostic {
+    fn lack_warning(&self, network: &Network, mate: &Placed) -> Diagnostic {
         let label = &network.pdus[self.pdu].label;
-        let message = format!(
-            "{} now shares a frame with {}{} and cannot be given the update bit that it needs",
-            label.name,
-            network.pdus[mate.pdu].label.name,
-            network.in_variants(meeting)
-        );
+        let name = &label.name;
+        let other = &network.pdus[mate.pdu].label.name;
+        let variants = network.in_variants(&self.variants_with(mate));
+        let message = if self.has_new_need_beside(mate) {
+            format!("{name} now shares a frame with {other}{variants} and cannot be given the update bit that it needs")
+        } else {
+            format!(
+                "{name} shares a frame with {other}{variants} and lacks an update bit, although it is not renewed \
+                 each time that it is sent; this is left as it is"
+            )
+        };
         Diagnostic::warning("update-bit", &label.origin, message)
     }
 

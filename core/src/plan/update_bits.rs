@@ -14,6 +14,11 @@ pub fn is_needed(pdu: &Pdu, repetition: Repetition, cluster: &Cluster) -> bool {
     !every_time && pdu.kind != PduKind::WholeFrame && pdu.bits < cluster.payload_bits
 }
 
+/// Whether the network shows that the PDU needs no update bit. One without frames does not say what is sporadic.
+pub fn is_known_to_be_fresh(network: &Network, pdu: usize, repetition: Repetition) -> bool {
+    network.framed && !is_needed(&network.pdus[pdu], repetition, &network.cluster)
+}
+
 /// Marks the update bits that the item has at its baseline position. One outside the payload or inside
 /// the item itself makes that position unusable.
 pub fn mark_existing(item: &mut Item, source: &Source, payload_bits: u32) {

@@ -30,7 +30,7 @@ pub fn win_slots_back(
     options: &Options,
     control: &Control,
 ) -> Result<Schedule, SolveError> {
-    if options.max_extra_moves == 0 {
+    if options.max_extra_moves == 0 || is_settled(problem, &schedule) {
         return Ok(schedule);
     }
 
@@ -57,6 +57,12 @@ pub fn win_slots_back(
         baseline_bound: 0,
         ..best.schedule
     })
+}
+
+/// Whether the baseline serves as it is. It may then be the result of a run that has spent the extra moves already.
+fn is_settled(problem: &Problem, schedule: &Schedule) -> bool {
+    let mut items = problem.items.iter().zip(&schedule.placements);
+    schedule.slots <= problem.static_slots && items.all(|(item, at)| item.weight == 0 || item.baseline == Some(*at))
 }
 
 impl Search<'_> {

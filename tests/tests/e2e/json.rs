@@ -155,6 +155,21 @@ fn extra_moves_buy_slots_and_a_failure_says_what_would_help() {
 }
 
 #[test]
+fn extra_moves_are_not_spent_again_on_their_result() {
+    let mut items: Vec<Value> = (1..=4)
+        .map(|slot| item(&format!("Old{slot}"), 2, &["V1"], Some((slot, 0))))
+        .collect();
+    items.push(item("New", 2, &["V1"], None));
+    let given = problem(9, items.into());
+    let options = json!({"max_extra_moves": 1});
+
+    let first = given.run("schedule", options.clone()).done();
+    assert_eq!((first.slots(), first.moved()), (3, vec!["Old4"]));
+    assert_eq!(first.files.run("schedule", options.clone()).done().files, first.files);
+    assert_eq!(given.schedule_after(&first.files, options).done().files, first.files);
+}
+
+#[test]
 fn the_generator_is_seeded_and_the_result_is_the_same_on_any_number_of_threads() {
     let line = generated(json!({"iterations": 2}));
     assert!(

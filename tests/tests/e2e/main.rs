@@ -18,6 +18,7 @@ mod released;
 mod settings;
 mod signals;
 mod stored;
+mod update_bits;
 mod variants;
 mod views;
 

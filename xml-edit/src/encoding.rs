@@ -2,6 +2,8 @@
 
 use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use crate::stand_ins;
+
 /// How a text was stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Encoding {
@@ -35,14 +37,15 @@ pub fn decode(mut bytes: Vec<u8>) -> Result<(String, Encoding), String> {
 
 /// The text, if encoding it gives the same bytes again.
 fn decode_reversibly(charset: &'static encoding_rs::Encoding, bytes: &[u8]) -> Option<String> {
-    let text = charset
-        .decode_without_bom_handling_and_without_replacement(bytes)?
-        .into_owned();
     let encoding = Encoding {
         charset,
         has_bom: false,
     };
-    (encoding.encode(text.clone()) == bytes).then_some(text)
+    let is_reversible = |text: &String| encoding.encode(text.clone()) == bytes;
+    let text = charset.decode_without_bom_handling_and_without_replacement(bytes)?;
+    Some(text.into_owned())
+        .filter(is_reversible)
+        .or_else(|| stand_ins::decode(charset, bytes).filter(is_reversible))
 }
 
 /// The charset of a file without a byte-order mark. In UTF-16, half of the first character is zero.
@@ -61,7 +64,23 @@ fn declared(bytes: &[u8]) -> Option<&'static encoding_rs::Encoding> {
         .split(|byte| b"\"'".contains(byte))
         .nth(1)?;
     // A declaration that can be read as ASCII is not in UTF-16, whatever it says.
-    encoding_rs::Encoding::for_label(value).map(encoding_rs::Encoding::output_encoding)
+    let charset = encoding_rs::Encoding::for_label(value).or_else(|| windows_code_page(value));
+    charset.map(encoding_rs::Encoding::output_encoding)
+}
+
+/// Names such as CP932, MS949 and windows-936, which Windows and Java write and the web's list lacks.
+fn windows_code_page(label: &[u8]) -> Option<&'static encoding_rs::Encoding> {
+    let label = str::from_utf8(label).ok()?.to_ascii_lowercase();
+    let number = ["cp", "ms", "windows-"]
+        .iter()
+        .find_map(|prefix| label.strip_prefix(prefix))?;
+    match number {
+        "932" => Some(encoding_rs::SHIFT_JIS),
+        "936" => Some(encoding_rs::GBK),
+        "949" => Some(encoding_rs::EUC_KR),
+        "950" => Some(encoding_rs::BIG5),
+        _ => None,
+    }
 }
 
 impl Encoding {
@@ -87,7 +106,7 @@ impl Encoding {
         let mut bytes = if self.charset == UTF_8 {
             text.into_bytes()
         } else {
-            self.charset.encode(&text).0.into_owned()
+            stand_ins::encode(self.charset, &text)
         };
         if self.has_bom {
             bytes.splice(..0, *b"\xEF\xBB\xBF");
@@ -125,5 +144,35 @@ mod tests {
             assert!(text.contains("<a>ä</a>"), "{text}");
             assert_eq!(encoding.encode(text), bytes);
         }
+    }
+
+    #[test]
+    fn a_character_with_two_codes_keeps_each_through_an_edit() {
+        let cases: [(&str, &[u8], char); 5] = [
+            ("Shift_JIS", b"\xFB\xFC\xEE\xE0\xF0\x40\x87\x90\x81\xE0", '髙'),
+            ("CP932", b"\xEE\xE0\xFB\xFC", '髙'),
+            ("EUC-JP", b"\x8F\xB0\xA1\xA4\xA2", 'あ'),
+            ("Big5", b"\xA2\xCC\xA4\x51\x88\x62", '十'),
+            ("GBK", b"\xA2\xE3\x80", '€'),
+        ];
+        for (name, codes, character) in cases {
+            let file = |root: &str| {
+                [
+                    format!("<?xml encoding='{name}'?><{root}/><!--").as_bytes(),
+                    codes,
+                    b"-->",
+                ]
+                .concat()
+            };
+            let (text, encoding) = decode(file("old")).unwrap();
+            assert!(text.contains(character), "{text}");
+            assert_eq!(encoding.encode(text.replace("old", "edited")), file("edited"), "{name}");
+        }
+    }
+
+    #[test]
+    fn a_code_that_is_cut_short_is_refused() {
+        let error = decode(b"<?xml encoding='Shift_JIS'?><a>\xEE\xE0\x81</a>".to_vec()).unwrap_err();
+        assert_eq!(error, "the file is not valid Shift_JIS");
     }
 }

@@ -21,6 +21,7 @@ pub mod number;
 mod parser;
 mod span;
 mod splice;
+mod stand_ins;
 mod style;
 mod text;
 mod values;

@@ -44,7 +44,9 @@ pub fn read<'a>(name: &str, text: &'a str, layout: Option<Layout>) -> Result<Rea
     for (index, ecu) in file.ecus.iter().flatten().enumerate() {
         builder.add_ecu(ecu.get(), &format!("ecus[{index}]"));
     }
+    let listed_ecus = builder.network.ecus.len();
     builder.add_items(&items);
+    builder.warn_of_unlisted_ecus(listed_ecus);
 
     let findings = builder.parser.findings;
     if has_errors(&findings) {
@@ -222,6 +224,24 @@ impl<'a> Builder<'a> {
                 sync: true,
                 origin: origin.clone(),
             });
+        }
+    }
+
+    /// The first `listed` ECUs are those of `ecus`. A mistyped name would get slots of its own, or receive in vain.
+    fn warn_of_unlisted_ecus(&mut self, listed: usize) {
+        if listed == 0 {
+            return;
+        }
+        let (listed, unlisted) = self.network.ecus.split_at(listed);
+        for Ecu { label, .. } in unlisted {
+            let hint = suggest::closest(&label.name, listed.iter().map(|ecu| &*ecu.label.name));
+            let message = format!(
+                "`{}` is not in `ecus`, and is taken for a further ECU{hint}",
+                label.name
+            );
+            self.parser
+                .findings
+                .push(Diagnostic::warning("unlisted-ecu", &label.origin, message));
         }
     }
 

@@ -238,11 +238,18 @@ impl<'a> Index<'a> {
     }
 
     pub fn elements(&self, path: PathId) -> impl Iterator<Item = El<'a>> + Clone {
+        self.elements_from(path, 0)
+    }
+
+    /// Those in this file and the later ones, in the order of the files.
+    pub fn elements_from(&self, path: PathId, first_file: usize) -> impl Iterator<Item = El<'a>> + Clone {
         let el = |&(file, node): &(u32, u32)| El {
             node: self.documents[file as usize].node(node),
             file: file as usize,
         };
-        self.entries[path.0 as usize].elements.iter().map(el)
+        let all = &self.entries[path.0 as usize].elements;
+        let earlier = all.partition_point(|&(file, _)| (file as usize) < first_file);
+        all[earlier..].iter().map(el)
     }
 
     pub fn first(&self, path: PathId) -> Option<El<'a>> {

@@ -212,6 +212,9 @@ impl<'a> Model<'a> {
     }
 
     fn report_first_clash<T: PartialEq>(&self, what: &str, values: &[Stated<T>], must_agree: impl Fn(El, El) -> bool) {
+        if values.iter().all(|stated| stated.value == values[0].value) {
+            return;
+        }
         for (position, later) in values.iter().enumerate() {
             let clash = values[..position]
                 .iter()

@@ -52,8 +52,10 @@ fn check_triggering_named(reader: &Reader, frame: &Frame, mapping: &Mapping, nam
     let model = reader.model;
     let own = reader.links.pdu_triggerings(mapping.pdu, frame.channel);
     let mut missing = mapping.variants.clone();
-    for triggering in named.iter().filter(|triggering| own.contains(&triggering.value)) {
-        missing = missing.minus(&model.live(triggering.el).and(&model.live_path(triggering.value)));
+    for &triggering in own.iter() {
+        let references = named.iter().filter(|reference| reference.value == triggering);
+        let naming = VariantSet::union(references.map(|reference| model.live(reference.el)));
+        missing = missing.minus(&naming.and(&model.live_path(triggering)));
     }
 
     if !missing.is_empty() {

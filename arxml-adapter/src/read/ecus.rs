@@ -15,14 +15,10 @@ pub fn read_connectors(reader: &mut Reader, channel: Channel, path: PathId) {
     let mut connectors = Stated::read(references, |reference| target_in_ecu(reader, reference));
     connectors.sort_by_key(|connector| model.index.text(connector.value));
 
-    for Stated {
-        value: connector,
-        el: reference,
-    } in connectors
-    {
+    for references in connectors.chunk_by(|one, other| one.value == other.value) {
+        let connector = references[0].value;
         let ecu = ecu_of(reader, connector, channel);
-        let variants = model
-            .live(reference)
+        let variants = VariantSet::union(references.iter().map(|reference| model.live(reference.el)))
             .and(&model.live_path(connector))
             .and(&reader.in_use(reader.links.ecus[ecu]));
         reader.network.ecus[ecu].attached.add(channel.into(), &variants);
@@ -36,16 +32,10 @@ pub fn route(reader: &mut Reader, triggerings: &[El], ports: &str, channel: Chan
 
     let mut senders = Vec::new();
     let mut receivers = Vec::new();
-    for reference in triggerings.iter().flat_map(|triggering| triggering.find_all(ports)) {
-        let Some(port) = target_in_ecu(reader, reference) else {
-            continue;
-        };
+    for (port, referring) in ports_of(reader, triggerings, ports) {
         let directions = directions(model, port);
         let ecu = ecu_of(reader, model.index.parent(port), channel);
-        let referring = model
-            .live(reference)
-            .and(within)
-            .and(&reader.in_use(reader.links.ecus[ecu]));
+        let referring = referring.and(within).and(&reader.in_use(reader.links.ecus[ecu]));
         for direction in directions {
             let end = (ecu, referring.and(model.live(direction.el)));
             match direction.value {
@@ -61,6 +51,22 @@ pub fn route(reader: &mut Reader, triggerings: &[El], ports: &str, channel: Chan
         receivers: by_ecu(receivers),
         ..Route::default()
     }
+}
+
+/// Each port once, with the variants that refer to it. Every variant's own file may have the same reference.
+fn ports_of(reader: &Reader, triggerings: &[El], ports: &str) -> Vec<(PathId, VariantSet)> {
+    let mut found: Vec<(PathId, VariantSet)> = Vec::new();
+    for reference in triggerings.iter().flat_map(|triggering| triggering.find_all(ports)) {
+        let Some(port) = target_in_ecu(reader, reference) else {
+            continue;
+        };
+        let variants = reader.model.live(reference);
+        match found.iter_mut().find(|(known, _)| *known == port) {
+            Some((_, referring)) => referring.add(variants),
+            None => found.push((port, variants.clone())),
+        }
+    }
+    found
 }
 
 fn by_ecu(mut ends: Vec<(usize, VariantSet)>) -> PerVariant<usize> {

@@ -180,9 +180,11 @@ fn read_mapping(reader: &mut Reader, mapping: PathId, frame: &mut Frame) {
     let found = Stated::read(elements, |el| PduMapping::read(model, el));
     model.demand_agreement("the PDU mapping", &found);
 
-    for Stated { value: mapped, el } in found {
+    for copies in found.chunk_by(|one, other| one.value == other.value) {
+        let mapped = &copies[0].value;
         let pdu = pdus::index_of(reader, mapped.pdu);
-        let variants = model.live(el).and(&frame.variants).and(&reader.in_use(mapped.pdu));
+        let live = VariantSet::union(copies.iter().map(|copy| model.live(copy.el)));
+        let variants = live.and(&frame.variants).and(&reader.in_use(mapped.pdu));
         if variants.is_empty() {
             continue;
         }

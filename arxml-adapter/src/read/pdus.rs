@@ -18,8 +18,8 @@ pub fn read_triggerings(reader: &mut Reader, channel: Channel, path: PathId) {
     triggerings.extend(model.members(path, "I-PDU-TRIGGERINGS/I-PDU-TRIGGERING"));
 
     for triggering in triggerings {
-        for el in model.instances(triggering) {
-            if model.below(triggering, "I-PDU-REF").is_empty() {
+        if !model.has_below(triggering, "I-PDU-REF") {
+            for el in model.instances(triggering) {
                 model.required(el, "I-PDU-REF");
             }
         }

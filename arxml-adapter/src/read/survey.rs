@@ -66,10 +66,20 @@ struct System<'a> {
 
 impl<'a> System<'a> {
     fn read(index: &Index, el: El<'a>) -> Self {
-        let ecus = index.elements_of_kind("ECU-INSTANCE").filter(|ecu| ecu.file == el.file);
+        let is_in_file = |ecu: &PathId| {
+            index
+                .elements_from(*ecu, el.file)
+                .next()
+                .is_some_and(|first| first.file == el.file)
+        };
         Self {
             el,
-            ecus: ecus.map(|ecu| index.path(ecu)).collect(),
+            ecus: index
+                .of_kind("ECU-INSTANCE")
+                .iter()
+                .copied()
+                .filter(is_in_file)
+                .collect(),
         }
     }
 
@@ -97,9 +107,9 @@ pub fn warn_of_merged_variants(model: &Model) {
 
     for (position, system) in systems.iter().enumerate() {
         let rival = systems[..position].iter().find(|other| {
-            system.describes_same_ecus(other)
+            model.file_scopes[system.el.file] == model.file_scopes[other.el.file]
+                && system.describes_same_ecus(other)
                 && system.folder() != other.folder()
-                && model.file_scopes[system.el.file] == model.file_scopes[other.el.file]
         });
         if let Some(rival) = rival {
             let message = format!(

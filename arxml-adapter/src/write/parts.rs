@@ -37,7 +37,16 @@ impl<'a> Part<'a> {
 
     /// The elements of a path that the part has.
     pub fn elements(&self, path: PathId) -> Vec<El<'a>> {
-        self.model.instances(path).filter(|&el| self.contains(el)).collect()
+        let (Some(&first), Some(&last)) = (self.files.first(), self.files.last()) else {
+            return Vec::new();
+        };
+        let near = self
+            .model
+            .index
+            .elements_from(path, first)
+            .take_while(|el| el.file <= last);
+        near.filter(|&el| self.contains(el) && !self.model.live(el).is_empty())
+            .collect()
     }
 
     pub fn has(&self, path: PathId) -> bool {

@@ -23,11 +23,21 @@ pub fn file_name(name: &str) -> String {
 }
 
 /// Whether Windows takes the name for a device, whatever its ending.
-fn is_device(name: &str) -> bool {
-    let stem = name.split('.').next().unwrap_or_default().to_ascii_uppercase();
+pub fn is_device(name: &str) -> bool {
+    let stem = name.split(['.', ':']).next().unwrap_or_default();
+    let stem = stem.trim_end_matches(' ').to_ascii_uppercase();
     let port = stem.strip_prefix("COM").or(stem.strip_prefix("LPT"));
-    let is_port = port.is_some_and(|number| matches!(number.as_bytes(), [b'0'..=b'9']));
-    is_port || ["CON", "PRN", "AUX", "NUL"].contains(&&*stem)
+    let is_port = port.is_some_and(|number| number.chars().count() == 1 && "0123456789¹²³".contains(number));
+    is_port || ["CON", "PRN", "AUX", "NUL", "CONIN$", "CONOUT$"].contains(&&*stem)
+}
+
+/// Why Windows can have no file or folder of this name. A colon would name a stream inside another file.
+pub fn fault_on_windows(name: &str) -> Option<String> {
+    if is_device(name) {
+        return Some(format!("{name} is the name of a device on Windows"));
+    }
+    let forbidden = name.chars().find(|&c| "<>:\"|?*".contains(c) || c.is_ascii_control())?;
+    Some(format!("Windows allows no {forbidden:?} in a name"))
 }
 
 /// File names for several names, which differ even where the file system ignores case.
@@ -45,4 +55,24 @@ pub fn file_names(names: &[String]) -> Vec<String> {
         unique.push(candidate);
     }
     unique
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_name_becomes_a_device_or_differs_only_in_case() {
+        let names = ["con", "NUL.x", "Aux .x", "COM¹", "LPT9", "COM10", "Base", "BASE"].map(String::from);
+        let expected = ["_con", "_NUL.x", "_Aux .x", "_COM¹", "_LPT9", "COM10", "Base", "BASE_2"];
+        assert_eq!(file_names(&names), expected);
+    }
+
+    #[test]
+    fn windows_has_no_file_for_a_device_or_a_stream() {
+        for name in ["nul", "CON.html", "conout$", "a.arxml:b", "out\""] {
+            assert!(fault_on_windows(name).is_some(), "{name}");
+        }
+        assert_eq!(fault_on_windows("Größe console.arxml"), None);
+    }
 }

@@ -1,5 +1,7 @@
 //! The file formats. Nothing else in the engine lists them.
 
+use std::path::Path;
+
 use varislot_adapter::Adapter;
 
 pub const ADAPTERS: &[&dyn Adapter] = &[&varislot_arxml::Arxml, &varislot_fibex::Fibex, &varislot_json::Json];
@@ -11,6 +13,11 @@ pub fn extensions() -> Vec<&'static str> {
         .flat_map(|adapter| adapter.format().extensions)
         .copied()
         .collect()
+}
+
+pub fn has_known_extension(path: &Path) -> bool {
+    let extension = path.extension().unwrap_or_default();
+    extensions().iter().any(|known| extension.eq_ignore_ascii_case(known))
 }
 
 /// The format's name as a value of `--to`.

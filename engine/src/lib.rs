@@ -15,6 +15,7 @@ mod run;
 #[cfg(test)]
 mod schemas;
 mod store;
+mod threads;
 
 pub use ending::Status;
 pub use run::{Outcome, internal_error, run};

@@ -14,12 +14,8 @@ use crate::options::{
 use crate::project::{Loader, Project};
 use crate::report::{self, Saved};
 use crate::results::{Figures, Finding, Reply};
-use crate::store::{self, Documents, Drafts, Output, Store};
-
-/// Threads beyond this gain nothing.
-const MAX_THREADS: usize = 64;
-/// Enough for the deepest nesting that the readers accept, however small the host's own stacks are.
-const STACK_BYTES: usize = 8 << 20;
+use crate::store::{self, Documents, Drafts, Memory, Output, Store};
+use crate::threads::on_own_threads;
 
 pub struct Outcome {
     pub status: Status,
@@ -40,14 +36,9 @@ struct Ended {
 }
 
 /// Runs a JSON request on threads of its own, which have all ended when it returns.
-pub fn run(request: &[u8], memory: &Documents, control: &Control) -> Outcome {
-    let mut store = Store::new(memory);
+pub fn run(request: &[u8], documents: &Documents, control: &Control) -> Outcome {
     let mut findings = Vec::new();
-    let ending = match Request::parse(request) {
-        Ok(request) => on_own_threads(request.threads, || stages(request, &mut store, control, &mut findings)),
-        Err(stop) => Err(stop.into()),
-    };
-    findings.splice(..0, store.into_findings());
+    let ending = start(request, documents, control, &mut findings);
     outcome(ending, findings)
 }
 
@@ -68,20 +59,17 @@ pub fn internal_error(why: &str) -> Outcome {
     )
 }
 
-fn on_own_threads<T: Send>(
-    threads: Option<usize>,
-    work: impl FnOnce() -> Result<T, Failure> + Send,
-) -> Result<T, Failure> {
-    let threads = match threads {
-        Some(threads @ 1..) => threads,
-        _ => std::thread::available_parallelism().map_or(1, usize::from),
-    };
-    rayon::ThreadPoolBuilder::new()
-        .num_threads(threads.min(MAX_THREADS))
-        .stack_size(STACK_BYTES)
-        .thread_name(|_| "varislot".to_owned())
-        .build_scoped(rayon::ThreadBuilder::run, |pool| pool.install(work))
-        .unwrap_or_else(|error| Err(Stop::usage(error.to_string()).into()))
+fn start(
+    request: &[u8],
+    documents: &Documents,
+    control: &Control,
+    findings: &mut Vec<Diagnostic>,
+) -> Result<Ended, Failure> {
+    let request = Request::parse(request)?;
+    let mut store = Store::new(Memory::new(documents)?, control);
+    let ending = on_own_threads(request.threads, || stages(request, &mut store, control, findings));
+    findings.splice(..0, store.into_findings());
+    ending.map_err(|error| Stop::usage(error.to_string()))?
 }
 
 fn stages(
@@ -104,7 +92,7 @@ fn stages(
         Task::Generate(task) => commands::generate(task, control)?,
     };
 
-    deliver(product, &options, store, &drafts, control)
+    deliver(product, &options, store, &drafts, control, findings)
 }
 
 /// With no input at all, the settings in the working folder are taken.
@@ -185,9 +173,10 @@ fn diff(
 fn deliver(
     product: Product,
     options: &Options,
-    store: &Store,
+    store: &mut Store,
     drafts: &Drafts,
     control: &Control,
+    findings: &mut Vec<Diagnostic>,
 ) -> Result<Ended, Failure> {
     let Product {
         status,
@@ -202,10 +191,10 @@ fn deliver(
     if let Some(path) = &options.depfile
         && status == Status::Done
     {
-        outputs.push(store::depfile(path, store));
+        outputs.push(store::depfile(path, store, findings));
     }
 
-    let written = match save(&outputs, options.delivery, store, drafts, control) {
+    let written = match save(&outputs, options, store, drafts, control, findings) {
         Ok(written) => written,
         Err(stop) => {
             return Err(Failure {
@@ -237,17 +226,22 @@ fn deliver(
 /// Returns the names of the files that were written.
 fn save(
     outputs: &[Output],
-    delivery: Delivery,
-    store: &Store,
+    options: &Options,
+    store: &mut Store,
     drafts: &Drafts,
     control: &Control,
+    findings: &mut Vec<Diagnostic>,
 ) -> Result<Vec<String>, Stop> {
     Stop::if_cancelled(control)?;
-    let paths = match delivery {
+    let paths = match options.delivery {
         Delivery::Memory => outputs.iter().map(|output| &*output.path).collect(),
         Delivery::Disk => {
             control.begin("saving", 0);
-            store::all_or_none(outputs, store, drafts)?
+            let written = store::all_or_none(outputs, options.overwrite(), store, drafts)?;
+            if let Some(folder) = options.result_folder() {
+                findings.extend(store::stale_results(folder, outputs, store));
+            }
+            written
         }
     };
     Ok(paths.iter().map(|path| path.display().to_string()).collect())

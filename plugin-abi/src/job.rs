@@ -33,6 +33,19 @@ fn silence_own_panics() {
     });
 }
 
+/// Rust's and C++'s runtimes leave thread-exit handlers behind, so the code must stay mapped after FreeLibrary.
+/// On Linux a flag of the linker sees to that.
+#[cfg(windows)]
+fn stay_loaded() {
+    use windows_sys::Win32::System::LibraryLoader::{
+        GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS, GET_MODULE_HANDLE_EX_FLAG_PIN, GetModuleHandleExW,
+    };
+    static IN_THIS_MODULE: u16 = 0;
+    let flags = GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS | GET_MODULE_HANDLE_EX_FLAG_PIN;
+    // SAFETY: with these flags the second argument is only an address, and the third is a place for the handle.
+    unsafe { GetModuleHandleExW(flags, &IN_THIS_MODULE, &mut std::ptr::null_mut()) };
+}
+
 /// `progress` gets the stage with its finished and total steps, and returns false to cancel.
 pub fn run(
     request: &[u8],
@@ -57,6 +70,8 @@ fn supervise(
     control: &Control,
     mut progress: impl FnMut(&str, u64, u64) -> bool,
 ) -> Outcome {
+    #[cfg(windows)]
+    stay_loaded();
     silence_own_panics();
     let mut report = || {
         let Progress { stage, done, total } = control.progress();

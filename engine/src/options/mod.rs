@@ -16,4 +16,4 @@ pub use rules::RuleOptions;
 pub use settings::{
     EcuSettings, Expected, Located, Override, Room, SETTINGS_FILE, Settings, SettingsFile, Slots, Time, unused_settings,
 };
-pub use task::{Action, Delivery, Destination, DiffTask, Options, ScheduleTask, Task, TextStyle};
+pub use task::{Action, Delivery, Destination, DiffTask, Options, Overwrite, ScheduleTask, Task, TextStyle};

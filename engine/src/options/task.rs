@@ -1,6 +1,6 @@
 //! What one run is to do.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use varislot_adapter::Layout;
 
@@ -25,6 +25,14 @@ pub enum Delivery {
     Disk,
     /// Files are handed back as documents.
     Memory,
+}
+
+/// Which of the files that a run has read it may replace.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Overwrite {
+    Nothing,
+    /// Each input with its own schedule.
+    Inputs,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -71,6 +79,7 @@ pub struct DiffTask {
 
 impl Options {
     pub fn new(command: Command, mut request: Request, settings: SettingsFile) -> Result<Self, Stop> {
+        refuse_blank_outputs(&request)?;
         settings.complete(&mut request);
         Ok(Self {
             task: task(command, &request, settings)?,
@@ -88,6 +97,53 @@ impl Options {
             },
         })
     }
+
+    pub fn overwrite(&self) -> Overwrite {
+        match self.action() {
+            Some(Action::Schedule(task)) if matches!(task.destination, Destination::InPlace) => Overwrite::Inputs,
+            _ => Overwrite::Nothing,
+        }
+    }
+
+    /// The folder that gets the project, scheduled or exported.
+    pub fn result_folder(&self) -> Option<&Path> {
+        match self.action()? {
+            Action::Schedule(task) => match &task.destination {
+                Destination::Folder(folder) => Some(folder),
+                Destination::InPlace => None,
+            },
+            Action::Export(task) => Some(&task.folder),
+            _ => None,
+        }
+    }
+
+    fn action(&self) -> Option<&Action> {
+        match &self.task {
+            Task::OnProject { action, .. } => Some(action),
+            Task::Diff(_) | Task::Generate(_) => None,
+        }
+    }
+}
+
+/// A field of a form that was left blank must not stand for the working folder, where the inputs may be.
+fn refuse_blank_outputs(request: &Request) -> Result<(), Stop> {
+    if request.in_memory {
+        return Ok(());
+    }
+    let outputs = [
+        ("output", &request.output),
+        ("report", &request.report),
+        ("depfile", &request.depfile),
+    ];
+    for (field, path) in outputs {
+        if path
+            .as_ref()
+            .is_some_and(|path| path.to_string_lossy().trim().is_empty())
+        {
+            return Err(Stop::usage(format!("`{field}` is blank; give a path, or leave it out")));
+        }
+    }
+    Ok(())
 }
 
 fn task(command: Command, request: &Request, settings: SettingsFile) -> Result<Task, Stop> {

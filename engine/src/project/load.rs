@@ -12,7 +12,7 @@ use super::files::{File, Files};
 use crate::ending::{Stop, origin_of};
 use crate::file_names::file_names;
 use crate::options::{ProjectOptions, Reading, VariantFiles};
-use crate::store::{self, Place, Store};
+use crate::store::{self, Division, Input, Place, Store};
 
 /// All that a command gets from files.
 pub struct Project {
@@ -35,7 +35,7 @@ pub struct Loader<'l, 'm> {
 
 impl Loader<'_, '_> {
     pub fn inputs(&mut self, options: &ProjectOptions, findings: &mut Vec<Diagnostic>) -> Result<Files, Stop> {
-        self.with_variant_folders(&options.inputs, options.variants.clone(), findings)
+        self.with_variant_folders(&options.inputs, &options.variants, findings)
     }
 
     /// Files that only make sense together are one baseline. `layout` is the one that this run gives the input.
@@ -58,7 +58,7 @@ impl Loader<'_, '_> {
     /// A file or folder that is compared with. A folder of files that describe the same cluster each time, as an
     /// export makes, has a variant in each.
     pub fn release(&mut self, path: &Path, findings: &mut Vec<Diagnostic>) -> Result<Files, Stop> {
-        let mut files = self.with_variant_folders(&[path.to_owned()], Vec::new(), findings)?;
+        let mut files = self.with_variant_folders(&[path.to_owned()], &[], findings)?;
         let is_undivided = files.all.len() > 1 && files.places().all(|place| place.variant.is_none());
         if files.format().has_one_variant && is_undivided && files.open(ReadOptions::default()).is_err() {
             for File { place, .. } in &mut files.all {
@@ -72,7 +72,7 @@ impl Loader<'_, '_> {
         let dropped = &mut Vec::new();
         let files = match paths {
             [path] if !self.reading.variant_folders => self.earlier_result(path, input, dropped)?,
-            _ => self.with_variant_folders(paths, Vec::new(), dropped)?,
+            _ => self.with_variant_folders(paths, &[], dropped)?,
         };
         // Another format has other names for its clusters.
         let cluster = if files.format() == input.format() {
@@ -98,7 +98,7 @@ impl Loader<'_, '_> {
         let mut names: Vec<String> = input.places().filter_map(|place| place.variant.clone()).collect();
         names.dedup();
         let folders = file_names(&names);
-        let mut variants = store::variant_folders(self.store, path)?;
+        let mut variants = store::divide(self.store, path, self.reading, findings)?.variants;
         if !variants.iter().any(|variant| folders.contains(&variant.name)) {
             return self.release(path, findings);
         }
@@ -114,6 +114,7 @@ impl Loader<'_, '_> {
             .map(|place| path.join(&place.relative));
         let shared: Vec<PathBuf> = shared.filter(|path| self.store.is_file(path)).collect();
         variants.retain(|variant| !shared.iter().any(|file| file.starts_with(&variant.path)));
+        let shared: Vec<Input> = shared.into_iter().map(Input::Named).collect();
         self.files(&shared, &variants, findings)
     }
 
@@ -121,30 +122,49 @@ impl Loader<'_, '_> {
     fn with_variant_folders(
         &mut self,
         paths: &[PathBuf],
-        mut variants: Vec<VariantFiles>,
+        variants: &[VariantFiles],
         findings: &mut Vec<Diagnostic>,
     ) -> Result<Files, Stop> {
-        if !self.reading.variant_folders {
-            return self.files(paths, &variants, findings);
-        }
         let mut shared = Vec::new();
-        for path in paths {
-            let folders = store::variant_folders(self.store, path)?;
-            if folders.is_empty() {
-                shared.push(path.clone());
-                continue;
+        let mut variants = self.expanded_variants(variants)?;
+        for path in self.expanded(paths)? {
+            let division = if self.reading.variant_folders {
+                store::divide(self.store, &path, self.reading, findings)?
+            } else {
+                Division::default()
+            };
+            if division.variants.is_empty() {
+                shared.push(Input::Named(path));
+            } else {
+                shared.extend(division.files.into_iter().map(beside_variants));
+                variants.extend(division.variants);
             }
-            let beside = self.store.entries(path)?.unwrap_or_default().into_iter();
-            shared
-                .extend(beside.filter(|entry| entry.extension().is_some_and(|end| end.eq_ignore_ascii_case("arxml"))));
-            variants.extend(folders);
         }
         self.files(&shared, &variants, findings)
     }
 
+    fn expanded(&mut self, patterns: &[PathBuf]) -> Result<Vec<PathBuf>, Stop> {
+        let mut paths = Vec::new();
+        for pattern in patterns {
+            paths.extend(store::expand(self.store, pattern, self.reading)?);
+        }
+        Ok(paths)
+    }
+
+    fn expanded_variants(&mut self, patterns: &[VariantFiles]) -> Result<Vec<VariantFiles>, Stop> {
+        let mut variants = Vec::new();
+        for VariantFiles { name, path } in patterns {
+            for path in store::expand(self.store, path, self.reading)? {
+                let name = name.clone();
+                variants.push(VariantFiles { name, path });
+            }
+        }
+        Ok(variants)
+    }
+
     fn files(
         &mut self,
-        shared: &[PathBuf],
+        shared: &[Input],
         variants: &[VariantFiles],
         findings: &mut Vec<Diagnostic>,
     ) -> Result<Files, Stop> {
@@ -158,7 +178,36 @@ impl Loader<'_, '_> {
             parse(&path.display().to_string(), bytes)
         });
         Stop::if_cancelled(control)?;
-        of_one_format(usable(places, parsed, findings)?)
+        let mut usable = usable(places, parsed, findings)?;
+        if self.reading.variant_folders {
+            leave_out_other_formats(&mut usable, findings);
+        }
+        of_one_format(usable)
+    }
+}
+
+/// An `.arxml` file there is surely meant as input, so it must be usable. Any other may be something else.
+fn beside_variants(file: PathBuf) -> Input {
+    if file.extension().is_some_and(|end| end.eq_ignore_ascii_case("arxml")) {
+        Input::Named(file)
+    } else {
+        Input::Found(file)
+    }
+}
+
+/// A file beside the variants' folders that is in another format, such as an export, is no part of them.
+fn leave_out_other_formats(parsed: &mut Vec<(Place, Parsed)>, findings: &mut Vec<Diagnostic>) {
+    let Some((_, of_a_variant)) = parsed.iter().find(|(place, _)| place.variant.is_some()) else {
+        return;
+    };
+    let expected = of_a_variant.adapter.format().name;
+    let is_other = |(place, file): &mut (Place, Parsed)| {
+        place.variant.is_none() && !place.is_named && file.adapter.format().name != expected
+    };
+    for (place, file) in parsed.extract_if(.., is_other) {
+        let format = file.adapter.format().name;
+        let message = format!("left out: it is {format}, and the variants are {expected}");
+        findings.push(Diagnostic::warning("skipped", &origin_of(&place.path), message));
     }
 }
 

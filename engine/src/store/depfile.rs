@@ -3,29 +3,61 @@
 use std::collections::BTreeSet;
 use std::path::{MAIN_SEPARATOR, Path};
 
+use varislot_core::Diagnostic;
+
 use super::output::{Output, Role};
+use super::paths;
 use super::reader::Store;
+use crate::ending::origin_of;
+
+/// Stands for the inputs that a rule cannot name. There is no such file, so the rule is always out of date.
+const ALWAYS: &str = "varislot-always-runs";
+/// Make has no escape for these that works in targets and prerequisites alike.
+const UNWRITABLE: [char; 7] = ['=', ';', '|', '*', '?', '[', '\\'];
 
 /// The depfile itself is the rule's target, so that it also serves as the stamp of a run.
-pub fn depfile(path: &Path, store: &Store) -> Output {
+pub fn depfile(path: &Path, store: &Store, findings: &mut Vec<Diagnostic>) -> Output {
+    let mut name = |path: &Path| {
+        escape(path).unwrap_or_else(|| {
+            let message = "a Make rule cannot hold this path, so the depfile cannot tell when a run is up to date";
+            findings.push(Diagnostic::warning("depfile", &origin_of(path), message));
+            ALWAYS.to_owned()
+        })
+    };
+    let target = name(path);
     let inputs: BTreeSet<String> = store
         .dependencies()
-        .map(|input| escape(&std::path::absolute(input).unwrap_or_else(|_| input.clone())))
+        .map(|input| name(&std::path::absolute(input).unwrap_or_else(|_| input.clone())))
+        .filter(|input| *input != target)
         .collect();
+
     let prerequisites: String = inputs.iter().map(|input| format!(" \\\n  {input}")).collect();
     // An empty rule for each input lets Make go on when one is deleted.
-    let empty_rules: String = inputs.iter().map(|input| format!("{input}:\n")).collect();
+    let empty_rules: String = inputs.iter().map(|input| format!("{}:\n", as_target(input))).collect();
     Output {
         path: path.to_owned(),
-        bytes: format!("{}:{prerequisites}\n{empty_rules}", escape(path)).into_bytes(),
+        bytes: format!("{}:{prerequisites}\n{empty_rules}", as_target(&target)).into_bytes(),
         role: Role::Depfile,
     }
 }
 
-fn escape(path: &Path) -> String {
-    path.to_string_lossy()
-        .replace(MAIN_SEPARATOR, "/")
-        .replace(' ', "\\ ")
-        .replace('#', "\\#")
-        .replace('$', "$$")
+/// `None` if Make would misread the path.
+fn escape(path: &Path) -> Option<String> {
+    let text = paths::plain(path).to_str()?.replace(MAIN_SEPARATOR, "/");
+    // A name that ends in a bracket is the member of an archive.
+    if text.contains(UNWRITABLE) || text.contains(char::is_control) || text.ends_with([')', ' ']) {
+        return None;
+    }
+    let escaped = text.replace(' ', "\\ ").replace('#', "\\#").replace('$', "$$");
+    // On Windows a colon follows the drive letter, where Make expects it.
+    Some(if cfg!(windows) {
+        escaped
+    } else {
+        escaped.replace(':', "\\:")
+    })
+}
+
+/// A plain `%` would make the rule a pattern.
+fn as_target(name: &str) -> String {
+    name.replace('%', "\\%")
 }

@@ -3,13 +3,29 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Component, Path, PathBuf};
 
-use varislot_core::Diagnostic;
+use varislot_core::{Diagnostic, MAX_VARIANTS};
 
+use super::memory::direct;
 use super::reader::Store;
-use crate::ending::origin_of;
+use crate::ending::{Stop, origin_of};
 use crate::file_names::file_names;
 use crate::formats;
 use crate::options::{Reading, SETTINGS_FILE, VariantFiles, unused_settings};
+
+/// A path at which to look for files.
+pub enum Input {
+    /// A file or folder that the user gave.
+    Named(PathBuf),
+    /// A file that lies in such a folder, and may be anything.
+    Found(PathBuf),
+}
+
+impl Input {
+    fn path(&self) -> &Path {
+        let (Self::Named(path) | Self::Found(path)) = self;
+        path
+    }
+}
 
 #[derive(Clone)]
 pub struct Place {
@@ -38,38 +54,38 @@ impl Place {
     }
 }
 
-/// Each folder directly in `folder` as a variant with the folder's name.
-pub fn variant_folders(store: &mut Store, folder: &Path) -> Result<Vec<VariantFiles>, Diagnostic> {
-    let mut variants = Vec::new();
-    for path in store.entries(folder)?.unwrap_or_default() {
-        if store.entries(&path)?.is_some() {
-            let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-            variants.push(VariantFiles { name, path });
-        }
-    }
-    Ok(variants)
+pub fn earlier_results(folder: &Path) -> Diagnostic {
+    Diagnostic::note(
+        "skipped",
+        &origin_of(folder),
+        "left out: this run writes its results here",
+    )
 }
 
 /// The files that all variants share, then those of each variant.
 pub fn find(
     store: &mut Store,
-    shared: &[PathBuf],
+    shared: &[Input],
     variants: &[VariantFiles],
     reading: &Reading,
     findings: &mut Vec<Diagnostic>,
-) -> Result<Vec<Place>, Diagnostic> {
+) -> Result<Vec<Place>, Stop> {
+    let (names, paths) = by_variant(variants);
+    if let Some(one_too_many) = names.get(MAX_VARIANTS) {
+        let origin = origin_of(paths[one_too_many][0].path());
+        return Err(Diagnostic::error("limit", &origin, format!("more than {MAX_VARIANTS} variants")).into());
+    }
+
     let mut finder = Finder {
+        output: store.real_output(reading),
         store,
         findings,
         has_settings: reading.has_settings,
-        output: reading.output.as_ref().and_then(|output| output.canonicalize().ok()),
         variant: None,
         seen: BTreeSet::new(),
         places: Vec::new(),
     };
     finder.add_set(shared, Path::new(""))?;
-
-    let (names, paths) = by_variant(variants);
     for (name, folder) in names.iter().zip(file_names(&names)) {
         finder.variant = Some(name.clone());
         finder.add_set(&paths[name], Path::new(&folder))?;
@@ -79,14 +95,17 @@ pub fn find(
 }
 
 /// The names in the order of their first use, and the paths of each.
-fn by_variant(variants: &[VariantFiles]) -> (Vec<String>, BTreeMap<&String, Vec<PathBuf>>) {
+fn by_variant(variants: &[VariantFiles]) -> (Vec<String>, BTreeMap<&String, Vec<Input>>) {
     let mut names = Vec::new();
-    let mut paths: BTreeMap<&String, Vec<PathBuf>> = BTreeMap::new();
+    let mut paths: BTreeMap<&String, Vec<Input>> = BTreeMap::new();
     for variant in variants {
         if !paths.contains_key(&variant.name) {
             names.push(variant.name.clone());
         }
-        paths.entry(&variant.name).or_default().push(variant.path.clone());
+        paths
+            .entry(&variant.name)
+            .or_default()
+            .push(Input::Named(variant.path.clone()));
     }
     (names, paths)
 }
@@ -105,25 +124,28 @@ struct Finder<'f, 'm> {
 
 impl Finder<'_, '_> {
     /// Adds the files of one variant, or the shared ones. Their results go into `folder`.
-    fn add_set(&mut self, paths: &[PathBuf], folder: &Path) -> Result<(), Diagnostic> {
+    fn add_set(&mut self, inputs: &[Input], folder: &Path) -> Result<(), Stop> {
         self.seen.clear();
-        for (index, path) in paths.iter().enumerate() {
+        for (index, input) in inputs.iter().enumerate() {
             let before = self.places.len();
+            let path = match input {
+                Input::Named(path) => path,
+                Input::Found(path) => {
+                    self.add_entries(std::slice::from_ref(path), folder)?;
+                    continue;
+                }
+            };
             self.add_named(path, folder)?;
             // A later path may add nothing because an earlier one had its files.
             let adds_nothing = self.places.len() == before;
             if adds_nothing && (index == 0 || self.store.entries(path)?.is_some_and(|entries| entries.is_empty())) {
-                let message = format!(
-                    "the folder has no file that ends in .{}",
-                    formats::extensions().join(", .")
-                );
-                return Err(Diagnostic::error("unreadable", &origin_of(path), message));
+                return Err(no_files(path).into());
             }
         }
         Ok(())
     }
 
-    fn add_named(&mut self, path: &Path, folder: &Path) -> Result<(), Diagnostic> {
+    fn add_named(&mut self, path: &Path, folder: &Path) -> Result<(), Stop> {
         if !self.is_new(path) {
             return Ok(());
         }
@@ -136,16 +158,19 @@ impl Finder<'_, '_> {
         }
     }
 
-    fn add_entries(&mut self, entries: &[PathBuf], folder: &Path) -> Result<(), Diagnostic> {
+    fn add_entries(&mut self, entries: &[PathBuf], folder: &Path) -> Result<(), Stop> {
         for path in entries {
             if !self.is_new(path) {
                 continue;
             }
             let place = self.place(path, folder);
+            if self.store.is_at(path, self.output.as_deref()) {
+                self.findings.push(earlier_results(path));
+                continue;
+            }
             match self.store.entries(path)? {
-                Some(_) if self.is_output(path) => {}
                 Some(inner) => self.add_entries(&inner, &place.relative)?,
-                None if has_known_extension(path) => self.add_file(place)?,
+                None if formats::has_known_extension(path) => self.add_file(place)?,
                 None if path.ends_with(SETTINGS_FILE) && !self.has_settings => {
                     self.findings.push(unused_settings(path))
                 }
@@ -155,7 +180,7 @@ impl Finder<'_, '_> {
         Ok(())
     }
 
-    fn add_file(&mut self, place: Place) -> Result<(), Diagnostic> {
+    fn add_file(&mut self, place: Place) -> Result<(), Stop> {
         if let Some(folder) = self.store.real_path(&place.path).as_deref().and_then(Path::parent) {
             self.store.finish_interrupted_save(folder)?;
         }
@@ -174,19 +199,17 @@ impl Finder<'_, '_> {
 
     fn is_new(&mut self, path: &Path) -> bool {
         self.seen
-            .insert(self.store.real_path(path).unwrap_or_else(|| path.to_owned()))
-    }
-
-    fn is_output(&self, folder: &Path) -> bool {
-        self.output.is_some() && self.store.real_path(folder) == self.output
+            .insert(self.store.real_path(path).unwrap_or_else(|| direct(path)))
     }
 }
 
-fn has_known_extension(path: &Path) -> bool {
-    let extension = path.extension().unwrap_or_default();
-    formats::extensions()
-        .iter()
-        .any(|known| extension.eq_ignore_ascii_case(known))
+fn no_files(folder: &Path) -> Diagnostic {
+    let endings = formats::extensions().join(", .");
+    Diagnostic::error(
+        "unreadable",
+        &origin_of(folder),
+        format!("the folder has no file that ends in .{endings}"),
+    )
 }
 
 /// Files that would get the same name under `-o` keep as many of their folders as it takes to differ.

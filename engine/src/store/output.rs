@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use varislot_core::Diagnostic;
 
-use crate::ending::origin_of;
+use super::paths::plain_origin;
 
 pub struct Output {
     pub path: PathBuf,
@@ -28,7 +28,7 @@ pub enum Role {
 pub fn cannot_write(path: &Path, why: impl std::fmt::Display) -> Diagnostic {
     Diagnostic::error(
         "save",
-        &origin_of(path),
+        &plain_origin(path),
         format!("cannot write: {why}; no file was changed"),
     )
 }

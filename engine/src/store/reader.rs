@@ -5,25 +5,27 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
-use varislot_core::Diagnostic;
+use varislot_core::{Control, Diagnostic};
 use varislot_xml_edit::decode;
 
 use super::fingerprint::Fingerprint;
-use super::journal;
-use crate::ending::origin_of;
+use super::memory::Memory;
+use super::{paths, recovery};
+use crate::ending::{Stop, origin_of};
+use crate::file_names::is_device;
+use crate::options::Reading;
 
 const MAX_FILE_BYTES: u64 = 1 << 30;
 
-/// Files in memory, by the name that stands for their path.
-pub type Documents = BTreeMap<String, Vec<u8>>;
-
 pub struct Store<'m> {
     /// A document wins over a file of its name.
-    memory: BTreeMap<&'m Path, &'m [u8]>,
+    memory: Memory<'m>,
+    /// Ends the wait for another run's save.
+    control: &'m Control,
     /// Every file that was read from disk, as it was then.
     read: BTreeMap<PathBuf, Fingerprint>,
     /// Every folder whose files were listed.
-    listed: Vec<PathBuf>,
+    listed: BTreeSet<PathBuf>,
     /// One warning for each interrupted save that was finished.
     recovered: Vec<Diagnostic>,
 }
@@ -35,40 +37,58 @@ struct Loaded {
 }
 
 impl<'m> Store<'m> {
-    pub fn new(documents: &'m Documents) -> Self {
+    pub fn new(memory: Memory<'m>, control: &'m Control) -> Self {
         Self {
-            memory: documents
-                .iter()
-                .map(|(name, bytes)| (Path::new(name), &bytes[..]))
-                .collect(),
+            memory,
+            control,
             read: BTreeMap::new(),
-            listed: Vec::new(),
+            listed: BTreeSet::new(),
             recovered: Vec::new(),
         }
     }
 
+    pub(super) fn control(&self) -> &'m Control {
+        self.control
+    }
+
     pub fn is_file(&self, path: &Path) -> bool {
-        self.memory.contains_key(path) || path.is_file()
+        self.memory.get(path).is_some() || path.is_file()
+    }
+
+    pub(super) fn is_folder(&self, path: &Path) -> bool {
+        !self.memory.entries(path).is_empty() || (self.memory.get(path).is_none() && path.is_dir())
+    }
+
+    pub(super) fn exists(&self, path: &Path) -> bool {
+        self.is_file(path) || self.is_folder(path) || path.exists()
     }
 
     /// The file or folder on disk behind a path.
     pub(super) fn real_path(&self, path: &Path) -> Option<PathBuf> {
-        if self.memory.contains_key(path) {
-            None
-        } else {
-            path.canonicalize().ok()
+        match self.memory.get(path) {
+            Some(_) => None,
+            None => paths::real(path).ok(),
         }
     }
 
+    /// The real path of the run's output folder, if that exists already.
+    pub(super) fn real_output(&self, reading: &Reading) -> Option<PathBuf> {
+        self.real_path(reading.output.as_ref()?).filter(|path| path.is_dir())
+    }
+
+    pub(super) fn is_at(&self, path: &Path, real: Option<&Path>) -> bool {
+        real.is_some() && self.real_path(path).as_deref() == real
+    }
+
     /// The files and folders directly in a folder, sorted and without hidden ones. `None` if the path is no folder.
-    pub fn entries(&mut self, folder: &Path) -> Result<Option<Vec<PathBuf>>, Diagnostic> {
-        let mut entries = self.entries_in_memory(folder);
+    pub(super) fn entries(&mut self, folder: &Path) -> Result<Option<Vec<PathBuf>>, Stop> {
+        let mut entries = self.memory.entries(folder);
         if entries.is_empty() {
-            if self.memory.contains_key(folder) || !folder.is_dir() {
+            if !self.is_folder(folder) {
                 return Ok(None);
             }
             self.finish_interrupted_save(folder)?;
-            self.listed.push(folder.to_owned());
+            self.listed.insert(folder.to_owned());
             entries = entries_on_disk(folder).map_err(|error| cannot_read(folder, &error))?;
         }
         let is_visible = |path: &PathBuf| {
@@ -78,18 +98,8 @@ impl<'m> Store<'m> {
         Ok(Some(entries.into_iter().filter(is_visible).collect()))
     }
 
-    fn entries_in_memory(&self, folder: &Path) -> BTreeSet<PathBuf> {
-        let below = self
-            .memory
-            .range::<Path, _>((std::ops::Bound::Included(folder), std::ops::Bound::Unbounded));
-        let rests = below.map_while(|(path, _)| path.strip_prefix(folder).ok());
-        rests
-            .filter_map(|rest| Some(folder.join(rest.components().next()?)))
-            .collect()
-    }
-
-    pub(super) fn finish_interrupted_save(&mut self, folder: &Path) -> Result<(), Diagnostic> {
-        if let Some(warning) = journal::recover(folder)? {
+    pub(super) fn finish_interrupted_save(&mut self, folder: &Path) -> Result<(), Stop> {
+        if let Some(warning) = recovery::recover(folder, self.control)? {
             self.recovered.push(warning);
         }
         Ok(())
@@ -151,11 +161,15 @@ impl<'m> Store<'m> {
         self.read.keys().chain(&self.listed)
     }
 
+    pub(super) fn has_listed_a_folder(&self) -> bool {
+        !self.listed.is_empty()
+    }
+
     /// The files that were read, by their real paths.
     pub(super) fn fingerprints(&self) -> BTreeMap<PathBuf, Fingerprint> {
         self.read
             .iter()
-            .filter_map(|(path, seen)| Some((path.canonicalize().ok()?, *seen)))
+            .filter_map(|(path, seen)| Some((paths::real(path).ok()?, *seen)))
             .collect()
     }
 
@@ -174,6 +188,10 @@ fn entries_on_disk(folder: &Path) -> io::Result<BTreeSet<PathBuf>> {
 
 fn read_from_disk(path: &Path) -> Result<Vec<u8>, Diagnostic> {
     let too_large = || Diagnostic::error("limit", &origin_of(path), "the file is larger than 1 GiB");
+    // Reading the console would wait for keys.
+    if cfg!(windows) && is_device(&path.file_name().unwrap_or_default().to_string_lossy()) && !path.is_file() {
+        return Err(cannot_read(path, &io::Error::other("it is the name of a device")));
+    }
     let file = std::fs::File::open(path).map_err(|error| cannot_read(path, &error))?;
     let size = file.metadata().map_or(0, |metadata| metadata.len());
     if size > MAX_FILE_BYTES {

@@ -1,13 +1,12 @@
-// The body of a script task, with varislot.jar and jna.jar on the class path:
-// groovy -cp varislot.jar:jna.jar schedule.groovy /path/to/libvarislot.so varislot.toml out
-import groovy.json.JsonOutput
-import groovy.json.JsonSlurper
+// The body of a script task, with varislot.jar on the class path:
+// groovy -cp varislot.jar schedule.groovy varislot.toml out
+import varislot.Request
 import varislot.Varislot
 
-def (library, config, output) = args
-def reply = new Varislot(library).run(JsonOutput.toJson([command: 'schedule', config: config, output: output]))
-def result = new JsonSlurper().parseText(reply.result)
-if (reply.status != Varislot.OK) {
-    throw new IllegalStateException(result.messages)
-}
+// A path before the two arguments names another library than the one in the jar.
+def scheduler = args.size() == 3 ? new Varislot(args[0]) : new Varislot()
+def (config, output) = args[-2..-1]
+
+def result = scheduler.run(Request.schedule().config(config).output(output)).orThrow()
+System.err.print result.messages
 print result.text

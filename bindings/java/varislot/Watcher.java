@@ -1,0 +1,34 @@
+package varislot;
+
+import java.nio.charset.StandardCharsets;
+
+/** Passes one run's progress on, and keeps what the host throws until the native code has returned. */
+final class Watcher {
+    private final Varislot.Progress progress;
+    private Throwable thrown;
+
+    Watcher(Varislot.Progress progress) {
+        this.progress = progress;
+    }
+
+    /** bridge.c calls this by its name. */
+    boolean mayGoOn(byte[] stage, long done, long total) {
+        if (thrown != null) {
+            return false;
+        }
+        try {
+            return progress.report(new String(stage, StandardCharsets.UTF_8), done, total);
+        } catch (Throwable any) {
+            thrown = any;
+            return false;
+        }
+    }
+
+    /** Groovy and Kotlin throw checked exceptions without declaring them, and catch them likewise. */
+    @SuppressWarnings("unchecked")
+    <Undeclared extends Throwable> void rethrow() throws Undeclared {
+        if (thrown != null) {
+            throw (Undeclared) thrown;
+        }
+    }
+}

@@ -1,7 +1,11 @@
-"""Prints the licences of all the code that is linked into the command and the library."""
+"""Prints the licences of all the code that is linked into the command and the library.
+
+Arguments go to `cargo tree`, such as `--target`.
+"""
 
 import json
 import subprocess
+import sys
 from pathlib import Path
 
 LICENCE_FILES = ("licen", "copying", "copyright", "notice", "third_party_notices", "unlicense")
@@ -17,7 +21,7 @@ def licence_files(folder: Path) -> list[Path]:
 
 
 def main() -> None:
-    tree = cargo("tree", "-p", "varislot-cli", "--edges", "normal,no-proc-macro", "--prefix", "none")
+    tree = cargo("tree", "-p", "varislot-cli", "--edges", "normal,no-proc-macro", "--prefix", "none", *sys.argv[1:])
     linked = {tuple(line.split()[:2]) for line in tree.splitlines()}
     packages = json.loads(cargo("metadata", "--format-version", "1"))["packages"]
     users: dict[str, list[str]] = {}

@@ -4,9 +4,13 @@
 cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit
 target=${CARGO_TARGET_DIR:-$PWD/target}
 
+as_root() {
+    if [ "$(id -u)" -eq 0 ]; then "$@"; else sudo "$@"; fi
+}
+
 # Arguments are Debian packages.
 need() {
-    local package missing=() elevate=()
+    local package missing=()
     if ! command -v dpkg-query >/dev/null; then
         echo "This is not Debian; make sure that the equivalents of these are installed: $*" >&2
         return
@@ -16,14 +20,18 @@ need() {
     done
     [ ${#missing[@]} -eq 0 ] && return
     echo "Installing with apt-get: ${missing[*]}" >&2
-    [ "$(id -u)" -eq 0 ] || elevate=(sudo)
-    "${elevate[@]}" apt-get update -qq
-    "${elevate[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+    as_root apt-get update -qq
+    as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
 
 # HiGHS is C++, built with CMake and bound with libclang.
 need_build_tools() {
     need g++ make cmake libclang-dev
+}
+
+need_java() {
+    need libjna-java
+    command -v javac >/dev/null || need default-jdk-headless
 }
 
 # Puts a virtual environment with tests/system/requirements.txt on the PATH.

@@ -2,14 +2,12 @@
 
 import json
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import jsonschema
 import pytest
 import varislot
 from conftest import BUILD, COMMAND, EXAMPLE, HERE, LIBRARY, ROOT, STRICT_C, ring, run
 
-JNA = "/usr/share/java/jna.jar"
 IN_MEMORY = {"command": "schedule", "inputs": ["system.arxml"], "in_memory": True}
 DOCUMENTS = {"system.arxml": EXAMPLE.read_bytes()}
 
@@ -70,16 +68,11 @@ def test_an_incompatible_library_is_refused(tmp_path):
         varislot.Library(tmp_path / "old.so")
 
 
-def test_java_host(tmp_path):
-    sources = [*(ROOT / "bindings/java/varislot").glob("*.java"), HERE / "java/Host.java"]
-    run("javac", "--release", "8", "-Xlint:all,-options,-path", "-Werror", "-cp", JNA, "-d", tmp_path, *sources)
-    native = ":".join(str(path) for path in Path("/usr/lib").glob("*/jni"))
-    assert (
-        run(
-            "java", "-ea", f"-Djna.boot.library.path={native}", "-cp", f"{JNA}:{tmp_path}", "Host", LIBRARY, EXAMPLE
-        ).stdout
-        == "done\n"
-    )
+def test_no_thread_outlives_a_run(tmp_path):
+    slow = tmp_path / "slow_threads.so"
+    run(*STRICT_C, "-shared", "-fPIC", HERE / "c/slow_threads.c", "-o", slow, "-ldl")
+    done = run(COMMAND, "schedule", EXAMPLE, "--dry-run", "--threads", 3, env={"LD_PRELOAD": slow})
+    assert done.stderr.endswith("4 threads started, 4 ended\n")
 
 
 def test_python_host_on_several_threads():

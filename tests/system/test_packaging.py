@@ -1,21 +1,16 @@
-"""The release archive and the build recipes."""
+"""The release archive, the wheel and the build recipes."""
 
 import os
 import shutil
+import sys
 import time
 
 import pytest
-from conftest import COMMAND, EXAMPLE, ROOT, STRICT_C, run
+from conftest import COMMAND, EXAMPLE, ROOT, SETTINGS, STRICT_C, only, run
 
 
-def test_the_archive_works_where_it_is_unpacked(tmp_path):
-    run(
-        "tar",
-        "xf",
-        run(ROOT / "scripts/package", tmp_path / "dist").stdout.strip(),
-        "--strip-components=1",
-        cwd=tmp_path,
-    )
+def test_the_archive_works_where_it_is_unpacked(tmp_path, dist):
+    run("tar", "xf", only(dist.glob("*.tar.gz")), "--strip-components=1", cwd=tmp_path)
     for flags in ([], ["--plugin", "lib/libvarislot.so"]):
         assert (
             "1 moved"
@@ -39,6 +34,27 @@ def test_the_archive_works_where_it_is_unpacked(tmp_path):
     program = "#include <varislot.h>\nint main(void) { return varislot_abi_version() != VARISLOT_ABI_VERSION; }"
     run(*STRICT_C, "-x", "c", "-", *flags, "-o", tmp_path / "linked", input=program)
     run(tmp_path / "linked", env={"LD_LIBRARY_PATH": tmp_path / "lib"})
+
+
+def test_the_wheel_gives_the_command_and_the_library(tmp_path, dist, scheduled_example):
+    run(sys.executable, "-m", "venv", "--without-pip", tmp_path / "env")
+    python = tmp_path / "env/bin/python"
+    run(sys.executable, "-m", "pip", "--python", python, "install", "--no-index", only(dist.glob("*.whl")))
+    path = {"PATH": python.parent}
+    run("varislot", "schedule", "--config", SETTINGS, "-o", "by-command", cwd=tmp_path, env=path)
+    script = f"""import varislot
+varislot.schedule(config={str(SETTINGS)!r}, output="by-function")
+print(varislot.Library().run({{"command": "check", "inputs": ["by-function"]}}).status.name)"""
+    assert run(python, "-I", "-c", script, cwd=tmp_path).stdout == "OK\n"
+    for folder in ("by-command", "by-function"):
+        assert (tmp_path / folder / EXAMPLE.name).read_bytes() == scheduled_example
+
+
+def test_the_wheel_has_the_tag_that_auditwheel_finds(dist):
+    wheel = only(dist.glob("*.whl"))
+    tag = wheel.stem.rpartition("-")[2]
+    verdict = " ".join(run(sys.executable, "-m", "auditwheel", "show", wheel).stdout.split())
+    assert tag.startswith("manylinux") and f'consistent with the following platform tag: "{tag}"' in verdict
 
 
 @pytest.mark.parametrize("tool", ["make", "cmake"])

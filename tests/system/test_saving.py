@@ -1,13 +1,20 @@
 """A run that changes several files saves all or none."""
 
+import itertools
+import json
 import os
+import resource
 import shutil
 import signal
+import struct
+import subprocess
 import tempfile
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
-from conftest import COMMAND, EXAMPLE, HERE, STRICT_C, run
+import varislot
+from conftest import COMMAND, EXAMPLE, HERE, LIBRARY, STRICT_C, contents, run, variant_folders
 
 
 @pytest.fixture(scope="module")
@@ -19,21 +26,34 @@ def faults(tmp_path_factory):
 
 @pytest.fixture
 def project():
-    """A folder for each of three variants, all of which --fresh changes. Anyone may enter it."""
+    """Anyone may enter it."""
     with tempfile.TemporaryDirectory() as folder:
         os.chmod(folder, 0o755)
-        run(COMMAND, "export", EXAMPLE, "--to", "arxml", "-o", f"{folder}/project")
-        for path in Path(folder).rglob("*.arxml"):
-            path.write_text(path.read_text().replace("<SLOT-ID>4<", "<SLOT-ID>9<"))
-        yield Path(folder, "project")
+        yield variant_folders(Path(folder, "project"))
+
+
+@pytest.fixture
+def expected(project):
+    """The files of the project once it is scheduled."""
+    copy = shutil.copytree(project, project.with_name("scheduled"))
+    schedule(copy)
+    return contents(copy)
 
 
 def schedule(project, command=COMMAND, **options):
     return run(command, "schedule", project, "--variant-folders", "--fresh", "--in-place", **options)
 
 
-def contents(folder):
-    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+@contextmanager
+def stopped_save(project, env):
+    """A run that the fault `stop` has halted. It goes on to its end after the block."""
+    words = [COMMAND, "schedule", project, "--variant-folders", "--fresh", "--in-place"]
+    with subprocess.Popen(words, env={**os.environ, **env}, stdout=subprocess.DEVNULL) as process:
+        assert os.WIFSTOPPED(os.waitpid(process.pid, os.WUNTRACED)[1])
+        try:
+            yield process
+        finally:
+            process.send_signal(signal.SIGCONT)
 
 
 @pytest.mark.parametrize("fault", ["full 1", "full 3", "full 5", "fail 1", "fail 3"])
@@ -70,14 +90,13 @@ def test_a_read_only_folder_changes_nothing(project):
     (project / "Touring").chmod(0o755)
 
 
+@pytest.mark.parametrize("variant", ["Base", "Touring"])
 @pytest.mark.parametrize("rename", [1, 2, 3])
-def test_the_next_run_finishes_a_save_that_was_killed(project, faults, rename):
-    expected = shutil.copytree(project, project.with_name("expected"))
-    schedule(expected)
+def test_the_next_run_finishes_a_save_that_was_killed(project, expected, faults, rename, variant):
     schedule(project, status=-signal.SIGKILL, env=faults(f"kill {rename}"))
     moved = project.rename(project.with_name("moved"))
-    assert "interrupted while saving" in run(COMMAND, "check", moved / "Base").stderr
-    assert contents(moved) == contents(expected)
+    assert "interrupted while saving" in run(COMMAND, "check", moved / variant).stderr
+    assert contents(moved) == expected
 
 
 def test_an_edit_after_the_kill_is_not_overwritten(project, faults):
@@ -112,3 +131,122 @@ def test_a_read_only_file_is_not_replaced(project):
     (project / "Sport/system.arxml").chmod(0o444)
     assert "read-only" in schedule(project, status=2).stderr
     assert contents(project) == before
+
+
+def visible(files):
+    return {path: content for path, content in files.items() if not path.name.startswith(".")}
+
+
+@pytest.mark.parametrize("system", [{}, {"NO_LINKS": "1"}])
+def test_a_kill_at_any_step_leaves_all_or_none_and_then_no_trace(project, expected, faults, system):
+    before = contents(project)
+    for step in itertools.count(1):
+        copy = shutil.copytree(project, project.with_name(f"step{step}"))
+        words = [COMMAND, "schedule", copy, "--variant-folders", "--fresh", "--in-place"]
+        status = subprocess.run(words, env={**os.environ, **faults(f"step {step}", **system)}).returncode
+        if status == 0:
+            break
+        assert status == -signal.SIGKILL
+        assert all(content in (before[path], expected[path]) for path, content in visible(contents(copy)).items())
+        run(COMMAND, "check", copy / "Sport")
+        assert visible(contents(copy)) in (before, expected), step
+        schedule(copy, env=faults("none", **system))
+        assert contents(copy) == expected, step
+    assert step > 12
+
+
+def test_a_folder_that_is_parted_from_a_killed_save_is_finished_by_itself(project, expected, faults):
+    schedule(project, status=-signal.SIGKILL, env=faults("kill 2"))
+    shutil.rmtree(project / "Base")
+    schedule(project)
+    assert contents(project) == {path: content for path, content in expected.items() if path.parts[0] != "Base"}
+
+
+def test_the_journals_of_release_0_1_are_understood(project, expected, faults):
+    """That release put the list of all files into every folder."""
+    schedule(project, status=-signal.SIGKILL, env=faults("kill 2"))
+    entries = json.loads((project / "Base/.varislot-journal").read_text())
+    entries[0]["path"] = "../Base/system.arxml"
+    for variant in ("Sport", "Touring"):
+        (project / variant / ".varislot-journal").write_text(json.dumps(entries))
+    assert "finished it with 2 files" in run(COMMAND, "check", project / "Touring").stderr
+    assert contents(project) == expected
+
+
+@pytest.mark.parametrize(
+    "fields", [{"command": "check"}, {"command": "schedule", "in_place": True}, {"command": "schedule", "output": True}]
+)
+def test_a_run_says_that_it_waits_for_another_save_and_can_be_cancelled(project, expected, faults, fields):
+    request = {**fields, "inputs": [project / "Sport"]}
+    if "output" in fields:
+        request.update(inputs=[EXAMPLE], output=project / "Sport")
+    with stopped_save(project, faults("stop 2")) as first:
+        during = contents(project)
+        reply = varislot.Library(LIBRARY).run(request, progress=lambda stage, *_: "waiting" not in stage)
+        assert (reply.status, contents(project)) == (varislot.Status.CANCELLED, during)
+    assert (first.returncode, contents(project)) == (0, expected)
+
+
+def test_a_run_that_has_waited_reads_the_whole_new_state(project, expected, faults):
+    def let_the_other_go_on(stage, *_):
+        if "waiting" in stage:
+            first.send_signal(signal.SIGCONT)
+
+    with stopped_save(project, faults("stop 2")) as first:
+        options = {"library": varislot.Library(LIBRARY), "progress": let_the_other_go_on}
+        result = varislot.schedule(project, variant_folders=True, fresh=True, in_place=True, **options)
+    assert (result.written, contents(project)) == ([], expected)
+    assert "recovered" not in [diagnostic.code for diagnostic in result.diagnostics]
+
+
+def test_where_nothing_can_be_locked_a_second_run_is_refused(project, expected, faults):
+    with stopped_save(project, faults("stop 2", NO_LOCKS="1")) as first:
+        assert "another run may be saving" in schedule(project, status=2, env=faults("none", NO_LOCKS="1")).stderr
+    assert (first.returncode, contents(project)) == (0, expected)
+
+
+def test_a_blocked_rename_is_tried_again(project, expected, faults):
+    schedule(project, env=faults("busy 3"))
+    assert contents(project) == expected
+
+
+def test_what_the_blocking_program_writes_is_not_overwritten(project, faults):
+    before, edited = contents(project), Path("Touring/system.arxml")
+    assert "changed after" in schedule(project, status=2, env=faults("busy 1", EDITED=project / edited)).stderr
+    assert contents(project) == {**before, edited: before[edited] + b"<!-- edited -->"}
+
+
+def test_a_run_that_changes_nothing_touches_no_folder(project):
+    schedule(project)
+    stamps = {path: path.stat().st_mtime_ns for path in project.iterdir()}
+    schedule(project)
+    assert stamps == {path: path.stat().st_mtime_ns for path in project.iterdir()}
+
+
+def access_control_list(user):
+    """In the kernel's form: a version, then tag, permissions and id of owner, user, group, mask and others."""
+    entries = [(0x01, 6, -1), (0x02, 6, user), (0x04, 4, -1), (0x10, 6, -1), (0x20, 0, -1)]
+    return struct.pack("<I", 2) + b"".join(struct.pack("<HHi", *entry) for entry in entries)
+
+
+def test_attributes_and_access_control_lists_stay_and_none_is_gained(project):
+    def attributes():
+        files = project.rglob("*.arxml")
+        return {path: {name: os.getxattr(path, name) for name in os.listxattr(path)} for path in files}
+
+    os.setxattr(project / "Base/system.arxml", "user.owner", b"chassis")
+    os.setxattr(project / "Sport/system.arxml", "system.posix_acl_access", access_control_list(1234))
+    os.setxattr(project / "Touring", "system.posix_acl_default", access_control_list(5678))
+    before = attributes()
+    assert "Wrote" in schedule(project).stdout
+    assert attributes() == before
+
+
+def test_many_folders_need_few_descriptors_and_small_journals(project, faults):
+    for number in range(60):
+        shutil.copytree(project / "Base", project / f"V{number}")
+    few = {"preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_NOFILE, (24, 24))}
+    schedule(project, status=-signal.SIGKILL, env=faults("kill 5"), **few)
+    assert sum(path.stat().st_size for path in project.glob("*/.varislot-journal")) < 63 * 400
+    assert "finished it with 59 files" in schedule(project, **few).stderr
+    assert not list(project.glob("*/.*"))

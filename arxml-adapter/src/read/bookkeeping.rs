@@ -52,7 +52,7 @@ fn check_triggering_named(reader: &Reader, frame: &Frame, mapping: &Mapping, nam
     let model = reader.model;
     let own = reader.links.pdu_triggerings(mapping.pdu, frame.channel);
     let mut missing = mapping.variants.clone();
-    for &triggering in own.iter() {
+    for &triggering in own {
         let references = named.iter().filter(|reference| reference.value == triggering);
         let naming = VariantSet::union(references.map(|reference| model.live(reference.el)));
         missing = missing.minus(&naming.and(&model.live_path(triggering)));

@@ -32,10 +32,11 @@ pub struct Locks {
 impl Locks {
     /// A run holds no lock while it waits, so two cannot wait for each other.
     pub fn take(folders: &BTreeSet<&Path>, control: &Control) -> Result<Self, Stop> {
+        let started = Instant::now();
         loop {
             match Self::try_take(folders) {
                 Ok(locks) => return Ok(locks),
-                Err(busy) => wait_until_free(busy, control)?,
+                Err(busy) => wait(busy, started, control)?,
             }
         }
     }
@@ -60,19 +61,29 @@ impl Locks {
 }
 
 pub fn wait_until_free(folder: &Path, control: &Control) -> Result<(), Stop> {
-    let lock = folder.join(hidden::LOCK);
-    let stage = control.progress().stage;
-    let started = Instant::now();
-    while system::is_held(&lock) {
-        control.begin("waiting for another run to save", 0);
-        Stop::if_cancelled(control)?;
-        if started.elapsed() > PATIENCE {
-            return Err(still_held(folder).into());
-        }
-        std::thread::sleep(PAUSE);
+    if is_held(folder) {
+        wait(folder, Instant::now(), control)?;
     }
-    control.begin(stage, 0);
-    Stop::if_cancelled(control)
+    Ok(())
+}
+
+fn is_held(folder: &Path) -> bool {
+    system::is_held(&folder.join(hidden::LOCK))
+}
+
+/// Pauses at least once.
+fn wait(folder: &Path, started: Instant, control: &Control) -> Result<(), Stop> {
+    let stage = control.progress().stage;
+    control.begin("waiting for another run to save", 0);
+    while started.elapsed() < PATIENCE {
+        std::thread::sleep(PAUSE);
+        Stop::if_cancelled(control)?;
+        if !is_held(folder) {
+            control.begin(stage, 0);
+            return Ok(());
+        }
+    }
+    Err(still_held(folder).into())
 }
 
 fn still_held(folder: &Path) -> Diagnostic {

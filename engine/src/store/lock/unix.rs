@@ -15,20 +15,27 @@ pub struct LockFiles {
 impl LockFiles {
     /// Fails with `WouldBlock` if another run has the file.
     pub fn add(&mut self, path: &Path) -> io::Result<()> {
-        while !self.link(path) {
-            match self.create(path) {
-                Ok(()) => break,
-                Err(error) if error.kind() == ErrorKind::AlreadyExists => remove_abandoned(path)?,
-                Err(error) => return Err(error),
+        if !self.claim(path)? {
+            remove_abandoned(path)?;
+            if !self.claim(path)? {
+                return Err(ErrorKind::WouldBlock.into());
             }
         }
         self.paths.push(path.to_owned());
         Ok(())
     }
 
-    /// A further name for a file that is locked already needs no descriptor, of which there may be fewer than folders.
-    fn link(&self, path: &Path) -> bool {
-        self.paths.last().is_some_and(|held| fs::hard_link(held, path).is_ok())
+    /// False if the file exists already.
+    fn claim(&mut self, path: &Path) -> io::Result<bool> {
+        // A further name for a file that is locked needs no descriptor, of which there may be fewer than folders.
+        if self.paths.last().is_some_and(|held| fs::hard_link(held, path).is_ok()) {
+            return Ok(true);
+        }
+        match self.create(path) {
+            Ok(()) => Ok(true),
+            Err(error) if error.kind() == ErrorKind::AlreadyExists => Ok(false),
+            Err(error) => Err(error),
+        }
     }
 
     /// Until the new file is locked, another run may take it for abandoned. Where the file system has no locks at all,

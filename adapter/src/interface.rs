@@ -3,6 +3,7 @@
 use varislot_core::plan::Plan;
 use varislot_core::{Diagnostic, NamePatterns, Network};
 
+use crate::audit::Audit;
 use crate::content::{Content, Source};
 use crate::export::{ExportOptions, Exported};
 
@@ -77,6 +78,11 @@ pub trait Opened {
 
     /// The new bytes of each file, or `None` where nothing changes. There is one plan for each network.
     fn write(&self, plans: &[Option<&Plan>], patterns: &NamePatterns) -> Result<Vec<Option<Vec<u8>>>, Vec<Diagnostic>>;
+
+    /// What the guard against losses needs, or `None` if the format is not XML.
+    fn audit(&self) -> Option<Box<dyn Audit + '_>> {
+        None
+    }
 
     /// The files as each variant sees them, or `None` if the format's files have no conditions to resolve.
     fn bind(&self) -> Option<Result<Vec<BoundVariant>, Vec<Diagnostic>>> {

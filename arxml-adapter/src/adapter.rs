@@ -1,7 +1,8 @@
 //! ARXML behind the engine's interface.
 
 use varislot_adapter::{
-    Adapter, BoundFile, BoundVariant, Content, ExportOptions, Exported, Format, Layout, Opened, ReadOptions, Source,
+    Adapter, Audit, BoundFile, BoundVariant, Content, ExportOptions, Exported, Format, Layout, Opened, ReadOptions,
+    Source,
 };
 use varislot_core::plan::Plan;
 use varislot_core::{Diagnostic, NamePatterns, Network};
@@ -95,6 +96,10 @@ impl Opened for OpenedArxml<'_> {
 
     fn write(&self, plans: &[Option<&Plan>], patterns: &NamePatterns) -> Result<Vec<Option<Vec<u8>>>, Vec<Diagnostic>> {
         self.project.write(&self.reading, plans, patterns)
+    }
+
+    fn audit(&self) -> Option<Box<dyn Audit + '_>> {
+        Some(self.project.audit())
     }
 
     fn bind(&self) -> Option<Result<Vec<BoundVariant>, Vec<Diagnostic>>> {

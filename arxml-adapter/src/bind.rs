@@ -3,54 +3,95 @@
 use varislot_core::Diagnostic;
 use varislot_xml_edit::Editor;
 
-use crate::index::El;
+use crate::index::{El, PathId};
 use crate::model::Model;
+
+/// The elements that put something on the bus, each with its reference to that.
+const USES: [(&str, &str); 7] = [
+    ("FLEXRAY-FRAME-TRIGGERING", "FRAME-REF"),
+    ("PDU-TRIGGERING", "I-PDU-REF"),
+    ("I-PDU-TRIGGERING", "I-PDU-REF"),
+    ("PDU-TO-FRAME-MAPPING", "PDU-REF"),
+    ("I-SIGNAL-TRIGGERING", "I-SIGNAL-REF"),
+    ("I-SIGNAL-TRIGGERING", "I-SIGNAL-GROUP-REF"),
+    ("I-SIGNAL-TO-I-PDU-MAPPING", "I-SIGNAL-REF"),
+];
 
 /// Each file that describes the variant, by its index.
 pub fn bind(model: &Model, variant: usize) -> Result<Vec<(usize, Vec<u8>)>, Vec<Diagnostic>> {
+    let binding = Binding { model, variant };
     let mut bound = Vec::new();
     for (file, scope) in model.file_scopes.iter().enumerate() {
         if scope.contains(variant) {
-            bound.push((file, bind_file(model, file, variant)));
+            bound.push((file, binding.bind_file(file)));
         }
     }
     model.take_findings()?;
     Ok(bound)
 }
 
-fn bind_file(model: &Model, file: usize, variant: usize) -> Vec<u8> {
-    let root = model.index.root(file);
-    let mut editor = Editor::new(root.node.document());
+struct Binding<'m, 'a> {
+    model: &'m Model<'a>,
+    variant: usize,
+}
 
-    let mut open = vec![root];
-    while let Some(parent) = open.pop() {
-        for node in parent.node.children() {
-            let el = parent.at(node);
-            if node.is("VARIATION-POINT") {
-                editor.remove(node);
-            } else if !model.live(el).contains(variant) || defines_variants(el) {
-                editor.remove_entry(node);
-            } else if refers_to_absent(model, el, variant) {
-                remove_reference(&mut editor, el);
-            } else {
-                open.push(el);
+impl Binding<'_, '_> {
+    fn bind_file(&self, file: usize) -> Vec<u8> {
+        let root = self.model.index.root(file);
+        let mut editor = Editor::new(root.node.document());
+
+        let mut open = vec![root];
+        while let Some(parent) = open.pop() {
+            for node in parent.node.children() {
+                let el = parent.at(node);
+                if node.is("VARIATION-POINT") {
+                    editor.remove(node);
+                } else if !self.has(el) || defines_variants(el) {
+                    editor.remove_entry(node);
+                } else if self.refers_to_absent(el) {
+                    remove_reference(&mut editor, el);
+                } else {
+                    open.push(el);
+                }
             }
         }
+        editor.finish(&|_, _| None)
     }
-    editor.finish(&|_, _| None)
+
+    /// What the SYSTEM does not list in this variant stays in the files, but nothing puts it on the bus.
+    fn has(&self, el: El) -> bool {
+        let uses_unlisted = |&(kind, reference): &(&str, &str)| {
+            el.node.is(kind)
+                && self
+                    .model
+                    .optional_target(el, reference)
+                    .is_some_and(|subject| self.is_unlisted(subject))
+        };
+        self.model.live(el).contains(self.variant) && !USES.iter().any(uses_unlisted)
+    }
+
+    fn is_unlisted(&self, path: PathId) -> bool {
+        self.model.live_path(path).contains(self.variant) && !self.model.in_use(path).contains(self.variant)
+    }
+
+    /// Whether it is a reference to something that only other variants have, or to a part of an unlisted ECU.
+    fn refers_to_absent(&self, el: El) -> bool {
+        if !el.node.name().ends_with("-REF") {
+            return false;
+        }
+        let index = &self.model.index;
+        let Ok(target) = index.resolve(el) else {
+            return false;
+        };
+        let is_of_unlisted_ecu = [index.parent(target), index.ecu_of_port(target)]
+            .into_iter()
+            .any(|owner| index.kind(owner) == "ECU-INSTANCE" && self.is_unlisted(owner));
+        is_of_unlisted_ecu || !index.elements(target).any(|el| self.has(el))
+    }
 }
 
 fn defines_variants(el: El) -> bool {
     el.node.is("PREDEFINED-VARIANT") || el.node.is("EVALUATED-VARIANT-SET")
-}
-
-/// Whether it is a reference to something that only other variants have.
-fn refers_to_absent(model: &Model, el: El, variant: usize) -> bool {
-    el.node.name().ends_with("-REF")
-        && model
-            .index
-            .resolve(el)
-            .is_ok_and(|target| !model.live_path(target).contains(variant))
 }
 
 /// Only a list can do without an entry; a lone reference is left for the user to see.

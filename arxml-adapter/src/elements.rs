@@ -94,11 +94,12 @@ pub fn pdu_mapping(name: &str, pdu: Element, mapping: &Mapping) -> Element {
 #[derive(Clone, Copy, PartialEq)]
 pub struct Place {
     pub start: u32,
-    pub bits: u32,
+    /// Whether it is an array of bytes, which has no byte order.
+    pub is_array: bool,
 }
 
 pub fn signal_mapping(name: &str, admin_data: Option<Element>, signal: &str, place: Place) -> Element {
-    let byte_order = if place.bits > 64 {
+    let byte_order = if place.is_array {
         "OPAQUE"
     } else {
         "MOST-SIGNIFICANT-BYTE-LAST"

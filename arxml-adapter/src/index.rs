@@ -1,5 +1,6 @@
 //! AUTOSAR paths. A path can name several elements: twins, and copies in other files.
 
+use std::borrow::Cow;
 use std::hash::BuildHasher;
 use std::ops::Range;
 
@@ -8,6 +9,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 use varislot_core::{Diagnostic, Origin};
 use varislot_xml_edit::{Document, Handle, Node};
+
+use crate::vocabulary::is_followed;
 
 /// Reference bases may refer to each other this many times.
 const BASE_DEPTH: usize = 16;
@@ -113,6 +116,8 @@ pub struct Landmarks<'a> {
     pub frame_references: Vec<El<'a>>,
     /// References to PDUs and PDU triggerings.
     pub pdu_references: Vec<El<'a>>,
+    /// All references that the reader does not follow, those of vendors included.
+    pub unfollowed_references: Vec<El<'a>>,
 }
 
 impl<'a> Landmarks<'a> {
@@ -122,7 +127,7 @@ impl<'a> Landmarks<'a> {
     fn find(documents: &[&'a Document]) -> Self {
         let mut found = Self::default();
         for (file, document) in documents.iter().enumerate() {
-            for node in document.root().descendants() {
+            for node in document.root().all_descendants() {
                 found.note(El { node, file });
             }
         }
@@ -130,6 +135,13 @@ impl<'a> Landmarks<'a> {
     }
 
     fn note(&mut self, el: El<'a>) {
+        if is_reference(el.node) && !is_followed(el.node) {
+            self.unfollowed_references.push(el);
+        }
+        if el.node.is_hidden() {
+            return;
+        }
+
         if let Some(stem) = el.node.name().strip_suffix("-REF") {
             if Self::FRAME_ENDS.iter().any(|end| stem.ends_with(end)) {
                 self.frame_references.push(el);
@@ -140,6 +152,11 @@ impl<'a> Landmarks<'a> {
             self.variation_points.push(el);
         }
     }
+}
+
+/// A vendor's element can have any name, so it counts if it holds a path.
+pub fn is_reference(node: Node) -> bool {
+    node.name().ends_with("-REF") || (node.is_hidden() && node.text().starts_with('/'))
 }
 
 impl<'a> Index<'a> {
@@ -303,6 +320,15 @@ impl<'a> Index<'a> {
         }
         let path = self.absolute(reference, BASE_DEPTH)?;
         self.get(&path).ok_or_else(|| format!("{path} is in none of the files"))
+    }
+
+    /// The path that a reference names, whether or not any file has it.
+    pub fn absolute_path<'e>(&self, reference: El<'e>) -> Result<Cow<'e, str>, String> {
+        let text = reference.node.text();
+        if text.starts_with('/') {
+            return Ok(text);
+        }
+        self.absolute(reference, BASE_DEPTH).map(Cow::Owned)
     }
 
     /// The target of a reference that must lead somewhere.

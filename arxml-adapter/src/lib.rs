@@ -1,19 +1,24 @@
 //! ARXML, from AUTOSAR 4.0 on, to and from the network model.
 
 mod adapter;
+mod audit;
 mod bind;
 mod elements;
 mod index;
 mod links;
+mod listing;
 mod mappings;
 mod model;
 mod parameters;
+mod pdu_groups;
 mod project;
 mod read;
 mod schema;
 mod skeleton;
 mod source;
+mod strangers;
 mod variants;
+mod vocabulary;
 mod write;
 
 pub use adapter::Arxml;

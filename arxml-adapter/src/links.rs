@@ -12,6 +12,8 @@ pub struct Links<'a> {
     pub ecus: Vec<PathId>,
     /// By ECU and channel.
     pub connectors: FxHashMap<(usize, Channel), PathId>,
+    /// The index among the network's ECUs of the node behind each connector.
+    pub nodes: FxHashMap<PathId, usize>,
     pub pdus: Vec<PathId>,
     pub signals: Vec<PathId>,
     pub groups: Vec<PathId>,
@@ -32,6 +34,11 @@ pub struct FrameLink<'a> {
 impl Links<'_> {
     pub fn channel(&self, channel: Channel) -> Option<PathId> {
         self.channels[channel.index()]
+    }
+
+    pub fn connectors_of(&self, ecu: usize) -> Vec<PathId> {
+        let own = self.nodes.iter().filter(|(_, node)| **node == ecu);
+        own.map(|(connector, _)| *connector).collect()
     }
 
     pub fn triggerings_of(&self, subject: PathId, channel: Channel) -> &[PathId] {

@@ -16,6 +16,8 @@ pub struct PduMapping {
     pub bit_offset: u32,
     pub update_bit: Option<u32>,
     pub big_endian: bool,
+    /// Whether it is big endian and names its first byte, where AUTOSAR asks for that byte's highest bit.
+    pub names_byte: bool,
 }
 
 impl PduMapping {
@@ -29,6 +31,7 @@ impl PduMapping {
             bit_offset: if big_endian && start % 8 == 7 { start - 7 } else { start },
             update_bit: model.optional_number(el, "UPDATE-INDICATION-BIT-POSITION"),
             big_endian,
+            names_byte: big_endian && start.is_multiple_of(8),
         })
     }
 }

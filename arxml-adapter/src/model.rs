@@ -8,6 +8,7 @@ use varislot_xml_edit::{ValueReader, number};
 
 use crate::elements::MARKER;
 use crate::index::{El, Index, PathId};
+use crate::listing::Listing;
 use crate::source::Source;
 use crate::variants::{Conditions, Variants};
 
@@ -31,6 +32,7 @@ pub struct Model<'a> {
     pub index: Index<'a>,
     pub variants: Variants,
     pub conditions: Conditions,
+    pub listing: Listing,
     /// The variants that each file describes.
     pub file_scopes: Vec<VariantSet>,
     findings: RefCell<Vec<Diagnostic>>,
@@ -48,12 +50,18 @@ impl<'a> Model<'a> {
                 source.document.root().line();
             }
         };
-        let (conditions, ()) = rayon::join(|| Conditions::evaluate(&index, &variants, &file_scopes), count_lines);
+        let evaluate = || {
+            let conditions = Conditions::evaluate(&index, &variants, &file_scopes);
+            let listing = Listing::read(&index, &conditions, &file_scopes);
+            (conditions, listing)
+        };
+        let ((conditions, listing), ()) = rayon::join(evaluate, count_lines);
 
         Ok(Self {
             index,
             variants,
             conditions,
+            listing,
             file_scopes,
             findings: RefCell::default(),
         })
@@ -71,6 +79,11 @@ impl<'a> Model<'a> {
     /// The variants that have any element of the path.
     pub fn live_path(&self, path: PathId) -> VariantSet {
         VariantSet::union(self.index.elements(path).map(|el| self.live(el)))
+    }
+
+    /// The variants that have the element and, if some SYSTEM lists it, do list it.
+    pub fn in_use(&self, path: PathId) -> VariantSet {
+        self.listing.switched_on(path, self.live_path(path))
     }
 
     /// The elements of a path that some variant has.

@@ -1,8 +1,10 @@
 //! What can be done with a set of ARXML files.
 
+use varislot_adapter::Audit;
 use varislot_core::plan::Plan;
 use varislot_core::{Diagnostic, NamePatterns};
 
+use crate::audit::ArxmlAudit;
 use crate::model::Model;
 use crate::read::{ReadOptions, Reading};
 use crate::source::Source;
@@ -37,6 +39,10 @@ impl<'a> Project<'a> {
         patterns: &NamePatterns,
     ) -> Result<Vec<Option<Vec<u8>>>, Vec<Diagnostic>> {
         write::write(&self.model, reading, plans, patterns)
+    }
+
+    pub(crate) fn audit(&self) -> Box<dyn Audit + '_> {
+        Box::new(ArxmlAudit { model: &self.model })
     }
 
     /// Each file that describes the variant, by its index, with only what the variant has and no variation point.

@@ -10,6 +10,7 @@ mod diagnostic;
 pub mod diff;
 pub mod explore;
 pub mod generate;
+pub mod holding;
 mod label;
 pub mod load;
 mod names;
@@ -37,7 +38,7 @@ pub use label::Label;
 pub use names::{NamePatterns, Namespace, identifier};
 pub use network::{
     Cargo, Coding, CycleRule, Ecu, Frame, FrameDefinition, FrameTiming, KeySlot, MAX_ITEMS, MAX_VARIANTS, Mapping,
-    Network, ONLY_VARIANT, Pdu, PduKind, Route, Signal, SignalMapping, is_routed, reach,
+    Network, ONLY_VARIANT, Pdu, PduKind, Route, Shape, Signal, SignalMapping, is_routed, reach,
 };
 pub use parameter::{Parameter, Unit};
 pub use problem::{Claim, Expected, Hold, Item, Mark, Placement, Problem, Schedule};

@@ -38,6 +38,8 @@ pub struct Ecu {
     /// The variants whose files do not have it at all.
     pub absent: VariantSet,
     pub key_slots: Vec<KeySlot>,
+    /// Whether it can stop some of its PDUs while others run, as it then can those that varislot makes.
+    pub stops_pdus: bool,
     pub details: Details,
 }
 
@@ -60,6 +62,25 @@ pub struct Route {
     pub inherited: PerVariant<usize>,
 }
 
+impl Route {
+    /// Adds the route of one more triggering.
+    pub fn join(&mut self, other: &Self) {
+        self.variants.add(&other.variants);
+        self.senders.merge(&other.senders, &other.variants);
+        self.receivers.merge(&other.receivers, &other.variants);
+    }
+
+    /// Gives each variant that has no sender the candidate, if it has just one.
+    pub fn supply_only_sender(&mut self, candidates: &PerVariant<usize>) {
+        let unsent = self.variants.minus(&self.senders.variants());
+        for (&ecu, variants) in candidates.iter() {
+            let rivals = candidates.iter().filter(|(other, _)| **other != ecu);
+            let disputed = VariantSet::union(rivals.map(|(_, variants)| variants));
+            self.senders.add(ecu, &variants.and(&unsent).minus(&disputed));
+        }
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Signal {
     pub label: Label,
@@ -67,7 +88,12 @@ pub struct Signal {
     pub timing: Timing,
     /// Empty for a signal that is only known as the content of a PDU.
     pub routes: [Route; 2],
+    pub shape: Shape,
     pub group: Option<usize>,
+    /// Its place in its group's list, if that group is copied as an array of whole bytes.
+    pub array_rank: Option<u32>,
+    /// Whether it is left as it is, in its PDU or in none.
+    pub held: bool,
     pub coding: Option<Box<Coding>>,
     /// Whether varislot put it in spare bits of a user's PDU, and so still answers for it.
     pub guest: bool,
@@ -78,7 +104,23 @@ pub struct Signal {
     pub older: VariantSet,
 }
 
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Shape {
+    #[default]
+    Number,
+    /// An array, which lies on whole bytes.
+    Bytes,
+    /// An array whose end is that of its PDU.
+    DynamicLength,
+}
+
 impl Signal {
+    /// No number has more bits.
+    const WIDEST_NUMBER: u32 = 64;
+
+    pub fn is_array(&self) -> bool {
+        self.shape != Shape::Number || self.bits > Self::WIDEST_NUMBER
+    }
     fn as_cargo(&self) -> Cargo<'_> {
         Cargo {
             label: &self.label,
@@ -137,10 +179,20 @@ pub enum PduKind {
 pub struct Pdu {
     pub label: Label,
     pub kind: PduKind,
+    /// Its greatest length and its strictest timing, which its one position in all variants must suit.
     pub bits: u32,
     pub timing: Timing,
-    /// Whether it has a transmission mode in which it is not renewed every period.
+    /// The lengths and periods that the files give it in each variant. Empty if they were not read that way.
+    pub lengths: PerVariant<u32>,
+    pub periods: PerVariant<u64>,
+    /// Whether there are times at which it is not renewed every period: in some mode or variant, or while it is stopped.
     pub sporadic: bool,
+    /// Whether it can fall silent for good, in a mode or with its group. It is then sporadic too.
+    pub can_stop: bool,
+    /// Whether an event sends it too, between its periods.
+    pub event_driven: bool,
+    /// Whether it is left as it is, with its frames or with none, since something about it is not understood.
+    pub held: bool,
     pub routes: [Route; 2],
     pub contents: Vec<SignalMapping>,
     /// The PDUs that travel inside it, at any depth, and their signals. Their timing binds it too.
@@ -164,9 +216,26 @@ impl Pdu {
         }
     }
     /// Takes the shortest of its periods. If they differ, it is not always renewed that often.
-    pub fn add_period(&mut self, period_ns: u64) {
+    pub fn add_period(&mut self, period_ns: u64, variants: &VariantSet) {
+        self.periods.add(period_ns, variants);
         self.sporadic |= self.timing.period_ns.is_some_and(|known| known != period_ns);
         self.timing.tighten(&Timing::periodic(period_ns));
+    }
+
+    pub fn add_length(&mut self, bits: u32, variants: &VariantSet) {
+        self.lengths.add(bits, variants);
+        self.bits = self.bits.max(bits);
+    }
+
+    /// Takes away its routes where something else has it `covered`, unless it is `framed` there by itself.
+    pub fn leave_out(&mut self, covered: &Presence, framed: &Presence) {
+        for (channel, route) in Channel::BOTH.into_iter().zip(&mut self.routes) {
+            let only_covered = covered.on(channel).minus(framed.on(channel));
+            let old = std::mem::take(route);
+            route.variants = old.variants.minus(&only_covered);
+            route.senders.merge(&old.senders, &route.variants);
+            route.receivers.merge(&old.receivers, &route.variants);
+        }
     }
 
     /// Adds a mapping, or its variants to the one that is otherwise the same.
@@ -391,6 +460,12 @@ impl Network {
         inner.chain(pdu.timing.period_ns).min()
     }
 
+    /// The shortest latency that a PDU or anything in it has.
+    pub fn latency_of(&self, pdu: &Pdu) -> Option<u64> {
+        let inner = self.cargo_of(pdu).filter_map(|cargo| cargo.timing.latency_ns);
+        inner.chain(pdu.timing.latency_ns).min()
+    }
+
     /// Whether varislot chooses the place of a signal that these PDUs map.
     pub fn is_loose(&self, signal: usize, carriers: &[usize]) -> bool {
         self.signals[signal].guest || carriers.iter().all(|&pdu| self.pdus[pdu].kind == PduKind::Packed)
@@ -428,6 +503,17 @@ impl Network {
             add_senders(frame.channel, &frame.senders);
         }
         presence
+    }
+
+    /// For each PDU, where a frame of either segment maps it.
+    pub fn presence_in_frames(&self) -> Vec<Presence> {
+        let mut framed = vec![Presence::default(); self.pdus.len()];
+        for frame in &self.frames {
+            for mapping in &frame.mappings {
+                framed[mapping.pdu].add(frame.channel.into(), &mapping.variants);
+            }
+        }
+        framed
     }
 
     /// For each signal, the PDUs that map it.

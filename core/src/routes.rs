@@ -1,6 +1,6 @@
 //! Works out senders and receivers that the files give on frames only.
 
-use crate::{Frame, Mapping, Network, PerVariant, Route, VariantSet};
+use crate::{Frame, Mapping, Network, PerVariant, Route, VariantSet, reach};
 
 impl Network {
     /// Completes the PDUs' routes from their frames, and takes out what only the dynamic segment carries.
@@ -13,6 +13,9 @@ impl Network {
 
         for (pdu, routes) in self.pdus.iter_mut().zip(routes) {
             pdu.routes = routes;
+            // Where only some variants give it a period, the others renew it at no known time.
+            let untimed = reach(&pdu.routes).variants().minus(&pdu.periods.variants());
+            pdu.sporadic |= !pdu.periods.is_empty() && !untimed.is_empty();
         }
     }
 }
@@ -95,9 +98,22 @@ impl Receiver<'_> {
             let may_want = !is_named || declared.receivers.is_empty() || self.is_among(&declared.inherited);
             if is_unexplained || (may_want && self.hears_all_frames_of(mapping.pdu)) {
                 let route = &mut routes[mapping.pdu][self.frame.channel.index()];
-                route.inherited.add(self.ecu, &self.variants.and(&mapping.variants));
+                let variants = self.variants.and(&mapping.variants);
+                route.inherited.add(self.ecu, &variants);
+                // A frame that is never sent will go, so the PDU's other frames must take over its receivers.
+                if self.is_never_sent() {
+                    route.receivers.add(self.ecu, &variants);
+                }
             }
         }
+    }
+
+    fn is_never_sent(&self) -> bool {
+        let timings = &self.frame.timings;
+        self.network.framed
+            && timings
+                .iter()
+                .all(|timing| timing.cycle_mask(&self.network.cluster) == 0)
     }
 
     fn is_among(&self, ecus: &PerVariant<usize>) -> bool {

@@ -1,9 +1,12 @@
 //! FIBEX behind the engine's interface.
 
-use varislot_adapter::{Adapter, Content, ExportOptions, Exported, FibexVersion, Format, Opened, ReadOptions, Source};
+use varislot_adapter::{
+    Adapter, Audit, Content, ExportOptions, Exported, FibexVersion, Format, Opened, ReadOptions, Source,
+};
 use varislot_core::plan::Plan;
 use varislot_core::{Diagnostic, NamePatterns, Network};
 
+use crate::audit::FibexAudit;
 use crate::{Reading, Version};
 
 pub struct Fibex;
@@ -73,5 +76,9 @@ impl Opened for OpenedFibex<'_> {
 
     fn write(&self, plans: &[Option<&Plan>], patterns: &NamePatterns) -> Result<Vec<Option<Vec<u8>>>, Vec<Diagnostic>> {
         self.0.write(plans, patterns)
+    }
+
+    fn audit(&self) -> Option<Box<dyn Audit + '_>> {
+        Some(Box::new(FibexAudit { files: &self.0.files }))
     }
 }

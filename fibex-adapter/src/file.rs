@@ -6,6 +6,8 @@ use rustc_hash::FxHashMap;
 use varislot_core::{Diagnostic, Label, Origin, VariantSet};
 use varislot_xml_edit::{Document, Node, ValueReader};
 
+use crate::vocabulary::is_followed;
+
 pub struct File<'a> {
     pub root: Node<'a>,
     pub scope: usize,
@@ -14,8 +16,10 @@ pub struct File<'a> {
     pub ids: FxHashMap<String, Vec<Node<'a>>>,
     /// How many elements of each kind have each short name.
     names: FxHashMap<(&'a str, String), usize>,
-    /// The references to each frame and frame triggering.
+    /// The references to each frame.
     references: FxHashMap<String, Vec<Node<'a>>>,
+    /// The references that the reader does not follow, those of manufacturers included, by the id that they name.
+    unfollowed: FxHashMap<String, Vec<Node<'a>>>,
     findings: RefCell<Vec<Diagnostic>>,
 }
 
@@ -53,23 +57,35 @@ impl<'a> File<'a> {
             ids: FxHashMap::default(),
             names: FxHashMap::default(),
             references: FxHashMap::default(),
+            unfollowed: FxHashMap::default(),
             findings: RefCell::default(),
         };
-        for node in file.root.descendants() {
+        for node in file.root.all_descendants() {
             file.note(node);
         }
         file
     }
 
     fn note(&mut self, node: Node<'a>) {
-        if let Some(id) = node.attribute("ID") {
+        if let Some(target) = node.attribute("ID-REF") {
+            if node.is("FRAME-REF") && !node.is_hidden() {
+                self.references.entry(target.to_string()).or_default().push(node);
+            }
+            if !is_followed(node) {
+                self.unfollowed.entry(target.into_owned()).or_default().push(node);
+            }
+        } else if let Some(id) = node.attribute("ID").filter(|_| !node.is_hidden()) {
             self.ids.entry(id.into_owned()).or_default().push(node);
             *self.names.entry((node.name(), short_name(node))).or_default() += 1;
-        } else if (node.is("FRAME-REF") || node.is("FRAME-TRIGGERING-REF"))
-            && let Some(target) = node.attribute("ID-REF")
-        {
-            self.references.entry(target.into_owned()).or_default().push(node);
         }
+    }
+
+    pub fn is(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other)
+    }
+
+    pub fn unfollowed_references_to(&self, node: Node) -> &[Node<'a>] {
+        self.unfollowed.get(&id(node)).map_or(&[], Vec::as_slice)
     }
 
     /// Elements are the same across files if they have the same short name. Where that is not unique, the id joins it.
@@ -86,7 +102,7 @@ impl<'a> File<'a> {
         }
     }
 
-    /// The references to a frame or frame triggering, in the order of the file.
+    /// The references to a frame, in the order of the file.
     pub fn references_to(&self, node: Node) -> &[Node<'a>] {
         self.references.get(&id(node)).map_or(&[], Vec::as_slice)
     }

@@ -1,6 +1,7 @@
 //! FIBEX 2.0, 3.x and 4.x to and from the network model.
 
 mod adapter;
+mod audit;
 mod elements;
 mod export;
 mod file;
@@ -8,6 +9,7 @@ mod links;
 mod parameters;
 mod read;
 mod reading;
+mod vocabulary;
 mod write;
 
 pub use adapter::Fibex;

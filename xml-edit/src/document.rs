@@ -196,8 +196,15 @@ impl<'a> Node<'a> {
         std::iter::successors(self.parent(), |node| node.parent())
     }
 
+    /// Whether it is of a namespace that navigation passes over, or inside such an element.
     #[inline]
-    pub(crate) fn all_children(self) -> impl Iterator<Item = Self> {
+    pub fn is_hidden(self) -> bool {
+        self.span().is_hidden
+    }
+
+    /// The children, hidden ones included.
+    #[inline]
+    pub fn all_children(self) -> impl Iterator<Item = Self> {
         let document = self.document;
         let end = self.span().next;
         let at = move |id: u32| (id < end).then(|| document.node(id));
@@ -212,9 +219,13 @@ impl<'a> Node<'a> {
     /// Everything inside, in document order.
     #[inline]
     pub fn descendants(self) -> impl Iterator<Item = Self> {
-        (self.id + 1..self.span().next)
-            .map(move |id| self.document.node(id))
-            .filter(|node| !node.span().is_hidden)
+        self.all_descendants().filter(|node| !node.is_hidden())
+    }
+
+    /// The same with the hidden ones.
+    #[inline]
+    pub fn all_descendants(self) -> impl Iterator<Item = Self> {
+        (self.id + 1..self.span().next).map(move |id| self.document.node(id))
     }
 
     #[inline]

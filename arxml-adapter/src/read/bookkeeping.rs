@@ -35,8 +35,8 @@ pub fn check(reader: &Reader, link: &FrameLink, frame: &Frame) {
 
 fn check_listed(reader: &Reader, frame: &Frame, path: PathId, variants: &VariantSet) {
     let nowhere = VariantSet::EMPTY;
-    let listed = reader.shared.listed.get(&path).unwrap_or(&nowhere);
-    if !variants.and(&reader.shared.has_list).is_subset(listed) {
+    let listed = reader.model.listing.listed.get(&path).unwrap_or(&nowhere);
+    if !variants.and(&reader.model.listing.has_list).is_subset(listed) {
         let message = format!(
             "{} is missing from the system's FIBEX-ELEMENTS",
             reader.model.index.text(path)

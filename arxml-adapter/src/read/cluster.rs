@@ -10,6 +10,45 @@ use crate::model::{Model, Stated};
 /// The way from a cluster to its parameters and channels.
 pub const CONDITIONAL: &str = "FLEXRAY-CLUSTER-VARIANTS/FLEXRAY-CLUSTER-CONDITIONAL";
 
+const REQUIRED: [&str; 3] = ["CYCLE", "NUMBER-OF-STATIC-SLOTS", "PAYLOAD-LENGTH-STATIC"];
+
+/// These shape only the rest of the cycle, so variants may differ in them.
+const BEYOND_STATIC_SEGMENT: [&str; 5] = [
+    "NUMBER-OF-MINISLOTS",
+    "MINISLOT-DURATION",
+    "MINISLOT-ACTION-POINT-OFFSET",
+    "SYMBOL-WINDOW",
+    "NETWORK-IDLE-TIME",
+];
+
+/// Passes over the clusters that lack their parameters and trigger nothing, unless there are no others.
+pub fn without_stubs(model: &Model, clusters: Vec<PathId>) -> Vec<PathId> {
+    let is_stub = |path: PathId| {
+        let has = |steps: &str| model.has_below(path, &format!("{CONDITIONAL}/{steps}"));
+        let lists = [
+            "FRAME-TRIGGERINGS",
+            "PDU-TRIGGERINGS",
+            "I-PDU-TRIGGERINGS",
+            "I-SIGNAL-TRIGGERINGS",
+        ];
+        let has_triggerings = lists.iter().any(|list| has(&format!("PHYSICAL-CHANNELS/*/{list}/*")));
+        !REQUIRED.into_iter().all(has) && !has_triggerings
+    };
+    let (stubs, others): (Vec<PathId>, Vec<PathId>) = clusters.into_iter().partition(|&path| is_stub(path));
+    if others.is_empty() {
+        return stubs;
+    }
+    for stub in stubs {
+        let message = "this cluster has neither its parameters nor any triggering, and is left as it is";
+        model.report(Diagnostic::note(
+            "nothing-to-schedule",
+            &model.label(stub).origin,
+            message,
+        ));
+    }
+    others
+}
+
 /// An empty network with the cluster's parameters.
 pub fn read(model: &Model, path: PathId) -> Option<Network> {
     let cluster = ClusterReader { model, path }.read()?;
@@ -81,7 +120,7 @@ impl<'a> ClusterReader<'_, 'a> {
     }
 
     fn report_missing(&self) {
-        let mut missing = vec!["CYCLE", "NUMBER-OF-STATIC-SLOTS", "PAYLOAD-LENGTH-STATIC"];
+        let mut missing = REQUIRED.to_vec();
         missing.retain(|name| self.places(name).is_empty());
         if !missing.is_empty() {
             let origin = self.model.label(self.path).origin;
@@ -95,10 +134,14 @@ impl<'a> ClusterReader<'_, 'a> {
         self.model.below(self.path, &format!("{CONDITIONAL}/{name}"))
     }
 
-    /// The value of a parameter, which must be the same in all variants.
+    /// The value of a parameter, which must be the same in all variants if it shapes the static segment. Otherwise the first.
     fn agreed(&self, name: &str, read: impl Fn(El<'a>) -> Option<u64>) -> Option<u64> {
         let values = Stated::read(self.places(name), read);
-        self.model.demand_one_value(name, &values);
+        if BEYOND_STATIC_SEGMENT.contains(&name) {
+            self.model.demand_agreement(name, &values);
+        } else {
+            self.model.demand_one_value(name, &values);
+        }
         values.first().map(|stated| stated.value)
     }
 

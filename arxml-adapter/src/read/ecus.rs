@@ -1,8 +1,9 @@
 //! ECUs: their connectors and ports.
 
-use varislot_core::{Channel, Diagnostic, Ecu, PerVariant, Route, VariantSet};
+use varislot_core::{Channel, Diagnostic, PerVariant, Route, VariantSet};
 use varislot_xml_edit::ValueReader;
 
+use super::nodes;
 use super::reader::Reader;
 use crate::elements::Direction;
 use crate::index::{El, PathId};
@@ -17,10 +18,10 @@ pub fn read_connectors(reader: &mut Reader, channel: Channel, path: PathId) {
 
     for references in connectors.chunk_by(|one, other| one.value == other.value) {
         let connector = references[0].value;
-        let ecu = ecu_of(reader, connector, channel);
+        let ecu = nodes::of_connector(reader, connector, channel);
         let variants = VariantSet::union(references.iter().map(|reference| model.live(reference.el)))
             .and(&model.live_path(connector))
-            .and(&reader.in_use(reader.links.ecus[ecu]));
+            .and(&model.in_use(reader.links.ecus[ecu]));
         reader.network.ecus[ecu].attached.add(channel.into(), &variants);
     }
 }
@@ -34,8 +35,8 @@ pub fn route(reader: &mut Reader, triggerings: &[El], ports: &str, channel: Chan
     let mut receivers = Vec::new();
     for (port, referring) in ports_of(reader, triggerings, ports) {
         let directions = directions(model, port);
-        let ecu = ecu_of(reader, model.index.parent(port), channel);
-        let referring = referring.and(within).and(&reader.in_use(reader.links.ecus[ecu]));
+        let ecu = nodes::of_connector(reader, model.index.parent(port), channel);
+        let referring = referring.and(within).and(&model.in_use(reader.links.ecus[ecu]));
         for direction in directions {
             let end = (ecu, referring.and(model.live(direction.el)));
             match direction.value {
@@ -78,30 +79,6 @@ fn directions<'a>(model: &Model<'a>, port: PathId) -> Vec<Stated<'a, Direction>>
     model.required_values(port, Direction::ELEMENT, |el| {
         model.parse(el, "IN or OUT", Direction::parse)
     })
-}
-
-/// The ECU behind a connector, which is thereby known to be its connector for the channel.
-fn ecu_of(reader: &mut Reader, connector: PathId, channel: Channel) -> usize {
-    let path = reader.model.index.parent(connector);
-    let ecu = match reader.ids.get(&path) {
-        Some(&known) => known,
-        None => add_ecu(reader, path),
-    };
-    reader.links.connectors.entry((ecu, channel)).or_insert(connector);
-    ecu
-}
-
-fn add_ecu(reader: &mut Reader, path: PathId) -> usize {
-    let index = reader.links.ecus.len();
-    let absent = reader.network.all_variants().minus(&reader.in_use(path));
-    reader.network.ecus.push(Ecu {
-        label: reader.model.label(path),
-        absent,
-        ..Ecu::default()
-    });
-    reader.links.ecus.push(path);
-    reader.ids.insert(path, index);
-    index
 }
 
 /// The target of a reference to a connector or port. An extract may refer to ECUs that it does not have.

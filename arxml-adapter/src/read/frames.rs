@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 use varislot_core::plan::framing::link_definition;
-use varislot_core::{Channel, CycleRule, Frame, FrameTiming, Label, Mapping, VariantSet};
+use varislot_core::{Channel, CycleRule, Diagnostic, Frame, FrameTiming, Label, Mapping, VariantSet};
 use varislot_xml_edit::{ValueReader, number};
 
 use super::reader::Reader;
@@ -120,7 +120,7 @@ fn add_frame<'a>(
         key: index.text(index.path(link.triggerings[0])).to_owned(),
         origin: model.origin(link.triggerings[0]),
     };
-    let mut frame = Frame::new(label, channel, triggered.and(&reader.in_use(link.definition)), 0);
+    let mut frame = Frame::new(label, channel, triggered.and(&model.in_use(link.definition)), 0);
     frame.timings = timings;
 
     let ((), faults) = model.deferring(|| fill_frame(reader, &link, &mut frame));
@@ -148,9 +148,6 @@ fn fill_frame(reader: &mut Reader, link: &FrameLink, frame: &mut Frame) {
     frame.senders = route.senders;
     frame.receivers = route.receivers;
 
-    let triggering = model.index.path(link.triggerings[0]);
-    let entangled = &reader.shared.entangled;
-    frame.foreign = entangled.contains(&link.definition) || entangled.contains(&triggering);
     frame.preamble = link
         .triggerings
         .iter()
@@ -184,9 +181,13 @@ fn read_mapping(reader: &mut Reader, mapping: PathId, frame: &mut Frame) {
         let mapped = &copies[0].value;
         let pdu = pdus::index_of(reader, mapped.pdu);
         let live = VariantSet::union(copies.iter().map(|copy| model.live(copy.el)));
-        let variants = live.and(&frame.variants).and(&reader.in_use(mapped.pdu));
+        let variants = live.and(&frame.variants).and(&model.in_use(mapped.pdu));
         if variants.is_empty() {
             continue;
+        }
+
+        if mapped.names_byte {
+            warn_of_start_position(model, copies[0].el, mapped);
         }
 
         let same = frame.mappings.iter_mut().find(|known| {
@@ -203,6 +204,16 @@ fn read_mapping(reader: &mut Reader, mapping: PathId, frame: &mut Frame) {
             }),
         }
     }
+}
+
+fn warn_of_start_position(model: &Model, el: El, mapped: &PduMapping) {
+    let message = format!(
+        "{} is big endian and starts at bit {}, where AUTOSAR has the highest bit of a byte; it is taken to mean {}",
+        model.index.name(mapped.pdu),
+        mapped.bit_offset,
+        mapped.bit_offset + 7
+    );
+    model.report(Diagnostic::warning("alignment", &model.origin(el), message));
 }
 
 /// The frames of the network that have one FLEXRAY-FRAME, and all that refers to it.

@@ -5,7 +5,7 @@ use varislot_xml_edit::ValueReader;
 
 use super::details;
 use super::reader::Reader;
-use crate::index::PathId;
+use crate::index::{El, PathId};
 use crate::links::Links;
 use crate::model::{Model, Stated};
 
@@ -44,12 +44,24 @@ fn controllers(model: &Model, links: &Links, ecu: usize) -> Vec<PathId> {
     controllers
 }
 
+/// Whether the controller says that it uses its key slot neither to start, nor to synchronise, nor in any other way.
+fn is_left_over(model: &Model, controller: El) -> bool {
+    let uses = [
+        "KEY-SLOT-USED-FOR-START-UP",
+        "KEY-SLOT-USED-FOR-SYNC",
+        "KEY-SLOT-ONLY-ENABLED",
+        "TWO-KEY-SLOT-MODE",
+    ];
+    let is_stated = uses[..2].iter().all(|name| controller.find(name).is_some());
+    is_stated && !uses.iter().any(|name| model.flag(controller, name))
+}
+
 fn add_key_slot(model: &Model, key_slots: &mut Vec<KeySlot>, stated: Stated<u32>) {
     let Stated { value: slot, el } = stated;
     let startup = model.flag(el.parent(), "KEY-SLOT-USED-FOR-START-UP");
     let sync = model.flag(el.parent(), "KEY-SLOT-USED-FOR-SYNC");
     // Slot 0 says that there is no key slot.
-    if slot == 0 {
+    if slot == 0 || is_left_over(model, el.parent()) {
         return;
     }
 

@@ -4,18 +4,25 @@ mod bookkeeping;
 mod channels;
 mod cluster;
 mod coding;
+mod containers;
 mod details;
 mod ecus;
 mod frames;
+mod groups;
+mod holding;
 mod key_slots;
+mod modes;
 mod nesting;
+mod nodes;
 mod pdus;
 mod reader;
 mod shared;
+mod signal_ports;
 mod signal_triggerings;
 mod signals;
 mod survey;
 mod timing;
+mod transport;
 mod triggerings;
 mod wrapping;
 
@@ -45,6 +52,7 @@ pub struct Reading<'a> {
 
 pub fn read<'a>(model: &Model<'a>, options: ReadOptions) -> Result<Reading<'a>, Vec<Diagnostic>> {
     let clusters = survey::chosen_clusters(&model.index, options.cluster).map_err(|error| vec![error])?;
+    let clusters = cluster::without_stubs(model, clusters);
     let shared = Shared::read(model);
 
     let mut networks = Vec::new();
@@ -86,16 +94,20 @@ fn read_traffic(reader: &mut Reader, cluster: PathId) {
     }
     frames::link_definitions(reader);
     nesting::nest_pdus(reader);
+    transport::take_out_carried_pdus(reader, cluster);
     reader.network.complete_routes();
 
     signals::settle_guests(&mut reader.network);
     for &(channel, path) in &channels {
         signal_triggerings::read(reader, channel, path);
     }
+    groups::read(reader);
     key_slots::read(reader);
     timing::read(reader, cluster);
+    holding::hold_for_strangers(reader, cluster);
 
     signal_triggerings::report_unmapped_variants(reader);
+    signal_triggerings::report_doubts(reader);
     report_faults_of_routed_pdus(reader);
     report_limits(reader);
 }

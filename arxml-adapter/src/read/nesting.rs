@@ -2,17 +2,17 @@
 
 use std::collections::BTreeMap;
 
-use varislot_core::{Channel, Channels, Network, Pdu, Presence, VariantSet, is_routed, reach};
+use varislot_core::{Channel, Channels, Network, Pdu, Presence, is_routed, reach};
 
-use super::pdus;
 use super::reader::Reader;
+use super::{containers, pdus};
 use crate::index::PathId;
 
 pub fn nest_pdus(reader: &mut Reader) {
     if reader.nested.is_empty() {
         return;
     }
-    let framed = presence_in_frames(&reader.network);
+    let framed = reader.network.presence_in_frames();
 
     // Where each inner PDU is sent inside another.
     let mut wrapped: BTreeMap<usize, Presence> = BTreeMap::new();
@@ -31,21 +31,11 @@ pub fn nest_pdus(reader: &mut Reader) {
         }
     }
 
+    containers::limit_waiting(reader);
     let nowhere = Presence::default();
     for (inner, covered) in wrapped {
         keep_unwrapped(reader, inner, &covered, framed.get(inner).unwrap_or(&nowhere));
     }
-}
-
-/// For each PDU, where a frame maps it.
-fn presence_in_frames(network: &Network) -> Vec<Presence> {
-    let mut framed = vec![Presence::default(); network.pdus.len()];
-    for frame in &network.frames {
-        for mapping in &frame.mappings {
-            framed[mapping.pdu].add(frame.channel.into(), &mapping.variants);
-        }
-    }
-    framed
 }
 
 fn put_inside(network: &mut Network, outer: usize, inner: usize) {
@@ -74,15 +64,9 @@ fn channels_of(reader: &Reader, triggerings: &[PathId]) -> Channels {
 /// Leaves an inner PDU its routes only where no wrapper has it `covered`, or where it is also `framed` by itself.
 fn keep_unwrapped(reader: &mut Reader, inner: usize, covered: &Presence, framed: &Presence) {
     let pdu = &mut reader.network.pdus[inner];
-    let mut unframed = VariantSet::EMPTY;
-    for (channel, route) in Channel::BOTH.into_iter().zip(&mut pdu.routes) {
-        let only_wrapped = covered.on(channel).minus(framed.on(channel));
-        let old = std::mem::take(route);
-        route.variants = old.variants.minus(&only_wrapped);
-        route.senders.merge(&old.senders, &route.variants);
-        route.receivers.merge(&old.receivers, &route.variants);
-        unframed.add(&route.variants.minus(framed.on(channel)));
-    }
+    pdu.leave_out(covered, framed);
+    let unframed_on = |channel: Channel| pdu.routes[channel.index()].variants.minus(framed.on(channel));
+    let unframed = unframed_on(Channel::A).or(&unframed_on(Channel::B));
 
     if !is_routed(&pdu.routes) && *framed == Presence::default() {
         // Only its timing still counts, as a bound on its wrappers.

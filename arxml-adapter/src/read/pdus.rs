@@ -1,13 +1,13 @@
 //! PDUs of every kind, with their triggerings and timing.
 
 use rustc_hash::FxHashMap;
-use varislot_core::{Channel, Pdu, PduKind};
+use varislot_core::{Channel, Pdu, PduKind, Shape, SignalMapping};
 use varislot_xml_edit::ValueReader;
 
 use super::reader::Reader;
-use super::triggerings::{Triggered, by_subject, join};
+use super::triggerings::{Triggered, by_subject};
 use super::wrapping::{self, Carried, Layer};
-use super::{ecus, signals};
+use super::{ecus, modes, signals};
 use crate::index::{El, Index, PathId};
 use crate::model::Model;
 use crate::schema::is_first_release;
@@ -33,11 +33,16 @@ pub fn read_triggerings(reader: &mut Reader, channel: Channel, path: PathId) {
 fn add_route(reader: &mut Reader, channel: Channel, triggered: &Triggered) {
     let model = reader.model;
     let pdu = index_of(reader, triggered.subject);
-    let within = reader.in_use(triggered.subject);
+    let within = reader.model.in_use(triggered.subject);
     let (route, faults) =
         model.deferring(|| ecus::route(reader, &triggered.elements, "I-PDU-PORT-REFS/*", channel, &within));
     reader.pdu_faults[pdu].extend(faults);
-    join(&mut reader.network.pdus[pdu].routes[channel.index()], &route);
+    let pdu = &mut reader.network.pdus[pdu];
+    pdu.routes[channel.index()].join(&route);
+    pdu.event_driven |= triggered
+        .elements
+        .iter()
+        .any(|el| el.find("TRIGGER-I-PDU-SEND-CONDITIONS/*").is_some());
 }
 
 /// The index of a PDU, which is read when it is first asked for.
@@ -63,15 +68,12 @@ fn read_pdu(reader: &mut Reader, path: PathId) -> (Pdu, Carried) {
     let mut pdu = Pdu {
         kind: kind(model, path),
         label: model.label(path),
-        // A length that differs between variants takes the room of the longest.
-        bits: lengths
-            .iter()
-            .map(|bits| bits.value.next_multiple_of(8))
-            .max()
-            .unwrap_or(0),
         older: model.older(path),
         ..Pdu::default()
     };
+    for length in &lengths {
+        pdu.add_length(length.value.next_multiple_of(8), model.live(length.el));
+    }
 
     let nest = wrapping::walk(model, path, &mut reader.nested);
     for layer in nest.layers {
@@ -83,8 +85,19 @@ fn read_pdu(reader: &mut Reader, path: PathId) -> (Pdu, Carried) {
     let has_group =
         pdu.kind != PduKind::Packed && model.has_below(path, "I-SIGNAL-TO-PDU-MAPPINGS/*/I-SIGNAL-GROUP-REF");
     let length_varies = lengths.iter().any(|bits| bits.value != lengths[0].value);
-    pdu.closed = has_twins || has_group || length_varies || reader.links.referrers.contains_key(&path);
+    pdu.closed = has_twins
+        || has_group
+        || length_varies
+        || has_dynamic_length(reader, path, &pdu)
+        || reader.links.referrers.contains_key(&path);
     (pdu, nest.carried)
+}
+
+/// Such a PDU ends where its last signal does.
+fn has_dynamic_length(reader: &Reader, path: PathId, pdu: &Pdu) -> bool {
+    let model = reader.model;
+    let is_dynamic = |mapping: &SignalMapping| reader.network.signals[mapping.signal].shape == Shape::DynamicLength;
+    pdu.contents.iter().any(is_dynamic) || model.instances(path).any(|el| model.flag(el, "HAS-DYNAMIC-LENGTH"))
 }
 
 fn length_in_bits(model: &Model, length: El) -> Option<u32> {
@@ -107,7 +120,7 @@ fn kind(model: &Model, path: PathId) -> PduKind {
 /// Adds the layer's timing and, if it starts at a known offset, its signals.
 fn read_layer(reader: &mut Reader, layer: Layer, pdu: &mut Pdu) {
     let model = reader.model;
-    read_modes(model, layer.path, pdu);
+    modes::read(model, layer.path, pdu);
     pdu.sporadic |= layer.varies;
 
     for list in ["I-SIGNAL-TO-PDU-MAPPINGS/*", "I-SIGNAL-TO-I-PDU-MAPPINGS/*"] {
@@ -118,22 +131,6 @@ fn read_layer(reader: &mut Reader, layer: Layer, pdu: &mut Pdu) {
         }
     }
     model.report_all(layer.faults);
-}
-
-/// The shortest period of any transmission mode. If the modes differ, the PDU is not always renewed that often.
-fn read_modes(model: &Model, path: PathId, pdu: &mut Pdu) {
-    for mode in ["TRANSMISSION-MODE-TRUE-TIMING", "TRANSMISSION-MODE-FALSE-TIMING"] {
-        let steps = format!("I-PDU-TIMING-SPECIFICATIONS/I-PDU-TIMING/TRANSMISSION-MODE-DECLARATION/{mode}");
-        let period_steps = format!("{steps}/CYCLIC-TIMING/TIME-PERIOD/VALUE");
-        let mut periods = model.values(path, &period_steps, |el| model.seconds(el));
-        periods.retain(|period| period.value > 0);
-
-        let has_mode_without_period = model.below(path, &steps).len() > periods.len();
-        pdu.sporadic |= has_mode_without_period;
-        for period in periods {
-            pdu.add_period(period.value);
-        }
-    }
 }
 
 /// For each PDU, a reference to it or its triggering other than those that put it on this cluster.

@@ -1,7 +1,7 @@
 //! One cluster's network while it is being read.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use varislot_core::{Diagnostic, Label, Network, VariantSet};
+use varislot_core::{Diagnostic, Label, Network};
 
 use super::shared::Shared;
 use super::wrapping::Carried;
@@ -11,10 +11,11 @@ use crate::model::Model;
 
 pub struct Reader<'p, 'a> {
     pub model: &'p Model<'a>,
-    pub shared: &'p Shared,
+    pub shared: &'p Shared<'a>,
     pub network: Network,
     pub links: Links<'a>,
-    /// The index in the network of each ECU, PDU and signal.
+
+    /// The index in the network of each PDU and signal.
     pub ids: FxHashMap<PathId, usize>,
     /// What is wrong with each PDU. It only matters for those in the static segment.
     pub pdu_faults: Vec<Vec<Diagnostic>>,
@@ -25,12 +26,13 @@ pub struct Reader<'p, 'a> {
 }
 
 impl<'p, 'a> Reader<'p, 'a> {
-    pub fn new(model: &'p Model<'a>, shared: &'p Shared, network: Network) -> Self {
+    pub fn new(model: &'p Model<'a>, shared: &'p Shared<'a>, network: Network) -> Self {
         Self {
             model,
             shared,
             network,
             links: Links::default(),
+
             ids: FxHashMap::default(),
             pdu_faults: Vec::new(),
             carried: Vec::new(),
@@ -52,16 +54,6 @@ impl<'p, 'a> Reader<'p, 'a> {
             .get(&path)
             .copied()
             .filter(|&index| list.get(index) == Some(&path))
-    }
-
-    /// The variants that have the element and, if some SYSTEM lists it, do list it.
-    pub fn in_use(&self, path: PathId) -> VariantSet {
-        let live = self.model.live_path(path);
-        let Some(listed) = self.shared.listed.get(&path) else {
-            return live;
-        };
-        let unconcerned = self.network.scopes.iter().filter(|scope| !scope.intersects(listed));
-        live.and(&VariantSet::union(unconcerned.chain([listed])))
     }
 
     pub fn warn(&self, label: &Label, code: &'static str, message: String) {

@@ -1,70 +1,29 @@
 //! What all clusters of a project have in common.
 
-use rustc_hash::{FxHashMap, FxHashSet};
-use varislot_core::VariantSet;
+use rustc_hash::FxHashMap;
 
 use crate::index::{Index, PathId};
 use crate::model::Model;
 use crate::schema::is_extract;
-use crate::variants::Conditions;
+use crate::strangers::{self, Stranger};
 
-pub struct Shared {
-    /// The variants in which a SYSTEM lists each element.
-    pub listed: FxHashMap<PathId, VariantSet>,
-    /// The variants whose files have a list at all.
-    pub has_list: VariantSet,
+pub struct Shared<'a> {
     /// The PDU that maps each signal.
     pub mapped: FxHashMap<PathId, PathId>,
-    /// Frames and triggerings that something other than a frame triggering refers to.
-    pub entangled: FxHashSet<PathId>,
+    pub strangers: Vec<Stranger<'a>>,
     pub has_extracts: bool,
 }
 
-impl Shared {
-    pub fn read(model: &Model) -> Self {
-        let Model {
-            index,
-            conditions,
-            file_scopes,
-            ..
-        } = model;
-        let (lists, mapped) = rayon::join(
-            || read_system_lists(index, conditions, file_scopes),
-            || pdus_by_signal(index),
-        );
+impl<'a> Shared<'a> {
+    pub fn read(model: &Model<'a>) -> Self {
+        let index = &model.index;
+        let (strangers, mapped) = rayon::join(|| strangers::find(index), || pdus_by_signal(index));
         Self {
-            listed: lists.listed,
-            has_list: lists.variants,
             mapped,
-            entangled: entangled(index),
+            strangers,
             has_extracts: index.elements_of_kind("SYSTEM").any(|system| is_extract(system.node)),
         }
     }
-}
-
-#[derive(Default)]
-struct SystemLists {
-    listed: FxHashMap<PathId, VariantSet>,
-    /// Those whose files have a list.
-    variants: VariantSet,
-}
-
-fn read_system_lists(index: &Index, conditions: &Conditions, file_scopes: &[VariantSet]) -> SystemLists {
-    let mut lists = SystemLists::default();
-    for system in index.elements_of_kind("SYSTEM") {
-        system.node.visit("FIBEX-ELEMENTS/*/FIBEX-ELEMENT-REF", &mut |node| {
-            let entry = system.at(node);
-            lists.variants.add(&file_scopes[system.file]);
-            if let Ok(path) = index.resolve(entry) {
-                lists
-                    .listed
-                    .entry(path)
-                    .or_default()
-                    .add(conditions.of_entry(entry, file_scopes));
-            }
-        });
-    }
-    lists
 }
 
 fn pdus_by_signal(index: &Index) -> FxHashMap<PathId, PathId> {
@@ -77,10 +36,4 @@ fn pdus_by_signal(index: &Index) -> FxHashMap<PathId, PathId> {
         }
     }
     pdus
-}
-
-fn entangled(index: &Index) -> FxHashSet<PathId> {
-    let references = index.landmarks.frame_references.iter().copied();
-    let unusual = references.filter(|&reference| !index.kind(index.path(reference)).ends_with("FRAME-TRIGGERING"));
-    index.targets(unusual).into_iter().collect()
 }

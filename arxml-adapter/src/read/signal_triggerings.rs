@@ -1,9 +1,11 @@
 //! Where signals and signal groups are wanted, and who sends those that varislot places.
 
-use varislot_core::{Channel, Network, PduKind, VariantSet, count, is_routed, list, reach};
+use rustc_hash::FxHashSet;
+use varislot_core::{Channel, Network, PduKind, Shape, VariantSet, count, is_routed, list, reach};
 
 use super::reader::Reader;
-use super::triggerings::{Triggered, by_subject, join};
+use super::signal_ports::Ends;
+use super::triggerings::{Triggered, by_subject};
 use super::{ecus, signals};
 use crate::index::PathId;
 use crate::model::Model;
@@ -13,30 +15,46 @@ const GROUP: &str = "I-SIGNAL-GROUP";
 pub fn read(reader: &mut Reader, channel: Channel, path: PathId) {
     let model = reader.model;
     let carriers = reader.network.carriers();
+    let mut ends = Ends::default();
     for triggering in model.members(path, "I-SIGNAL-TRIGGERINGS/I-SIGNAL-TRIGGERING") {
         let signals = by_subject(model, triggering, "I-SIGNAL-REF");
         let groups = by_subject(model, triggering, "I-SIGNAL-GROUP-REF");
         for triggered in signals.iter().chain(&groups) {
             reader.links.add_triggering(triggered.subject, channel, triggering);
-            read_triggered(reader, channel, triggered, &carriers);
+            read_triggered(reader, channel, triggered, &carriers, &mut ends);
         }
     }
+    ends.apply(reader, channel);
     complete_groups(reader);
 }
 
 /// `carriers` has the PDUs that map each signal.
-fn read_triggered(reader: &mut Reader, channel: Channel, triggered: &Triggered, carriers: &[Vec<usize>]) {
+fn read_triggered(
+    reader: &mut Reader,
+    channel: Channel,
+    triggered: &Triggered,
+    carriers: &[Vec<usize>],
+    ends: &mut Ends,
+) {
     let members = members_of(reader.model, triggered.subject);
     if members.iter().any(|&member| is_in_absent_pdu(reader, member, carriers)) {
         explain_absence(reader, triggered.subject);
     } else if members.iter().all(|&member| is_placed(reader, member, carriers)) {
         add_route(reader, channel, triggered, &members);
-    } else if let Some(signal) = reader.known_signal(triggered.subject) {
-        // It goes where its PDU goes, so only the variants that want it matter.
-        let variants = reader
-            .model
+    } else {
+        let pdus = carriers_of(reader, members[0], carriers);
+        ends.note(reader, channel, &triggered.elements, pdus);
+        note_wanted(reader, channel, triggered);
+    }
+}
+
+/// A signal in the user's PDU goes where that goes, so only the variants that want it matter.
+fn note_wanted(reader: &mut Reader, channel: Channel, triggered: &Triggered) {
+    let model = reader.model;
+    if let Some(signal) = reader.known_signal(triggered.subject) {
+        let variants = model
             .live_any(&triggered.elements)
-            .and(&reader.in_use(triggered.subject));
+            .and(&model.in_use(triggered.subject));
         reader.network.signals[signal].routes[channel.index()]
             .variants
             .add(&variants);
@@ -68,7 +86,7 @@ fn is_placed(reader: &Reader, signal: PathId, carriers: &[Vec<usize>]) -> bool {
 }
 
 fn add_route(reader: &mut Reader, channel: Channel, triggered: &Triggered, members: &[PathId]) {
-    let within = reader.in_use(triggered.subject);
+    let within = reader.model.in_use(triggered.subject);
     let route = ecus::route(reader, &triggered.elements, "I-SIGNAL-PORT-REFS/*", channel, &within);
     let mut group = None;
     if reader.model.index.kind(triggered.subject) == GROUP {
@@ -79,13 +97,14 @@ fn add_route(reader: &mut Reader, channel: Channel, triggered: &Triggered, membe
         let index = signals::index_of(reader, member);
         let signal = &mut reader.network.signals[index];
         signal.group = signal.group.or(group);
-        join(&mut signal.routes[channel.index()], &route);
+        signal.routes[channel.index()].join(&route);
     }
 }
 
 /// A group stays together even if only its members are triggered.
 fn complete_groups(reader: &mut Reader) {
     let model = reader.model;
+    let protected = protected_groups(model);
     for &path in model.index.of_kind(GROUP) {
         let (members, _faults) = model.deferring(|| members_of(model, path));
         let members: Vec<usize> = members
@@ -96,8 +115,53 @@ fn complete_groups(reader: &mut Reader) {
             continue;
         }
         let group = group_index(reader, path);
-        for member in members {
-            reader.network.signals[member].group.get_or_insert(group);
+        let is_array = protected.contains(&path) || is_transformed(model, path);
+        for (rank, member) in (0..).zip(members) {
+            let signal = &mut reader.network.signals[member];
+            signal.group.get_or_insert(group);
+            signal.array_rank = signal.array_rank.or(is_array.then_some(rank));
+        }
+    }
+}
+
+/// The groups that the end-to-end library protects, which works on their bytes.
+fn protected_groups(model: &Model) -> FxHashSet<PathId> {
+    let steps = "END-TO-END-PROTECTION-I-SIGNAL-I-PDUS/*/I-SIGNAL-GROUP-REF";
+    let protections = model.index.of_kind("END-TO-END-PROTECTION").iter();
+    protections.flat_map(|&path| model.targets_below(path, steps)).collect()
+}
+
+fn is_transformed(model: &Model, group: PathId) -> bool {
+    [
+        "COM-BASED-SIGNAL-GROUP-TRANSFORMATIONS/*",
+        "TRANSFORMATION-I-SIGNAL-PROPSS/*",
+    ]
+    .into_iter()
+    .any(|steps| model.has_below(group, steps))
+}
+
+/// Says what varislot cannot know about the signals that it is about to give a PDU.
+pub fn report_doubts(reader: &Reader) {
+    let network = &reader.network;
+    for (signal, carriers) in network.signals.iter().zip(network.carriers()) {
+        if !carriers.is_empty() || !is_routed(&signal.routes) {
+            continue;
+        }
+        if signal.shape == Shape::DynamicLength {
+            let message = format!(
+                "{} has a dynamic length, which a static frame does not convey; its receivers see all {} bits",
+                signal.label.name, signal.bits
+            );
+            reader.warn(&signal.label, "dynamic-length", message);
+        }
+        if let (Some(group), Some(0)) = (signal.group, signal.array_rank) {
+            let label = &network.signal_groups[group];
+            let message = format!(
+                "{} is transformed as an array of bytes, and is laid out in the order of its I-SIGNAL-REFS; \
+                 if its profile needs other offsets, map it into a PDU yourself",
+                label.name
+            );
+            reader.warn(label, "transformed-group", message);
         }
     }
 }

@@ -1,12 +1,12 @@
 //! Signals, and their mappings to PDUs.
 
-use varislot_core::{Network, Pdu, PduKind, Signal, SignalMapping, is_routed};
+use varislot_core::{Network, Pdu, PduKind, Shape, Signal, SignalMapping, is_routed};
 use varislot_xml_edit::ValueReader;
 
 use super::reader::Reader;
 use crate::index::{El, PathId};
 use crate::mappings::is_big_endian;
-use crate::model::Stated;
+use crate::model::{Model, Stated};
 
 const UPDATE_BIT: &str = "UPDATE-INDICATION-BIT-POSITION";
 
@@ -28,12 +28,30 @@ pub fn index_of(reader: &mut Reader, path: PathId) -> usize {
     reader.network.signals.push(Signal {
         label: model.label(path),
         bits: lengths.iter().map(|bits| bits.value).max().unwrap_or(0),
+        shape: shape(model, path),
         older: model.older(path),
         ..Signal::default()
     });
     reader.links.signals.push(path);
     reader.ids.insert(path, index);
     index
+}
+
+/// What a transformer has made of a value is an array too.
+fn shape(model: &Model, signal: PathId) -> Shape {
+    let is_set = |el: El| el.has_text("DYNAMIC-LENGTH", "true") || el.has_text("DYNAMIC-LENGTH", "1");
+    let mut shape = Shape::Number;
+    for el in model.instances(signal) {
+        if let Some(system_signal) = model.optional_target(el, "SYSTEM-SIGNAL-REF")
+            && model.index.elements(system_signal).any(is_set)
+        {
+            return Shape::DynamicLength;
+        }
+        if el.has_text("I-SIGNAL-TYPE", "ARRAY") || el.find("DATA-TRANSFORMATIONS/*").is_some() {
+            shape = Shape::Bytes;
+        }
+    }
+    shape
 }
 
 /// What one mapping element says, counted from the start of the outermost PDU.
@@ -60,7 +78,9 @@ pub fn read_mapping(reader: &mut Reader, mapping: PathId, offset: u32, pdu: &mut
             start: position.start,
             big_endian: position.big_endian,
             update_bit: position.update_bit,
-            variants: model.live(el).clone(),
+            variants: model
+                .listing
+                .switched_on(reader.links.signals[position.signal], model.live(el).clone()),
         });
     }
 }

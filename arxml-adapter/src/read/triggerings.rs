@@ -1,7 +1,5 @@
 //! What PDU triggerings and signal triggerings have in common.
 
-use varislot_core::Route;
-
 use crate::index::{El, PathId};
 use crate::model::Model;
 
@@ -29,11 +27,4 @@ pub fn by_subject<'a>(model: &Model<'a>, triggering: PathId, reference: &str) ->
         triggered.push(Triggered { subject, elements });
     }
     triggered
-}
-
-/// Adds the route of one more triggering.
-pub fn join(route: &mut Route, other: &Route) {
-    route.variants.add(&other.variants);
-    route.senders.merge(&other.senders, &other.variants);
-    route.receivers.merge(&other.receivers, &other.variants);
 }

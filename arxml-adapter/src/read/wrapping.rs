@@ -185,12 +185,9 @@ impl Wrapping {
     }
 
     fn container(model: &Model, path: PathId) -> Self {
-        let mut triggerings = model.targets_below(path, "CONTAINED-PDU-TRIGGERING-REFS/*");
-        triggerings
-            .extend(model.targets_below(path, "CONTAINED-I-PDU-TRIGGERING-PROPSS/*/CONTAINED-PDU-TRIGGERING-REF"));
         Self {
             form: Form::Varying,
-            inner: triggered_pdus(model, triggerings),
+            inner: triggered_pdus(model, contained_triggerings(model, path)),
         }
     }
 
@@ -202,6 +199,19 @@ impl Wrapping {
             inner: parts.into_iter().map(|pdu| Inner { pdu, triggering: None }).collect(),
         }
     }
+}
+
+pub fn contained_triggerings(model: &Model, container: PathId) -> Vec<PathId> {
+    let ways = [
+        "CONTAINED-PDU-TRIGGERING-REFS/*",
+        "CONTAINED-I-PDU-TRIGGERING-PROPSS/*/CONTAINED-PDU-TRIGGERING-REF",
+    ];
+    let mut triggerings: Vec<PathId> = ways
+        .iter()
+        .flat_map(|steps| model.targets_below(container, steps))
+        .collect();
+    triggerings.dedup();
+    triggerings
 }
 
 fn header_bits(model: &Model, secured: PathId) -> u32 {

@@ -129,9 +129,28 @@ fn vehicles(index: &Index, errors: &mut Vec<Diagnostic>) -> Vec<PathId> {
 fn evaluated<'a>(index: &Index<'a>, status: &str) -> Vec<El<'a>> {
     index
         .elements_of_kind("EVALUATED-VARIANT-SET")
-        .filter(|set| set.has_text("APPROVAL-STATUS", status))
+        .filter(|set| set.has_text("APPROVAL-STATUS", status) && is_about_the_network(index, *set))
         .flat_map(|set| set.find_all("EVALUATED-VARIANT-REFS/*"))
         .collect()
+}
+
+/// A set's status applies to the elements that it names, and to all in them. One that names none is about everything.
+fn is_about_the_network(index: &Index, set: El) -> bool {
+    let references = set.find_all("EVALUATED-ELEMENT-REFS/*");
+    let mut evaluated = index.targets(references.iter().copied());
+    for collection in evaluated.clone() {
+        let members = index.elements(collection).flat_map(|el| el.find_all("ELEMENT-REFS/*"));
+        evaluated.extend(index.targets(members));
+    }
+
+    let is_in_evaluated = |&path: &PathId| {
+        let mut around = std::iter::successors(Some(path), |&path| (path != PathId::ROOT).then(|| index.parent(path)));
+        around.any(|path| evaluated.contains(&path))
+    };
+    let mut wholes = ["SYSTEM", "FLEXRAY-CLUSTER"]
+        .into_iter()
+        .flat_map(|kind| index.of_kind(kind));
+    references.is_empty() || wholes.any(is_in_evaluated)
 }
 
 /// An included variant that leaves open what all others decide is a building block, not a vehicle.

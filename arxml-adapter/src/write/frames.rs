@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 use varislot_core::plan::FrameEdit;
-use varislot_core::plan::framing::Claim;
+use varislot_core::plan::framing::{Claim, Twin};
 use varislot_core::{Channel, Frame, Mapping, Network};
 
 use super::frame_definitions::{self, NamedFrame};
@@ -25,8 +25,13 @@ pub fn write<'a>(output: &mut Output<'a>, job: Job<'a>, pdus: &WrittenPdus) {
         claimed: vec![FxHashSet::default(); job.parts.len()],
     };
 
-    for edit in &job.plan.frames {
-        let named = edit.wanted.as_ref().map(|frame| writer.name(edit, frame));
+    let paths = writer.definition_paths();
+    for (edit, path) in job.plan.frames.iter().zip(paths) {
+        let named = edit
+            .wanted
+            .as_ref()
+            .zip(path)
+            .map(|(frame, path)| writer.name(edit, frame, path));
         for part in job.parts.iter().filter(|part| part.scope == edit.scope) {
             writer.edit_part(part, edit, named.as_ref());
         }
@@ -56,10 +61,10 @@ struct FrameWriter<'w, 'a> {
 }
 
 impl<'a> FrameWriter<'_, 'a> {
-    fn name(&mut self, edit: &FrameEdit, frame: &'a Frame) -> NamedFrame<'a> {
+    fn name(&mut self, edit: &FrameEdit, frame: &'a Frame, path: String) -> NamedFrame<'a> {
         let old = edit.existing.map(|index| &self.job.before.frames[index]);
         let old_mapping = old.and_then(|old| old.mappings.first());
-        let path = self.definition_path(edit, frame);
+
         NamedFrame {
             frame,
             old,
@@ -69,15 +74,31 @@ impl<'a> FrameWriter<'_, 'a> {
         }
     }
 
-    fn definition_path(&mut self, edit: &FrameEdit, frame: &Frame) -> String {
-        let job = self.job;
-        if let Some(old) = edit.existing
-            && edit.claim == Claim::Keeps
-        {
-            return job.model.index.text(job.links.frames[old].definition).to_owned();
+    /// For each edit, the path of the FLEXRAY-FRAME that its wanted frame has.
+    fn definition_paths(&mut self) -> Vec<Option<String>> {
+        let edits = &self.job.plan.frames;
+        let mut paths: Vec<Option<String>> = edits.iter().map(|edit| self.own_definition_path(edit)).collect();
+        for (index, edit) in edits.iter().enumerate() {
+            if let Some(Twin::Edit(twin)) = edit.twin {
+                paths[index] = paths[twin].clone();
+            }
         }
-        let wish = job.patterns.frame_name(job.before, frame);
-        self.output.draft.names.unique_path(edit.scope, &self.package, &wish)
+        paths
+    }
+
+    fn own_definition_path(&mut self, edit: &FrameEdit) -> Option<String> {
+        let job = self.job;
+        let frame = edit.wanted.as_ref()?;
+        let path_of = |old: usize| job.model.index.text(job.links.frames[old].definition).to_owned();
+        match (edit.twin, edit.existing) {
+            (Some(Twin::Edit(_)), _) => None,
+            (Some(Twin::Frame(twin)), _) => Some(path_of(twin)),
+            (None, Some(old)) if edit.claim == Claim::Keeps => Some(path_of(old)),
+            (None, _) => {
+                let wish = job.patterns.frame_name(job.before, frame);
+                Some(self.output.draft.names.unique_path(edit.scope, &self.package, &wish))
+            }
+        }
     }
 
     fn triggering_name(&mut self, edit: &FrameEdit, channel: Channel, definition: &str) -> String {

@@ -14,11 +14,11 @@ use super::parts::Part;
 use super::system::{self, Member, Systems};
 use crate::elements::{Direction, named, reference};
 use crate::index::{El, PathId};
-use crate::model::Model;
+use crate::pdu_groups::{self, MEMBERS};
 
 const GROUP: &str = "I-SIGNAL-I-PDU-GROUP";
 const MEMBER_LIST: &str = "I-SIGNAL-I-PDUS";
-const MEMBERS: &str = "I-SIGNAL-I-PDUS/*/I-SIGNAL-I-PDU-REF";
+
 const ECU_LIST: &str = "ASSOCIATED-COM-I-PDU-GROUP-REFS";
 
 /// Whose group it is.
@@ -92,17 +92,19 @@ fn has_member(group: El, pdu: &str) -> bool {
         .any(|member| member.text() == pdu)
 }
 
-/// The owner's group that has the most PDUs of this cluster. One that has only those of others will not do.
+/// The owner's group that has the most PDUs of this cluster. One that has only those of others will not do, nor one
+/// that holds groups, nor one that sleeps with a partial network.
 fn best_group<'a>(job: Job<'a>, owner: Owner) -> Option<Group<'a>> {
     let cluster_pdus: FxHashSet<PathId> = job.links.pdus.iter().copied().collect();
 
     let mut best = None;
     let mut most = 0;
-    for group in groups_of(job.model, owner.ecu) {
+    let partial = pdu_groups::of_partial_networks(job.model);
+    for group in pdu_groups::of_ecu(job.model, owner.ecu, owner.direction) {
         let Some(holder) = job.parts[owner.part].holder(group, MEMBER_LIST) else {
             continue;
         };
-        if !holder.has_text(Direction::ELEMENT, owner.direction.text()) {
+        if partial.contains(&group) || pdu_groups::has_subgroups(job.model, group) {
             continue;
         }
         let members = job.model.targets_below(group, MEMBERS);
@@ -113,19 +115,6 @@ fn best_group<'a>(job: Job<'a>, owner: Owner) -> Option<Group<'a>> {
         }
     }
     best
-}
-
-/// The groups that an ECU names, and those in them at any depth.
-fn groups_of(model: &Model, ecu: PathId) -> Vec<PathId> {
-    let mut groups = Vec::new();
-    let mut open = model.targets_below(ecu, "ASSOCIATED-COM-I-PDU-GROUP-REFS/*");
-    while let Some(group) = open.pop() {
-        if !groups.contains(&group) {
-            groups.push(group);
-            open.extend(model.targets_below(group, "CONTAINED-I-SIGNAL-I-PDU-GROUP-REFS/*"));
-        }
-    }
-    groups
 }
 
 /// `None` if the part does not have the ECU.

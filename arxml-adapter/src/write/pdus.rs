@@ -149,7 +149,7 @@ fn contents(job: Job, pdu: &Pdu) -> PerVariant<Content> {
             path: job.links.signals[mapping.signal],
             place: Some(Place {
                 start: mapping.start,
-                bits: signal.bits,
+                is_array: signal.is_array(),
             }),
         };
         contents.add(content, &mapping.variants);

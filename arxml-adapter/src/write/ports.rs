@@ -16,14 +16,17 @@ pub const PORT_LIST: &str = "ECU-COMM-PORT-INSTANCES";
 /// An ECU that needs a port for a triggering.
 pub struct Need {
     pub ecu: PathId,
+    /// The one that takes a new port.
     pub connector: PathId,
+    /// All that belong to the same controller.
+    pub connectors: Vec<PathId>,
     pub direction: Direction,
     pub variants: VariantSet,
 }
 
 impl Need {
     pub fn is_met_by(&self, model: &Model, port: PathId) -> bool {
-        if model.index.ecu_of_port(port) != self.ecu {
+        if !self.connectors.contains(&model.index.parent(port)) {
             return false;
         }
         let fitting = model

@@ -301,6 +301,7 @@ impl<'a> TriggeringWriter<'_, 'a> {
                     needs.push(Need {
                         ecu: links.ecus[ecu],
                         connector,
+                        connectors: links.connectors_of(ecu),
                         direction,
                         variants: needed.and(variants),
                     });

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::key_slots;
 use super::rules::Rules;
 use crate::wire::{Position, match_pdus};
 use crate::{
@@ -29,6 +30,8 @@ pub struct Held {
     pdus: Vec<bool>,
     /// What the held frames send in each slot.
     by_slot: BTreeMap<ChannelSlot, Vec<Transmission>>,
+    /// Key slots that several ECUs declare. They keep the frames of one of those, and take no others.
+    disputed: BTreeSet<u32>,
 }
 
 impl Held {
@@ -38,10 +41,12 @@ impl Held {
             frames: network.frames.iter().map(|frame| network.is_dynamic(frame)).collect(),
             holds: Vec::new(),
             pdus: pdus
-                .map(|(pdu, positions)| is_odd(network, pdu, positions, rules))
+                .map(|(pdu, positions)| pdu.held || is_odd(network, pdu, positions, rules))
                 .collect(),
             by_slot: BTreeMap::new(),
+            disputed: key_slots::disputed(network, &network.presence()),
         };
+        held.hold_pdus_in_disputed_slots(network);
         held.spread(network);
         held.index_by_slot(network);
         held.hold_slots(network, rules);
@@ -51,6 +56,22 @@ impl Held {
     /// A PDU that packing added to the network is never held.
     pub fn has_pdu(&self, pdu: usize) -> bool {
         self.pdus.get(pdu) == Some(&true)
+    }
+
+    fn hold_pdus_in_disputed_slots(&mut self, network: &Network) {
+        for &slot in &self.disputed {
+            let Some(user) = key_slots::user_of(network, slot) else {
+                continue;
+            };
+            for (_, frame) in network.static_frames() {
+                let is_in_slot = frame.timings.iter().any(|timing| timing.slot == slot);
+                if is_in_slot && frame.senders.values().any(|&sender| sender == user) {
+                    for mapping in &frame.mappings {
+                        self.pdus[mapping.pdu] = true;
+                    }
+                }
+            }
+        }
     }
 
     /// A held PDU holds all its frames, and a held frame all its PDUs.
@@ -102,6 +123,13 @@ impl Held {
             self.holds.push(Hold {
                 slot,
                 channels: channel.into(),
+                in_use: true,
+            });
+        }
+        for &slot in &self.disputed {
+            self.holds.push(Hold {
+                slot,
+                channels: network.channels,
                 in_use: true,
             });
         }
@@ -159,6 +187,11 @@ impl Held {
         senders: &[usize],
         presence: &Presence,
     ) -> bool {
+        let declares_slot = |&ecu: &usize| network.ecus[ecu].key_slots.iter().any(|key| key.slot == at.slot);
+        if self.disputed.contains(&at.slot) && !senders.iter().any(declares_slot) {
+            return false;
+        }
+
         for channel in reach.channels().iter() {
             let Some(transmissions) = self.by_slot.get(&ChannelSlot { channel, slot: at.slot }) else {
                 continue;

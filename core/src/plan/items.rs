@@ -282,10 +282,11 @@ impl Demand {
     fn of(network: &Network, pdu: &Pdu, history: &PduHistory) -> Option<Self> {
         let cluster = &network.cluster;
         let timings = || network.cargo_of(pdu).map(|cargo| cargo.timing).chain([&pdu.timing]);
-        let slowest = match network.period_of(pdu) {
-            Some(period) => cluster.repetition(period).unwrap_or(Repetition::EVERY_CYCLE),
-            None => history.repetition?,
-        };
+        let repetition_within = |ns| cluster.repetition(ns).unwrap_or(Repetition::EVERY_CYCLE);
+        let mut slowest = network.period_of(pdu).map(repetition_within).or(history.repetition)?;
+        if let Some(latency) = network.latency_of(pdu) {
+            slowest = slowest.min(repetition_within(latency));
+        }
 
         // Windows that no one class meets are met by sending more often.
         for &repetition in Repetition::ALL[..=slowest.level()].iter().rev() {

@@ -13,6 +13,7 @@ mod held;
 mod history;
 mod impossible;
 mod items;
+mod key_slots;
 mod occupants;
 mod packing;
 mod places;

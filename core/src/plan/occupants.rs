@@ -194,11 +194,13 @@ impl Placed<'_> {
             let meeting = self.variants_with(mate);
             match self.source.spare_bit {
                 // Variants in other files than those where the two meet see no change in the frame.
-                Some(bit) if self.has_new_need_beside(mate) => bits.push(UpdateBit {
-                    bit,
-                    cycles,
-                    variants: network.scopes_of(&meeting),
-                }),
+                Some(bit) if self.has_new_need_beside(mate) || network.pdus[self.pdu].can_stop => {
+                    bits.push(UpdateBit {
+                        bit,
+                        cycles,
+                        variants: network.scopes_of(&meeting),
+                    })
+                }
                 _ if covers(&bits, cycles, &meeting) => {}
                 _ => unprotected = unprotected.or(Some(mate)),
             }

@@ -1,5 +1,6 @@
 //! The scheduler's senders, and the slots that belong to them whatever they send.
 
+use super::key_slots;
 use super::rules::Rules;
 use crate::{Claim, EcuSlot, Network, Presence, VariantSet};
 
@@ -48,7 +49,7 @@ impl Senders {
         }
     }
 
-    /// The key slots, then the slots that the rules give to an ECU.
+    /// The key slots that are not in dispute, then the slots that the rules give to an ECU.
     pub fn claims(&self, network: &Network, rules: &Rules, ecu_presence: &[Presence]) -> Vec<Claim> {
         let claim = |ecu: usize, slot: u32, variants: &VariantSet| Claim {
             slot,
@@ -56,9 +57,10 @@ impl Senders {
             presence: ecu_presence[ecu].within(variants),
         };
 
+        let disputed = key_slots::disputed(network, ecu_presence);
         let mut claims = Vec::new();
         for (index, ecu) in network.ecus.iter().enumerate() {
-            for key in &ecu.key_slots {
+            for key in ecu.key_slots.iter().filter(|key| !disputed.contains(&key.slot)) {
                 claims.push(claim(index, key.slot, &key.variants));
             }
         }

@@ -121,7 +121,7 @@ impl FrameCheck<'_> {
         }
     }
 
-    /// Whoever receives the PDU receives or sends the frame.
+    /// Whoever receives the PDU receives the frame.
     fn receivers(&mut self, mapping: &Mapping) {
         let network = self.network;
         let frame = self.frame;
@@ -132,8 +132,7 @@ impl FrameCheck<'_> {
 
         let pdu = &network.pdus[mapping.pdu];
         for (receiver, variants) in pdu.routes[frame.channel.index()].receivers.iter() {
-            let with_port = frame.receivers.of(receiver).or(&frame.senders.of(receiver));
-            let deaf = variants.and(&mapping.variants).minus(&with_port);
+            let deaf = variants.and(&mapping.variants).minus(&frame.receivers.of(receiver));
             if !deaf.is_empty() {
                 let message = format!(
                     "{} receives {} but has no port for this frame{}",

@@ -15,22 +15,26 @@ pub fn check(network: &Network, found: &mut Vec<Diagnostic>) {
         network,
         found,
         oversampled: Vec::new(),
+        delayed_events: Vec::new(),
     };
 
     for (pdu, occurrences) in network.pdus.iter().zip(&occurrences) {
         checker.check_pdu(pdu, occurrences);
     }
     for (signal, carried) in network.signals.iter().zip(carriage_by_signal(network, &occurrences)) {
+        let is_left_out = signal.held && carried.occurrences.is_empty();
         let subject = Subject {
             label: &signal.label,
             timing: &signal.timing,
             routes: &signal.routes,
             older: carried.older,
-            is_item: !carried.in_users_pdu,
+            is_item: !carried.in_users_pdu && !is_left_out,
+            event_driven: false,
         };
         checker.check(&subject, &carried.occurrences);
     }
     checker.note_oversampling();
+    checker.note_delayed_events();
 }
 
 /// What a signal has from the PDUs that map it.
@@ -78,6 +82,7 @@ struct Subject<'a> {
     older: VariantSet,
     /// Whether the scheduler answers for its being sent, and sent in one place.
     is_item: bool,
+    event_driven: bool,
 }
 
 struct Checker<'a> {
@@ -85,6 +90,8 @@ struct Checker<'a> {
     found: &'a mut Vec<Diagnostic>,
     /// The names of the items that are sent more often than they ask.
     oversampled: Vec<&'a str>,
+    /// The names of the PDUs that an event sends, and that do not have a slot in every cycle.
+    delayed_events: Vec<&'a str>,
 }
 
 impl<'a> Checker<'a> {
@@ -96,7 +103,9 @@ impl<'a> Checker<'a> {
             timing: &pdu.timing,
             routes,
             older: pdu.older.clone(),
-            is_item: true,
+            // The reader has said why a held PDU is left out.
+            is_item: !(pdu.held && occurrences.is_empty()),
+            event_driven: pdu.event_driven,
         };
         self.check(&subject, occurrences);
 
@@ -108,6 +117,7 @@ impl<'a> Checker<'a> {
                     routes,
                     older: VariantSet::EMPTY,
                     is_item: false,
+                    event_driven: false,
                 };
                 self.check(&inner, occurrences);
             }
@@ -122,20 +132,26 @@ impl<'a> Checker<'a> {
 
     /// However often a PDU is sent, its signals are no fresher than the PDU's own period makes them.
     fn check_renewal(&mut self, pdu: &Pdu, signal: &Signal) {
-        if let Some(period) = signal.timing.period_ns
-            && let Some(renewal) = pdu.timing.period_ns
-            && period < renewal
-        {
-            let message = format!(
-                "{} has a period of {}, but its PDU {} is renewed only every {}",
-                signal.label.name,
-                show_time(period),
-                pdu.label.name,
-                show_time(renewal)
-            );
-            self.found
-                .push(Diagnostic::warning("period", &signal.label.origin, message));
-        }
+        let Some(renewal) = pdu.timing.period_ns else { return };
+        let demand = match signal.timing {
+            Timing {
+                period_ns: Some(period),
+                ..
+            } if period < renewal => format!("has a period of {}", show_time(period)),
+            Timing {
+                latency_ns: Some(latency),
+                ..
+            } if latency < renewal && !pdu.event_driven => format!("must not wait longer than {}", show_time(latency)),
+            _ => return,
+        };
+        let message = format!(
+            "{} {demand}, but its PDU {} is renewed only every {}",
+            signal.label.name,
+            pdu.label.name,
+            show_time(renewal)
+        );
+        self.found
+            .push(Diagnostic::warning("period", &signal.label.origin, message));
     }
 
     fn check(&mut self, subject: &Subject<'a>, occurrences: &[Occurrence]) {
@@ -145,6 +161,7 @@ impl<'a> Checker<'a> {
             found: Vec::new(),
             places: BTreeMap::new(),
             is_oversampled: false,
+            skips_cycles: false,
         };
         for channel in Channel::BOTH {
             check.on_channel(channel, occurrences);
@@ -156,6 +173,10 @@ impl<'a> Checker<'a> {
             }
         }
 
+        if subject.event_driven && check.skips_cycles {
+            self.delayed_events.push(&subject.label.name);
+        }
+
         // One finding of each kind is enough for an item.
         let first = self.found.len();
         for finding in check.found {
@@ -163,6 +184,20 @@ impl<'a> Checker<'a> {
                 self.found.push(finding);
             }
         }
+    }
+
+    fn note_delayed_events(&mut self) {
+        if self.delayed_events.is_empty() {
+            return;
+        }
+        let message = format!(
+            "{} also sent on events, which wait for the next slot of the period: {}; \
+             a shorter period in the settings shortens the wait",
+            count(self.delayed_events.len(), "PDU"),
+            list(&self.delayed_events)
+        );
+        let origin = &self.network.cluster.label.origin;
+        self.found.push(Diagnostic::note("events", origin, message));
     }
 
     fn note_oversampling(&mut self) {
@@ -197,6 +232,7 @@ struct SubjectCheck<'a> {
     /// By sender.
     places: BTreeMap<usize, Vec<Place>>,
     is_oversampled: bool,
+    skips_cycles: bool,
 }
 
 impl SubjectCheck<'_> {
@@ -219,7 +255,9 @@ impl SubjectCheck<'_> {
 
             if let Some(sending) = Sending::new(self.network, subject.label, subject.timing, &variants, &sent) {
                 sending.check_period(&mut self.found);
+                sending.check_latency(&mut self.found);
                 sending.check_window(&mut self.found);
+                self.skips_cycles |= sending.skips_cycles();
                 self.is_oversampled |= sending.is_oversampled();
             }
             self.note_places(channel, &sent, &variants);

@@ -1,5 +1,6 @@
 //! The verifier. It reads frames as they stand and shares no placement code with the scheduler.
 
+mod bytes;
 mod cluster;
 mod excluded;
 mod frames;
@@ -10,19 +11,24 @@ mod owners;
 mod pdus;
 mod slot;
 mod slots;
+mod stale;
 mod timing;
 
 use crate::{Cluster, Diagnostic, EcuSlot, Network, Presence, count, list};
 
 pub use excluded::sent_though_excluded;
+pub use slots::key_slots_outside_static_segment;
+pub use stale::unmarked_stops;
 
 pub use cluster::cluster_faults;
 
 /// A bus starts only if this many nodes send startup frames.
 const COLDSTART_NODES: usize = 2;
 
-/// Violations inside a PDU or frame that no placement causes or depends on.
-pub const INNER_FAULTS: [&str; 7] = [
+/// Violations that no placement causes or mends: inside a PDU or frame, or in the key slots that ECUs declare.
+pub const INNER_FAULTS: [&str; 9] = [
+    "key-slot",
+    "signal-bytes",
     "signal-overflow",
     "signal-overlap",
     "signal-group",
@@ -38,6 +44,7 @@ pub fn verify(network: &Network) -> Vec<Diagnostic> {
     frames::check(network, &mut found);
     slots::check(network, &mut found);
     pdus::check(network, &mut found);
+    bytes::check(network, &mut found);
     items::check(network, &mut found);
     check_slots_threshold(&network.cluster, &mut found);
     found

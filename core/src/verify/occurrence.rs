@@ -41,13 +41,13 @@ impl Occurrence<'_> {
         }
     }
 
-    /// Whether varislot may not move it, as its frame has no sender or a timing that varislot does not make.
+    /// Whether varislot may not move it, as its frame has no sender, something foreign, or a timing that varislot does not make.
     pub fn is_given(&self) -> bool {
         let [timing] = self.frame.timings[..] else { return true };
         let CycleRule::Repeated { repetition, .. } = timing.cycles else {
             return true;
         };
-        !repetition.is_power_of_two() || self.frame.senders.is_empty()
+        !repetition.is_power_of_two() || self.frame.senders.is_empty() || self.frame.foreign
     }
 
     /// A frame without a sender may be anyone's.

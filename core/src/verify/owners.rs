@@ -30,11 +30,17 @@ pub fn check(network: &Network, presence: &[Presence], slot: &Slot, found: &mut 
             .iter()
             .filter(|first| are_rivals(network, first, second))
         {
-            if reported_pairs.insert((first.ecu.min(second.ecu), first.ecu.max(second.ecu))) {
+            let pair = [first.ecu.min(second.ecu), first.ecu.max(second.ecu)];
+            if !is_among_claimants(&owners, first, second) && reported_pairs.insert((pair, second.is_key)) {
                 found.push(violation(network, slot, first, second));
             }
         }
     }
+}
+
+/// An ECU that sends in its own key slot is not at fault for another that declares the slot too.
+fn is_among_claimants(owners: &[Owner], first: &Owner, second: &Owner) -> bool {
+    first.is_key && !second.is_key && owners.iter().any(|owner| owner.is_key && owner.ecu == second.ecu)
 }
 
 fn has_two_senders(frame: &Frame) -> bool {

@@ -8,7 +8,7 @@ use crate::{Channel, Diagnostic, Ecu, KeySlot, Network, Presence};
 
 pub fn check(network: &Network, found: &mut Vec<Diagnostic>) {
     let presence = network.presence();
-    check_key_slots_are_static(network, &presence, found);
+    found.extend(key_slots_outside_static_segment(network));
 
     for slot in used_slots(network, &presence) {
         owners::check(network, &presence, &slot, found);
@@ -27,8 +27,10 @@ pub fn key_slots_in_use<'a>(ecu: &'a Ecu, presence: &Presence) -> impl Iterator<
         .filter(move |key| key.variants.intersects(&variants))
 }
 
-fn check_key_slots_are_static(network: &Network, presence: &[Presence], found: &mut Vec<Diagnostic>) {
-    for (ecu, presence) in network.ecus.iter().zip(presence) {
+/// Such an ECU cannot take part in the bus at all.
+pub fn key_slots_outside_static_segment(network: &Network) -> Vec<Diagnostic> {
+    let mut found = Vec::new();
+    for (ecu, presence) in network.ecus.iter().zip(&network.presence()) {
         for key in key_slots_in_use(ecu, presence) {
             if key.slot > network.cluster.static_slots {
                 let message = format!("key slot {} of {} is not a static slot", key.slot, ecu.label.name);
@@ -36,6 +38,7 @@ fn check_key_slots_are_static(network: &Network, presence: &[Presence], found: &
             }
         }
     }
+    found
 }
 
 /// The static slots that have a frame, and the key slots, in the order of channel and id.

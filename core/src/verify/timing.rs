@@ -44,7 +44,9 @@ impl<'a> Sending<'a> {
     }
 
     pub fn is_oversampled(&self) -> bool {
-        self.timing.period_ns.is_some_and(|period| period > self.gap_ns)
+        self.timing
+            .longest_gap_ns()
+            .is_some_and(|allowed| allowed > self.gap_ns)
     }
 
     pub fn check_period(&self, found: &mut Vec<Diagnostic>) {
@@ -65,6 +67,29 @@ impl<'a> Sending<'a> {
             )
         };
         found.push(self.finding("period", message));
+    }
+
+    pub fn check_latency(&self, found: &mut Vec<Diagnostic>) {
+        let Some(latency) = self.timing.latency_ns.filter(|&latency| latency < self.gap_ns) else {
+            return;
+        };
+        let message = format!(
+            "{} must not wait longer than {} but is sent every {}",
+            self.label.name,
+            show_time(latency),
+            show_time(self.gap_ns)
+        );
+        let mut finding = self.finding("latency", message);
+        // No repetition is faster than every cycle.
+        if self.gap_ns == self.network.cluster.cycle_ns {
+            finding.severity = Severity::Warning;
+        }
+        found.push(finding);
+    }
+
+    /// Whether more than a cycle can pass without an occurrence.
+    pub fn skips_cycles(&self) -> bool {
+        self.gap_ns > self.network.cluster.cycle_ns
     }
 
     pub fn check_window(&self, found: &mut Vec<Diagnostic>) {

@@ -1,7 +1,9 @@
 //! `check`: the verifier on files as they are.
 
 use varislot_core::diff::{self, ChangeKind};
-use varislot_core::verify::{cluster_faults, coldstart, highest_slot, reservations, sent_though_excluded, verify};
+use varislot_core::verify::{
+    cluster_faults, coldstart, highest_slot, reservations, sent_though_excluded, unmarked_stops, verify,
+};
 use varislot_core::{Diagnostic, Network, Origin, Severity};
 
 use super::comparison::{
@@ -71,6 +73,7 @@ fn faults(Cluster { network, rules }: &Cluster) -> Vec<Diagnostic> {
     faults.extend(verify(network));
     faults.extend(reservations(network, &rules.ecu_slots));
     faults.extend(coldstart(network));
+    faults.extend(unmarked_stops(network));
     for label in sent_though_excluded(network) {
         let message = format!("{} is excluded, but is in a static frame", label.name);
         faults.push(Diagnostic::violation("excluded", &label.origin, message));

@@ -8,6 +8,7 @@ use super::request::{Request, Strategy};
 use super::settings::{Located, Settings};
 use crate::ending::Stop;
 
+#[derive(Default)]
 pub struct RuleOptions {
     pub search: solve::Options,
     time_limit: Option<Duration>,

@@ -1,15 +1,39 @@
 //! A cluster's parameters.
 
-use varislot_core::{CYCLES, Cluster, Parameters};
+use varislot_core::{CYCLES, Cluster, Diagnostic, Parameters};
 use varislot_xml_edit::{Node, ValueReader, number};
 
-use crate::file::File;
+use crate::file::{File, origin};
+
+const REQUIRED: [&str; 3] = ["CYCLE", "NUMBER-OF-STATIC-SLOTS", "PAYLOAD-LENGTH-STATIC"];
 
 /// The file's FlexRay clusters.
 pub fn all<'a>(file: &File<'a>) -> Vec<Node<'a>> {
     let mut clusters = file.root.find_all("ELEMENTS/CLUSTERS/CLUSTER");
     clusters.retain(|&cluster| is_flexray(cluster));
     clusters
+}
+
+/// Passes over the clusters that lack their parameters and trigger nothing, unless there are no others.
+pub fn without_stubs<'a>(file: &File<'a>, clusters: Vec<Node<'a>>) -> Vec<Node<'a>> {
+    let has_triggerings = |channel: Node| {
+        ["FRAME-TRIGGERINGS/*", "PDU-TRIGGERINGS/*"]
+            .iter()
+            .any(|steps| channel.find(steps).is_some())
+    };
+    let is_stub = |cluster: &Node<'a>| {
+        let references = cluster.find_all("CHANNEL-REFS/CHANNEL-REF").into_iter();
+        let mut channels = references.filter_map(|reference| file.leniently(|| file.resolve(reference)));
+        !REQUIRED.iter().all(|name| cluster.child(name).is_some()) && !channels.any(has_triggerings)
+    };
+    let (stubs, others): (Vec<Node>, Vec<Node>) = clusters.into_iter().partition(is_stub);
+    if others.is_empty() {
+        return stubs;
+    }
+    let message = "this cluster has neither its parameters nor any triggering, and is left as it is";
+    let note = |stub| Diagnostic::note("nothing-to-schedule", &origin(stub), message);
+    file.report_all(stubs.into_iter().map(note).collect());
+    others
 }
 
 fn is_flexray(cluster: Node) -> bool {
@@ -51,7 +75,7 @@ pub fn read<'a>(file: &File<'a>, node: Node<'a>) -> Option<Cluster> {
 }
 
 fn report_missing(file: &File, node: Node) {
-    let mut missing = vec!["CYCLE", "NUMBER-OF-STATIC-SLOTS", "PAYLOAD-LENGTH-STATIC"];
+    let mut missing = REQUIRED.to_vec();
     missing.retain(|name| node.child(name).is_none());
     if !missing.is_empty() {
         file.error(

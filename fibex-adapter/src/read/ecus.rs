@@ -23,13 +23,29 @@ pub fn read_connectors<'a>(reader: &mut Reader<'_, 'a>, channel: Channel, node: 
                 .target(connector, "CHANNEL-REF")
                 .is_some_and(|target| target.id() == node.id())
             {
-                let ecu = reader.ecu(ecu_node);
+                let ecu = node_of(reader, ecu_node, channel, connector);
                 attach(reader, ecu, channel, connector);
                 collect_ports(file, ecu, connector, &mut ports);
             }
         }
     }
     ports
+}
+
+/// A slot belongs to one controller, so an ECU with two on a channel counts as two nodes.
+fn node_of<'a>(reader: &mut Reader<'_, 'a>, ecu_node: Node<'a>, channel: Channel, connector: Node<'a>) -> usize {
+    let file = reader.file;
+    let ecu = reader.ecu(ecu_node);
+    let controller_of = |connector| file.optional_target(connector, "CONTROLLER-REF");
+    let first = reader
+        .links
+        .connectors
+        .get(&(ecu, channel))
+        .and_then(|&first| controller_of(first));
+    match (first, controller_of(connector)) {
+        (Some(first), Some(own)) if first.id() != own.id() => reader.further_node(ecu_node, own),
+        _ => ecu,
+    }
 }
 
 fn attach<'a>(reader: &mut Reader<'_, 'a>, index: usize, channel: Channel, connector: Node<'a>) {
@@ -42,7 +58,11 @@ fn attach<'a>(reader: &mut Reader<'_, 'a>, index: usize, channel: Channel, conne
         && let Some(controller) = file.resolve(reference)
     {
         details::of_controller(file, controller, &mut ecu.details);
-        for usage in controller.find_all("KEY-SLOT-USAGE/*") {
+        for usage in controller
+            .find_all("KEY-SLOT-USAGE/*")
+            .into_iter()
+            .chain(controller.child("SECOND-KEY-SLOT-ID"))
+        {
             add_key_slot(file, ecu, usage);
         }
     }
@@ -50,7 +70,7 @@ fn attach<'a>(reader: &mut Reader<'_, 'a>, index: usize, channel: Channel, conne
 
 fn add_key_slot(file: &File, ecu: &mut Ecu, usage: Node) {
     let startup = match usage.name() {
-        "STARTUP-SYNC" => true,
+        "STARTUP-SYNC" | "SECOND-KEY-SLOT-ID" => true,
         "SYNC" => false,
         _ => return,
     };

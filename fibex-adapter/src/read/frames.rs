@@ -71,7 +71,6 @@ fn add_frame<'a>(reader: &mut Reader<'_, 'a>, triggering: Node<'a>, mut frame: F
         }
         frame.foreign = true;
     }
-    frame.foreign |= is_entangled(file, definition) || is_entangled(file, triggering);
 
     lend_period(reader, triggering, &frame);
     for port in &ports {
@@ -150,14 +149,6 @@ fn names_last_bytes(network: &Network, frame: &Frame) -> bool {
             let end = mapping.bit_offset + 8;
             mapping.big_endian && bits(mapping) <= end && end <= frame.bits
         })
-}
-
-/// Whether something other than a frame triggering or a port refers to the element.
-fn is_entangled(file: &File, node: Node) -> bool {
-    file.references_to(node)
-        .iter()
-        .filter_map(|reference| reference.parent())
-        .any(|owner| !owner.is("FRAME-TRIGGERING") && !owner.name().ends_with("PUT-PORT"))
 }
 
 /// A PDU's own triggering speaks for it; the frame's period is only that of its fastest PDU.

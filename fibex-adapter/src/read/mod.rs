@@ -7,6 +7,8 @@ mod coding;
 mod details;
 mod ecus;
 mod frames;
+mod holding;
+mod multiplexing;
 mod pdus;
 mod reader;
 
@@ -46,16 +48,18 @@ pub fn read<'a>(sources: &[Source<'a>], wanted: Option<&str>) -> Result<Reading<
         links: Vec::new(),
     };
     for (index, file) in files.iter().enumerate() {
-        for node in cluster::all(file) {
-            if wanted.is_none_or(|name| name == short_name(node)) {
-                found.read_cluster(file, index, node);
-            }
+        let mut clusters = cluster::all(file);
+        clusters.retain(|&node| wanted.is_none_or(|name| name == short_name(node)));
+        for node in cluster::without_stubs(file, clusters) {
+            found.read_cluster(file, index, node);
         }
     }
 
     let mut diagnostics = Vec::new();
-    for network in &mut found.networks {
+    for (network, links) in found.networks.iter_mut().zip(&found.links) {
+        multiplexing::take_out_parts(network);
         network.complete_routes();
+        holding::hold_for_strangers(network, links, &files);
         bit_layout::hold_frames(network);
         if network.pdus.len() + network.signals.len() > MAX_ITEMS {
             let message = format!("more than {MAX_ITEMS} PDUs and signals");
@@ -146,7 +150,9 @@ impl<'a> Found<'a> {
             ..FileLinks::default()
         });
         if !have_same_static_segment(&network.cluster, &cluster) {
-            let message = format!("the cycle, the static payload or the number of static slots disagrees with {other}");
+            let message = format!(
+                "the cycle, its count, the static payload or the number of static slots disagrees with {other}"
+            );
             file.error(node, "disagreement", message);
             return;
         }
@@ -182,5 +188,8 @@ impl<'a> Found<'a> {
 }
 
 fn have_same_static_segment(one: &Cluster, other: &Cluster) -> bool {
-    one.cycle_ns == other.cycle_ns && one.payload_bits == other.payload_bits && one.static_slots == other.static_slots
+    one.cycle_ns == other.cycle_ns
+        && one.cycle_count == other.cycle_count
+        && one.payload_bits == other.payload_bits
+        && one.static_slots == other.static_slots
 }

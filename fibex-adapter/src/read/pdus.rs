@@ -28,9 +28,20 @@ pub fn read_triggerings<'a>(reader: &mut Reader<'_, 'a>, channel: Channel, node:
 
 /// Gives the PDU the periods of the triggering's cyclic timings. A period of zero means none.
 pub fn add_periods(file: &File, triggering: Node, pdu: &mut Pdu) {
+    // A cyclic timing with a condition or a count does not always run.
+    let limits = [
+        "ACTIVE-CONDITION",
+        "START-CONDITION",
+        "STOP-CONDITION",
+        "FINAL-REPETITIONS",
+    ];
+    let has = |steps: &str| triggering.find(&format!("TIMINGS/{steps}")).is_some();
+    pdu.sporadic |= limits.iter().any(|limit| has(&format!("CYCLIC-TIMING/{limit}")));
+    pdu.event_driven |= has("EVENT-CONTROLLED-TIMING") || has("REQUEST-CONTROLLED-TIMING");
+
     for value in triggering.find_all("TIMINGS/CYCLIC-TIMING/REPEATING-TIME-RANGE/VALUE") {
         if let Some(period @ 1..) = file.parse(value, "a duration", |text| number::nanoseconds(text, 1_000_000_000)) {
-            pdu.add_period(period);
+            pdu.add_period(period, &file.variants);
         }
     }
 }
@@ -43,10 +54,11 @@ pub fn index_of<'a>(reader: &mut Reader<'_, 'a>, node: Node<'a>) -> usize {
         return index;
     }
 
-    // A length that differs between variants takes the room of the longest.
     let bits = 8 * reader.file.required_number(node, "BYTE-LENGTH").unwrap_or(0);
-    let pdu = &mut reader.network.pdus[index];
-    pdu.bits = pdu.bits.max(bits);
+    reader.network.pdus[index].add_length(bits, &reader.file.variants);
+    if let Some(multiplexer) = node.child("MULTIPLEXER").filter(|_| node.is("PDU")) {
+        read_parts(reader, index, multiplexer);
+    }
 
     for instance in node.find_all("SIGNAL-INSTANCES/SIGNAL-INSTANCE") {
         if let Some(mapping) = signal_mapping(reader, instance) {
@@ -54,6 +66,25 @@ pub fn index_of<'a>(reader: &mut Reader<'_, 'a>, node: Node<'a>) -> usize {
         }
     }
     index
+}
+
+/// The parts take turns, so none is renewed each time that the multiplexed PDU is sent.
+fn read_parts<'a>(reader: &mut Reader<'_, 'a>, outer: usize, multiplexer: Node<'a>) {
+    let file = reader.file;
+    reader.network.pdus[outer].sporadic = true;
+    for reference in multiplexer.descendants().filter(|node| node.is("PDU-REF")) {
+        // A part that has parts itself is not followed, so that PDUs which hold each other come to an end.
+        let Some(part) = file
+            .resolve(reference)
+            .filter(|part| part.child("MULTIPLEXER").is_none())
+        else {
+            continue;
+        };
+        let inner = index_of(reader, part);
+        if !reader.network.pdus[outer].inner_pdus.contains(&inner) {
+            reader.network.pdus[outer].inner_pdus.push(inner);
+        }
+    }
 }
 
 fn signal_mapping<'a>(reader: &mut Reader<'_, 'a>, instance: Node<'a>) -> Option<SignalMapping> {

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use varislot_core::{Ecu, Label, Network, Pdu, PduKind, Signal};
 use varislot_xml_edit::Node;
 
-use crate::file::File;
+use crate::file::{File, origin, short_name};
 use crate::links::{FileLinks, FrameLink};
 
 pub struct Reader<'r, 'a> {
@@ -21,6 +21,16 @@ impl<'a> Reader<'_, 'a> {
     pub fn ecu(&mut self, node: Node<'a>) -> usize {
         let label = self.file.label(node);
         intern(self.ids, &mut self.network.ecus, node, label, |label| Ecu {
+            label,
+            ..Ecu::default()
+        })
+    }
+
+    /// A second controller that an ECU has on one channel.
+    pub fn further_node(&mut self, ecu: Node<'a>, controller: Node<'a>) -> usize {
+        let name = format!("{}/{}", self.file.label(ecu).key, short_name(controller));
+        let label = Label::new(&name, origin(controller));
+        intern(self.ids, &mut self.network.ecus, controller, label, |label| Ecu {
             label,
             ..Ecu::default()
         })

@@ -7,7 +7,7 @@ mod ports;
 mod triggerings;
 
 use rustc_hash::FxHashSet;
-use varislot_core::plan::framing::Claim;
+use varislot_core::plan::framing::{Claim, Twin};
 use varislot_core::plan::{FrameEdit, Plan};
 use varislot_core::{Diagnostic, Frame, NamePatterns, Network, PduKind};
 
@@ -49,14 +49,25 @@ pub fn write(
 }
 
 fn write_cluster<'a>(draft: &mut Draft<'a>, job: Job<'a>, plan: &Plan) {
-    let edits = plan.frames.iter().filter(|edit| edit.scope == job.file.scope);
+    let is_own = |edit: &&FrameEdit| edit.scope == job.file.scope;
+    let edits = plan.frames.iter().filter(is_own);
 
     // The node ids of the FRAMEs that have been rewritten.
     let mut kept = FxHashSet::default();
-    for edit in edits.clone() {
+    let mut definitions = Vec::new();
+    for edit in &plan.frames {
+        let wanted = edit.wanted.as_ref().filter(|_| is_own(&edit) && edit.twin.is_none());
+        definitions.push(wanted.map(|wanted| write_definition(draft, job, edit, wanted, &mut kept)));
+    }
+
+    for (index, edit) in plan.frames.iter().enumerate().filter(|(_, edit)| is_own(edit)) {
         let old = edit.existing.map(|index| &job.frames[index]);
-        if let Some(wanted) = &edit.wanted {
-            let definition = write_definition(draft, job, edit, wanted, &mut kept);
+        let definition = match edit.twin {
+            Some(Twin::Frame(twin)) => Some(id(job.frames[twin].definition)),
+            Some(Twin::Edit(twin)) => definitions[twin].clone(),
+            None => definitions[index].clone(),
+        };
+        if let Some((wanted, definition)) = edit.wanted.as_ref().zip(definition) {
             let triggering = triggerings::write(draft, job, old.map(|old| old.triggering), wanted, &definition);
             ports::write(draft, job, old.map_or(&[], |old| &old.ports), wanted, &triggering);
         } else if let Some(old) = old {

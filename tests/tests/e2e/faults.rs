@@ -131,11 +131,6 @@ fn moving_repairs_these() {
 fn moving_cannot_repair_these() {
     for (files, code, phrase) in [
         (
-            sound().ecu("Third", ALL, Some(2)).files(),
-            "key-slot",
-            "slot 2 is the key slot of both",
-        ),
-        (
             sound().ecu("Third", ALL, Some(21)).files(),
             "key-slot",
             "key slot 21 of Third is not a static slot",

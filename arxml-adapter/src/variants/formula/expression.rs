@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::text_table::TextTable;
 use super::value::{self, Value};
 use crate::index::PathId;
 
@@ -13,6 +14,8 @@ pub enum Expr {
     Literal(Value),
     /// A system constant with its path. It has no id if no file defines it.
     Constant(Option<PathId>, String),
+    /// The text that a table has for a value.
+    Text(Box<Expr>, TextTable),
     Unary(&'static str, Box<Expr>),
     /// Operators of one precedence, applied from the left. A list keeps long `||` chains shallow.
     Chain(Box<Expr>, Vec<(&'static str, Expr)>),
@@ -28,6 +31,7 @@ impl Expr {
                 None | Some(Value::Undefined) => Err(format!("{path} has no value")),
                 Some(value) => Ok(value.clone()),
             },
+            Self::Text(value, table) => table.text_of(&value.evaluate(values)?),
             Self::Unary(operator, operand) => operand.evaluate(values)?.unary(operator),
             Self::Conditional(parts) => {
                 let [condition, if_true, if_false] = &**parts;

@@ -2,6 +2,7 @@
 
 mod expression;
 mod parse;
+mod text_table;
 mod value;
 
 use varislot_xml_edit::Part;
@@ -10,6 +11,7 @@ use crate::index::{El, Index};
 use expression::Expr;
 pub use expression::Values;
 use parse::{Token, tokenize};
+use text_table::TextTable;
 pub use value::Value;
 
 pub struct Formula(Expr);
@@ -22,10 +24,7 @@ impl Formula {
             match part {
                 Part::Text(text) => tokenize(&text, &mut tokens)?,
                 Part::Element(node) if node.is("SYSC-REF") || node.is("SYSC-STRING-REF") => {
-                    tokens.push(Token::Operand(Expr::Constant(
-                        index.resolve(el.at(node)).ok(),
-                        node.text().into_owned(),
-                    )));
+                    tokens.push(Token::Operand(constant(index, el.at(node))?));
                 }
                 Part::Element(node) => return Err(format!("{} has no meaning in a formula", node.name())),
             }
@@ -36,6 +35,20 @@ impl Formula {
     pub fn evaluate(&self, values: &Values) -> Result<Value, String> {
         self.0.evaluate(values)
     }
+}
+
+/// A SYSC-REF gives the constant's coded value, and a SYSC-STRING-REF the text for that.
+fn constant(index: &Index, reference: El) -> Result<Expr, String> {
+    let key = index.resolve(reference).ok();
+    let value = Expr::Constant(key, reference.node.text().into_owned());
+    let table = match key {
+        Some(key) if reference.node.is("SYSC-STRING-REF") => TextTable::of_constant(index, key)?,
+        _ => None,
+    };
+    Ok(match table {
+        Some(table) => Expr::Text(Box::new(value), table),
+        None => value,
+    })
 }
 
 #[cfg(test)]

@@ -38,7 +38,7 @@ fn in_range(value: Option<i128>) -> Result<Value, String> {
 }
 
 impl Value {
-    fn real(&self) -> Result<f64, String> {
+    pub fn real(&self) -> Result<f64, String> {
         match self {
             Self::Integer(value) => Ok(*value as f64),
             Self::Real(value) => Ok(*value),

@@ -54,7 +54,8 @@ fn new_frame(network: &Network, like: &Occupant, timing: FrameTiming, mappings: 
     for mapping in &mappings {
         let route = &network.pdus[mapping.pdu].routes[like.channel.index()];
         for (&ecu, variants) in route.receivers.iter().chain(route.inherited.iter()) {
-            if ecu != like.sender {
+            // A format without frames has no ports, so there a sender among the receivers means nothing.
+            if network.framed || ecu != like.sender {
                 frame.receivers.add(ecu, &variants.and(&mapping.variants));
             }
         }

@@ -11,6 +11,28 @@ pub struct FrameEdit {
     /// With one timing and one sender. `None` removes the frame.
     pub wanted: Option<Frame>,
     pub claim: Claim,
+    /// The frame on the other channel whose definition the wanted frame uses, in place of a new one.
+    pub twin: Option<Twin>,
+}
+
+impl FrameEdit {
+    pub(super) fn new(scope: usize, existing: Option<usize>, wanted: Option<Frame>) -> Self {
+        Self {
+            scope,
+            existing,
+            wanted,
+            claim: Claim::None,
+            twin: None,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Twin {
+    /// A frame of the network that was read, which no edit changes.
+    Frame(usize),
+    /// The wanted frame of the edit with this index, which has no twin itself.
+    Edit(usize),
 }
 
 /// What an edit may do with the definition of its existing frame, which other triggerings may send too.

@@ -89,11 +89,11 @@ fn has_no_other_sender(frame: &Frame, occupant: &Occupant) -> bool {
         .all(|(&ecu, sending)| ecu == occupant.sender || !sending.intersects(&occupant.mapping.variants))
 }
 
-/// Whether each receiver of the PDU receives or sends the frame, wherever the frame has the PDU.
+/// Whether each receiver of the PDU receives the frame, wherever the frame has the PDU.
 fn reaches_receivers(network: &Network, frame: &Frame, mapping: &Mapping) -> bool {
     let route = &network.pdus[mapping.pdu].routes[frame.channel.index()];
-    route.receivers.iter().all(|(ecu, receiving)| {
-        let has_frame = frame.receivers.of(ecu).or(&frame.senders.of(ecu));
-        receiving.and(&mapping.variants).is_subset(&has_frame)
-    })
+    route
+        .receivers
+        .iter()
+        .all(|(ecu, receiving)| receiving.and(&mapping.variants).is_subset(&frame.receivers.of(ecu)))
 }

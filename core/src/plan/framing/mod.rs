@@ -5,6 +5,7 @@
 
 mod cutting;
 mod edit;
+mod fan_out;
 mod keeping;
 mod occupant;
 mod pairing;
@@ -12,7 +13,7 @@ mod sharing;
 
 pub use crate::network::FrameDefinition;
 use crate::{Frame, Mapping, Network, VariantSet};
-pub use edit::{Claim, FrameEdit};
+pub use edit::{Claim, FrameEdit, Twin};
 pub use occupant::Occupant;
 use occupant::Slots;
 pub use sharing::link_definition;
@@ -62,6 +63,7 @@ pub(super) fn edits(network: &Network, held: &[bool], occupants: &[Occupant]) ->
     }
 
     sharing::settle_claims(network, &mut edits);
+    fan_out::share_definitions(network, held, &mut edits);
     edits
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::edit::{Claim, FrameEdit};
+use super::edit::FrameEdit;
 use super::occupant::{bits_needed, content};
 use crate::{Frame, Network};
 
@@ -52,21 +52,11 @@ pub fn pair_up(network: &Network, scope: usize, mut existing: Existing, wanted: 
         if let Some(old) = partner {
             inherit(network, &network.frames[old], &mut new);
         }
-        edits.push(FrameEdit {
-            scope,
-            existing: partner,
-            wanted: Some(new),
-            claim: Claim::None,
-        });
+        edits.push(FrameEdit::new(scope, partner, Some(new)));
     }
 
     for old in existing.stale {
-        edits.push(FrameEdit {
-            scope,
-            existing: Some(old),
-            wanted: None,
-            claim: Claim::None,
-        });
+        edits.push(FrameEdit::new(scope, Some(old), None));
     }
     edits
 }

@@ -106,12 +106,7 @@ mod tests {
 
         let mut edits = Vec::new();
         for (index, bits) in wanted_bits.iter().enumerate() {
-            edits.push(FrameEdit {
-                scope: 0,
-                existing: Some(index),
-                wanted: bits.map(frame),
-                claim: Claim::None,
-            });
+            edits.push(FrameEdit::new(0, Some(index), bits.map(frame)));
         }
         settle_claims(&network, &mut edits);
         edits.iter().map(|edit| edit.claim).collect()

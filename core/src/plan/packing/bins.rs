@@ -59,7 +59,7 @@ impl Bin {
             channels: bundle.channels,
             repetition: bundle.repetition,
             period_ns: 0,
-            closed: false,
+            closed: bundle.is_open_ended,
             bases: bundle.repetition.bases(),
             placed: Vec::new(),
             open_to,
@@ -84,7 +84,13 @@ impl Bin {
             && self.channels == bundle.channels
     }
 
+    /// Whether it may take the bundle as a new tenant. One with an open end gets a PDU of its own.
+    pub fn is_open_to(&self, bundle: &Bundle) -> bool {
+        !self.closed && !bundle.is_open_ended
+    }
+
     pub fn admit(&mut self, tenant: Tenant, bundle: &Bundle) {
+        self.closed |= bundle.is_open_ended;
         self.bases &= self.repetition.fold(bundle.window);
         self.tenants.push(tenant);
     }

@@ -6,10 +6,8 @@ use crate::plan::baseline::Baseline;
 use crate::plan::failure::Failure;
 use crate::plan::held::Held;
 use crate::plan::impossible::impossible;
-use crate::{Channels, Diagnostic, Network, Repetition, Route, Signal, Timing, VariantSet, reach};
+use crate::{Channels, Diagnostic, Network, Repetition, Route, Shape, Signal, Timing, VariantSet, reach};
 
-/// A wider signal is an array of bytes, and starts on a byte.
-const WIDEST_NUMBER: u32 = 64;
 /// Sizes stop growing here, far beyond any payload, so that bad input cannot make them overflow.
 const SIZE_LIMIT: u32 = 1 << 30;
 
@@ -20,10 +18,13 @@ pub struct Bundle {
     pub members: Vec<Member>,
     pub bits: u32,
     pub byte_aligned: bool,
+    /// Whether it ends with a signal of dynamic length, so that nothing can lie behind it.
+    pub is_open_ended: bool,
     /// The ECUs that send it, sorted.
     pub senders: Vec<usize>,
     pub channels: Channels,
     pub variants: VariantSet,
+    /// The longest time that may pass between two transmissions.
     pub period_ns: u64,
     pub repetition: Repetition,
     pub window: u64,
@@ -111,7 +112,7 @@ fn sets_to_place(network: &Network, held: &Held, errors: &mut Vec<Diagnostic>) -
         };
         match anchors.get(&group) {
             None => groups.entry(group).or_default().push(index),
-            Some(&anchor) if carriers[index].is_empty() => {
+            Some(&anchor) if carriers[index].is_empty() && !carriers[anchor].is_empty() => {
                 errors.push(apart_from_group(network, signal, group, carriers[anchor][0]));
             }
             Some(_) => {}
@@ -127,7 +128,9 @@ fn fixed_signals(network: &Network, held: &Held, carriers: &[Vec<usize>]) -> Vec
     let mut is_fixed: Vec<bool> = carriers
         .iter()
         .enumerate()
-        .map(|(signal, pdus)| !network.is_loose(signal, pdus) || pdus.iter().any(|&pdu| held.has_pdu(pdu)))
+        .map(|(signal, pdus)| {
+            network.signals[signal].held || !network.is_loose(signal, pdus) || pdus.iter().any(|&pdu| held.has_pdu(pdu))
+        })
         .collect();
 
     // A move would lose what the user added to a mapping.
@@ -179,20 +182,25 @@ fn bundle(network: &Network, baseline: &Baseline, signals: &[usize]) -> Result<O
         return Ok(None);
     };
 
-    let (members, bits) = lay_out(network, signals);
+    let (members, bits) = lay_out(network, &in_layout_order(network, baseline, signals));
     let first = &network.signals[signals[0]];
     let label = first.group.map_or(&first.label, |group| &network.signal_groups[group]);
     if let Some(fault) = impossible(network, label, bits.next_multiple_of(u8::BITS), &timing) {
         return Err(fault);
     }
 
+    let period_ns = match timing.latency_ns {
+        Some(latency) => period_ns.min(latency.max(network.cluster.cycle_ns)),
+        None => period_ns,
+    };
     let Some(repetition) = network.cluster.repetition(period_ns) else {
         return Ok(None);
     };
     Ok(Some(Bundle {
         members,
         bits,
-        byte_aligned: first.group.is_some() || bits > WIDEST_NUMBER,
+        byte_aligned: first.group.is_some() || first.is_array(),
+        is_open_ended: signals.iter().any(|&signal| has_dynamic_length(network, signal)),
         senders: senders.into_iter().collect(),
         channels,
         variants,
@@ -202,19 +210,45 @@ fn bundle(network: &Network, baseline: &Baseline, signals: &[usize]) -> Result<O
     }))
 }
 
+pub fn has_dynamic_length(network: &Network, signal: usize) -> bool {
+    network.signals[signal].shape == Shape::DynamicLength
+}
+
+/// Members keep the order that they had, new ones follow in their group's, and one of dynamic length comes last.
+fn in_layout_order(network: &Network, baseline: &Baseline, signals: &[usize]) -> Vec<usize> {
+    let mut ordered = signals.to_vec();
+    ordered.sort_by_key(|&signal| {
+        let old_start = baseline.homes[signal].first().map_or(u32::MAX, |home| home.start);
+        (
+            has_dynamic_length(network, signal),
+            old_start,
+            network.signals[signal].array_rank,
+        )
+    });
+    ordered
+}
+
 /// Puts the signals one after another. Also returns the bits that they take together.
 fn lay_out(network: &Network, signals: &[usize]) -> (Vec<Member>, u32) {
     let mut members = Vec::new();
     let mut end: u32 = 0;
-    for &signal in signals {
-        let bits = network.signals[signal].bits;
-        let offset = if bits > WIDEST_NUMBER {
+    for &index in signals {
+        let signal = &network.signals[index];
+        let offset = if signal.is_array() {
             end.next_multiple_of(u8::BITS)
         } else {
             end
         };
-        members.push(Member { signal, offset });
-        end = offset.saturating_add(bits).min(SIZE_LIMIT);
+        members.push(Member { signal: index, offset });
+        end = offset.saturating_add(signal.bits).min(SIZE_LIMIT);
+    }
+
+    let takes_whole_bytes = |&index: &usize| {
+        let signal = &network.signals[index];
+        signal.shape != Shape::Number || signal.array_rank.is_some()
+    };
+    if signals.iter().any(takes_whole_bytes) {
+        end = end.next_multiple_of(u8::BITS);
     }
     (members, end)
 }

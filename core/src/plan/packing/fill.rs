@@ -144,7 +144,7 @@ impl<'a> Filler<'a> {
         }
         let bin = self.bin(room);
         (self.policy.borrow || bin.repetition == bundle.repetition)
-            && !bin.closed
+            && bin.is_open_to(bundle)
             && bin.bits >= bundle.bits
             && bin.suits(bundle)
     }

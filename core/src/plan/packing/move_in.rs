@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::bins::Tenant;
-use super::bundles::{Bundle, Homeless, Member};
+use super::bundles::{Bundle, Homeless, Member, has_dynamic_length};
 use super::housing::Housing;
 use crate::plan::history::Home;
 use crate::{Channels, VariantSet};
@@ -112,6 +112,8 @@ fn is_habitable(housing: &Housing, bundle: &Bundle, home: &Home) -> bool {
     let span = home.start..home.start.saturating_add(bundle.bits);
 
     span.end <= bin.bits
+        && (!bundle.byte_aligned || home.start.is_multiple_of(u8::BITS))
+        && !is_behind_open_end(housing, bundle, home)
         && (!pdu.closed
             || pdu
                 .contents
@@ -123,6 +125,15 @@ fn is_habitable(housing: &Housing, bundle: &Bundle, home: &Home) -> bool {
             .iter()
             .all(|member| would_not_move(housing, member, home))
         && !bin.blocked.iter().any(|bit| span.contains(bit))
+}
+
+/// Whether the home lies behind another bundle's signal of dynamic length, with which the PDU ends.
+fn is_behind_open_end(housing: &Housing, bundle: &Bundle, home: &Home) -> bool {
+    housing.pdus[home.pdu].contents.iter().any(|mapping| {
+        has_dynamic_length(housing.network, mapping.signal)
+            && mapping.start < home.start
+            && mapping.variants.intersects(&bundle.variants)
+    })
 }
 
 /// Whether a signal is new, or would be where it was if its bundle took this home.

@@ -56,6 +56,7 @@ fn new_pdu(network: &Network, bin: &Bin, name: &str) -> Pdu {
         kind: PduKind::Packed,
         bits: bin.bits,
         timing: Timing::periodic(u64::from(bin.repetition.get()) * cluster.cycle_ns),
+        sporadic: bin.senders.iter().any(|&ecu| network.ecus[ecu].stops_pdus),
         ..Pdu::default()
     }
 }

@@ -4,7 +4,9 @@ use std::borrow::Cow;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use varislot_core::diff::{Change, ChangeKind, diff};
-use varislot_core::verify::{INNER_FAULTS, cluster_faults, reservations, sent_though_excluded, verify};
+use varislot_core::verify::{
+    INNER_FAULTS, cluster_faults, key_slots_outside_static_segment, reservations, sent_though_excluded, verify,
+};
 use varislot_core::{Diagnostic, Label, Network, Origin, PduKind, Severity, has_errors};
 
 use super::scheduled::Scheduled;
@@ -90,13 +92,21 @@ fn excuse_given_faults(
         given.entry((fault.code, &fault.origin.path)).or_insert(&fault.origin);
     }
     let own_pdus = paths_of_packed_pdus(clusters);
+    let fatal: Vec<Diagnostic> = clusters
+        .iter()
+        .flat_map(|cluster| key_slots_outside_static_segment(&cluster.after))
+        .collect();
+    let is_bearable = |fault: &Diagnostic| {
+        let is_fatal = fatal.iter().any(|other| other.message == fault.message);
+        INNER_FAULTS.contains(&fault.code) && !own_pdus.contains(&*fault.origin.path) && !is_fatal
+    };
 
     let mut blocking = Vec::new();
     let mut has_new_fault = false;
     for finding in findings.iter_mut().filter(|finding| is_violation(finding)) {
         let code = finding.code;
         match given.get(&(code, &*finding.origin.path)).map(|&origin| origin.clone()) {
-            Some(origin) if INNER_FAULTS.contains(&code) && !own_pdus.contains(&*origin.path) => {
+            Some(origin) if is_bearable(finding) => {
                 let message = format!("{}; this was so in the input and is left as it is", finding.message);
                 *finding = Diagnostic::warning(code, &origin, message);
             }

@@ -1,10 +1,12 @@
-//! Replaces the content of files with their scheduled form, once that has been read back and verified.
+//! Replaces the content of files with their scheduled form, once that has passed the guards.
 
-use varislot_adapter::ReadOptions;
+use varislot_adapter::{Opened, ReadOptions, Source};
 use varislot_core::plan::{Plan, Rules};
 use varislot_core::{Control, Diagnostic, Network, Severity};
+use varislot_xml_edit::differences;
 
 use super::judge::{judge, unsound, use_lines_of_input};
+use super::losses::{self, Edit, FileDifferences};
 use super::planning::plan_all;
 use super::scheduled::Scheduled;
 use crate::commands::product::Failure;
@@ -29,7 +31,7 @@ pub enum Lines {
     OfResult,
 }
 
-/// Networks with the violations that their reader found.
+/// Networks with the violations that their reader, or the guard against losses, found.
 #[derive(Clone)]
 struct Read {
     networks: Vec<Network>,
@@ -37,27 +39,24 @@ struct Read {
 }
 
 /// A result that has not been verified yet.
-struct Written<'s> {
+struct Written {
     input: Read,
-    /// How the input was read, with the layout that it turned out to have.
-    read: ReadOptions<'s>,
     rules: Vec<Rules>,
     plans: Vec<Option<Plan>>,
-    /// The new bytes of each file, or `None` where nothing changes.
-    bytes: Vec<Option<Vec<u8>>>,
+    /// The new form of each file, or `None` where nothing changes.
+    files: Vec<Option<File>>,
 }
 
-impl<'s> Scheduler<'s> {
+impl Scheduler<'_> {
     pub fn schedule(&self, files: &mut Files, findings: &mut Vec<Diagnostic>) -> Result<Vec<Scheduled>, Failure> {
-        let written = self.plan_and_write(files, findings)?;
-
-        self.control.begin("verifying", 0);
-        let changed = replace_contents(files, written.bytes)?;
-        let result = if changed.is_empty() {
+        let mut opened = files.open(self.read)?;
+        let written = self.plan_and_write(files, &mut *opened, findings)?;
+        let result = if written.files.iter().all(Option::is_none) {
             written.input.clone()
         } else {
-            self.read_back(files, written.read, &changed)?
+            self.read_back(files, &*opened, &written)?
         };
+        drop(opened);
 
         let clusters = pair_up(written.input.networks, written.rules, written.plans, result.networks);
         let mut warnings = judge(&clusters, &written.input.faults, result.faults)?;
@@ -65,11 +64,21 @@ impl<'s> Scheduler<'s> {
             use_lines_of_input(&clusters, &mut warnings);
         }
         findings.extend(warnings);
+
+        for (file, new) in files.all.iter_mut().zip(written.files) {
+            if let Some(new) = new {
+                *file = new;
+            }
+        }
         Ok(clusters)
     }
 
-    fn plan_and_write(&self, files: &Files, findings: &mut Vec<Diagnostic>) -> Result<Written<'s>, Failure> {
-        let mut opened = files.open(self.read)?;
+    fn plan_and_write(
+        &self,
+        files: &Files,
+        opened: &mut dyn Opened,
+        findings: &mut Vec<Diagnostic>,
+    ) -> Result<Written, Failure> {
         let rules = apply_settings(opened.networks(), self.rules, findings)?;
         demand_traffic(opened.networks())?;
 
@@ -86,50 +95,89 @@ impl<'s> Scheduler<'s> {
         self.control.begin("writing", 0);
         let borrowed: Vec<Option<&Plan>> = plans.iter().map(Option::as_ref).collect();
         let bytes = opened.write(&borrowed, &self.rules.settings.patterns)?;
+
+        self.control.begin("verifying", 0);
         Ok(Written {
             input: Read {
                 networks: std::mem::take(opened.networks()),
                 faults,
             },
-            read: ReadOptions {
-                layout: opened.layout(),
-                ..self.read
-            },
             rules,
             plans,
-            bytes,
+            files: parse_again(files, bytes)?,
         })
     }
 
-    fn read_back(&self, files: &Files, options: ReadOptions, changed: &[usize]) -> Result<Read, Stop> {
-        let announce = || {
-            for &file in changed {
-                (self.on_written)(&files.all[file]);
-            }
+    /// Reads the bytes that are to be saved, and compares them with the input's.
+    fn read_back(&self, files: &Files, input: &dyn Opened, written: &Written) -> Result<Read, Stop> {
+        let options = ReadOptions {
+            layout: input.layout(),
+            ..self.read
         };
-        let (read, ()) = rayon::join(|| files.read(options), announce);
-        let mut read = read.map_err(unsound)?;
-        read.findings.retain(|finding| finding.severity == Severity::Violation);
-        apply_settings(&mut read.networks, self.rules, &mut Vec::new())?;
-        Ok(Read {
-            networks: read.networks,
-            faults: read.findings,
-        })
+        let new_files = &written.files;
+        let on_written = self.on_written;
+
+        let mut compared = Vec::new();
+        let opened = rayon::in_place_scope(|scope| {
+            scope.spawn(|_| new_files.iter().flatten().for_each(on_written));
+            scope.spawn(|_| compared = compare(&files.all, new_files));
+            files.adapter.open(&sources_of_result(files, new_files), options)
+        });
+        let mut result = opened.map_err(unsound)?;
+
+        let mut faults = std::mem::take(result.findings());
+        faults.retain(|finding| finding.severity == Severity::Violation);
+        if let Some((before, after)) = input.audit().zip(result.audit()) {
+            faults.extend(losses::find(&Edit {
+                before: &*before,
+                after: &*after,
+                files: &compared,
+                networks: &written.input.networks,
+            }));
+        }
+
+        let mut networks = std::mem::take(result.networks());
+        apply_settings(&mut networks, self.rules, &mut Vec::new())?;
+        Ok(Read { networks, faults })
     }
 }
 
-/// Returns the indices of the files that changed.
-fn replace_contents(files: &mut Files, written: Vec<Option<Vec<u8>>>) -> Result<Vec<usize>, Stop> {
-    let mut changed = Vec::new();
-    for (index, (file, bytes)) in files.all.iter_mut().zip(written).enumerate() {
-        if let Some(bytes) = bytes {
-            file.content = project::parse(&file.name(), bytes)
-                .map_err(|why| unsound(vec![why.into_error()]))?
-                .content;
-            changed.push(index);
+fn parse_again(files: &Files, written: Vec<Option<Vec<u8>>>) -> Result<Vec<Option<File>>, Stop> {
+    let mut new_files = Vec::new();
+    for (file, bytes) in files.all.iter().zip(written) {
+        let parsed = bytes.map(|bytes| project::parse(&file.name(), bytes)).transpose();
+        let parsed = parsed.map_err(|why| unsound(vec![why.into_error()]))?;
+        new_files.push(parsed.map(|parsed| File {
+            place: file.place.clone(),
+            content: parsed.content,
+        }));
+    }
+    Ok(new_files)
+}
+
+fn sources_of_result<'f>(files: &'f Files, new_files: &'f [Option<File>]) -> Vec<Source<'f>> {
+    let mut sources = files.sources();
+    for (source, new) in sources.iter_mut().zip(new_files) {
+        if let Some(new) = new {
+            source.content = &new.content;
         }
     }
-    Ok(changed)
+    sources
+}
+
+fn compare<'f>(old_files: &'f [File], new_files: &'f [Option<File>]) -> Vec<FileDifferences<'f>> {
+    let mut compared = Vec::new();
+    for (file, (old, new)) in old_files.iter().zip(new_files).enumerate() {
+        if let Some(old) = old.content.as_xml()
+            && let Some(new) = new.as_ref().and_then(|new| new.content.as_xml())
+        {
+            compared.push(FileDifferences {
+                file,
+                differences: differences(old, new),
+            });
+        }
+    }
+    compared
 }
 
 /// The clusters that have a plan.

@@ -1,0 +1,26 @@
+//! What an XML format tells the guard that nothing is lost.
+
+use rustc_hash::FxHashMap;
+use varislot_core::{Origin, VariantSet};
+use varislot_xml_edit::{Difference, Node};
+
+use crate::wiring::{Dangling, Target, Wiring};
+
+/// A view of an opened project that does not go through its networks. Files count by their index among the sources.
+pub trait Audit {
+    /// Whether the difference concerns only elements of a kind that scheduling owns.
+    fn is_owned(&self, difference: Difference) -> bool;
+
+    /// Whether the element is text for people, which the user may miss when it goes with its frame.
+    fn is_annotation(&self, node: Node) -> bool;
+
+    fn origin(&self, file: usize, node: Node) -> Origin;
+
+    /// The named elements that the difference may take from some variant.
+    fn endangered(&self, file: usize, difference: Difference) -> Vec<Target>;
+
+    /// The references, whatever holds them, that lead nowhere in variants that once had their target.
+    fn dangling(&self, once: &FxHashMap<String, VariantSet>) -> Vec<Dangling>;
+
+    fn wiring(&self) -> Wiring<'_>;
+}

@@ -1,0 +1,98 @@
+//! ARXML as the guard against losses sees it. Nothing here uses the reader or the writer.
+
+mod ownership;
+mod wiring;
+
+use rustc_hash::FxHashMap;
+use varislot_adapter::Audit;
+use varislot_adapter::wiring::{Dangling, Target, Wiring};
+use varislot_core::{Origin, VariantSet};
+use varislot_xml_edit::{Difference, Node};
+
+use crate::index::{El, is_reference};
+use crate::model::Model;
+
+pub struct ArxmlAudit<'m, 'a> {
+    pub model: &'m Model<'a>,
+}
+
+impl ArxmlAudit<'_, '_> {
+    fn variants_of(&self, el: El) -> &VariantSet {
+        self.model.conditions.of_entry(el, &self.model.file_scopes)
+    }
+
+    /// The variants in which some file has an element of the path.
+    fn variants_with(&self, path: &str) -> VariantSet {
+        let index = &self.model.index;
+        let elements = index.get(path).into_iter().flat_map(|path| index.elements(path));
+        VariantSet::union(elements.map(|el| self.variants_of(el)))
+    }
+}
+
+impl Audit for ArxmlAudit<'_, '_> {
+    fn is_owned(&self, difference: Difference) -> bool {
+        ownership::is_owned(difference)
+    }
+
+    fn is_annotation(&self, node: Node) -> bool {
+        ownership::is_annotation(node)
+    }
+
+    fn origin(&self, file: usize, node: Node) -> Origin {
+        self.model.origin(El { node, file })
+    }
+
+    fn endangered(&self, file: usize, difference: Difference) -> Vec<Target> {
+        let Some(root) = ownership::narrowed_element(difference) else {
+            return Vec::new();
+        };
+        let index = &self.model.index;
+        let named = [root].into_iter().chain(root.descendants());
+        named
+            .filter(|node| node.child("SHORT-NAME").is_some())
+            .map(|node| El { node, file })
+            .map(|el| Target {
+                key: index.text(index.path(el)).to_owned(),
+                variants: self.variants_of(el).clone(),
+            })
+            .collect()
+    }
+
+    fn dangling(&self, once: &FxHashMap<String, VariantSet>) -> Vec<Dangling> {
+        let mut lost: FxHashMap<&str, VariantSet> = FxHashMap::default();
+        for (path, variants) in once {
+            lost.insert(path, variants.minus(&self.variants_with(path)));
+        }
+        lost.retain(|_, variants| !variants.is_empty());
+        if lost.is_empty() {
+            return Vec::new();
+        }
+
+        let index = &self.model.index;
+        let mut found = Vec::new();
+        for root in (0..index.documents.len()).map(|file| index.root(file)) {
+            for node in root.node.all_descendants().filter(|&node| is_reference(node)) {
+                let el = root.at(node);
+                if let Ok(path) = index.absolute_path(el)
+                    && let Some(variants) = lost.get(&*path)
+                    && variants.intersects(self.variants_of(el))
+                {
+                    found.push(Dangling {
+                        origin: self.model.origin(el),
+                        element: node.name().to_owned(),
+                        target: Target {
+                            key: path.into_owned(),
+                            variants: variants.and(self.variants_of(el)),
+                        },
+                    });
+                }
+            }
+        }
+        found
+    }
+
+    fn wiring(&self) -> Wiring<'_> {
+        // A condition that cannot be evaluated is the reader's to report.
+        self.model.deferring(|| wiring::read(self.model)).0
+    }
+}

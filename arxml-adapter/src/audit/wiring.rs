@@ -1,0 +1,193 @@
+//! Follows the references from each frame triggering to its ports and PDUs, and from those to their own ports.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use varislot_adapter::wiring::{End, Load, Role, WiredFrame, WiredPort, Wiring, Wish};
+use varislot_core::VariantSet;
+
+use crate::index::{El, PathId};
+use crate::model::Model;
+
+pub fn read<'m>(model: &'m Model) -> Wiring<'m> {
+    let mut wiring = Wiring {
+        keeps_wishes: true,
+        ..Wiring::default()
+    };
+    for &path in model.index.of_kind("FLEXRAY-PHYSICAL-CHANNEL") {
+        let mut channel = Channel {
+            model,
+            path,
+            asked: FxHashMap::default(),
+            placed_signals: FxHashMap::default(),
+        };
+        channel.read(&mut wiring);
+    }
+    wiring
+}
+
+struct Channel<'m, 'a> {
+    model: &'m Model<'a>,
+    path: PathId,
+    /// The variants in which a triggering asks for each PDU, and for each signal that varislot placed.
+    asked: FxHashMap<PathId, VariantSet>,
+    /// For each PDU, the mappings of the signals that varislot placed in it.
+    placed_signals: FxHashMap<PathId, Vec<Mapped>>,
+}
+
+#[derive(Clone)]
+struct Mapped {
+    subject: PathId,
+    variants: VariantSet,
+}
+
+impl<'m, 'a> Channel<'m, 'a> {
+    fn read(&mut self, wiring: &mut Wiring<'m>) {
+        let model = self.model;
+        let frame_triggerings = model.members(self.path, "FRAME-TRIGGERINGS/FLEXRAY-FRAME-TRIGGERING");
+        for list in ["PDU-TRIGGERINGS/*", "I-PDU-TRIGGERINGS/*"] {
+            for triggering in model.members(self.path, list) {
+                self.read_pdu_triggering(triggering, wiring);
+            }
+        }
+        self.read_signal_triggerings(wiring);
+
+        for triggering in frame_triggerings {
+            for reference in model.below(triggering, "FRAME-REF") {
+                wiring.frames.extend(self.frame(triggering, reference));
+            }
+        }
+    }
+
+    fn read_pdu_triggering(&mut self, triggering: PathId, wiring: &mut Wiring<'m>) {
+        for asked in self.subjects(triggering, "I-PDU-REF") {
+            let placed = self.placed_in(asked.subject);
+            self.placed_signals.insert(asked.subject, placed);
+            self.ask_for(&asked, triggering, "I-PDU-PORT-REFS/*", wiring);
+        }
+    }
+
+    /// Only the signals that varislot placed count by themselves. The others cannot leave their PDUs.
+    fn read_signal_triggerings(&mut self, wiring: &mut Wiring<'m>) {
+        let model = self.model;
+        let placed = self.placed_signals.values().flatten();
+        let placed: FxHashSet<PathId> = placed.map(|mapped| mapped.subject).collect();
+        if placed.is_empty() {
+            return;
+        }
+
+        for triggering in model.members(self.path, "I-SIGNAL-TRIGGERINGS/*") {
+            let mut signals = self.subjects(triggering, "I-SIGNAL-REF");
+            for group in self.subjects(triggering, "I-SIGNAL-GROUP-REF") {
+                let members = model.targets_below(group.subject, "I-SIGNAL-REFS/*").into_iter();
+                signals.extend(members.map(|subject| Mapped {
+                    subject,
+                    variants: group.variants.clone(),
+                }));
+            }
+            for asked in signals.iter().filter(|asked| placed.contains(&asked.subject)) {
+                self.ask_for(asked, triggering, "I-SIGNAL-PORT-REFS/*", wiring);
+            }
+        }
+    }
+
+    fn ask_for(&mut self, asked: &Mapped, triggering: PathId, ports: &str, wiring: &mut Wiring<'m>) {
+        let index = &self.model.index;
+        self.asked.entry(asked.subject).or_default().add(&asked.variants);
+        for port in self.ports(triggering, ports, &asked.variants) {
+            wiring.wishes.push(Wish {
+                subject: index.text(asked.subject).into(),
+                channel: index.text(self.path).into(),
+                port,
+            });
+        }
+    }
+
+    fn frame(&self, triggering: PathId, reference: El<'a>) -> Option<WiredFrame<'m>> {
+        let model = self.model;
+        let definition = model.index.resolve(reference).ok()?;
+        let sent = model.live(reference).and(&model.in_use(definition));
+
+        let mut load = Vec::new();
+        for pdu in self.subjects(definition, "PDU-TO-FRAME-MAPPINGS/*/PDU-REF") {
+            let carried = pdu.variants.and(&sent);
+            load.push(Load {
+                may_go: self.is_packed(pdu.subject),
+                ..self.load(pdu.subject, &carried)
+            });
+            for signal in self.placed_signals.get(&pdu.subject).into_iter().flatten() {
+                load.push(self.load(signal.subject, &carried.and(&signal.variants)));
+            }
+        }
+        Some(WiredFrame {
+            node: reference.parent().node,
+            channel: model.index.text(self.path).into(),
+            ports: self.ports(triggering, "FRAME-PORT-REFS/*", &sent),
+            load,
+        })
+    }
+
+    /// What has no triggering at all is asked for wherever a frame has it.
+    fn load(&self, subject: PathId, carried: &VariantSet) -> Load<'m> {
+        Load {
+            key: self.model.index.text(subject).into(),
+            variants: match self.asked.get(&subject) {
+                Some(asked) => carried.and(asked),
+                None => carried.clone(),
+            },
+            may_go: false,
+        }
+    }
+
+    /// The targets of the references at `steps`, each with the variants that have both.
+    fn subjects(&self, owner: PathId, steps: &str) -> Vec<Mapped> {
+        let model = self.model;
+        let mut subjects = Vec::new();
+        for reference in model.below(owner, steps) {
+            if let Ok(subject) = model.index.resolve(reference) {
+                let variants = model.live(reference).and(&model.in_use(subject));
+                subjects.push(Mapped { subject, variants });
+            }
+        }
+        subjects
+    }
+
+    fn is_packed(&self, pdu: PathId) -> bool {
+        !self.model.notes(pdu, "packed").is_empty()
+    }
+
+    fn placed_in(&self, pdu: PathId) -> Vec<Mapped> {
+        let model = self.model;
+        if self.is_packed(pdu) {
+            return self.subjects(pdu, "I-SIGNAL-TO-PDU-MAPPINGS/*/I-SIGNAL-REF");
+        }
+        let annotated = model.below(pdu, "I-SIGNAL-TO-PDU-MAPPINGS/*/ADMIN-DATA");
+        let mappings = annotated.into_iter().map(|data| model.index.path(data));
+        mappings
+            .filter(|&mapping| !model.notes(mapping, "guest").is_empty())
+            .flat_map(|mapping| self.subjects(mapping, "I-SIGNAL-REF"))
+            .collect()
+    }
+
+    fn ports(&self, triggering: PathId, steps: &str, within: &VariantSet) -> Vec<WiredPort<'m>> {
+        let model = self.model;
+        let mut ports = Vec::new();
+        for port in self.subjects(triggering, steps) {
+            let ecu = model.index.ecu_of_port(port.subject);
+            let referring = port.variants.and(within).and(&model.in_use(ecu));
+            for direction in model.below(port.subject, "COMMUNICATION-DIRECTION") {
+                let role = match &*direction.node.text() {
+                    "OUT" => Role::Sender,
+                    "IN" => Role::Receiver,
+                    _ => continue,
+                };
+                ports.push(WiredPort {
+                    end: End {
+                        ecu: model.index.text(ecu).into(),
+                        role,
+                    },
+                    variants: referring.and(model.live(direction)),
+                });
+            }
+        }
+        ports
+    }
+}

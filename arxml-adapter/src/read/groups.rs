@@ -1,0 +1,134 @@
+//! What PDU groups say: who sends and receives a PDU that has no ports, and which PDUs can be stopped.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rustc_hash::FxHashSet;
+use varislot_core::{Channel, PduKind, PerVariant, Route, VariantSet};
+
+use super::reader::Reader;
+use crate::elements::Direction;
+use crate::index::PathId;
+use crate::pdu_groups::{self, MEMBERS};
+
+/// The groups that have a PDU, each with the variants in which it does.
+type Memberships = BTreeMap<usize, PerVariant<PathId>>;
+
+pub fn read(reader: &mut Reader) {
+    if reader.model.index.of_kind("I-SIGNAL-I-PDU-GROUP").is_empty() {
+        return;
+    }
+    let ecus = 0..reader.network.ecus.len();
+    let outputs: Vec<Memberships> = ecus
+        .clone()
+        .map(|ecu| memberships(reader, ecu, Direction::Out))
+        .collect();
+    let inputs: Vec<Memberships> = ecus.map(|ecu| memberships(reader, ecu, Direction::In)).collect();
+
+    for pdu in 0..reader.network.pdus.len() {
+        for channel in Channel::BOTH {
+            let senders = members_on_channel(reader, &outputs, pdu, channel);
+            let receivers = members_on_channel(reader, &inputs, pdu, channel);
+            supply_ends(
+                &mut reader.network.pdus[pdu].routes[channel.index()],
+                &senders,
+                &receivers,
+            );
+        }
+    }
+
+    let partial = pdu_groups::of_partial_networks(reader.model);
+    for (ecu, memberships) in outputs.iter().enumerate() {
+        mark_stoppable(reader, ecu, memberships, &partial);
+    }
+}
+
+/// A wrapper runs with the groups of what it carries.
+fn memberships(reader: &Reader, ecu: usize, direction: Direction) -> Memberships {
+    let model = reader.model;
+    let mut found = Memberships::new();
+    for group in pdu_groups::of_ecu(model, reader.links.ecus[ecu], direction) {
+        for reference in model.below(group, MEMBERS) {
+            if let Ok(path) = model.index.resolve(reference)
+                && let Some(pdu) = reader.known_pdu(path)
+            {
+                found.entry(pdu).or_default().add(group, model.live(reference));
+            }
+        }
+    }
+
+    let everywhere = reader.network.all_variants();
+    for (outer, pdu) in reader.network.pdus.iter().enumerate() {
+        for inner in &pdu.inner_pdus {
+            if let Some(groups) = found.get(inner).cloned() {
+                found.entry(outer).or_default().merge(&groups, &everywhere);
+            }
+        }
+    }
+    found
+}
+
+/// The ECUs on the channel that have the PDU in a group.
+fn members_on_channel(reader: &Reader, by_ecu: &[Memberships], pdu: usize, channel: Channel) -> PerVariant<usize> {
+    let mut ecus = PerVariant::default();
+    for (ecu, memberships) in by_ecu.iter().enumerate() {
+        if let Some(groups) = memberships.get(&pdu) {
+            ecus.add(
+                ecu,
+                &groups.variants().and(reader.network.ecus[ecu].attached.on(channel)),
+            );
+        }
+    }
+    ecus
+}
+
+/// Groups do not say on which bus a PDU goes, so they count only where nothing else names a sender or a receiver.
+fn supply_ends(route: &mut Route, senders: &PerVariant<usize>, receivers: &PerVariant<usize>) {
+    route.supply_only_sender(senders);
+    if route.receivers.is_empty() && route.inherited.is_empty() {
+        route.inherited.merge(receivers, &route.variants);
+    }
+}
+
+/// A PDU can be stopped while the ECU's frames go on if another PDU runs with a group that it is not in, or with none.
+fn mark_stoppable(reader: &mut Reader, ecu: usize, memberships: &Memberships, partial: &FxHashSet<PathId>) {
+    let own = sent_pdus(reader, ecu);
+    let (packed, users): (Vec<usize>, Vec<usize>) = own
+        .into_iter()
+        .partition(|&pdu| reader.network.pdus[pdu].kind == PduKind::Packed);
+    let groups_of = |pdu: &usize| -> BTreeSet<PathId> {
+        let groups = memberships.get(pdu).into_iter().flat_map(PerVariant::values);
+        groups.copied().collect()
+    };
+
+    let all_groups: BTreeSet<PathId> = users.iter().flat_map(groups_of).collect();
+    let is_com_pdu = |pdu: &usize| reader.model.index.kind(reader.links.pdus[*pdu]) == "I-SIGNAL-I-PDU";
+    let has_unstoppable = users.iter().any(|pdu| is_com_pdu(pdu) && groups_of(pdu).is_empty());
+
+    let can_stop = |pdu: &usize| {
+        let groups = groups_of(pdu);
+        let needs_partial_network = groups.iter().all(|group| partial.contains(group));
+        !groups.is_empty() && (has_unstoppable || needs_partial_network || !all_groups.is_subset(&groups))
+    };
+
+    // varislot's own PDUs are alone in their group unless the user has groups too, so by itself that stops nothing.
+    let mut stoppable: Vec<usize> = users.into_iter().filter(can_stop).collect();
+    let stops_pdus = !stoppable.is_empty();
+    stoppable.extend(packed.iter().filter(|pdu| stops_pdus && can_stop(pdu)));
+
+    reader.network.ecus[ecu].stops_pdus = stops_pdus;
+    for pdu in packed {
+        reader.network.pdus[pdu].sporadic |= stops_pdus;
+    }
+    for pdu in stoppable {
+        reader.network.pdus[pdu].can_stop = true;
+        reader.network.pdus[pdu].sporadic = true;
+    }
+}
+
+fn sent_pdus(reader: &Reader, ecu: usize) -> Vec<usize> {
+    let is_sent = |route: &Route| route.senders.of(&ecu) != VariantSet::EMPTY;
+    let pdus = &reader.network.pdus;
+    (0..pdus.len())
+        .filter(|&pdu| pdus[pdu].routes.iter().any(is_sent))
+        .collect()
+}

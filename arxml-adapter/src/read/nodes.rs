@@ -1,0 +1,71 @@
+//! The nodes of a cluster. A slot belongs to one controller, so an ECU with two on a channel counts as two nodes.
+
+use varislot_core::{Channel, Ecu, Label};
+
+use super::reader::Reader;
+use crate::index::PathId;
+use crate::model::Model;
+
+/// The node behind a connector, which is thereby known to be on the channel.
+pub fn of_connector(reader: &mut Reader, connector: PathId, channel: Channel) -> usize {
+    let node = match reader.links.nodes.get(&connector) {
+        Some(&known) => known,
+        None => find_or_add(reader, connector, channel),
+    };
+    reader.links.nodes.insert(connector, node);
+    reader.links.connectors.entry((node, channel)).or_insert(connector);
+    node
+}
+
+fn find_or_add(reader: &mut Reader, connector: PathId, channel: Channel) -> usize {
+    let model = reader.model;
+    let ecu = model.index.parent(connector);
+    let nodes: Vec<usize> = (0..reader.links.ecus.len())
+        .filter(|&node| reader.links.ecus[node] == ecu)
+        .collect();
+    let Some(&first) = nodes.first() else {
+        return add(reader, ecu, model.label(ecu));
+    };
+
+    let has_controller = |node: &usize| {
+        let connectors = Channel::BOTH.map(|channel| reader.links.connectors.get(&(*node, channel)));
+        connectors
+            .into_iter()
+            .flatten()
+            .any(|&other| is_same_node(model, connector, other))
+    };
+    if let Some(node) = nodes.into_iter().find(has_controller) {
+        return node;
+    }
+    // One controller for each channel is one node on each.
+    if !reader.links.connectors.contains_key(&(first, channel)) {
+        return first;
+    }
+
+    let label = Label {
+        name: format!("{}/{}", model.index.name(ecu), model.index.name(connector)),
+        ..model.label(connector)
+    };
+    add(reader, ecu, label)
+}
+
+/// Connectors that no variant has together must be told apart too, since a new port goes on just one of them.
+fn is_same_node(model: &Model, connector: PathId, other: PathId) -> bool {
+    let controller = |connector| model.targets_below(connector, "COMM-CONTROLLER-REF").first().copied();
+    let have_one_controller = match (controller(connector), controller(other)) {
+        (Some(one), Some(other)) => one == other,
+        _ => true,
+    };
+    have_one_controller && model.live_path(connector).intersects(&model.live_path(other))
+}
+
+fn add(reader: &mut Reader, ecu: PathId, label: Label) -> usize {
+    let absent = reader.network.all_variants().minus(&reader.model.in_use(ecu));
+    reader.network.ecus.push(Ecu {
+        label,
+        absent,
+        ..Ecu::default()
+    });
+    reader.links.ecus.push(ecu);
+    reader.links.ecus.len() - 1
+}

@@ -1,0 +1,225 @@
+//! Periods, release dates, deadlines and latencies from the timing extensions.
+
+mod events;
+mod times;
+
+use varislot_core::{Diagnostic, Severity, Timing};
+
+use super::reader::Reader;
+use crate::index::{El, PathId};
+use events::{Event, Hop, event, hops, mentioned_event};
+use times::time;
+
+/// Constraints that can be about a PDU or signal, and that say nothing which a static schedule could follow.
+const OTHER_CONSTRAINTS: [&str; 6] = [
+    "SPORADIC-EVENT-TRIGGERING",
+    "BURST-PATTERN-EVENT-TRIGGERING",
+    "CONCRETE-PATTERN-EVENT-TRIGGERING",
+    "ARBITRARY-EVENT-TRIGGERING",
+    "SYNCHRONIZATION-TIMING-CONSTRAINT",
+    "SYNCHRONIZATION-POINT-CONSTRAINT",
+];
+
+pub fn read(reader: &mut Reader, cluster: PathId) {
+    let model = reader.model;
+    let constraints = |kind| {
+        let all = model.index.elements_of_kind(kind);
+        all.filter(|&el| !model.conditions.of_entry(el, &model.file_scopes).is_empty())
+    };
+    let carriers = reader.network.carriers();
+    let mut timings = Timings {
+        reader,
+        cluster,
+        carriers,
+    };
+
+    // An offset is read in the light of the period, and a latency counts from the release date.
+    for constraint in constraints("PERIODIC-EVENT-TRIGGERING") {
+        timings.read_period(constraint);
+    }
+    for constraint in constraints("OFFSET-TIMING-CONSTRAINT") {
+        timings.read_offset(constraint);
+    }
+    for constraint in ["LATENCY-TIMING-CONSTRAINT", "AGE-CONSTRAINT"]
+        .into_iter()
+        .flat_map(constraints)
+    {
+        timings.read_latency(constraint);
+    }
+    for constraint in OTHER_CONSTRAINTS.into_iter().flat_map(constraints) {
+        timings.pass_over(constraint, "varislot does not know this kind of constraint");
+    }
+}
+
+struct Timings<'r, 'p, 'a> {
+    reader: &'r mut Reader<'p, 'a>,
+    cluster: PathId,
+    carriers: Vec<Vec<usize>>,
+}
+
+impl Timings<'_, '_, '_> {
+    fn read_period(&mut self, constraint: El) {
+        let Some(event) = event(self.reader, constraint, "EVENT-REF") else {
+            return self.pass_over_frame_event(constraint);
+        };
+        let period_ns = self.time(constraint, "PERIOD").filter(|&period| period > 0);
+        let limit = Timing {
+            period_ns,
+            ..Timing::default()
+        };
+        self.tighten(event.subject, &limit);
+    }
+
+    /// An offset from the start of a cycle is a release date for a sending, and a window for a reception.
+    fn read_offset(&mut self, constraint: El) {
+        let (Some(event), Some(origin)) = (
+            event(self.reader, constraint, "TARGET-REF"),
+            self.cycle_start(constraint),
+        ) else {
+            return self.pass_over(
+                constraint,
+                "it is no offset of a PDU or signal from the start of a cycle",
+            );
+        };
+        let earliest_ns = self.time(constraint, "MINIMUM").filter(|&earliest| earliest > 0);
+        let latest_ns = self.time(constraint, "MAXIMUM");
+
+        let period_ns = self.period_of(event.subject);
+        let span_ns = self.span_ns(origin);
+        let has_several_instances = span_ns.zip(period_ns).is_some_and(|(span, period)| span > period);
+        let is_beyond_first = period_ns.is_some() && latest_ns.or(earliest_ns) >= period_ns;
+        if has_several_instances && is_beyond_first {
+            let why = "it is about several periods at once, so the period alone is met";
+            return self.say(Severity::Note, constraint, &event, why);
+        }
+        if span_ns.zip(period_ns).is_some_and(|(span, period)| 2 * span <= period) {
+            let why = "its cycle start comes more often than the period, and is taken to be that of cycle 0";
+            self.say(Severity::Warning, constraint, &event, why);
+        }
+
+        let mut limit = Timing::default();
+        if event.is_sending {
+            limit.release_ns = latest_ns.or(earliest_ns);
+        } else {
+            limit.release_ns = earliest_ns;
+            limit.deadline_ns = latest_ns;
+        }
+        self.tighten(event.subject, &limit);
+    }
+
+    /// The constraint's source, if that is the start of a cycle of this cluster.
+    fn cycle_start<'e>(&self, constraint: El) -> Option<El<'e>>
+    where
+        Self: 'e,
+    {
+        let model = self.reader.model;
+        let source = model.follow(constraint, "SOURCE-REF")?;
+        let is_own = model
+            .optional_target(source, "FR-CLUSTER-REF")
+            .is_none_or(|path| path == self.cluster);
+        (source.node.is("TD-EVENT-FR-CLUSTER-CYCLE-START") && is_own).then_some(source)
+    }
+
+    /// The time between two occurrences of a cycle start event, if it says which cycles it is for.
+    fn span_ns(&self, cycle_start: El) -> Option<u64> {
+        let cycles = varislot_xml_edit::number::integer(&cycle_start.find("CYCLE-REPETITION")?.node.text())?;
+        (cycles > 0).then(|| cycles.min(u64::from(u32::MAX)) * self.reader.network.cluster.cycle_ns)
+    }
+
+    /// A limit on the time until a reception binds each trip over the bus that it covers.
+    fn read_latency(&mut self, constraint: El) {
+        let hops = hops(self.reader, constraint);
+        if hops.is_empty() {
+            return self.pass_over_frame_event(constraint);
+        }
+        let longest_ns = self.time(constraint, "MAXIMUM");
+        let has_minimum = self.time(constraint, "MINIMUM").is_some_and(|least| least > 0);
+
+        for Hop { event, is_whole_chain } in hops {
+            if let Some(longest_ns) = longest_ns {
+                self.limit_latency(event.subject, longest_ns);
+            }
+            if has_minimum {
+                self.say(Severity::Warning, constraint, &event, "its MINIMUM is not kept to");
+            }
+            if !is_whole_chain {
+                let why = "its chain has more than this trip over the bus, which may take all of its MAXIMUM";
+                self.say(Severity::Note, constraint, &event, why);
+            }
+        }
+    }
+
+    /// Without a release date a value can come at any moment, so every gap between two slots counts.
+    fn limit_latency(&mut self, subject: PathId, longest_ns: u64) {
+        let release_ns = self.timing_of(subject).and_then(|timing| timing.release_ns);
+        let limit = Timing {
+            deadline_ns: Some(longest_ns.saturating_add(release_ns.unwrap_or(0))),
+            latency_ns: release_ns.is_none().then_some(longest_ns),
+            ..Timing::default()
+        };
+        self.tighten(subject, &limit);
+    }
+
+    fn time(&self, constraint: El, name: &str) -> Option<u64> {
+        time(self.reader.model, constraint, name)
+    }
+
+    /// Its own period, or else that of its PDU.
+    fn period_of(&mut self, subject: PathId) -> Option<u64> {
+        let own = self.timing_of(subject)?.period_ns;
+        own.or_else(|| {
+            let pdu = *self.carriers[self.reader.known_signal(subject)?].first()?;
+            self.reader.network.pdus[pdu].timing.period_ns
+        })
+    }
+
+    fn tighten(&mut self, subject: PathId, limit: &Timing) {
+        if let Some(timing) = self.timing_of(subject) {
+            timing.tighten(limit);
+        }
+    }
+
+    fn timing_of(&mut self, subject: PathId) -> Option<&mut Timing> {
+        if let Some(signal) = self.reader.known_signal(subject) {
+            return Some(&mut self.reader.network.signals[signal].timing);
+        }
+        let pdu = self.reader.known_pdu(subject)?;
+        Some(&mut self.reader.network.pdus[pdu].timing)
+    }
+
+    /// Says so if the constraint is about a frame of the network.
+    fn pass_over_frame_event(&self, constraint: El) {
+        if let Some(event) = mentioned_event(self.reader, constraint).filter(|event| event.is_of_frame) {
+            self.say(
+                Severity::Warning,
+                constraint,
+                &event,
+                "constraints on frames are not checked",
+            );
+        }
+    }
+
+    /// Says so if the constraint is about anything in the network.
+    fn pass_over(&self, constraint: El, why: &str) {
+        if let Some(event) = mentioned_event(self.reader, constraint) {
+            self.say(
+                Severity::Warning,
+                constraint,
+                &event,
+                &format!("it is not kept to, since {why}"),
+            );
+        }
+    }
+
+    fn say(&self, severity: Severity, constraint: El, event: &Event, what: &str) {
+        let model = self.reader.model;
+        let name = model.index.name(model.index.path(constraint));
+        let message = format!("{name} constrains {}, but {what}", model.index.name(event.subject));
+        model.report(Diagnostic::new(
+            severity,
+            "constraint",
+            &model.origin(constraint),
+            message,
+        ));
+    }
+}

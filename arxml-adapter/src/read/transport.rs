@@ -1,0 +1,73 @@
+//! PDUs that a transport protocol cuts into N-PDUs. They have a triggering, but need no frame.
+
+use varislot_core::{Presence, VariantSet};
+
+use super::reader::Reader;
+use crate::index::PathId;
+
+const CONFIGURATIONS: [&str; 2] = ["FLEXRAY-TP-CONFIG", "FLEXRAY-AR-TP-CONFIG"];
+/// The ISO protocol has its connections in the configuration, and AUTOSAR's in channels.
+const CONNECTIONS: [&str; 2] = ["TP-CONNECTIONS/*", "TP-CHANNELS/*/TP-CONNECTIONS/*"];
+
+pub fn take_out_carried_pdus(reader: &mut Reader, cluster: PathId) {
+    let carried = carried_pdus(reader, cluster);
+    if carried.is_empty() {
+        return;
+    }
+    let framed = reader.network.presence_in_frames();
+
+    for Carried { pdu, variants } in carried {
+        let covered = Presence::new(reader.network.channels, &variants);
+        reader.network.pdus[pdu].leave_out(&covered, &framed[pdu]);
+
+        let label = &reader.network.pdus[pdu].label;
+        if reader.network.pdus[pdu]
+            .routes
+            .iter()
+            .any(|route| route.variants.intersects(&variants))
+        {
+            let message = format!(
+                "{} travels over the transport protocol, and has a static frame too; `exclude` takes it out of that",
+                label.name
+            );
+            reader.warn(label, "transport", message);
+        }
+    }
+}
+
+struct Carried {
+    pdu: usize,
+    variants: VariantSet,
+}
+
+fn carried_pdus(reader: &Reader, cluster: PathId) -> Vec<Carried> {
+    let model = reader.model;
+    let mut configurations: Vec<PathId> = CONFIGURATIONS
+        .into_iter()
+        .flat_map(|kind| model.index.of_kind(kind))
+        .copied()
+        .collect();
+    configurations.retain(|&path| {
+        let clusters = model.targets_below(path, "COMMUNICATION-CLUSTER-REF");
+        clusters.is_empty() || clusters.contains(&cluster)
+    });
+
+    let mut carried = Vec::new();
+    for configuration in configurations {
+        let connections = CONNECTIONS
+            .into_iter()
+            .flat_map(|steps| model.below(configuration, steps));
+        for connection in connections {
+            for name in ["DIRECT-TP-SDU-REF", "REVERSED-TP-SDU-REF"] {
+                if let Some(pdu) = model
+                    .optional_target(connection, name)
+                    .and_then(|path| reader.known_pdu(path))
+                {
+                    let variants = model.live(connection).and(&model.in_use(configuration));
+                    carried.push(Carried { pdu, variants });
+                }
+            }
+        }
+    }
+    carried
+}

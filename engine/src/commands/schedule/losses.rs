@@ -1,0 +1,109 @@
+//! The guard that nothing is lost. The verifier sees only what the reader understood, so this looks at the XML itself.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use varislot_adapter::Audit;
+use varislot_core::{Diagnostic, Network, VariantSet};
+use varislot_xml_edit::{Difference, Node};
+
+use super::traffic;
+
+/// How one file differs from the input.
+pub struct FileDifferences<'a> {
+    /// Its index among the sources.
+    pub file: usize,
+    pub differences: Vec<Difference<'a>>,
+}
+
+pub struct Edit<'e> {
+    pub before: &'e dyn Audit,
+    pub after: &'e dyn Audit,
+    pub files: &'e [FileDifferences<'e>],
+    /// Those of the input, for the names of the variants and for what the settings exclude.
+    pub networks: &'e [Network],
+}
+
+/// A violation for each loss, and a note for each annotation that goes with an element which had to.
+pub fn find(edit: &Edit) -> Vec<Diagnostic> {
+    let mut findings = Vec::new();
+    let mut endangered: FxHashMap<String, VariantSet> = FxHashMap::default();
+    let mut only_adds = true;
+    for FileDifferences { file, differences } in edit.files {
+        for &difference in differences {
+            findings.extend(judge(edit.before, *file, difference));
+            let targets = edit.before.endangered(*file, difference);
+            only_adds &= targets.is_empty() && matches!(difference, Difference::Extended { .. });
+            for target in targets {
+                endangered.entry(target.key).or_default().add(&target.variants);
+            }
+        }
+    }
+    if only_adds {
+        return findings;
+    }
+
+    findings.extend(dangling(edit, &endangered));
+    let before = edit.before.wiring();
+    let after = edit.after.wiring();
+    let losses = traffic::losses(&before, &after, &excluded_keys(edit.networks));
+    findings.extend(losses.iter().map(|loss| loss.violation(&edit.networks[0])));
+    findings
+}
+
+fn judge(audit: &dyn Audit, file: usize, difference: Difference) -> Option<Diagnostic> {
+    let (node, verb) = match difference {
+        Difference::Removed(node) => (node, "removed"),
+        Difference::Changed(node) | Difference::Extended { parent: node, .. } => (node, "changed"),
+    };
+    if !audit.is_owned(difference) {
+        let message = format!(
+            "this {} of the input would be {verb}, and it is not varislot's",
+            node.name()
+        );
+        return Some(Diagnostic::violation("lost", &audit.origin(file, node), message));
+    }
+
+    let Difference::Removed(removed) = difference else {
+        return None;
+    };
+    let annotation = annotation_in(audit, removed)?;
+    let message = format!(
+        "this {} is no longer needed, and its {annotation} goes with it",
+        removed.name()
+    );
+    Some(Diagnostic::note("removed", &audit.origin(file, removed), message))
+}
+
+fn annotation_in<'a>(audit: &dyn Audit, removed: Node<'a>) -> Option<&'a str> {
+    match removed.all_descendants().find(|&node| audit.is_annotation(node)) {
+        Some(annotation) => Some(annotation.name()),
+        None => removed.source().contains("<!--").then_some("comment"),
+    }
+}
+
+fn dangling(edit: &Edit, endangered: &FxHashMap<String, VariantSet>) -> Vec<Diagnostic> {
+    if endangered.is_empty() {
+        return Vec::new();
+    }
+    let mut violations = Vec::new();
+    for reference in edit.after.dangling(endangered) {
+        let message = format!(
+            "this {} would lead nowhere{}, since {} goes; remove the reference first",
+            reference.element,
+            edit.networks[0].in_variants(&reference.target.variants),
+            reference.target.key
+        );
+        violations.push(Diagnostic::violation("lost", &reference.origin, message));
+    }
+    violations
+}
+
+fn excluded_keys(networks: &[Network]) -> FxHashSet<&str> {
+    let mut keys = FxHashSet::default();
+    for network in networks {
+        let pdus = network.pdus.iter().filter(|pdu| pdu.excluded);
+        keys.extend(pdus.map(|pdu| &*pdu.label.key));
+        let signals = network.signals.iter().filter(|signal| signal.excluded);
+        keys.extend(signals.map(|signal| &*signal.label.key));
+    }
+    keys
+}

@@ -1,0 +1,184 @@
+//! Shows that each guard stops a save: the writer is wrapped in one that damages its result.
+
+use std::path::PathBuf;
+
+use varislot_adapter::{Adapter, Audit, Content, ExportOptions, Exported, Format, Opened, ReadOptions, Source};
+use varislot_core::plan::Plan;
+use varislot_core::{Control, Diagnostic, NamePatterns, Network};
+
+use super::{Lines, Scheduler};
+use crate::options::RuleOptions;
+use crate::project::{self, File, Files};
+use crate::store::Place;
+
+type Damage = fn(&str) -> String;
+
+struct Faulty {
+    sound: &'static dyn Adapter,
+    damage: Damage,
+}
+
+impl Adapter for Faulty {
+    fn format(&self) -> &'static Format {
+        self.sound.format()
+    }
+
+    fn recognises(&self, content: &Content) -> bool {
+        self.sound.recognises(content)
+    }
+
+    fn prepare(&self, name: &str, content: &mut Content) -> Result<(), Diagnostic> {
+        self.sound.prepare(name, content)
+    }
+
+    fn open<'a>(&self, sources: &[Source<'a>], options: ReadOptions) -> Result<Box<dyn Opened + 'a>, Vec<Diagnostic>> {
+        Ok(Box::new(FaultyProject {
+            sound: self.sound.open(sources, options)?,
+            text: sources[0].content.as_xml().unwrap().text(),
+            damage: self.damage,
+        }))
+    }
+
+    fn export(&self, network: &Network, options: &ExportOptions, findings: &mut Vec<Diagnostic>) -> Exported {
+        self.sound.export(network, options, findings)
+    }
+}
+
+struct FaultyProject<'a> {
+    sound: Box<dyn Opened + 'a>,
+    text: &'a str,
+    damage: Damage,
+}
+
+impl Opened for FaultyProject<'_> {
+    fn networks(&mut self) -> &mut Vec<Network> {
+        self.sound.networks()
+    }
+
+    fn findings(&mut self) -> &mut Vec<Diagnostic> {
+        self.sound.findings()
+    }
+
+    fn write(&self, plans: &[Option<&Plan>], patterns: &NamePatterns) -> Result<Vec<Option<Vec<u8>>>, Vec<Diagnostic>> {
+        let written = self.sound.write(plans, patterns)?.remove(0);
+        let text = written.map_or(self.text.to_owned(), |bytes| String::from_utf8(bytes).unwrap());
+        Ok(vec![Some((self.damage)(&text).into_bytes())])
+    }
+
+    fn audit(&self) -> Option<Box<dyn Audit + '_>> {
+        self.sound.audit()
+    }
+}
+
+/// What stops the run, which is nothing if the files would be saved.
+fn objections(text: &str, damage: Damage) -> String {
+    let parsed = project::parse("in.xml", text.into())
+        .map_err(|why| why.into_error())
+        .unwrap();
+    let mut files = Files {
+        adapter: Box::leak(Box::new(Faulty {
+            sound: parsed.adapter,
+            damage,
+        })),
+        all: vec![File {
+            place: Place {
+                path: "in.xml".into(),
+                relative: PathBuf::new(),
+                variant: None,
+                is_named: true,
+            },
+            content: parsed.content,
+        }],
+    };
+    let scheduler = Scheduler {
+        read: ReadOptions::default(),
+        rules: &RuleOptions::default(),
+        baselines: &[],
+        control: &Control::default(),
+        lines: Lines::OfInput,
+        on_written: &|_| {},
+    };
+    match scheduler.schedule(&mut files, &mut Vec::new()) {
+        Ok(_) => String::new(),
+        Err(failure) => failure
+            .stop
+            .diagnostics
+            .iter()
+            .map(|found| format!("{found}\n"))
+            .collect(),
+    }
+}
+
+#[track_caller]
+fn assert_stopped(text: &str, damage: Damage, phrase: &str) {
+    let said = objections(text, damage);
+    assert!(said.contains(phrase), "`{phrase}` is not in: {said}");
+}
+
+const ARXML: &str = include_str!("../../../../tests/stored/0.1/arxml/network.arxml");
+const FIBEX: &str = include_str!("../../../../tests/stored/0.1/fibex-3/Touring.xml");
+
+/// The text without its last element of this name.
+fn without_last(text: &str, element: &str) -> String {
+    let close = format!("</{element}>");
+    let end = text.rfind(&close).unwrap();
+    let starts = [format!("<{element}>"), format!("<{element} ")].map(|open| text[..end].rfind(&open));
+    let start = starts.into_iter().max().flatten().unwrap();
+    format!("{}{}", &text[..start], &text[end + close.len()..])
+}
+
+#[test]
+fn a_sound_writer_passes_all_guards() {
+    assert_eq!(objections(ARXML, str::to_owned), "");
+    assert_eq!(objections(FIBEX, str::to_owned), "");
+}
+
+#[test]
+fn an_illegal_schedule_is_not_saved() {
+    let into_slot_1 = |text: &str| text.replace("<SLOT-ID>2<", "<SLOT-ID>1<");
+    assert_stopped(ARXML, into_slot_1, "slot 1");
+}
+
+#[test]
+fn nothing_of_the_users_is_removed_or_changed() {
+    let lose = |text: &str| without_last(text, "UNUSED-BIT-PATTERN");
+    assert_stopped(ARXML, lose, "this UNUSED-BIT-PATTERN of the input would be removed");
+    let change = |text: &str| text.replacen("<UNUSED-BIT-PATTERN>0<", "<UNUSED-BIT-PATTERN>255<", 1);
+    assert_stopped(ARXML, change, "this UNUSED-BIT-PATTERN of the input would be changed");
+    let lose_in_fibex = |text: &str| without_last(text, "fx:PDU-TYPE");
+    assert_stopped(FIBEX, lose_in_fibex, "this PDU-TYPE of the input would be removed");
+
+    let commented = ARXML.replacen("<ELEMENTS>", "<ELEMENTS><!-- agreed -->", 1);
+    let lose_comment = |text: &str| text.replace("<!-- agreed -->", "");
+    assert_stopped(&commented, lose_comment, "this ELEMENTS of the input would be changed");
+}
+
+#[test]
+fn no_reference_comes_to_dangle() {
+    let spare = "<FLEXRAY-FRAME><SHORT-NAME>Spare</SHORT-NAME></FLEXRAY-FRAME>";
+    let link = "<v:Uses xmlns:v='urn:vendor'>/Extra/Spare</v:Uses>";
+    let package = format!(
+        "<AR-PACKAGES><AR-PACKAGE><SHORT-NAME>Extra</SHORT-NAME><ELEMENTS>{spare}{link}</ELEMENTS></AR-PACKAGE>"
+    );
+    let given = ARXML.replacen("<AR-PACKAGES>", &package, 1);
+    let lose_frame = |text: &str| text.replace("<FLEXRAY-FRAME><SHORT-NAME>Spare</SHORT-NAME></FLEXRAY-FRAME>", "");
+    assert_stopped(&given, lose_frame, "this Uses would lead nowhere");
+}
+
+#[test]
+fn no_ecu_stops_sending_or_receiving() {
+    assert_stopped(ARXML, |text| without_last(text, "I-PDU-PORT-REF"), "would no longer");
+    assert_stopped(
+        FIBEX,
+        |text| without_last(text, "fx:INPUT-PORT"),
+        "would no longer receive",
+    );
+}
+
+#[test]
+fn a_frame_that_is_not_understood_does_not_move() {
+    let given = ARXML.replace("<SLOT-ID>2</SLOT-ID>", "<SLOT-ID>2</SLOT-ID><SLOT-PHASE>1</SLOT-PHASE>");
+    assert_eq!(objections(&given, str::to_owned), "");
+    let into_slot_11 = |text: &str| text.replace("<SLOT-ID>2<", "<SLOT-ID>11<");
+    assert_stopped(&given, into_slot_11, "is not where it was planned");
+}

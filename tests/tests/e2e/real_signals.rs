@@ -1,0 +1,216 @@
+//! Loose signals that are no plain numbers, and timing constraints that are no plain windows.
+
+use std::collections::BTreeSet;
+
+use varislot_tests::oracle::arxml_wire;
+use varislot_tests::{ALL, Files, Project};
+
+use crate::with_element;
+
+fn loose(signals: &[(&str, u32)], period_ms: u32) -> Files {
+    let mut project = Project::new(1);
+    for (name, bits) in signals {
+        project = project.signal(name, "Brake", *bits, period_ms, ALL);
+    }
+    project.files()
+}
+
+fn frame_bits(files: &Files, signal: &str) -> BTreeSet<u32> {
+    arxml_wire(files, 0)[signal].iter().map(|bit| bit.3).collect()
+}
+
+fn cycles(files: &Files, signal: &str) -> BTreeSet<u32> {
+    arxml_wire(files, 0)[signal].iter().map(|bit| bit.2).collect()
+}
+
+fn as_array(files: &Files, signal: &str) -> Files {
+    let name = format!("<SHORT-NAME>{signal}</SHORT-NAME>");
+    files.map(|text| {
+        let (head, signals) = text.split_once("<SHORT-NAME>Signals<").unwrap();
+        let typed = signals.replacen(&name, &format!("{name}<I-SIGNAL-TYPE>ARRAY</I-SIGNAL-TYPE>"), 1);
+        format!("{head}<SHORT-NAME>Signals<{typed}")
+    })
+}
+
+fn with_dynamic_length(files: &Files, signal: &str) -> Files {
+    let system_signal =
+        "<SYSTEM-SIGNAL><SHORT-NAME>Open</SHORT-NAME><DYNAMIC-LENGTH>true</DYNAMIC-LENGTH></SYSTEM-SIGNAL>";
+    let reference = "<SYSTEM-SIGNAL-REF DEST=\"SYSTEM-SIGNAL\">/Signals/Open</SYSTEM-SIGNAL-REF>";
+    with_element(&as_array(files, signal), "Signals", system_signal)
+        .replace("</I-SIGNAL-TYPE>", &format!("</I-SIGNAL-TYPE>{reference}"))
+}
+
+#[test]
+fn an_array_starts_on_a_byte_and_one_that_does_not_is_mended_alone() {
+    let files = loose(&[("Odometer", 28), ("Serial", 24)], 5);
+    let first = |files: &Files| *frame_bits(files, "Serial").first().unwrap();
+    assert_eq!(first(&as_array(&files, "Serial").scheduled()) % 8, 0);
+
+    let misplaced = as_array(&files.scheduled(), "Serial");
+    assert_ne!(first(&misplaced) % 8, 0);
+    misplaced.check().ends(1, &["Serial is an array of bytes"]);
+    let ran = misplaced.schedule().done();
+    assert_eq!(ran.moved(), ["Serial"]);
+    assert_eq!(first(&ran.files.settled()) % 8, 0);
+}
+
+#[test]
+fn nothing_lies_behind_a_signal_of_dynamic_length() {
+    let given = with_dynamic_length(&loose(&[("Text", 32), ("Level", 8)], 5), "Text");
+    let ran = given.schedule().ends(0, &["Text has a dynamic length"]);
+    assert_eq!(ran.files.settled().text().matches("<I-SIGNAL-I-PDU>").count(), 2);
+
+    let host = Project::new(1)
+        .pdu("Display", "Brake", 4, 5, ALL)
+        .signal("Level", "Brake", 8, 5, ALL);
+    assert!(host.files().scheduled().text().contains("\"guest\""));
+    assert!(
+        !with_dynamic_length(&host.files(), "Display_S")
+            .scheduled()
+            .text()
+            .contains("\"guest\"")
+    );
+}
+
+#[test]
+fn a_transformed_group_has_its_bytes_to_itself_in_its_own_order() {
+    let reference = |name| format!("<I-SIGNAL-REF DEST=\"I-SIGNAL\">/Signals/{name}</I-SIGNAL-REF>");
+    let group = format!(
+        "<I-SIGNAL-GROUP><SHORT-NAME>Request</SHORT-NAME><COM-BASED-SIGNAL-GROUP-TRANSFORMATIONS>\
+         <DATA-TRANSFORMATION-REF-CONDITIONAL/></COM-BASED-SIGNAL-GROUP-TRANSFORMATIONS>\
+         <I-SIGNAL-REFS>{}</I-SIGNAL-REFS></I-SIGNAL-GROUP>",
+        ["Crc", "Counter"].map(reference).concat()
+    );
+    let given = with_element(&loose(&[("Counter", 4), ("Crc", 8), ("Lamp", 4)], 5), "Signals", &group);
+    let result = given.schedule().ends(0, &["Request is transformed"]).files.settled();
+    let byte = |signal| frame_bits(&result, signal).first().unwrap() / 8;
+    assert_eq!(byte("Counter"), byte("Crc") + 1);
+    assert_ne!(byte("Lamp"), byte("Counter"));
+}
+
+fn time(name: &str, ms: u32) -> String {
+    format!("<{name}><CSE-CODE>3</CSE-CODE><CSE-CODE-FACTOR>{ms}</CSE-CODE-FACTOR></{name}>")
+}
+
+fn link(name: &str, target: &str) -> String {
+    format!("<{name} DEST=\"TD-EVENT-I-SIGNAL\">/Timing/Bus/{target}</{name}>")
+}
+
+fn named(kind: &str, name: &str, content: &[String]) -> String {
+    format!("<{kind}><SHORT-NAME>{name}</SHORT-NAME>{}</{kind}>", content.concat())
+}
+
+fn chain(name: &str, response: &str, segments: &str) -> String {
+    let content = [
+        link("STIMULUS-REF", "Level_Sent"),
+        link("RESPONSE-REF", response),
+        segments.to_owned(),
+    ];
+    named("TIMING-DESCRIPTION-EVENT-CHAIN", name, &content)
+}
+
+/// The signal `Level` with further descriptions and one further constraint.
+fn constrained(period_ms: u32, descriptions: &str, kind: &str, content: &[String]) -> Files {
+    loose(&[("Level", 8)], period_ms)
+        .replace(
+            "</TIMING-DESCRIPTIONS>",
+            &format!("{descriptions}</TIMING-DESCRIPTIONS>"),
+        )
+        .replace(
+            "</TIMING-REQUIREMENTS>",
+            &format!("{}</TIMING-REQUIREMENTS>", named(kind, "Limit", content)),
+        )
+}
+
+fn offset(period_ms: u32, target: &str, least_ms: u32, most_ms: u32) -> Files {
+    let start = named(
+        "TD-EVENT-FR-CLUSTER-CYCLE-START",
+        "Eighth",
+        &["<CYCLE-REPETITION>8</CYCLE-REPETITION>".into()],
+    );
+    let content = [
+        link("SOURCE-REF", "Eighth"),
+        link("TARGET-REF", target),
+        time("MINIMUM", least_ms),
+        time("MAXIMUM", most_ms),
+    ];
+    constrained(period_ms, &start, "OFFSET-TIMING-CONSTRAINT", &content)
+}
+
+#[test]
+fn a_latency_without_a_release_date_bounds_every_gap() {
+    let content = [link("SCOPE-REF", "Trip"), time("MAXIMUM", 10)];
+    let given = constrained(
+        40,
+        &chain("Trip", "Level_Received", ""),
+        "LATENCY-TIMING-CONSTRAINT",
+        &content,
+    );
+    assert_eq!(cycles(&given.scheduled(), "Level").len(), 32);
+}
+
+#[test]
+fn a_chain_that_ends_in_software_binds_its_trip_over_the_bus() {
+    let in_software = named("TD-EVENT-VARIABLE-DATA-PROTOTYPE", "Used", &[]);
+    let segments = format!("<SEGMENT-REFS>{}</SEGMENT-REFS>", link("SEGMENT-REF", "Trip"));
+    let chains = chain("Trip", "Level_Received", "") + &chain("Whole", "Used", &segments) + &in_software;
+    let content = [link("SCOPE-REF", "Whole"), time("MAXIMUM", 20)];
+    let ran = constrained(80, &chains, "LATENCY-TIMING-CONSTRAINT", &content).schedule();
+    assert_eq!(
+        cycles(&ran.ends(0, &["Limit constrains Level"]).files, "Level").len(),
+        16
+    );
+}
+
+#[test]
+fn the_minimum_of_an_offset_is_kept_to() {
+    let sent = cycles(&offset(40, "Level_Received", 25, 40).scheduled(), "Level");
+    assert!(sent.iter().all(|cycle| cycle % 8 >= 5), "{sent:?}");
+}
+
+#[test]
+fn an_offset_that_spans_several_periods_is_no_release_date() {
+    assert_eq!(cycles(&offset(10, "Level_Sent", 5, 35).scheduled(), "Level").len(), 32);
+}
+
+#[test]
+fn constraints_that_cannot_be_followed_are_named() {
+    let angle = "<PERIOD><CSE-CODE>100</CSE-CODE><CSE-CODE-FACTOR>360</CSE-CODE-FACTOR></PERIOD>".to_owned();
+    let event = link("EVENT-REF", "Level_Sent");
+    constrained(10, "", "PERIODIC-EVENT-TRIGGERING", &[event.clone(), angle])
+        .schedule()
+        .ends(0, &["CSE-CODE 100, which is no time"]);
+    constrained(10, "", "BURST-PATTERN-EVENT-TRIGGERING", &[event])
+        .schedule()
+        .ends(0, &["Limit constrains Level, but it is not kept to"]);
+}
+
+#[test]
+fn a_container_that_cannot_hold_all_its_pdus_is_sent_more_often() {
+    let project = Project {
+        payload_bytes: 16,
+        ..Project::new(1)
+    };
+    let project = project
+        .pdu("Left", "Brake", 8, 20, ALL)
+        .pdu("Right", "Brake", 8, 20, ALL)
+        .pdu("Box", "Brake", 12, 0, ALL);
+    let reference = |name| {
+        let tag = "CONTAINED-PDU-TRIGGERING-REF";
+        format!("<{tag} DEST=\"PDU-TRIGGERING\">/Topology/Chassis/A/{name}_PT</{tag}>")
+    };
+    let container = |bytes: u32| {
+        let element = format!(
+            "<CONTAINER-I-PDU><SHORT-NAME>Crate</SHORT-NAME><LENGTH>{bytes}</LENGTH><CONTAINED-PDU-TRIGGERING-REFS>{}\
+             </CONTAINED-PDU-TRIGGERING-REFS><HEADER-TYPE>SHORT-HEADER</HEADER-TYPE></CONTAINER-I-PDU>",
+            ["Left", "Right"].map(reference).concat()
+        );
+        with_element(&project.files(), "Pdus", &element).replace_after(
+            "<SHORT-NAME>Box_PT<",
+            "/Pdus/Box<",
+            "/Pdus/Crate<",
+        )
+    };
+    let result = container(12).schedule().done().files;
+    assert!(result.text().contains(">CYCLE-REPETITION-2<"));
+}

@@ -1,0 +1,114 @@
+//! Ways to define variants that are easy to misread.
+
+use varislot_tests::oracle::arxml_wire;
+use varislot_tests::{ALL, Files, Project};
+
+use crate::with_element;
+
+fn with_boost() -> Project {
+    Project::new(2)
+        .pdu("Speed", "Brake", 4, 5, ALL)
+        .pdu("Boost", "Engine", 4, 5, 0b10)
+}
+
+fn only_in(variant: u32) -> String {
+    format!(
+        "<VARIATION-POINT><POST-BUILD-VARIANT-CONDITIONS><POST-BUILD-VARIANT-CONDITION><MATCHING-CRITERION-REF \
+         DEST=\"POST-BUILD-VARIANT-CRITERION\">/Variants/Model</MATCHING-CRITERION-REF><VALUE>{variant}</VALUE>\
+         </POST-BUILD-VARIANT-CONDITION></POST-BUILD-VARIANT-CONDITIONS></VARIATION-POINT>"
+    )
+}
+
+/// Whether the export of a variant has a frame with the PDU.
+fn sends(files: &Files, variant: &str, pdu: &str) -> bool {
+    let bound = files.export("arxml");
+    let own = bound.0.iter().find(|(name, _)| name.contains(variant)).unwrap();
+    arxml_wire(&Files::one(own.0, own.1.clone()), 0).contains_key(&format!("{pdu}_S"))
+}
+
+#[test]
+fn a_string_reference_reads_the_constants_text_table() {
+    let scale = |value, text| {
+        format!(
+            "<COMPU-SCALE><LOWER-LIMIT>{value}</LOWER-LIMIT><COMPU-CONST><VT>{text}</VT></COMPU-CONST></COMPU-SCALE>"
+        )
+    };
+    let table = format!(
+        "<COMPU-METHOD><SHORT-NAME>Names</SHORT-NAME><COMPU-INTERNAL-TO-PHYS><COMPU-SCALES>{}{}</COMPU-SCALES>\
+         </COMPU-INTERNAL-TO-PHYS></COMPU-METHOD>",
+        scale(1, "Comfort"),
+        scale(2, "Sport")
+    );
+    let properties = "<SW-DATA-DEF-PROPS><SW-DATA-DEF-PROPS-VARIANTS><SW-DATA-DEF-PROPS-CONDITIONAL><COMPU-METHOD-REF \
+                      DEST=\"COMPU-METHOD\">/Variants/Names</COMPU-METHOD-REF></SW-DATA-DEF-PROPS-CONDITIONAL>\
+                      </SW-DATA-DEF-PROPS-VARIANTS></SW-DATA-DEF-PROPS></SW-SYSTEMCONST>";
+    let project = Project {
+        formulas: true,
+        ..with_boost()
+    };
+    let given = with_element(&project.files(), "Variants", &table)
+        .replace("</SW-SYSTEMCONST>", properties)
+        .replace("<SYSC-REF", "streqcs(<SYSC-STRING-REF")
+        .replace("</SYSC-REF> == 2", "</SYSC-STRING-REF>, \"Sport\")");
+    let result = given.scheduled();
+    assert_eq!(
+        [sends(&result, "V1", "Boost"), sends(&result, "V2", "Boost")],
+        [false, true]
+    );
+}
+
+#[test]
+fn a_set_that_evaluates_something_else_does_not_choose_the_variants() {
+    let set = |evaluated: &str| {
+        format!(
+            "<EVALUATED-VARIANT-SET><SHORT-NAME>Own</SHORT-NAME><APPROVAL-STATUS>APPROVED</APPROVAL-STATUS>\
+             <EVALUATED-ELEMENT-REFS><EVALUATED-ELEMENT-REF DEST=\"AR-PACKAGE\">{evaluated}</EVALUATED-ELEMENT-REF>\
+             </EVALUATED-ELEMENT-REFS><EVALUATED-VARIANT-REFS><EVALUATED-VARIANT-REF DEST=\"PREDEFINED-VARIANT\">\
+             /Variants/V1</EVALUATED-VARIANT-REF></EVALUATED-VARIANT-REFS></EVALUATED-VARIANT-SET>"
+        )
+    };
+    let files = with_boost().files().map(|text| text.replace(">APPROVED<", ">DRAFT<"));
+    let has_boost = |evaluated| {
+        let result = with_element(&files, "Variants", &set(evaluated)).scheduled();
+        arxml_wire(&result, 1).contains_key("Boost_S")
+    };
+    assert_eq!([has_boost("/Signals"), has_boost("/Topology")], [true, false]);
+}
+
+#[test]
+fn an_export_leaves_out_what_the_system_does_not_list_in_the_variant() {
+    let project = with_boost()
+        .with("Boost", |pdu| pdu.variants = ALL)
+        .frame(1, 0, 1, &[("Speed", 0)]);
+    let entry = "/Frames/Boost_Frame</FIBEX-ELEMENT-REF>";
+    let given = project
+        .frame(2, 0, 1, &[("Boost", 0)])
+        .files()
+        .replace(entry, &format!("{entry}{}", only_in(2)));
+    assert_eq!(
+        [sends(&given, "V1", "Boost"), sends(&given, "V2", "Boost")],
+        [false, true]
+    );
+}
+
+#[test]
+fn variants_may_differ_in_the_dynamic_segment_but_not_in_the_static_one() {
+    let with_own = |parameter: &str| {
+        let conditional = |variant: u32| {
+            let tag = "FLEXRAY-CLUSTER-CONDITIONAL";
+            format!(
+                "<{tag}><{parameter}>{}</{parameter}>{}</{tag}>",
+                40 + variant,
+                only_in(variant)
+            )
+        };
+        let end = "</FLEXRAY-CLUSTER-VARIANTS>";
+        with_boost()
+            .files()
+            .replace(end, &format!("{}{}{end}", conditional(1), conditional(2)))
+    };
+    with_own("NUMBER-OF-MINISLOTS").schedule().done();
+    with_own("STATIC-SLOT-DURATION")
+        .schedule()
+        .ends(2, &["STATIC-SLOT-DURATION", "disagrees"]);
+}

@@ -28,7 +28,7 @@ pub struct Format {
     pub has_one_variant: bool,
     /// Whether other tools take an export for a working schedule, so that a faulty one must not be handed on.
     pub is_for_other_tools: bool,
-    /// The layout in which a source must be read to be exported to this format.
+    /// The layout in which a source that has both must be read to be exported to this format.
     pub export_layout: Option<Layout>,
 }
 
@@ -36,7 +36,7 @@ pub struct Format {
 pub struct ReadOptions<'o> {
     /// The short name or path of the only cluster to read.
     pub cluster: Option<&'o str>,
-    /// Whether to read how signals are coded, which only an export needs.
+    /// Whether to read each network's description, which only an export needs.
     pub codings: bool,
     /// For a format that has both layouts. Without one, the file's own is taken.
     pub layout: Option<Layout>,

@@ -59,10 +59,8 @@ impl Adapter for Arxml {
         Some(documents.filter_map(crate::strict_faults).collect())
     }
 
-    fn export(&self, network: &Network, _options: &ExportOptions, _findings: &mut Vec<Diagnostic>) -> Exported {
-        let mut baseline = Box::new(network.clone());
-        let bytes = crate::unscheduled_system(&mut baseline);
-        Exported::Unscheduled { bytes, baseline }
+    fn export(&self, network: &Network, _options: &ExportOptions, findings: &mut Vec<Diagnostic>) -> Exported {
+        crate::export::export(network, findings)
     }
 }
 

@@ -3,7 +3,9 @@
 mod adapter;
 mod audit;
 mod bind;
+mod describe;
 mod elements;
+mod export;
 mod index;
 mod links;
 mod listing;
@@ -14,7 +16,6 @@ mod pdu_groups;
 mod project;
 mod read;
 mod schema;
-mod skeleton;
 mod source;
 mod strangers;
 mod variants;
@@ -25,5 +26,5 @@ pub use adapter::Arxml;
 pub use project::Project;
 pub use read::{ReadOptions, Reading};
 pub use schema::{prepare, strict_faults};
-pub use skeleton::unscheduled_system;
+
 pub use source::Source;

@@ -87,6 +87,10 @@ impl Values {
         *self.0.entry(parameter).or_insert(value)
     }
 
+    pub fn forget(&mut self, parameter: Parameter) {
+        self.0.remove(&parameter);
+    }
+
     pub fn parameters(&self) -> impl Iterator<Item = Parameter> {
         self.0.keys().copied()
     }

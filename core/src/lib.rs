@@ -5,6 +5,7 @@ mod channels;
 mod cluster;
 mod control;
 mod cycles;
+pub mod description;
 mod details;
 mod diagnostic;
 pub mod diff;
@@ -37,8 +38,8 @@ pub use diagnostic::{Diagnostic, Origin, Severity, count, has_errors, list};
 pub use label::Label;
 pub use names::{NamePatterns, Namespace, identifier};
 pub use network::{
-    Cargo, Coding, CycleRule, Ecu, Frame, FrameDefinition, FrameTiming, KeySlot, MAX_ITEMS, MAX_VARIANTS, Mapping,
-    Network, ONLY_VARIANT, Pdu, PduKind, Route, Shape, Signal, SignalMapping, is_routed, reach,
+    Cargo, CycleRule, Ecu, Frame, FrameDefinition, FrameTiming, KeySlot, MAX_ITEMS, MAX_VARIANTS, Mapping, Network,
+    ONLY_VARIANT, Pdu, PduKind, Route, Shape, Signal, SignalMapping, is_routed, reach,
 };
 pub use parameter::{Parameter, Unit};
 pub use problem::{Claim, Expected, Hold, Item, Mark, Placement, Problem, Schedule};

@@ -1,5 +1,8 @@
 //! The network model that every format reads into. Elements refer to each other by index.
 
+use std::sync::Arc;
+
+use crate::description::Description;
 use crate::{
     Channel, Channels, Cluster, Details, Label, Origin, PerVariant, Presence, Repetition, ReservedSlot, Timing,
     VariantSet, list,
@@ -29,6 +32,8 @@ pub struct Network {
     /// and frames may share a slot and cycle.
     pub framed: bool,
     pub reserved: Vec<ReservedSlot>,
+    /// Read only for an export, and only from formats that say more than the network holds.
+    pub description: Option<Arc<Description>>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -94,7 +99,6 @@ pub struct Signal {
     pub array_rank: Option<u32>,
     /// Whether it is left as it is, in its PDU or in none.
     pub held: bool,
-    pub coding: Option<Box<Coding>>,
     /// Whether varislot put it in spare bits of a user's PDU, and so still answers for it.
     pub guest: bool,
     pub pinned: bool,
@@ -135,29 +139,6 @@ pub struct Cargo<'n> {
     pub label: &'n Label,
     pub timing: &'n Timing,
     pub pinned: bool,
-}
-
-/// How raw values map to physical ones.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Coding {
-    pub signed: bool,
-    pub float: bool,
-    /// Offset and factor.
-    pub linear: Option<(f64, f64)>,
-    pub unit: Option<String>,
-    /// Lowest and highest raw value, and their text.
-    pub texts: Vec<(String, String, String)>,
-}
-
-impl Coding {
-    /// Offset and factor, if the rational function with these coefficients is a line.
-    pub fn line(numerator: &[f64], denominator: &[f64]) -> Option<(f64, f64)> {
-        match (numerator, denominator) {
-            (&[offset, factor], []) => Some((offset, factor)),
-            (&[offset, factor], &[divisor]) if divisor != 0.0 => Some((offset / divisor, factor / divisor)),
-            _ => None,
-        }
-    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -400,6 +381,7 @@ impl Network {
             frames: Vec::new(),
             framed: true,
             reserved: Vec::new(),
+            description: None,
         }
     }
 

@@ -1,13 +1,13 @@
 //! FIBEX behind the engine's interface.
 
-use varislot_adapter::{
-    Adapter, Audit, Content, ExportOptions, Exported, FibexVersion, Format, Opened, ReadOptions, Source,
-};
+use varislot_adapter::{Adapter, Audit, Content, ExportOptions, Exported, Format, Opened, ReadOptions, Source};
 use varislot_core::plan::Plan;
 use varislot_core::{Diagnostic, NamePatterns, Network};
 
+use crate::Reading;
 use crate::audit::FibexAudit;
-use crate::{Reading, Version};
+use crate::describe::describe;
+use crate::export::export;
 
 pub struct Fibex;
 
@@ -49,17 +49,17 @@ impl Adapter for Fibex {
                 })
             })
             .collect();
-        Ok(Box::new(OpenedFibex(crate::read(&sources, options.cluster)?)))
+        let mut reading = crate::read(&sources, options.cluster)?;
+        if options.codings {
+            for (network, links) in reading.networks.iter_mut().zip(&reading.links) {
+                network.description = Some(describe(&reading.files, network, links).into());
+            }
+        }
+        Ok(Box::new(OpenedFibex(reading)))
     }
 
     fn export(&self, network: &Network, options: &ExportOptions, findings: &mut Vec<Diagnostic>) -> Exported {
-        let version = match options.fibex_version {
-            FibexVersion::V3_1 => Version::V3_1,
-            FibexVersion::V4_1 => Version::V4_1,
-        };
-        let (files, found) = crate::export(network, version, options.patterns);
-        findings.extend(found);
-        Exported::FilePerVariant(files)
+        Exported::FilePerVariant(export(network, options, findings))
     }
 }
 

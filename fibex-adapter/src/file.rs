@@ -6,12 +6,14 @@ use rustc_hash::FxHashMap;
 use varislot_core::{Diagnostic, Label, Origin, VariantSet};
 use varislot_xml_edit::{Document, Node, ValueReader};
 
+use crate::counting::Counting;
 use crate::vocabulary::is_followed;
 
 pub struct File<'a> {
     pub root: Node<'a>,
     pub scope: usize,
     pub variants: VariantSet,
+    pub counting: Counting,
     /// More than one element for an id is a fault, but only if scheduling needs it.
     pub ids: FxHashMap<String, Vec<Node<'a>>>,
     /// How many elements of each kind have each short name.
@@ -54,6 +56,7 @@ impl<'a> File<'a> {
             root: document.root(),
             scope,
             variants: VariantSet::one(scope),
+            counting: Counting::of(document.root()),
             ids: FxHashMap::default(),
             names: FxHashMap::default(),
             references: FxHashMap::default(),

@@ -2,17 +2,20 @@
 
 mod adapter;
 mod audit;
+mod counting;
+mod describe;
 mod elements;
 mod export;
 mod file;
 mod links;
 mod parameters;
+mod purposes;
 mod read;
 mod reading;
 mod vocabulary;
 mod write;
 
 pub use adapter::Fibex;
-pub use export::{Version, export};
+
 pub use read::{Source, prepare, read};
 pub use reading::Reading;

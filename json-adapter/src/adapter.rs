@@ -75,6 +75,7 @@ impl Adapter for Json {
     }
 
     fn export(&self, network: &Network, options: &ExportOptions, findings: &mut Vec<Diagnostic>) -> Exported {
+        findings.extend(export::losses(network));
         let network = if options.anonymise {
             export::anonymised(network)
         } else {

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Serialize;
+use varislot_core::description::{Fact, Losses, name_missing};
 use varislot_core::generate::ProductLine;
 use varislot_core::wire::{Entry, entries};
 use varislot_core::{Channel, Channels, Diagnostic, Label, Network, Timing, VariantSet, count, list};
@@ -89,6 +90,36 @@ pub fn of_product_line(line: &ProductLine) -> Vec<u8> {
         items: items.collect(),
     };
     file.into_bytes()
+}
+
+/// What the format has no place for.
+const MISSING: [Fact; 19] = [
+    Fact::Latencies,
+    Fact::LowLevelParameters,
+    Fact::ProtocolVersion,
+    Fact::KeySlotRoles,
+    Fact::Wakeup,
+    Fact::Frames,
+    Fact::DynamicFrames,
+    Fact::Preambles,
+    Fact::SignalUpdateBits,
+    Fact::Purposes,
+    Fact::Transmission,
+    Fact::Multiplexers,
+    Fact::InnerSignals,
+    Fact::Excluded,
+    Fact::Groups,
+    Fact::Codings,
+    Fact::InitialValues,
+    Fact::Prose,
+    Fact::KeySlotVariants,
+];
+
+/// Warnings of all that the network has, and the format cannot hold.
+pub fn losses(network: &Network) -> Vec<Diagnostic> {
+    let mut losses = Losses::default();
+    name_missing(network, &MISSING, &mut losses);
+    losses.warnings()
 }
 
 /// The network's items. What the format cannot hold is left out and named, and its slots are reserved.

@@ -1,6 +1,7 @@
 //! Fixtures for the end-to-end tests and the benchmark: projects, a way to run them, and a second opinion.
 
 mod arxml;
+pub mod decoder;
 pub mod fibex;
 pub mod oracle;
 mod project;

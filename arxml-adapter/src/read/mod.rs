@@ -3,7 +3,6 @@
 mod bookkeeping;
 mod channels;
 mod cluster;
-mod coding;
 mod containers;
 mod details;
 mod ecus;
@@ -65,7 +64,7 @@ pub fn read<'a>(model: &Model<'a>, options: ReadOptions) -> Result<Reading<'a>, 
         reader.links.referrers = pdus::referrers(model, path);
         read_traffic(&mut reader, path);
         if options.codings {
-            coding::read_all(&mut reader);
+            reader.network.description = Some(crate::describe::describe(model, &reader.network).into());
         }
         networks.push(reader.network);
         links.push(reader.links);

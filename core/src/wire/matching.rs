@@ -73,6 +73,9 @@ pub fn match_entries(old: &[Entry], new: &[Entry]) -> Vec<Option<usize>> {
     let mut matches = vec![None; new.len()];
     let mut is_taken = vec![false; old.len()];
     for (old_kind, new_kind) in [(Pdu, Pdu), (Signal, Signal), (Pdu, Signal), (Signal, Pdu)] {
+        if old_kind == Signal && new_kind == Signal {
+            match_whole_pdus(old, new, &mut matches, &mut is_taken);
+        }
         let olds: Vec<usize> = (0..old.len())
             .filter(|&i| kind(&old[i]) == old_kind && !is_taken[i])
             .collect();
@@ -89,6 +92,31 @@ pub fn match_entries(old: &[Entry], new: &[Entry]) -> Vec<Option<usize>> {
         }
     }
     matches
+}
+
+/// A PDU becomes a loose signal on its way through a format without PDUs. That signal stands for the PDU, and not for a
+/// signal of the same name inside it.
+fn match_whole_pdus(old: &[Entry], new: &[Entry], matches: &mut [Option<usize>], is_taken: &mut [bool]) {
+    let (old_pdus, new_pdus) = (pdus_with_namesakes(old), pdus_with_namesakes(new));
+    let counterpart = |entry: &Entry, pdus: &FxHashMap<&str, usize>, entries: &[Entry]| {
+        let pdu = *pdus.get(&*entry.label.name)?;
+        (entry.is_signal && entry.is_item && entry.bits == entries[pdu].bits).then_some(pdu)
+    };
+    let forward = (0..new.len()).filter_map(|now| Some((counterpart(&new[now], &old_pdus, old)?, now)));
+    let backward = (0..old.len()).filter_map(|before| Some((before, counterpart(&old[before], &new_pdus, new)?)));
+    for (before, now) in forward.chain(backward) {
+        if matches[now].is_none() && !is_taken[before] {
+            matches[now] = Some(before);
+            is_taken[before] = true;
+        }
+    }
+}
+
+/// The PDUs that move whole and hold a signal of their own name, by that name.
+fn pdus_with_namesakes<'e>(entries: &[Entry<'e>]) -> FxHashMap<&'e str, usize> {
+    let inner = entries.iter().filter(|entry| entry.is_signal && !entry.is_item);
+    let carriers = inner.filter_map(|entry| entry.carrier.filter(|&pdu| entries[pdu].label.name == entry.label.name));
+    carriers.map(|pdu| (&*entries[pdu].label.name, pdu)).collect()
 }
 
 fn labels<'a>(entries: &[Entry<'a>], indices: &[usize]) -> Vec<&'a Label> {

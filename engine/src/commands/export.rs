@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use varislot_adapter::{Adapter, BoundVariant, ExportOptions, Exported, Layout, ReadOptions};
 use varislot_core::diff::{ChangeKind, diff};
-use varislot_core::verify::{INNER_FAULTS, verify};
+use varislot_core::verify::{INNER_FAULTS, cluster_faults, verify};
 use varislot_core::{Control, Diagnostic, Network, Severity, count};
 
 use super::product::{Failure, Product, soften};
@@ -12,7 +12,7 @@ use super::schedule::{Lines, Scheduler};
 use super::{matrix, timing_table};
 use crate::ending::Stop;
 use crate::file_names::{file_name, file_names};
-use crate::formats;
+
 use crate::options::{ExportTask, ProjectOptions, Target};
 use crate::project::{self, Baseline, Cluster, File, Files, allow_older, apply_settings, read_clusters};
 use crate::report;
@@ -41,7 +41,7 @@ pub fn export(
         names,
     };
     let outputs = match task.target {
-        Target::Matrix => vec![exporter.matrix(&clusters)],
+        Target::Matrix => vec![exporter.matrix(&clusters, findings)],
         Target::TimingTable => exporter.timing_table(clusters, findings),
         Target::Format(adapter) => exporter.in_format(adapter, clusters, findings)?,
     };
@@ -118,7 +118,11 @@ impl Exporter<'_> {
         }
     }
 
-    fn matrix(&self, clusters: &[Cluster]) -> Output {
+    fn matrix(&self, clusters: &[Cluster], findings: &mut Vec<Diagnostic>) -> Output {
+        for Cluster { network, .. } in clusters {
+            findings.extend(matrix::losses(network));
+            warn_of_unread(network, findings);
+        }
         let rows: Vec<_> = clusters
             .iter()
             .flat_map(|cluster| matrix::rows(&cluster.network))
@@ -149,13 +153,19 @@ impl Exporter<'_> {
         {
             return Ok(self.bound_files(variants?));
         }
+        let has_layouts = self.files.format().no_bit_layout.is_none();
         let networks = match adapter.format().export_layout {
-            Some(layout) => self.in_layout(adapter, layout, findings)?,
+            Some(layout) if has_layouts => self.in_layout(adapter, layout, findings)?,
+            Some(_) => with_their_faults(clusters, findings),
             None => as_they_are(adapter, clusters, findings)?,
         };
         let mut outputs = Vec::new();
         for (cluster, network) in networks.iter().enumerate() {
+            if adapter.format().is_for_other_tools {
+                findings.extend(as_warnings(cluster_faults(network)));
+            }
             outputs.extend(self.convert(adapter, cluster, network, findings)?);
+            warn_of_unread(network, findings);
         }
         Ok(outputs)
     }
@@ -184,13 +194,7 @@ impl Exporter<'_> {
             layout: Some(layout),
             ..self.options.reading.as_stored()
         })?;
-        if opened.layout().is_none() {
-            return Err(Stop::usage(format!(
-                "{} does not convert to {name} directly; export it --to json, and that --to {}",
-                self.files.format().name,
-                formats::key(target)
-            )));
-        }
+
         let mut networks = std::mem::take(opened.networks());
         apply_settings(&mut networks, &self.options.rules, &mut Vec::new())?;
         for network in &networks {
@@ -220,6 +224,9 @@ impl Exporter<'_> {
         let ending = adapter.format().extensions[0];
         let name = format!("{}.{ending}", self.names.file_of(cluster));
         match adapter.export(network, &options, findings) {
+            Exported::OneFile(bytes) if adapter.format().is_for_other_tools => {
+                Ok(vec![read_back(self.output(name, bytes), network)?])
+            }
             Exported::OneFile(bytes) => Ok(vec![self.output(name, bytes)]),
             Exported::FilePerVariant(files) => {
                 let folder = Path::new(self.names.folder_of(cluster));
@@ -236,21 +243,7 @@ impl Exporter<'_> {
 
     /// Schedules a file that lacks its frames, with the source as its baseline. Nothing may move.
     fn with_frames(&self, output: Output, source: Network, findings: &mut Vec<Diagnostic>) -> Result<Output, Failure> {
-        let parsed =
-            project::parse(&output.path.display().to_string(), output.bytes).map_err(|why| why.into_error())?;
-        let place = Place {
-            path: output.path.clone(),
-            relative: PathBuf::new(),
-            variant: None,
-            is_named: true,
-        };
-        let mut files = Files {
-            adapter: parsed.adapter,
-            all: vec![File {
-                place,
-                content: parsed.content,
-            }],
-        };
+        let mut files = as_files(&output.path, output.bytes)?;
 
         let baselines = [Baseline::of(vec![source])];
         let scheduler = Scheduler {
@@ -269,6 +262,77 @@ impl Exporter<'_> {
             ..output
         })
     }
+}
+
+fn as_files(path: &Path, bytes: Vec<u8>) -> Result<Files, Stop> {
+    let parsed = project::parse(&path.display().to_string(), bytes).map_err(|why| why.into_error())?;
+    let place = Place {
+        path: path.to_owned(),
+        relative: PathBuf::new(),
+        variant: None,
+        is_named: true,
+    };
+    Ok(Files {
+        adapter: parsed.adapter,
+        all: vec![File {
+            place,
+            content: parsed.content,
+        }],
+    })
+}
+
+/// Passes an export on only if it can be read, and has everything where the source has it.
+fn read_back(output: Output, source: &Network) -> Result<Output, Stop> {
+    let mut files = as_files(&output.path, output.bytes)?;
+    let read = files.read(ReadOptions::default()).map_err(|faults| {
+        let mut stop = Stop::from(faults);
+        let message = "the export would have this fault, so it is not written; line numbers are those of the export";
+        stop.diagnostics
+            .push(Diagnostic::note("export", &source.cluster.label.origin, message));
+        stop
+    })?;
+    for exported in &read.networks {
+        demand_no_move(source, exported, files.format().name)?;
+    }
+    Ok(Output {
+        bytes: files.all.remove(0).content.into_bytes(),
+        ..output
+    })
+}
+
+/// What the files say beyond the description of the network. Their other clusters may have said the same.
+fn warn_of_unread(network: &Network, findings: &mut Vec<Diagnostic>) {
+    for warning in network
+        .description
+        .iter()
+        .flat_map(|description| description.losses.warnings())
+    {
+        if !findings.contains(&warning) {
+            findings.push(warning);
+        }
+    }
+}
+
+fn as_warnings(mut faults: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    for fault in faults.iter_mut().filter(|fault| fault.severity == Severity::Violation) {
+        fault.severity = Severity::Warning;
+    }
+    faults
+}
+
+/// An existing bus comes into the format in which it is to be developed as it is, and its faults can be mended there.
+fn with_their_faults(clusters: Vec<Cluster>, findings: &mut Vec<Diagnostic>) -> Vec<Network> {
+    let mut networks = Vec::new();
+    for Cluster { network, .. } in clusters {
+        let mut faults = verify(&network);
+        faults.retain(|finding| finding.severity == Severity::Violation);
+        for fault in &mut faults {
+            fault.message += "; the export has this fault too";
+        }
+        findings.extend(as_warnings(faults));
+        networks.push(network);
+    }
+    networks
 }
 
 fn as_they_are(

@@ -1,9 +1,44 @@
 //! Gathers the communication matrix: one row for each signal at each of its positions.
 
+use varislot_core::Diagnostic;
+use varislot_core::description::{Fact, Losses, name_missing};
 use varislot_core::wire::{Cell, Entry, Place, entries};
 use varislot_core::{Channels, Cluster, CycleRule, FrameTiming, Network, VariantSet, is_routed, reach};
 
 use crate::results::{MatrixPlace, MatrixRow};
+
+/// What the matrix has no column for.
+const MISSING: [Fact; 22] = [
+    Fact::Latencies,
+    Fact::Dimensions,
+    Fact::LowLevelParameters,
+    Fact::ProtocolVersion,
+    Fact::KeySlots,
+    Fact::Wakeup,
+    Fact::ReservedSlots,
+    Fact::Pins,
+    Fact::Frames,
+    Fact::DynamicFrames,
+    Fact::Preambles,
+    Fact::PduUpdateBits,
+    Fact::SignalUpdateBits,
+    Fact::Purposes,
+    Fact::Transmission,
+    Fact::Multiplexers,
+    Fact::WrappedSignals,
+    Fact::Excluded,
+    Fact::Groups,
+    Fact::Codings,
+    Fact::InitialValues,
+    Fact::Prose,
+];
+
+/// Warnings of all that the network has, and the matrix cannot hold.
+pub fn losses(network: &Network) -> Vec<Diagnostic> {
+    let mut losses = Losses::default();
+    name_missing(network, &MISSING, &mut losses);
+    losses.warnings()
+}
 
 /// In the order of the bus. What has no position comes last.
 pub fn rows(network: &Network) -> Vec<MatrixRow> {

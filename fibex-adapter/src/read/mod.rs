@@ -3,7 +3,6 @@
 mod bit_layout;
 mod channels;
 mod cluster;
-mod coding;
 mod details;
 mod ecus;
 mod frames;

@@ -1,9 +1,9 @@
 //! PDUs with their timing and signals.
 
+use varislot_core::description::Field;
 use varislot_core::{Channel, Label, Pdu, Signal, SignalMapping};
 use varislot_xml_edit::{Node, ValueReader, number};
 
-use super::coding;
 use super::reader::Reader;
 use crate::file::File;
 
@@ -95,10 +95,17 @@ fn signal_mapping<'a>(reader: &mut Reader<'_, 'a>, instance: Node<'a>) -> Option
     let signal = signal?;
     let start = start?;
 
+    let signal = reader.signal(signal, |label| read_signal(file, signal, label));
+    let big_endian = file.flag(instance, "IS-HIGH-LOW-BYTE-ORDER");
+    let bits = reader.network.signals[signal].bits;
     Some(SignalMapping {
-        signal: reader.signal(signal, |label| read_signal(file, signal, label)),
-        start,
-        big_endian: file.flag(instance, "IS-HIGH-LOW-BYTE-ORDER"),
+        signal,
+        start: file.counting.start(Field {
+            start,
+            bits,
+            big_endian,
+        }),
+        big_endian,
         update_bit: file.optional_number(instance, "SIGNAL-UPDATE-BIT-POSITION"),
         variants: file.variants.clone(),
     })
@@ -112,7 +119,6 @@ fn read_signal<'a>(file: &File<'a>, node: Node<'a>, label: Label) -> Signal {
     };
     if let Some(coding) = file.optional_target(node, "CODING-REF") {
         signal.bits = file.optional_number(coding, "CODED-TYPE/BIT-LENGTH").unwrap_or(0);
-        signal.coding = coding::read(file, coding).map(Box::new);
     }
     signal
 }

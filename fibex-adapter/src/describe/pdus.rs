@@ -1,0 +1,95 @@
+//! PDUs, and frames that hold signals directly.
+
+use rustc_hash::FxHashMap;
+use varislot_adapter::Known;
+use varislot_core::Network;
+use varislot_core::description::{PduContent, Transmission};
+use varislot_xml_edit::{Node, number};
+
+use super::describer::Describer;
+use super::{multiplexer, signals};
+use crate::links::FileLinks;
+
+const TRIGGERING: Known = Known {
+    noun: "PDU",
+    children: "TIMINGS PDU-REF",
+};
+const TIMING: Known = Known {
+    noun: "PDU",
+    children: "ABSOLUTELY-SCHEDULED-TIMING CYCLIC-TIMING EVENT-CONTROLLED-TIMING REPEATING-TIME-RANGE \
+               STARTING-TIME-RANGE DEBOUNCE-TIME-RANGE FINAL-REPETITIONS=0",
+};
+
+pub fn describe_all<'a>(describer: &mut Describer<'_, 'a>, network: &Network, own: &FileLinks<'a>) {
+    let triggerings = triggerings(describer, own);
+    for (index, pdu) in network.pdus.iter().enumerate() {
+        let Some(&node) = own.pdus.get(&index) else {
+            continue;
+        };
+        let mut content = signals::holder(describer, node);
+        multiplexer::add(describer, node, &mut content);
+        for &triggering in triggerings.get(&node.id()).into_iter().flatten() {
+            add_transmission(describer, triggering, &mut content);
+        }
+        let known = describer.description.pdus.entry(pdu.label.key.clone()).or_default();
+        known.add(content, &describer.file.variants);
+    }
+}
+
+/// The triggerings that time each PDU, by its node id. A frame's triggering times the PDUs that have none.
+fn triggerings<'a>(describer: &Describer<'_, 'a>, own: &FileLinks<'a>) -> FxHashMap<u32, Vec<Node<'a>>> {
+    let file = describer.file;
+    let mut of_pdus: FxHashMap<u32, Vec<Node>> = FxHashMap::default();
+    let mut of_frames: FxHashMap<u32, Vec<Node>> = FxHashMap::default();
+    for channel in own.channels.iter().flatten() {
+        for triggering in channel.find_all("PDU-TRIGGERINGS/PDU-TRIGGERING") {
+            if let Some(pdu) = file.optional_target(triggering, "PDU-REF") {
+                of_pdus.entry(pdu.id()).or_default().push(triggering);
+            }
+        }
+        for triggering in channel.find_all("FRAME-TRIGGERINGS/FRAME-TRIGGERING") {
+            let Some(frame) = file.optional_target(triggering, "FRAME-REF") else {
+                continue;
+            };
+            let instances = frame.find_all("PDU-INSTANCES/PDU-INSTANCE").into_iter();
+            let pdus = instances.filter_map(|instance| file.optional_target(instance, "PDU-REF"));
+            for timed in pdus.chain([frame]) {
+                of_frames.entry(timed.id()).or_default().push(triggering);
+            }
+        }
+    }
+    of_frames.extend(of_pdus);
+    of_frames
+}
+
+/// A time of zero says nothing.
+fn duration(value: Node) -> Option<u64> {
+    number::nanoseconds(&value.text(), 1_000_000_000).filter(|ns| *ns > 0)
+}
+
+fn add_transmission(describer: &mut Describer, triggering: Node, content: &mut PduContent) {
+    let time = |path: &str| duration(triggering.find(&format!("TIMINGS/{path}/VALUE"))?);
+    let periods = triggering.find_all("TIMINGS/CYCLIC-TIMING/REPEATING-TIME-RANGE/VALUE");
+    content.period_ns = periods.into_iter().filter_map(duration).chain(content.period_ns).min();
+
+    let known = content.transmission;
+    content.transmission = Transmission {
+        offset_ns: known.offset_ns.or(time("CYCLIC-TIMING/STARTING-TIME-RANGE")),
+        on_event: known.on_event || triggering.find("TIMINGS/EVENT-CONTROLLED-TIMING").is_some(),
+        minimum_delay_ns: known
+            .minimum_delay_ns
+            .or(time("EVENT-CONTROLLED-TIMING/DEBOUNCE-TIME-RANGE")),
+    };
+
+    if triggering.is("PDU-TRIGGERING") {
+        describer.name_rest(triggering, &TRIGGERING, &content.label);
+    }
+    for path in ["TIMINGS", "TIMINGS/CYCLIC-TIMING", "TIMINGS/EVENT-CONTROLLED-TIMING"] {
+        for node in triggering.find_all(path) {
+            describer.name_rest(node, &TIMING, &content.label);
+        }
+    }
+    if triggering.find_all("TIMINGS/CYCLIC-TIMING").len() > 1 {
+        describer.lose("PDU", &content.label, "only the shortest of its periods is exported");
+    }
+}

@@ -164,6 +164,16 @@ impl<'v> Variant<'v> {
         }
     }
 
+    /// Whether an ECU receives a static frame of which it takes no PDU in this variant.
+    pub fn has_idle_receiver(self, frame: &'v Frame) -> bool {
+        let mut takers = BTreeSet::new();
+        for mapping in self.mappings(frame) {
+            let route = &self.network.pdus[mapping.pdu].routes[frame.channel.index()];
+            takers.extend(self.ecus_in(&route.receivers).chain(self.ecus_in(&route.inherited)));
+        }
+        !takers.is_empty() && self.ecus_in(&frame.receivers).any(|ecu| !takers.contains(&ecu))
+    }
+
     /// The one that all PDUs of the frame have, or else that of an application.
     pub fn common_purpose(self, frame: &'v Frame) -> Purpose {
         let mut purposes = self

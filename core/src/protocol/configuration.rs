@@ -42,13 +42,18 @@ pub struct Configuration {
 pub fn configure(network: &Network, vocabulary: Vocabulary, findings: &mut Vec<Diagnostic>) -> Vec<Configuration> {
     let mut report = Report::default();
     let mut configurations = Vec::new();
+    let presence = network.presence();
     for variant in 0..network.variants.len() {
         let given = Configuration {
             cluster: network.cluster.details.of(variant),
             controllers: network.ecus.iter().map(|ecu| ecu.details.of(variant)).collect(),
         };
         let completed = complete(network, &given, &mut report);
-        report.compare(network, vocabulary, &given, &completed);
+        report.compare_cluster(network, vocabulary, &given, &completed);
+        for ecu in (0..network.ecus.len()).filter(|&ecu| presence[ecu].variants().contains(variant)) {
+            let (given, completed) = (&given.controllers[ecu], &completed.controllers[ecu]);
+            report.compare_controller(&network.ecus[ecu].label, vocabulary, given, completed);
+        }
         configurations.push(completed);
     }
     findings.extend(report.findings(&network.cluster.label));
@@ -106,13 +111,20 @@ struct Report {
     /// Each with the first value that it got.
     derived_for_cluster: BTreeMap<Parameter, u64>,
     derived_for_controllers: BTreeMap<Parameter, u64>,
-    completed_ecus: BTreeSet<usize>,
+    /// Their keys.
+    completed_ecus: BTreeSet<String>,
     inconsistency: Option<String>,
     losses: Losses,
 }
 
 impl Report {
-    fn compare(&mut self, network: &Network, vocabulary: Vocabulary, given: &Configuration, completed: &Configuration) {
+    fn compare_cluster(
+        &mut self,
+        network: &Network,
+        vocabulary: Vocabulary,
+        given: &Configuration,
+        completed: &Configuration,
+    ) {
         self.derived_for_cluster
             .extend(added(vocabulary.of_cluster, &given.cluster, &completed.cluster));
         for parameter in unnamed(vocabulary.of_cluster, &given.cluster) {
@@ -122,16 +134,16 @@ impl Report {
                 self.lose("cluster", &network.cluster.label, parameter);
             }
         }
+    }
 
-        for (ecu, (given, completed)) in given.controllers.iter().zip(&completed.controllers).enumerate() {
-            for (parameter, value) in added(vocabulary.of_controller, given, completed) {
-                self.derived_for_controllers.entry(parameter).or_insert(value);
-                self.completed_ecus.insert(ecu);
-            }
-            // The maximum drift lives on in the listen timeout.
-            for parameter in unnamed(vocabulary.of_controller, given).filter(|&lost| lost != Parameter::MaxDrift) {
-                self.lose("ECU", &network.ecus[ecu].label, parameter);
-            }
+    fn compare_controller(&mut self, ecu: &Label, vocabulary: Vocabulary, given: &Values, completed: &Values) {
+        for (parameter, value) in added(vocabulary.of_controller, given, completed) {
+            self.derived_for_controllers.entry(parameter).or_insert(value);
+            self.completed_ecus.insert(ecu.key.clone());
+        }
+        // The maximum drift lives on in the listen timeout.
+        for parameter in unnamed(vocabulary.of_controller, given).filter(|&lost| lost != Parameter::MaxDrift) {
+            self.lose("ECU", ecu, parameter);
         }
     }
 

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use varislot_core::description::{Description, Prose, Reception};
+use varislot_core::description::{Description, Prose, Reception, Variant};
 use varislot_core::protocol::Configuration;
-use varislot_core::{Channel, Diagnostic, Frame, Network};
+use varislot_core::{Channel, Diagnostic, Frame, Network, count, list};
 use varislot_xml_edit::Element;
 
 use super::parameters;
@@ -128,6 +128,21 @@ fn included_signals(writer: &mut Writer, owner: &str, pdu: usize, ecu: usize) ->
         elements::included_signal(&instance_id(ids, owner, placed), &instance)
     });
     entries.collect()
+}
+
+/// A port takes some of a frame's PDUs or all, but never none.
+pub fn whole_frames_note(network: &Network, description: &Description) -> Option<Diagnostic> {
+    let mut names = BTreeSet::new();
+    for variant in Variant::all(network, description) {
+        let frames = variant.frames().filter(|(_, frame)| variant.has_idle_receiver(frame));
+        names.extend(frames.map(|(_, frame)| &frame.label.name));
+    }
+    let message = format!(
+        "for {}, a receiver that takes none of the PDUs in some variant gets the whole frame there: {}",
+        count(names.len(), "frame"),
+        list(&names)
+    );
+    (!names.is_empty()).then(|| Diagnostic::note("assumed", &network.cluster.label.origin, message))
 }
 
 /// FIBEX says of each connector whether it may wake its channel.

@@ -56,6 +56,7 @@ pub fn export(source: &Network, options: &ExportOptions, findings: &mut Vec<Diag
         files.push(document::document(&mut writer, configuration, version).to_document());
     }
     findings.extend(ecus::wakeup_note(&network, &description));
+    findings.extend(ecus::whole_frames_note(&network, &description));
     findings.extend(losses.warnings());
     files
 }

@@ -121,6 +121,22 @@ fn variants_keep_their_own_lengths_periods_and_parameters() {
 }
 
 #[test]
+fn only_what_a_variant_has_is_said_to_be_derived_or_assumed() {
+    let shared = Project::new(2)
+        .ecu("Trailer", 0b10, None)
+        .pdu("Drive", "Brake", 2, 5, ALL)
+        .pdu("Hitch", "Brake", 2, 5, 0b10)
+        .ecu("Steer", ALL, None)
+        .with("Hitch", |pdu| pdu.receivers = vec!["Steer".into()])
+        .frame(1, 0, 1, &[("Drive", 0), ("Hitch", 2)]);
+    let there = export(&shared.files(), "fibex")
+        .ends(0, &["for 1 frame, a receiver that takes none"])
+        .files;
+    let both = Files::one("V1/bus.xml", there.below("V1").text()).and("V2/bus.xml", there.below("V2").text());
+    assert!(!export(&both, "arxml").messages().contains("derived"));
+}
+
+#[test]
 fn a_faulty_bus_reaches_arxml_with_warnings() {
     let mut faulty = project();
     faulty.frames[0].base = 1;

@@ -1,5 +1,5 @@
-/* A C host that loads the DLL, runs a request on several threads, and unloads it again: host DLL REQUEST.json.
-   A run that has to wait says so and is cancelled. The exit status is that of the runs. */
+/* A C host that loads the DLL, runs a request on several threads, and unloads it again: host DLL REQUEST.json [impatient].
+   With `impatient`, a run that has to wait says so and is cancelled. The exit status is that of the runs. */
 #include <assert.h>
 #include <stdio.h>
 #include <string.h>
@@ -13,6 +13,7 @@
 static HMODULE library;
 static uint8_t request[4096];
 static size_t request_length;
+static int is_impatient;
 
 static int32_t cancel_waiting(void *user, const uint8_t *stage, uint64_t length, uint64_t done, uint64_t total) {
     assert(user == NULL && done <= total);
@@ -24,7 +25,7 @@ static int32_t cancel_waiting(void *user, const uint8_t *stage, uint64_t length,
 static DWORD WINAPI run(void *unused) {
     varislot_job *job;
     assert(CALL(job_new)(VARISLOT_ABI_VERSION, &job) == VARISLOT_OK);
-    assert(CALL(job_set_progress)(job, cancel_waiting, unused) == VARISLOT_OK);
+    if (is_impatient) assert(CALL(job_set_progress)(job, cancel_waiting, unused) == VARISLOT_OK);
     int32_t status = CALL(job_run)(job, request, request_length);
     assert(CALL(job_free)(job) == VARISLOT_OK);
     return (DWORD)status;
@@ -44,7 +45,8 @@ static DWORD run_on_threads(void) {
 }
 
 int main(int count, char **arguments) {
-    assert(count == 3);
+    assert(count >= 3);
+    is_impatient = count > 3;
     FILE *file = fopen(arguments[2], "rb");
     assert(file && (request_length = fread(request, 1, sizeof request, file)) > 0 && fclose(file) == 0);
 

@@ -202,7 +202,9 @@ def test_a_run_waits_for_the_lock_and_can_be_cancelled(archive, programs, cars):
     request = {"command": "schedule", "inputs": ["cars"], "variant_folders": True, "fresh": True, "in_place": True}
     Path("request.json").write_text(json.dumps(request))
     with held(programs, r"cars\Sport\.varislot-lock", "alone"):
-        done = wine(programs / "host.exe", on_drive(archive / "bin/varislot.dll"), "request.json", status=3)
+        done = wine(
+            programs / "host.exe", on_drive(archive / "bin/varislot.dll"), "request.json", "impatient", status=3
+        )
     assert "waiting for another run" in done.stdout
     assert contents(cars) == {**before, Path("Sport/.varislot-lock"): b""}
 

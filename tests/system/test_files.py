@@ -171,13 +171,13 @@ def is_up_to_date(stamp_time):
     return "again" not in run("make", "-f", "-", input=makefile).stdout
 
 
-@pytest.mark.parametrize("character", [*" #$:%()&~'\"ä", *"=;|*?[\\\t\n"])
+@pytest.mark.parametrize("character", [*" #$%()&~'\"ä", *"=:;|*?[\\\t\n"])
 def test_make_never_misses_a_change_whatever_the_path(work, character):
     path = work / f"a{character}b.json"
     path.write_text(ring())
     os.utime(path, (2000, 2000))
     is_warned = "depfile" in dict(findings("schedule", path, "--dry-run", "--depfile", "stamp.d"))
-    assert is_warned == (character in "=;|*?[\\\t\n")
+    assert is_warned == (character in "=:;|*?[\\\t\n")
     assert (is_up_to_date(3000), is_up_to_date(1000)) == (not is_warned, False)
     path.unlink()
     assert not is_up_to_date(3000)

@@ -44,17 +44,13 @@ pub fn depfile(path: &Path, store: &Store, findings: &mut Vec<Diagnostic>) -> Ou
 /// `None` if Make would misread the path.
 fn escape(path: &Path) -> Option<String> {
     let text = paths::plain(path).to_str()?.replace(MAIN_SEPARATOR, "/");
+    // Make and CMake expect a colon only after a drive letter.
+    let has_stray_colon = cfg!(not(windows)) && text.contains(':');
     // A name that ends in a bracket is the member of an archive.
-    if text.contains(UNWRITABLE) || text.contains(char::is_control) || text.ends_with([')', ' ']) {
+    if text.contains(UNWRITABLE) || text.contains(char::is_control) || has_stray_colon || text.ends_with([')', ' ']) {
         return None;
     }
-    let escaped = text.replace(' ', "\\ ").replace('#', "\\#").replace('$', "$$");
-    // On Windows a colon follows the drive letter, where Make expects it.
-    Some(if cfg!(windows) {
-        escaped
-    } else {
-        escaped.replace(':', "\\:")
-    })
+    Some(text.replace(' ', "\\ ").replace('#', "\\#").replace('$', "$$"))
 }
 
 /// A plain `%` would make the rule a pattern.

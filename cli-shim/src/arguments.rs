@@ -73,6 +73,9 @@ pub enum Request {
         /// Spend up to this many further moves on winning slots back [default: 0]
         #[arg(long, value_name = "N")]
         max_extra_moves: Option<u32>,
+        /// Spend slots on avoiding later moves: up to id N, up to P% of the lower bound, or all
+        #[arg(long, value_name = "N|P%|all")]
+        slot_budget: Option<String>,
         /// Stop improving after this time; the result then depends on the machine
         #[arg(long, value_name = "SECONDS")]
         time_limit: Option<f64>,

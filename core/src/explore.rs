@@ -15,6 +15,8 @@ use crate::{
 
 /// The shortest cycle that FlexRay allows.
 const MIN_CYCLE_NS: u64 = 24_000;
+/// The shortest static segment that FlexRay allows.
+const MIN_STATIC_SLOTS: u64 = 2;
 
 #[derive(Clone, Debug)]
 pub struct Point {
@@ -76,7 +78,9 @@ pub fn explore(network: &Network, rules: &Rules, control: &Control) -> Result<Ex
 
     let items = periodic_items(&blank);
     let payloads = payloads(&blank, &items);
-    let cycles = cycles(network, &items, &timing);
+    let mut cycles = cycles(network, &items, &timing);
+    let shortest_slot = timing.static_slot(payloads[0]);
+    cycles.retain(|&ns| ns == network.cluster.cycle_ns || timing.slots_in(ns, shortest_slot) >= MIN_STATIC_SLOTS);
     control.begin("exploring", cycles.len() * payloads.len());
 
     let mut points = Vec::new();

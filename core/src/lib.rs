@@ -10,6 +10,7 @@ mod details;
 mod diagnostic;
 pub mod diff;
 pub mod explore;
+pub mod footprint;
 pub mod generate;
 pub mod holding;
 mod label;
@@ -42,6 +43,6 @@ pub use network::{
     ONLY_VARIANT, Pdu, PduKind, Route, Shape, Signal, SignalMapping, is_routed, reach,
 };
 pub use parameter::{Parameter, Unit};
-pub use problem::{Claim, Expected, Hold, Item, Mark, Placement, Problem, Schedule};
+pub use problem::{Claim, EcuSet, Expected, Hold, Item, Mark, Oversampling, Placement, Problem, Schedule};
 pub use reservations::{EcuSlot, ReservedSlot};
 pub use variants::{PerVariant, VariantSet, classes, ones};

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use crate::footprint::{self, Footprint};
+use crate::plan::framing::frames_for;
 use crate::plan::{Fresh, Rules};
 use crate::solve::{Options, solve};
 use crate::wire::{Position, UpdateBit, pdu_positions};
@@ -48,6 +50,15 @@ pub fn load(network: &Network, rules: &Rules) -> Load {
             .map(|variant| slots_in_variant(&usage, &presence, variant))
             .collect(),
         bounds: bounds(network, rules),
+    }
+}
+
+/// One for each ECU. A network that has only positions is counted with the frames that an export would give it.
+pub fn footprints(network: &Network) -> Vec<Footprint> {
+    if network.framed {
+        footprint::of_frames(network, network.static_frames().map(|(_, frame)| frame))
+    } else {
+        footprint::of_frames(network, frames_for(network).iter())
     }
 }
 

@@ -17,6 +17,18 @@ impl Placement {
     }
 }
 
+/// A set of ECUs, by their index in the network.
+pub type EcuSet = VariantSet;
+
+/// Whether an item may be sent more often than it asks, to save frames.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Oversampling {
+    Forbidden,
+    Allowed,
+    /// It then needs an update bit.
+    WithUpdateBit,
+}
+
 /// Payload outside an item that it needs for as long as it stays at its baseline position.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Mark {
@@ -32,9 +44,12 @@ pub struct Item {
     /// Index into [`Problem::senders`].
     pub sender: usize,
     pub bits: u32,
-    /// Further bits that follow the item when it is placed anew, for its update bit.
-    pub tail: u32,
+    /// Whether it needs room for an update bit when it is placed anew.
+    pub needs_update_bit: bool,
     pub repetition: Repetition,
+    pub oversampling: Oversampling,
+    /// The ECUs that send or receive it, and so have each of its frames.
+    pub ecus: EcuSet,
     /// Some occurrence must lie in one of these cycles.
     pub window: u64,
     pub variants: VariantSet,
@@ -56,8 +71,10 @@ impl Item {
         Self {
             sender,
             bits,
-            tail: 0,
+            needs_update_bit: false,
             repetition,
+            oversampling: Oversampling::Forbidden,
+            ecus: EcuSet::EMPTY,
             window: u64::MAX,
             variants,
             channels: Channels::A,
@@ -70,9 +87,15 @@ impl Item {
         }
     }
 
+    /// The bits that it takes of a frame wherever it is. It may stay at a baseline position that lacks an update bit.
+    pub(crate) fn least_bits(&self) -> u32 {
+        let lacks_update_bit = self.baseline.is_some() && self.marks.iter().any(|mark| !mark.in_use);
+        self.bits + u32::from(self.needs_update_bit && !lacks_update_bit)
+    }
+
     /// Its volume: the bits that it takes in 64 cycles.
     pub(crate) fn cells(&self) -> u64 {
-        u64::from(self.bits) * u64::from(self.repetition.occurrences())
+        u64::from(self.least_bits()) * u64::from(self.repetition.occurrences())
     }
 
     /// Whether some variant has to keep the baseline position.
@@ -183,6 +206,9 @@ pub struct Schedule {
     pub placements: Vec<Placement>,
     /// Whether each item kept its baseline cycle, offset and marks. Its slot may have moved as a whole.
     pub kept: Vec<bool>,
+    /// For each item that was placed anew, the bit of a shared byte that is kept for its update bit. Where there is
+    /// none, an item that needs an update bit has room for it right behind itself.
+    pub update_bits: Vec<Option<u32>>,
     /// The highest slot id in use. It may exceed the cluster's limit.
     pub slots: u32,
     /// The paper's bound, which ignores the baseline.

@@ -264,7 +264,7 @@ impl Deriver<'_> {
 
     fn push(&mut self, mut item: Item, source: Source) {
         update_bits::mark_existing(&mut item, &source, self.network.cluster.payload_bits);
-        item.tail = u32::from(source.had_update_bit);
+        item.needs_update_bit = source.had_update_bit && item.bits < self.network.cluster.payload_bits;
         self.derived.problem.items.push(item);
         self.derived.sources.push(source);
     }

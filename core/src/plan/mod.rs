@@ -7,6 +7,8 @@ mod baseline;
 mod derived;
 mod does_not_fit;
 mod failure;
+mod frame_limits;
+mod frame_users;
 pub mod framing;
 mod fresh;
 mod held;
@@ -26,12 +28,13 @@ mod update_bits;
 
 use std::time::Duration;
 
+use crate::solve::items_at_risk;
 use crate::{Control, Diagnostic, Network, Schedule};
 pub use failure::Failure;
 pub use framing::FrameEdit;
 pub(crate) use fresh::Fresh;
 use planner::{Planner, Solved};
-pub use rules::{FreeRoom, Rules};
+pub use rules::{FreeRoom, Rules, SlotBudget};
 
 pub struct Plan {
     /// The network with its PDUs as they should be. New ones follow those that were read.
@@ -41,6 +44,8 @@ pub struct Plan {
     pub changed_pdus: Vec<usize>,
     pub frames: Vec<FrameEdit>,
     pub schedule: Schedule,
+    /// The items that this run put over others or into a shared slot, so that a later variant may make them move.
+    pub items_at_risk: usize,
     pub solve_time: Duration,
     pub diagnostics: Vec<Diagnostic>,
 }
@@ -56,7 +61,7 @@ pub fn plan(network: &Network, baselines: &[&Network], rules: &Rules, control: &
         packed,
         derived,
         schedule,
-    } = solved;
+    } = frame_limits::meet(&mut planner, solved)?;
 
     let mut diagnostics = std::mem::take(&mut planner.warnings);
     let mut target = packed.network;
@@ -77,6 +82,7 @@ pub fn plan(network: &Network, baselines: &[&Network], rules: &Rules, control: &
         network: target,
         changed_pdus: packed.changed,
         frames,
+        items_at_risk: items_at_risk(&derived.problem, &schedule),
         schedule,
         solve_time: planner.solve_time,
         diagnostics,

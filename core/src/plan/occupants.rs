@@ -19,6 +19,8 @@ struct Placed<'a> {
     reach: Presence,
     /// Whether it has the cycle and offset of its baseline, and so its old update bits.
     kept: bool,
+    /// The bit of a shared byte that it may have as its update bit, in a new place.
+    shared_bit: Option<u32>,
 }
 
 /// Also records in the network which variants keep an older position.
@@ -73,6 +75,7 @@ fn by_slot<'a>(derived: &'a Derived, schedule: &Schedule) -> BTreeMap<u32, Vec<P
                 at,
                 reach,
                 kept: true,
+                shared_bit: None,
             });
             variants = variants.minus(&item.released);
         }
@@ -87,6 +90,7 @@ fn by_slot<'a>(derived: &'a Derived, schedule: &Schedule) -> BTreeMap<u32, Vec<P
             at,
             reach,
             kept,
+            shared_bit: schedule.update_bits[index],
         });
     }
     slots
@@ -145,13 +149,13 @@ impl Placed<'_> {
             && update_bits::is_needed(&network.pdus[self.pdu], self.at.repetition, &network.cluster)
     }
 
-    /// The bit right after the PDU, if it had an update bit before or needs one now.
+    /// The bit that the scheduler has left for it, if it had an update bit before or needs one now.
     fn update_bits_in_new_place(&self, network: &Network, slot: &[Placed], rules: &Rules) -> Vec<UpdateBit> {
         let is_wanted = self.source.had_update_bit
             || (self.needs_update_bit_when_sharing(network, rules)
                 && slot.iter().any(|other| self.shares_frame_with(other)));
 
-        let bit = self.at.bit_offset + self.item.bits;
+        let bit = self.shared_bit.unwrap_or(self.at.bit_offset + self.item.bits);
         if is_wanted && bit < network.cluster.payload_bits {
             vec![UpdateBit {
                 bit,

@@ -8,8 +8,8 @@ use super::failure::Failure;
 use super::held::Held;
 use super::packing::{self, Packed, Policy};
 use super::rules::Rules;
-use super::{items, relax, solver_errors};
-use crate::solve::solve;
+use super::{frame_users, items, relax, solver_errors};
+use crate::solve::{Options, save_frames, solve};
 use crate::wire::pdu_positions;
 use crate::{Control, Diagnostic, Network, Schedule};
 
@@ -38,15 +38,32 @@ struct Cost {
     slots: u32,
 }
 
+/// What has to be decided before the solver runs.
+#[derive(Clone)]
+struct Choice {
+    /// One for each ECU.
+    policies: Vec<Policy>,
+    /// The variant whose positions are preferred where variants disagree.
+    leader: Option<usize>,
+}
+
+/// The slots that each ECU needs under one policy.
+struct Trial {
+    policy: Policy,
+    slots: Vec<u32>,
+}
+
 pub struct Planner<'a> {
     pub network: &'a Network,
     pub rules: &'a Rules,
     pub held: Held,
     pub warnings: Vec<Diagnostic>,
     pub solve_time: Duration,
+    pub control: &'a Control,
+    /// Those of the rules, with the slot budget as an id once the bound is known.
+    pub options: Options,
     baselines: &'a [&'a Network],
     baseline: Baseline,
-    control: &'a Control,
 }
 
 impl<'a> Planner<'a> {
@@ -67,35 +84,81 @@ impl<'a> Planner<'a> {
             held,
             warnings,
             solve_time: Duration::ZERO,
+            options: rules.options,
             baselines,
             baseline: Baseline::read(network, &positions, baselines, rules),
             control,
         }
     }
 
-    /// Tries the ways to pack loose signals, and the ways to settle variants that disagree on positions.
+    /// The fewest moves, then the fewest slots beyond the budget, then few frames.
     pub fn best_solution(&mut self) -> Result<Solved, Failure> {
-        let mut policies = vec![Policy::ALL[0]; self.network.ecus.len()];
-        let mut best = self.solve(None, &policies)?;
-        if best.packed.placed_signals > 0 {
-            policies = self.best_policies(&best)?;
-            best = self.solve(None, &policies)?;
+        let ecus = self.network.ecus.len();
+        let mut choice = Choice {
+            policies: vec![Policy::ALL[0]; ecus],
+            leader: None,
+        };
+        let mut best = self.solve(&choice)?;
+
+        let trials = self.try_policies(&best)?;
+        let policies = plainest_with_fewest_slots(&trials, ecus);
+        if policies != choice.policies {
+            choice.policies = policies;
+            best = self.solve(&choice)?;
+        }
+        best = self.try_leaders(&mut choice, best)?;
+        self.loosen_bounds(&mut best);
+
+        if let Some(budget) = self.rules.slot_budget {
+            let highest_id = budget.highest_id(best.schedule.lower_bound);
+            self.options.slot_budget = highest_id.min(self.network.cluster.static_slots);
+            best = self.spend_budget(choice, &trials, best)?;
         }
 
+        let started = Instant::now();
+        frame_users::describe(&best.packed.network, self.rules, &mut best.derived);
+        best.schedule = save_frames(&best.derived.problem, best.schedule, &self.options, self.control);
+        self.solve_time += started.elapsed();
+        Ok(best)
+    }
+
+    /// Tries the ways to settle variants that disagree on positions.
+    fn try_leaders(&mut self, choice: &mut Choice, mut best: Solved) -> Result<Solved, Failure> {
         for leader in best.derived.leaders.clone() {
-            let led = self.solve(Some(leader), &policies)?;
-            if self.cost(&led) < self.cost(&best) {
-                best = led;
+            let led = Choice {
+                leader: Some(leader),
+                ..choice.clone()
+            };
+            let solved = self.solve(&led)?;
+            if self.cost(&solved) < self.cost(&best) {
+                best = solved;
+                *choice = led;
             }
         }
-
-        relax::loosen_bounds(
-            &best.packed.network,
-            &best.derived,
-            &self.rules.options,
-            &mut best.schedule,
-        );
         Ok(best)
+    }
+
+    /// Solves again within the budget, with the plainest policies that it leaves room for.
+    fn spend_budget(&mut self, mut choice: Choice, trials: &[Trial], tightest: Solved) -> Result<Solved, Failure> {
+        let ceiling = self.options.slot_budget.max(tightest.schedule.slots);
+        for allowed in 1..=trials.len() {
+            choice.policies = plainest_with_fewest_slots(&trials[..allowed], choice.policies.len());
+            let mut solved = self.solve(&choice)?;
+            if solved.schedule.slots <= ceiling {
+                self.loosen_bounds(&mut solved);
+                return Ok(solved);
+            }
+        }
+        Ok(tightest)
+    }
+
+    fn loosen_bounds(&self, solved: &mut Solved) {
+        relax::loosen_bounds(
+            &solved.packed.network,
+            &solved.derived,
+            &self.options,
+            &mut solved.schedule,
+        );
     }
 
     /// The best solution of the same input under other rules, if there is one.
@@ -116,12 +179,12 @@ impl<'a> Planner<'a> {
         Ok((packed, derived))
     }
 
-    fn solve(&mut self, leader: Option<usize>, policies: &[Policy]) -> Result<Solved, Failure> {
-        let (packed, derived) = self.derive(leader, policies)?;
+    fn solve(&mut self, choice: &Choice) -> Result<Solved, Failure> {
+        let (packed, derived) = self.derive(choice.leader, &choice.policies)?;
 
         self.control.begin("scheduling", derived.problem.senders.len());
         let started = Instant::now();
-        let schedule = solve(&derived.problem, &self.rules.options, self.control);
+        let schedule = solve(&derived.problem, &self.options, self.control);
         self.solve_time += started.elapsed() + packed.time;
 
         let schedule = schedule.map_err(|error| solver_errors::explain(&packed.network, &derived, &error))?;
@@ -132,22 +195,25 @@ impl<'a> Planner<'a> {
         })
     }
 
-    /// For each ECU, the earliest policy that gives it the fewest slots. `first` is the solution by the first policy.
-    fn best_policies(&mut self, first: &Solved) -> Result<Vec<Policy>, Failure> {
+    /// `first` is the solution by the first policy. The others are tried only if there are signals to place.
+    fn try_policies(&mut self, first: &Solved) -> Result<Vec<Trial>, Failure> {
         let ecus = self.network.ecus.len();
-        let mut policies = vec![Policy::ALL[0]; ecus];
-        let mut fewest: Vec<u32> = (0..ecus).map(|ecu| first.slots_of(ecu)).collect();
+        let trial = |policy: Policy, solved: &Solved| Trial {
+            policy,
+            slots: (0..ecus).map(|ecu| solved.slots_of(ecu)).collect(),
+        };
 
-        for &policy in &Policy::ALL[1..] {
-            let solved = self.solve(None, &vec![policy; ecus])?;
-            for ecu in 0..ecus {
-                if solved.slots_of(ecu) < fewest[ecu] {
-                    policies[ecu] = policy;
-                    fewest[ecu] = solved.slots_of(ecu);
-                }
+        let mut trials = vec![trial(Policy::ALL[0], first)];
+        if first.packed.placed_signals > 0 {
+            for &policy in &Policy::ALL[1..] {
+                let choice = Choice {
+                    policies: vec![policy; ecus],
+                    leader: None,
+                };
+                trials.push(trial(policy, &self.solve(&choice)?));
             }
         }
-        Ok(policies)
+        Ok(trials)
     }
 
     fn cost(&self, solved: &Solved) -> Cost {
@@ -157,4 +223,13 @@ impl<'a> Planner<'a> {
             slots: solved.schedule.slots,
         }
     }
+}
+
+/// For each ECU, the earliest of the policies that give it the fewest slots.
+fn plainest_with_fewest_slots(trials: &[Trial], ecus: usize) -> Vec<Policy> {
+    let policy_of = |ecu: usize| {
+        let best = trials.iter().min_by_key(|trial| trial.slots[ecu]);
+        best.map_or(Policy::ALL[0], |trial| trial.policy)
+    };
+    (0..ecus).map(policy_of).collect()
 }

@@ -1,5 +1,6 @@
 //! What the user asks for beyond the network itself.
 
+use crate::footprint::FrameLimits;
 use crate::solve::Options;
 use crate::{EcuSlot, Expected, Repetition, VariantSet};
 
@@ -13,8 +14,29 @@ pub struct Rules {
     pub ecu_slots: Vec<EcuSlot>,
     pub keep_free: Vec<FreeRoom>,
     pub future: Vec<Expected>,
+    pub slot_budget: Option<SlotBudget>,
+    pub frame_limits: FrameLimits,
     /// The name of a new PDU, with `{ecu}`, `{repetition}` and `{n}`.
     pub pdu_name: String,
+}
+
+/// The slots that may be spent on avoiding later moves.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum SlotBudget {
+    UpTo(u32),
+    PercentOfBound(f64),
+    All,
+}
+
+impl SlotBudget {
+    /// The highest id within the budget, which may lie beyond the static segment.
+    pub(super) fn highest_id(self, lower_bound: u32) -> u32 {
+        match self {
+            Self::UpTo(id) => id,
+            Self::PercentOfBound(percent) => (f64::from(lower_bound) * percent / 100.0) as u32,
+            Self::All => u32::MAX,
+        }
+    }
 }
 
 /// An item that an ECU must still be able to add.
@@ -35,6 +57,8 @@ impl Default for Rules {
             ecu_slots: Vec::new(),
             keep_free: Vec::new(),
             future: Vec::new(),
+            slot_budget: None,
+            frame_limits: FrameLimits::default(),
             pdu_name: "Pdu_{ecu}_{repetition}_{n}".to_owned(),
         }
     }

@@ -11,7 +11,11 @@ use crate::{Cluster, Item, Mark, Network, Pdu, PduKind, Placement, Problem, Repe
 /// Whether the PDU, sent with this repetition, would carry stale data in some occurrence.
 pub fn is_needed(pdu: &Pdu, repetition: Repetition, cluster: &Cluster) -> bool {
     let every_time = pdu.timing.period_ns == Some(u64::from(repetition.get()) * cluster.cycle_ns) && !pdu.sporadic;
-    !every_time && pdu.kind != PduKind::WholeFrame && pdu.bits < cluster.payload_bits
+    !every_time && can_share_a_frame(pdu, cluster)
+}
+
+pub fn can_share_a_frame(pdu: &Pdu, cluster: &Cluster) -> bool {
+    pdu.kind != PduKind::WholeFrame && pdu.bits < cluster.payload_bits
 }
 
 /// Whether the network shows that the PDU needs no update bit. One without frames does not say what is sporadic.
@@ -58,9 +62,7 @@ pub fn make_room(network: &Network, derived: &mut Derived) {
         let Some(pdu) = source.pdu_in(network) else {
             continue;
         };
-        if is_needed(pdu, item.repetition, cluster) {
-            item.tail = 1;
-        }
+        item.needs_update_bit |= is_needed(pdu, item.repetition, cluster);
         if let Some(at) = at
             && is_needed(pdu, at.repetition, cluster)
             && let Some(payload) = taken.get_mut(&at.slot)

@@ -6,7 +6,7 @@ use rand::{SeedableRng, seq::SliceRandom};
 
 use super::options::Method;
 use super::{ilp, mwis};
-use crate::{Channel, Presence, Problem, VariantSet};
+use crate::{Channel, Channels, Presence, Problem, VariantSet};
 
 /// Orders to try before HiGHS is asked.
 const ORDERS: usize = 24;
@@ -51,9 +51,13 @@ impl Colouring {
         self.taken.take(id, presence);
     }
 
-    /// Whether the id was taken in any variant before colouring.
-    pub fn is_taken(&self, id: u32) -> bool {
-        self.taken.users(id).is_some_and(|users| !users.is_empty())
+    /// The channels on which the id was taken in any variant before colouring.
+    pub fn taken_channels(&self, id: u32) -> Channels {
+        self.taken.users(id).map_or(Channels::NONE, Presence::channels)
+    }
+
+    pub fn channels_of(&self, group: usize) -> Channels {
+        self.groups[group].presence.channels()
     }
 
     /// Asks for `slots` more ids and returns their group.
@@ -257,7 +261,6 @@ impl TakenIds {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Channels;
 
     fn colouring(senders: &[&[usize]], slots_each: usize) -> Colouring {
         let mut colouring = Colouring::default();

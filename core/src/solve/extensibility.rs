@@ -20,8 +20,7 @@ const GROWTH_PERCENT: u64 = 105;
 /// The new position of a real piece within its slot.
 struct Shift {
     piece: usize,
-    offset: usize,
-    base: u32,
+    spot: Spot,
 }
 
 /// Changes `spots` within their slots. `original` has the slots as they were before the pieces came.
@@ -46,11 +45,7 @@ pub fn optimise<'a>(
     let mut rng = Pcg32::seed_from_u64(seed as u64);
     for (slot, members) in members.iter().enumerate().filter(|(_, members)| !members.is_empty()) {
         for shift in rearrange(future, &original[slot], &filled[slot], members, &mut rng) {
-            spots[shift.piece] = Spot {
-                slot,
-                offset: shift.offset,
-                base: shift.base,
-            };
+            spots[shift.piece] = Spot { slot, ..shift.spot };
         }
     }
 }
@@ -92,6 +87,8 @@ fn add_dummies(future: &Future, mut cells: u64, channels: Channels, rng: &mut Pc
         let dummy = Piece {
             item: DUMMY,
             width: size.width,
+            has_spare_byte: false,
+            weight: 1,
             repetition: size.repetition,
             bases: size.repetition.bases(),
             variants: &ANY,
@@ -116,12 +113,11 @@ fn lay_out<'a>(mut slot: Slot<'a>, pieces: &mut [Piece<'a>]) -> Option<Vec<Shift
     let mut scratch = Vec::new();
     for piece in pieces {
         let first_fit::Fit { offset, base } = first_fit::in_slot(&slot, piece, &mut scratch)?;
-        slot.add(piece.at(offset, base));
+        let spot = slot.settle(piece, Spot::new(0, offset, base));
         if piece.item != DUMMY {
             shifts.push(Shift {
                 piece: piece.item,
-                offset,
-                base,
+                spot,
             });
         }
     }

@@ -45,7 +45,8 @@ pub fn win_slots_back(
         problem: problem.clone(),
         schedule,
     };
-    while best.schedule.slots > best.schedule.tight_bound.max(options.stop_at_slots) && !control.should_stop() {
+    let enough = options.stop_at_slots.max(options.slot_budget);
+    while best.schedule.slots > best.schedule.tight_bound.max(enough) && !control.should_stop() {
         match search.cheapest_gain(&best)? {
             Some(better) => best = better,
             None => break,

@@ -33,7 +33,7 @@ pub fn place_all<'a>(slots: &mut Vec<Slot<'a>>, pieces: &mut [Piece<'a>], column
         if spot.slot == slots.len() {
             slots.push(Slot::new(columns, piece.channels));
         }
-        slots[spot.slot].add(piece.at(spot.offset, spot.base));
+        let spot = slots[spot.slot].settle(piece, spot);
 
         *first_candidate = spot.slot;
         spots.push(spot);
@@ -45,11 +45,7 @@ pub fn place_all<'a>(slots: &mut Vec<Slot<'a>>, pieces: &mut [Piece<'a>], column
 fn first_spot(slots: &[Slot], first: usize, piece: &Piece, scratch: &mut Vec<u64>) -> Spot {
     for (index, slot) in slots.iter().enumerate().skip(first) {
         if let Some(Fit { offset, base }) = in_slot(slot, piece, scratch) {
-            return Spot {
-                slot: index,
-                offset,
-                base,
-            };
+            return Spot::new(index, offset, base);
         }
     }
     Spot::in_empty_slot(slots.len(), piece)

@@ -22,6 +22,8 @@ pub struct Future {
     rows: Vec<Row>,
     /// The cells of an average item.
     pub mean_cells: f64,
+    /// The part of all cells that each repetition has.
+    pub shares: [f64; Repetition::ALL.len()],
 }
 
 impl Future {
@@ -30,11 +32,14 @@ impl Future {
         let mut rows = Vec::new();
         let mut total = 0.0;
         let mut cells = 0.0;
+        let mut volumes = [0.0; Repetition::ALL.len()];
         for (width, weights) in histogram(problem).into_iter().enumerate().skip(1) {
             for (repetition, weight) in Repetition::ALL.into_iter().zip(weights) {
                 if weight > 0.0 {
                     total += weight;
-                    cells += weight * width as f64 * f64::from(repetition.occurrences());
+                    let volume = weight * width as f64 * f64::from(repetition.occurrences());
+                    cells += volume;
+                    volumes[repetition.level()] += volume;
                     rows.push(Row {
                         size: Size { width, repetition },
                         cumulative: total,
@@ -45,6 +50,7 @@ impl Future {
 
         Self {
             mean_cells: if rows.is_empty() { 1.0 } else { cells / total },
+            shares: volumes.map(|volume| if rows.is_empty() { 0.0 } else { volume / cells }),
             rows,
         }
     }

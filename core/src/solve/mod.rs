@@ -2,12 +2,14 @@
 
 mod best;
 mod bound;
+mod budget;
 mod colouring;
 pub(crate) mod conflicts;
 mod error;
 mod extensibility;
 mod extra_moves;
 mod first_fit;
+mod frames;
 mod future;
 pub(crate) mod grid;
 mod ilp;
@@ -16,6 +18,8 @@ mod needs;
 mod options;
 mod ordering;
 mod paper;
+mod prices;
+mod risk;
 mod slot_conflicts;
 mod slot_ids;
 mod stages;
@@ -26,8 +30,10 @@ use crate::{Control, Problem, Schedule};
 pub(crate) use bound::bounds;
 pub use bound::{lower_bound, quick_lower_bound};
 pub use error::SolveError;
+pub(crate) use frames::{meet_frame_limits, save_frames};
 pub use needs::sender_needs;
 pub use options::{Options, Strategy};
+pub(crate) use risk::items_at_risk;
 
 /// Places every item. The result does not depend on the number of threads.
 pub fn solve(problem: &Problem, options: &Options, control: &Control) -> Result<Schedule, SolveError> {

@@ -96,7 +96,7 @@ fn most_in_a_variant<'a>(
 
 /// Two items wider than half the payload never share a frame.
 fn slots_for_wide_items<'a>(problem: &Problem, items: impl Iterator<Item = &'a Item>) -> u64 {
-    let wide = items.filter(|item| 2 * item.bits > problem.payload_bits);
+    let wide = items.filter(|item| 2 * item.least_bits() > problem.payload_bits);
     let frames = most_in_a_variant(problem, wide, |item| item.repetition.occurrences().into());
     frames.div_ceil(CYCLES.into())
 }

@@ -20,6 +20,8 @@ pub struct Options {
     pub max_extra_moves: u32,
     /// No move is spent on getting below this many slots.
     pub stop_at_slots: u32,
+    /// Slots up to this id cost nothing, and are spent on avoiding later moves.
+    pub slot_budget: u32,
 }
 
 impl Options {
@@ -42,6 +44,7 @@ impl Default for Options {
             extensibility: true,
             max_extra_moves: 0,
             stop_at_slots: 0,
+            slot_budget: 0,
         }
     }
 }

@@ -6,7 +6,18 @@ use super::colouring::Colouring;
 use super::options::{Options, Strategy};
 use super::unit::{Unit, highest_fixed_id};
 use super::unit_schedule::UnitSchedule;
-use crate::Problem;
+use crate::{Channels, Problem};
+
+pub struct Numbering {
+    /// The id of every slot of every unit.
+    pub ids: Vec<Vec<u32>>,
+    /// The highest id in use.
+    pub highest: u32,
+    /// How many ids up to the highest, or else up to the budget, nobody has.
+    pub unused_ids: usize,
+    /// The weight of each slot that was given an id which another has too.
+    pub sharing: Vec<u32>,
+}
 
 /// A slot that needs an id.
 struct Request {
@@ -19,8 +30,7 @@ struct Request {
     weight: u32,
 }
 
-/// The id of every slot of every unit.
-pub fn assign(problem: &Problem, units: &[Unit], schedules: &[UnitSchedule], options: &Options) -> Vec<Vec<u32>> {
+pub fn assign(problem: &Problem, units: &[Unit], schedules: &[UnitSchedule], options: &Options) -> Numbering {
     let mut colouring = Colouring::new(problem);
     let mut requests = Vec::new();
     for (unit, schedule) in units.iter().zip(schedules) {
@@ -32,27 +42,38 @@ pub fn assign(problem: &Problem, units: &[Unit], schedules: &[UnitSchedule], opt
         .iter()
         .map(|unit| unit.slots.iter().map(|slot| slot.id.unwrap_or(0)).collect())
         .collect();
-    let floor = ids
-        .iter()
-        .flatten()
-        .copied()
-        .fold(highest_fixed_id(problem, units), u32::max);
+    let floor = highest_of(&ids).max(highest_fixed_id(problem, units));
+    let free_up_to = floor.max(options.slot_budget);
 
-    let mut given = colouring.solve(floor, options.colouring()).ids;
-    if options.strategy == Strategy::Best {
-        let mut users = count_users(&colouring, &given, floor);
-        unshare(&mut given, &mut users);
-        leave_shared_ids_to_light_slots(&mut given, &mut requests, &users);
+    let mut given = colouring.solve(free_up_to, options.colouring()).ids;
+    let mut users = Users::count(&colouring, &given, free_up_to);
+    if options.strategy == Strategy::Best || options.slot_budget > 0 {
+        unshare(&colouring, &mut given, &mut users);
+        leave_shared_ids_to_light_slots(&colouring, &mut given, &mut requests, &users);
     }
 
+    let mut sharing = Vec::new();
     let mut given: Vec<_> = given.into_iter().map(Vec::into_iter).collect();
     for request in requests {
         let id = given[request.group]
             .next()
             .expect("each group has an id for each of its slots");
         ids[request.sender][request.slot] = id;
+        if users.on(id, colouring.channels_of(request.group)) > 1 {
+            sharing.push(request.weight);
+        }
     }
-    ids
+
+    Numbering {
+        highest: highest_of(&ids).max(floor),
+        ids,
+        unused_ids: users.ids().filter(|&id| users.on(id, Channels::BOTH) == 0).count(),
+        sharing,
+    }
+}
+
+fn highest_of(ids: &[Vec<u32>]) -> u32 {
+    ids.iter().flatten().copied().max().unwrap_or(0)
 }
 
 /// Tells the colouring of the ids that the unit has, and requests those that it lacks.
@@ -61,7 +82,7 @@ fn enter_slots(unit: &Unit, schedule: &UnitSchedule, colouring: &mut Colouring, 
         colouring.take(old.id, &old.fixed);
     }
 
-    let weights = slot_weights(unit.problem, schedule);
+    let weights = schedule.slot_weights(unit.problem);
     for (index, slot) in schedule.slots.iter().enumerate() {
         let presence = unit.presence(slot.channels);
         match slot.id {
@@ -76,53 +97,77 @@ fn enter_slots(unit: &Unit, schedule: &UnitSchedule, colouring: &mut Colouring, 
     }
 }
 
-fn slot_weights(problem: &Problem, schedule: &UnitSchedule) -> Vec<u32> {
-    let mut weights = vec![0; schedule.slots.len()];
-    for placed in &schedule.placed {
-        weights[placed.spot.slot] += problem.items[placed.item].weight;
-    }
-    for kept in &schedule.kept {
-        weights[kept.slot] += problem.items[kept.item].weight;
-    }
-    weights
+/// How many have each id on each channel. All that had it before colouring count as one.
+struct Users {
+    by_id: Vec<[i32; 2]>,
 }
 
-/// How many have each id up to the highest, indexed by id. All that had it before colouring count as one.
-fn count_users(colouring: &Colouring, given: &[Vec<u32>], floor: u32) -> Vec<u32> {
-    let highest = given.iter().flatten().copied().fold(floor, u32::max);
-    let mut users = vec![0; highest as usize + 1];
-    for id in 1..=highest {
-        users[id as usize] = u32::from(colouring.is_taken(id));
+impl Users {
+    /// Covers the ids up to the highest that was given, and at least up to `least`.
+    fn count(colouring: &Colouring, given: &[Vec<u32>], least: u32) -> Self {
+        let mut users = Self {
+            by_id: vec![[0; 2]; highest_of(given).max(least) as usize + 1],
+        };
+        for id in users.ids() {
+            users.add(id, colouring.taken_channels(id), 1);
+        }
+        for (group, ids) in given.iter().enumerate() {
+            for &id in ids {
+                users.add(id, colouring.channels_of(group), 1);
+            }
+        }
+        users
     }
-    for &id in given.iter().flatten() {
-        users[id as usize] += 1;
+
+    fn ids(&self) -> std::ops::Range<u32> {
+        1..self.by_id.len() as u32
     }
-    users
+
+    fn add(&mut self, id: u32, channels: Channels, number: i32) {
+        for channel in channels.iter() {
+            self.by_id[id as usize][channel.index()] += number;
+        }
+    }
+
+    /// On the one of these channels that has most.
+    fn on(&self, id: u32, channels: Channels) -> i32 {
+        let counts = channels.iter().map(|channel| self.by_id[id as usize][channel.index()]);
+        counts.max().unwrap_or(0)
+    }
 }
 
-/// Moves slots from shared ids to empty ones, so that an id is shared only where that lowers the highest id.
-fn unshare(given: &mut [Vec<u32>], users: &mut [u32]) {
-    let mut empty: Vec<usize> = (1..users.len()).rev().filter(|&id| users[id] == 0).collect();
-    for id in given.iter_mut().flatten() {
-        if users[*id as usize] > 1
-            && let Some(lowest_empty) = empty.pop()
-        {
-            users[*id as usize] -= 1;
-            users[lowest_empty] = 1;
-            *id = lowest_empty as u32;
+/// Moves slots from shared ids to empty ones, so that an id is shared only where that lowers the highest id or keeps
+/// it within the budget.
+fn unshare(colouring: &Colouring, given: &mut [Vec<u32>], users: &mut Users) {
+    for (group, ids) in given.iter_mut().enumerate() {
+        let channels = colouring.channels_of(group);
+        let mut candidates = users.ids();
+        for id in ids {
+            if users.on(*id, channels) > 1
+                && let Some(empty) = candidates.find(|&other| users.on(other, channels) == 0)
+            {
+                users.add(*id, channels, -1);
+                users.add(empty, channels, 1);
+                *id = empty;
+            }
         }
     }
 }
 
 /// Orders both so that shared ids go to the slots that would cost the fewest moves if their senders met.
-fn leave_shared_ids_to_light_slots(given: &mut [Vec<u32>], requests: &mut [Request], users: &[u32]) {
-    let is_shared = |id: u32| users[id as usize] > 1;
-    for ids in given.iter_mut() {
-        ids.sort_by_key(|&id| (is_shared(id), id));
+fn leave_shared_ids_to_light_slots(
+    colouring: &Colouring,
+    given: &mut [Vec<u32>],
+    requests: &mut [Request],
+    users: &Users,
+) {
+    let is_shared = |group: usize, id: u32| users.on(id, colouring.channels_of(group)) > 1;
+    for (group, ids) in given.iter_mut().enumerate() {
+        ids.sort_by_key(|&id| (is_shared(group, id), id));
     }
 
     requests.sort_by_key(|request| {
-        let has_shared_id = given[request.group].iter().any(|&id| is_shared(id));
+        let has_shared_id = given[request.group].iter().any(|&id| is_shared(request.group, id));
         Reverse(if has_shared_id { request.weight } else { 0 })
     });
 }

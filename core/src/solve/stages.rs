@@ -5,9 +5,10 @@ use rayon::prelude::*;
 use super::error::SolveError;
 use super::future::Future;
 use super::options::{Options, Strategy};
-use super::unit::{self, Unit};
+use super::prices::Prices;
+use super::unit::Unit;
 use super::unit_schedule::UnitSchedule;
-use super::{best, bound, paper, slot_conflicts, slot_ids};
+use super::{best, bound, budget, paper, slot_conflicts, slot_ids};
 use crate::{Control, Placement, Problem, Schedule};
 
 pub fn solve_with_fewest_moves(
@@ -15,41 +16,48 @@ pub fn solve_with_fewest_moves(
     options: &Options,
     control: &Control,
 ) -> Result<Schedule, SolveError> {
-    let mut units = Unit::split(problem)?;
-    slot_conflicts::resolve(problem, &mut units)?;
+    let units = read_baseline(problem)?;
+    let future = Future::of(problem);
 
-    let schedules = schedule_units(problem, &units, options, control);
+    let mut schedules = schedule_units(problem, &units, &future, options, control);
     if control.is_cancelled() {
         return Err(SolveError::Cancelled);
     }
+    if options.slot_budget > 0 {
+        schedules = budget::spend(problem, &units, schedules, &future, options);
+    }
 
-    let ids = slot_ids::assign(problem, &units, &schedules, options);
-    let slots = ids
-        .iter()
-        .flatten()
-        .copied()
-        .fold(unit::highest_fixed_id(problem, &units), u32::max);
-    let bounds = bound::of_units(problem, &units, slots, options.colouring());
-
+    let schedule = join(problem, &units, &schedules, options);
+    let bounds = bound::of_units(problem, &units, schedule.slots, options.colouring());
     Ok(Schedule {
-        placements: placements(problem, &schedules, &ids),
-        kept: kept_items(problem, &schedules),
-        slots,
         lower_bound: bounds.paper,
         tight_bound: bounds.tight,
         baseline_bound: bounds.with_fewest_moves,
-        sender_slots: schedules.iter().map(|unit| unit.slots.len() as u32).collect(),
+        ..schedule
     })
 }
 
-fn schedule_units(problem: &Problem, units: &[Unit], options: &Options, control: &Control) -> Vec<UnitSchedule> {
-    let future = Future::of(problem);
+/// One unit for each sender, in which the slots that lose their id are marked.
+pub fn read_baseline(problem: &Problem) -> Result<Vec<Unit<'_>>, SolveError> {
+    let mut units = Unit::split(problem)?;
+    slot_conflicts::resolve(problem, &mut units)?;
+    Ok(units)
+}
+
+fn schedule_units(
+    problem: &Problem,
+    units: &[Unit],
+    future: &Future,
+    options: &Options,
+    control: &Control,
+) -> Vec<UnitSchedule> {
+    let prices = Prices::new(problem, future);
     units
         .par_iter()
         .map(|unit| {
             let schedule = match options.strategy {
-                Strategy::Paper => paper::schedule(unit, &future, options),
-                Strategy::Best => best::schedule(unit, &future, options, control),
+                Strategy::Paper => paper::schedule(unit, future, options),
+                Strategy::Best => best::schedule(unit, prices, options, control),
             };
             control.advance();
             schedule
@@ -57,34 +65,37 @@ fn schedule_units(problem: &Problem, units: &[Unit], options: &Options, control:
         .collect()
 }
 
-/// Joins the unit multischedules into the final one. `ids` has the id of each slot of each unit.
-fn placements(problem: &Problem, schedules: &[UnitSchedule], ids: &[Vec<u32>]) -> Vec<Placement> {
+/// Gives the slots their ids and joins the unit multischedules into one, which has no bounds yet.
+pub fn join(problem: &Problem, units: &[Unit], schedules: &[UnitSchedule], options: &Options) -> Schedule {
+    let numbering = slot_ids::assign(problem, units, schedules, options);
+
     let mut placements: Vec<Option<Placement>> = problem.items.iter().map(|item| item.baseline).collect();
-    for (unit, ids) in schedules.iter().zip(ids) {
+    let mut is_kept = vec![false; problem.items.len()];
+    let mut update_bits = vec![None; problem.items.len()];
+    for (unit, ids) in schedules.iter().zip(&numbering.ids) {
         for kept in &unit.kept {
+            is_kept[kept.item] = true;
             if let Some(at) = &mut placements[kept.item] {
                 at.slot = ids[kept.slot];
             }
         }
         for placed in &unit.placed {
-            placements[placed.item] = Some(Placement {
-                slot: ids[placed.spot.slot],
-                base_cycle: placed.spot.base,
-                repetition: problem.items[placed.item].repetition,
-                bit_offset: placed.spot.offset as u32 * problem.alignment,
-            });
+            placements[placed.item] = Some(placed.placement(problem, ids[placed.spot.slot]));
+            update_bits[placed.item] = placed.spot.update_bit;
         }
     }
-    placements
-        .into_iter()
-        .map(|at| at.expect("every item is kept or placed"))
-        .collect()
-}
 
-fn kept_items(problem: &Problem, schedules: &[UnitSchedule]) -> Vec<bool> {
-    let mut is_kept = vec![false; problem.items.len()];
-    for kept in schedules.iter().flat_map(|unit| &unit.kept) {
-        is_kept[kept.item] = true;
+    Schedule {
+        placements: placements
+            .into_iter()
+            .map(|at| at.expect("every item is kept or placed"))
+            .collect(),
+        kept: is_kept,
+        update_bits,
+        slots: numbering.highest,
+        lower_bound: 0,
+        tight_bound: 0,
+        baseline_bound: 0,
+        sender_slots: schedules.iter().map(|unit| unit.slots.len() as u32).collect(),
     }
-    is_kept
 }

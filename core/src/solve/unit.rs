@@ -9,7 +9,7 @@ use super::error::SolveError;
 use super::grid::{Area, Piece, Slot};
 use super::needs::Needs;
 use super::unit_schedule::{Kept, Start};
-use crate::{Channels, Claim, Item, Presence, Problem, VariantSet};
+use crate::{Channels, Claim, Item, Mark, Oversampling, Presence, Problem, Repetition, VariantSet};
 
 /// A slot that the sender has in the baseline, or by a claim.
 #[derive(Default)]
@@ -75,7 +75,7 @@ pub struct Unit<'a> {
     pub sender: usize,
     pub old_slots: Vec<OldSlot>,
     pub needs: Needs,
-    items: Vec<usize>,
+    pub items: Vec<usize>,
     /// The items with no baseline position that suits them.
     unplaced: Vec<usize>,
     /// The variants and channels that the sender's items cover together.
@@ -199,16 +199,32 @@ impl<'a> Unit<'a> {
             return None;
         }
 
-        let columns = (item.bits + item.tail).div_ceil(self.problem.alignment) as usize;
-        Some(Piece {
+        Some(self.piece_sent_every(item.repetition, index, variants))
+    }
+
+    /// The item as a piece with a repetition that may be faster than its own.
+    pub fn piece_sent_every<'s>(&self, repetition: Repetition, index: usize, variants: &'s VariantSet) -> Piece<'s> {
+        let item = &self.problem.items[index];
+        let needs_update_bit =
+            item.needs_update_bit || (repetition < item.repetition && item.oversampling == Oversampling::WithUpdateBit);
+        let columns = |bits: u32| (bits.div_ceil(self.problem.alignment) as usize).min(self.columns());
+        let width = columns(item.bits + u32::from(needs_update_bit));
+
+        Piece {
             item: index,
-            width: columns.min(self.columns()),
-            repetition: item.repetition,
-            bases: item.repetition.fold(item.window),
+            width,
+            has_spare_byte: self.has_byte_columns() && width > columns(item.bits),
+            weight: weight_of(item),
+            repetition,
+            bases: repetition.fold(item.window),
             variants,
             channels: item.channels,
             solid: self.is_solid(variants, item.channels),
-        })
+        }
+    }
+
+    fn has_byte_columns(&self) -> bool {
+        self.problem.alignment == u8::BITS
     }
 
     fn is_solid(&self, variants: &VariantSet, channels: Channels) -> bool {
@@ -216,28 +232,70 @@ impl<'a> Unit<'a> {
     }
 
     /// Takes the cells of the item's baseline position and of its marks, in these variants.
-    fn occupy<'s>(&self, slot: &mut Slot<'s>, item: &Item, variants: &'s VariantSet) {
-        let Some(at) = item.baseline else { return };
-        let alignment = self.problem.alignment;
-        let solid = self.is_solid(variants, item.channels);
-
-        let area = |first_bit: u32, bits: u32, cycles: u64| {
-            let end = (first_bit + bits).div_ceil(alignment).min(self.columns() as u32);
-            let offset = (first_bit / alignment).min(end);
-            Area {
-                offset: offset as u16,
-                width: (end - offset) as u16,
-                cycles,
-                variants,
-                channels: item.channels,
-                solid,
-            }
-        };
-        slot.add(area(at.bit_offset, item.bits, at.cycles()));
+    pub fn occupy<'s>(&self, slot: &mut Slot<'s>, item: &Item, variants: &'s VariantSet) {
+        let Some(body) = body_at_baseline(item) else { return };
+        slot.add(self.area(&body, item, variants));
         for mark in &item.marks {
-            slot.add(area(mark.bit_offset, mark.bits, mark.cycles));
+            let area = self.area(mark, item, variants);
+            if self.is_in_shared_byte(mark, &area) {
+                slot.add_update_bit(mark.bit_offset, area);
+            } else {
+                slot.add(area);
+            }
         }
     }
+
+    /// Whether a piece that has been taken from its baseline position in the slot can go back there.
+    pub fn can_return(&self, slot: &Slot, piece: &Piece) -> bool {
+        let item = &self.problem.items[piece.item];
+        let mut blocked = Vec::new();
+        slot.blocked_for(piece, &mut blocked);
+
+        body_at_baseline(item).iter().chain(&item.marks).all(|bits| {
+            let area = self.area(bits, item, piece.variants);
+            if self.is_in_shared_byte(bits, &area) && bits.bits < item.bits {
+                return slot.has_room_for_update_bit(bits.bit_offset, &area, piece);
+            }
+            let columns = &blocked[area.offset.into()..][..area.width.into()];
+            columns.iter().all(|taken| taken & area.cycles == 0)
+        })
+    }
+
+    fn is_in_shared_byte(&self, mark: &Mark, area: &Area) -> bool {
+        self.has_byte_columns() && mark.bits == 1 && area.width == 1
+    }
+
+    /// The columns that some bits of an item lie in.
+    fn area<'s>(&self, bits: &Mark, item: &Item, variants: &'s VariantSet) -> Area<'s> {
+        let alignment = self.problem.alignment;
+        let end = (bits.bit_offset + bits.bits)
+            .div_ceil(alignment)
+            .min(self.columns() as u32);
+        let offset = (bits.bit_offset / alignment).min(end);
+        Area {
+            offset: offset as u16,
+            width: (end - offset) as u16,
+            weight: weight_of(item),
+            cycles: bits.cycles,
+            variants,
+            channels: item.channels,
+            solid: self.is_solid(variants, item.channels),
+        }
+    }
+}
+
+fn weight_of(item: &Item) -> u16 {
+    item.weight.clamp(1, u16::MAX.into()) as u16
+}
+
+/// The item's own bits at its baseline position.
+fn body_at_baseline(item: &Item) -> Option<Mark> {
+    item.baseline.map(|at| Mark {
+        bit_offset: at.bit_offset,
+        bits: item.bits,
+        cycles: at.cycles(),
+        in_use: true,
+    })
 }
 
 /// The sender's slots in the order of their ids. Items that have no place in them are added to `unplaced`.

@@ -1,6 +1,7 @@
 //! `check`: the verifier on files as they are.
 
 use varislot_core::diff::{self, ChangeKind};
+use varislot_core::load::footprints;
 use varislot_core::verify::{
     cluster_faults, coldstart, highest_slot, reservations, sent_though_excluded, unmarked_stops, verify,
 };
@@ -13,7 +14,7 @@ use super::product::Product;
 use crate::ending::{Status, Stop, origin_of};
 use crate::options::ProjectOptions;
 use crate::project::{Cluster, Files, Project, allow_older, counterparts, read_clusters};
-use crate::results::{Change, CheckFigures, CheckedCluster, Figures};
+use crate::results::{Change, CheckFigures, CheckedCluster, EcuFigures, Figures};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Depth {
@@ -33,10 +34,12 @@ pub fn check(
         allow_older(network, &rules.released);
     }
 
+    let mut checked = Vec::new();
     let mut moved = Vec::new();
     let mut is_related = false;
     for cluster in &clusters {
         findings.extend(faults(cluster));
+        checked.push(measure(cluster, findings));
         let olds = counterparts(&cluster.network, clusters.len(), project.releases());
         if olds.len() < project.baselines.len() {
             findings.push(missing_cluster(&cluster.network));
@@ -56,7 +59,7 @@ pub fn check(
         findings.extend(schema_faults(&project.files));
     }
 
-    let figures = figures(&clusters, moved, findings);
+    let figures = figures(checked, moved, findings);
     let status = if figures.violations == 0 {
         Status::Done
     } else {
@@ -118,20 +121,25 @@ fn schema_faults(files: &Files) -> Vec<Diagnostic> {
     })
 }
 
-fn figures(clusters: &[Cluster], moved: Vec<Change>, findings: &[Diagnostic]) -> CheckFigures {
-    let clusters: Vec<CheckedCluster> = clusters
-        .iter()
-        .map(|Cluster { network, .. }| CheckedCluster {
-            name: network.cluster.label.name.clone(),
-            slots: highest_slot(network),
-            static_slots: network.cluster.static_slots,
-            variants: network.variants.len(),
-        })
-        .collect();
+/// Also holds the ECUs' frames to their limits.
+fn measure(Cluster { network, rules }: &Cluster, findings: &mut Vec<Diagnostic>) -> CheckedCluster {
+    let footprints = footprints(network);
+    findings.extend(rules.frame_limits.judge(network, &footprints));
+    CheckedCluster {
+        name: network.cluster.label.name.clone(),
+        slots: highest_slot(network),
+        static_slots: network.cluster.static_slots,
+        variants: network.variants.len(),
+        ecus: EcuFigures::of_each(network, &footprints, &rules.frame_limits),
+    }
+}
+
+fn figures(clusters: Vec<CheckedCluster>, moved: Vec<Change>, findings: &[Diagnostic]) -> CheckFigures {
     let count = |severity| findings.iter().filter(|finding| finding.severity == severity).count();
     CheckFigures {
         slots: clusters.iter().map(|cluster| cluster.slots).max().unwrap_or(0),
         moved,
+        ecus: EcuFigures::highest(clusters.iter().flat_map(|cluster| &cluster.ecus)),
         clusters,
         violations: count(Severity::Violation),
         warnings: count(Severity::Warning),

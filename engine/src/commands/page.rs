@@ -1,7 +1,8 @@
 //! Gathers what the page of a schedule shows.
 
 use varislot_core::diff::Change;
-use varislot_core::load::{Load, load};
+use varislot_core::footprint::Footprint;
+use varislot_core::load::{Load, footprints, load};
 use varislot_core::plan::Rules;
 use varislot_core::verify::{highest_slot, verify};
 use varislot_core::wire::{Entry, entries};
@@ -9,13 +10,16 @@ use varislot_core::{Network, Repetition, Severity};
 
 use super::grid::grid;
 use crate::project::allow_older;
-use crate::results::{Changes, ClusterPage, EcuRow, Oversampled, PageBound};
+use crate::results::{Changes, ClusterPage, EcuFigures, EcuRow, Oversampled, PageBound, name_order};
 
 /// `changes` is `None` without a baseline.
 pub fn cluster_page(network: &Network, rules: &Rules, changes: Option<&[Change]>) -> ClusterPage {
     let cluster = &network.cluster;
     let load = load(network, rules);
+    let footprints = footprints(network);
     let entries = entries(network);
+    let mut oversampled: Vec<Oversampled> = entries.iter().filter_map(|entry| oversampled(network, entry)).collect();
+    oversampled.sort_by(|a, b| name_order(&a.name, &b.name));
     let repetitions: Vec<Repetition> = Repetition::ALL
         .into_iter()
         .filter(|repetition| *repetition <= cluster.slowest())
@@ -30,14 +34,15 @@ pub fn cluster_page(network: &Network, rules: &Rules, changes: Option<&[Change]>
             .map_or(PageBound::Unknown, |bounds| PageBound::Lower(bounds.lower)),
         common_slots: load.bounds.map(|bounds| bounds.common).filter(|common| *common > 0),
         fullest_variant: fullest_variant(&load),
-        violations: violations(network, rules),
+        violations: violations(network, rules, &footprints),
+        ecus: EcuFigures::of_each(network, &footprints, &rules.frame_limits),
         changes: changes.map(Changes::of),
         senders: senders(network, &load, &repetitions),
         periods_ns: repetitions
             .iter()
             .map(|repetition| u64::from(repetition.get()) * cluster.cycle_ns)
             .collect(),
-        oversampled: entries.iter().filter_map(|entry| oversampled(network, entry)).collect(),
+        oversampled,
         grid: grid(network, &entries, changes.unwrap_or_default()),
         variant_slots: load.variant_slots,
     }
@@ -54,11 +59,12 @@ fn fullest_variant(load: &Load) -> usize {
     (0..load.variant_slots.len()).rev().max_by(by_fullness).unwrap_or(0)
 }
 
-fn violations(network: &Network, rules: &Rules) -> Vec<String> {
+fn violations(network: &Network, rules: &Rules, footprints: &[Footprint]) -> Vec<String> {
     let mut judged = network.clone();
     allow_older(&mut judged, &rules.released);
     let violations = verify(&judged)
         .into_iter()
+        .chain(rules.frame_limits.judge(network, footprints))
         .filter(|finding| finding.severity == Severity::Violation);
     violations.map(|violation| violation.message).collect()
 }
@@ -74,7 +80,9 @@ fn senders(network: &Network, load: &Load, repetitions: &[Repetition]) -> Vec<Ec
             .map(|repetition| load.headroom[repetition.level()])
             .collect(),
     });
-    rows.collect()
+    let mut rows: Vec<EcuRow> = rows.collect();
+    rows.sort_by(|a, b| name_order(&a.name, &b.name));
+    rows
 }
 
 fn oversampled(network: &Network, entry: &Entry) -> Option<Oversampled> {

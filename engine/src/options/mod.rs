@@ -6,6 +6,7 @@ mod project;
 mod request;
 mod rules;
 mod settings;
+mod slot_budget;
 mod task;
 
 pub use export::{ExportTask, Target};

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use serde::Deserialize;
 use varislot_core::suggest;
 
+use super::slot_budget::Budget;
 use crate::ending::Stop;
 
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]
@@ -103,6 +104,8 @@ pub struct Request {
     pub effort: Option<u32>,
     /// schedule: further moves to spend on winning slots back.
     pub max_extra_moves: Option<u32>,
+    /// schedule: slots to spend on avoiding later moves: a slot id, a share of the lower bound such as "115%", or "all".
+    pub slot_budget: Option<Budget>,
     /// schedule: seconds.
     #[cfg_attr(test, schemars(range(min = 0)))]
     pub time_limit: Option<f64>,

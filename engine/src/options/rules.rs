@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant};
 
+use varislot_core::plan::SlotBudget;
 use varislot_core::{Control, Origin, solve};
 
 use super::request::{Request, Strategy};
@@ -11,6 +12,7 @@ use crate::ending::Stop;
 #[derive(Default)]
 pub struct RuleOptions {
     pub search: solve::Options,
+    pub slot_budget: Option<SlotBudget>,
     time_limit: Option<Duration>,
     pub fresh: bool,
     /// Those of the request, then those of the settings.
@@ -27,6 +29,7 @@ impl RuleOptions {
         Ok(Self {
             time_limit: request.time_limit.map(time_limit).transpose()?,
             search: search(request, &settings)?,
+            slot_budget: request.slot_budget.map(|budget| budget.0),
             fresh: request.fresh,
             released: flagged.chain(settings.released.iter().cloned()).collect(),
             settings,
@@ -40,6 +43,7 @@ impl RuleOptions {
                 extensibility: true,
                 ..self.search
             },
+            slot_budget: None,
             time_limit: self.time_limit,
             fresh: self.fresh,
             released: Vec::new(),

@@ -23,8 +23,10 @@ pub fn resolve(network: &mut Network, options: &RuleOptions, errors: &mut Vec<Di
         fresh: options.fresh,
         released: released(network, &options.released, errors),
         add_update_bits: !settings.keep_update_bits,
+        slot_budget: options.slot_budget,
         ..Rules::default()
     };
+    rules.frame_limits.for_all = settings.max_frames;
     if let Some(pattern) = &settings.pdu_name {
         rules.pdu_name = pattern.clone();
     }
@@ -60,6 +62,9 @@ fn add_ecu_rules(rules: &mut Rules, network: &Network, own: &EcuSettings, errors
     let Some(ecu) = find_ecu(network, &own.name.value) else {
         return;
     };
+    if let Some(limit) = own.max_frames {
+        rules.frame_limits.own.insert(ecu, limit);
+    }
     for slot in slots(&own.reserved_slots, &network.cluster, errors) {
         rules.ecu_slots.push(EcuSlot { ecu, slot });
     }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::results::{Bounds, Changes, DiffFigures, Position, Proof};
+use crate::results::{Bounds, Changes, DiffFigures, Position, Proof, name_order};
 
 /// The lower bound, and how the slot count stands to it.
 pub fn bound(bounds: &Bounds) -> String {
@@ -44,7 +44,9 @@ fn names(ecus: &BTreeSet<String>) -> String {
     if ecus.is_empty() {
         return "none".to_owned();
     }
-    ecus.iter().cloned().collect::<Vec<_>>().join(", ")
+    let mut names: Vec<&str> = ecus.iter().map(String::as_str).collect();
+    names.sort_by(|a, b| name_order(a, b));
+    names.join(", ")
 }
 
 pub fn place(position: &Option<Position>) -> &str {

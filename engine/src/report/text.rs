@@ -1,11 +1,16 @@
 //! The result of each command for a terminal.
 
+use std::cmp::Reverse;
+
 use varislot_core::{count, list, show_time};
 
 use super::messages::SHOWN;
 use super::{markdown, phrases};
 use crate::options::TextStyle;
-use crate::results::{Change, CheckFigures, DiffFigures, ExploreFigures, Figures, Point, ScheduledCluster};
+use crate::results::{Change, CheckFigures, DiffFigures, EcuFigures, ExploreFigures, Figures, Point, ScheduledCluster};
+
+/// A slot budget is suggested if at least one in so many static slots is free.
+const MANY_FREE: u32 = 4;
 
 /// What became of a run's files.
 pub struct Saved {
@@ -62,7 +67,31 @@ fn scheduled_cluster(cluster: &ScheduledCluster) -> String {
     if cluster.moved.len() > SHOWN {
         text += &format!("  and {} more; --json lists them all\n", cluster.moved.len() - SHOWN);
     }
-    text
+    text + &frames_line(&cluster.ecus) + &budget_line(cluster)
+}
+
+/// The ECUs with the most frames.
+fn frames_line(ecus: &[EcuFigures]) -> String {
+    let mut ecus: Vec<&EcuFigures> = ecus.iter().filter(|ecu| ecu.frames > 0).collect();
+    if ecus.is_empty() {
+        return String::new();
+    }
+    ecus.sort_by_key(|ecu| Reverse(ecu.frames));
+    let figures = ecus.iter().map(|ecu| format!("{} {}", ecu.name, ecu.frames));
+    format!("Frames per ECU: {}\n", list(figures))
+}
+
+fn budget_line(cluster: &ScheduledCluster) -> String {
+    let figures = &cluster.figures;
+    let free = figures.static_slots.saturating_sub(figures.bounds.slots_with_room);
+    if cluster.items_at_risk == 0 || free * MANY_FREE < figures.static_slots {
+        return String::new();
+    }
+    format!(
+        "With {}, --slot-budget could keep {} from overlapping or sharing a slot, and so from moving in later variants\n",
+        count(free as usize, "free slot"),
+        count(cluster.items_at_risk, "item")
+    )
 }
 
 fn change_line(change: &Change) -> String {
@@ -87,6 +116,7 @@ fn checked(check: &CheckFigures) -> String {
             "{}: {} of {} static slots, {variants}\n",
             cluster.name, cluster.slots, cluster.static_slots
         );
+        text += &frames_line(&cluster.ecus);
     }
     text + &format!(
         "{}, {}\n",

@@ -4,6 +4,8 @@ use serde::{Serialize, Serializer};
 use varislot_core::diff::{self, ChangeKind, VariantNames};
 use varislot_core::wire;
 
+use super::name_order::name_order;
+
 #[derive(Clone, Serialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema), schemars(rename = "position"))]
 pub struct Position {
@@ -71,11 +73,13 @@ impl Change {
     }
 
     pub fn of_kind(changes: &[diff::Change], kind: ChangeKind) -> Vec<Self> {
-        changes
+        let mut of_kind: Vec<Self> = changes
             .iter()
             .filter(|change| change.kind == kind)
             .map(Self::of)
-            .collect()
+            .collect();
+        of_kind.sort_by(|a, b| name_order(&a.name, &b.name));
+        of_kind
     }
 
     /// Where it happened: `slot 3, cycle 0/4, bit 8 -> slot 5, …`.

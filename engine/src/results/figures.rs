@@ -6,6 +6,7 @@ use serde::{Serialize, Serializer};
 use varislot_core::explore;
 
 use super::change::{Change, Changes};
+use super::ecus::EcuFigures;
 
 #[derive(Serialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema), schemars(transform = crate::schemas::merge_alternatives))]
@@ -75,6 +76,10 @@ pub struct ScheduledCluster {
     pub figures: ClusterFigures,
     #[serde(flatten)]
     pub totals: Totals,
+    pub ecus: Vec<EcuFigures>,
+    /// How many items a slot budget could have kept from a risk of moving. 0 if the run had a budget.
+    #[serde(skip)]
+    pub items_at_risk: usize,
     #[serde(skip)]
     pub variants: usize,
     #[serde(skip)]
@@ -93,6 +98,8 @@ pub struct ScheduleFigures {
     moved: Vec<Change>,
     #[serde(flatten)]
     totals: Totals,
+    /// schedule, check: the slots and frames of each ECU, on the cluster where it has most.
+    ecus: Vec<EcuFigures>,
     /// schedule: name and figures of each cluster.
     pub clusters: Vec<ScheduledCluster>,
 }
@@ -113,6 +120,7 @@ impl ScheduleFigures {
                 .max_by_key(|figures| figures.slots),
             moved: clusters.iter().flat_map(|cluster| &cluster.moved).cloned().collect(),
             totals,
+            ecus: EcuFigures::highest(clusters.iter().flat_map(|cluster| &cluster.ecus)),
             clusters,
         }
     }
@@ -141,6 +149,7 @@ pub struct Infeasible {
 pub struct CheckFigures {
     pub slots: u32,
     pub moved: Vec<Change>,
+    pub ecus: Vec<EcuFigures>,
     #[serde(skip)]
     pub clusters: Vec<CheckedCluster>,
     #[serde(skip)]
@@ -154,6 +163,7 @@ pub struct CheckedCluster {
     pub slots: u32,
     pub static_slots: u32,
     pub variants: usize,
+    pub ecus: Vec<EcuFigures>,
 }
 
 #[derive(Serialize)]

@@ -1,6 +1,7 @@
 //! All that the page of a schedule shows.
 
 use super::change::Changes;
+use super::ecus::EcuFigures;
 use super::figures::Bounds;
 use super::grid::Grid;
 
@@ -20,6 +21,7 @@ pub struct ClusterPage {
     pub violations: Vec<String>,
     /// `None` without a baseline.
     pub changes: Option<Changes>,
+    pub ecus: Vec<EcuFigures>,
     /// The ECUs that own slots.
     pub senders: Vec<EcuRow>,
     /// The period of each column of [`EcuRow::headroom`].

@@ -1,6 +1,8 @@
-//! The project's benchmarks: `cargo bench --bench bench -- [quality|scale|large-file [FILE]|explore]`.
+//! The project's benchmarks: `cargo bench --bench bench -- [quality|budget [SVG]|frames|scale|large-file [FILE]|explore]`.
 //! Times are compared within one run.
 
+mod budget;
+mod frames;
 mod process;
 mod quality;
 
@@ -20,17 +22,22 @@ fn main() {
     match arguments[..] {
         ["child", kind, input] => process::child(kind, input),
         ["quality"] => quality::run(),
+        ["budget"] => budget::run(None),
+        ["budget", picture] => budget::run(Some(picture)),
+        ["frames"] => frames::run(),
         ["scale"] => scale(scratch),
         ["explore"] => explore(scratch),
         ["large-file"] => large_file(scratch, None),
         ["large-file", file] => large_file(scratch, Some(file)),
         [] => {
             quality::run();
+            budget::run(None);
+            frames::run();
             scale(scratch);
             large_file(scratch, None);
             explore(scratch);
         }
-        _ => eprintln!("choose quality, scale, large-file [FILE] or explore"),
+        _ => eprintln!("choose quality, budget [SVG], frames, scale, large-file [FILE] or explore"),
     }
 }
 

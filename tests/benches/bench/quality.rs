@@ -13,13 +13,14 @@ const ITERATIONS: usize = 10;
 type Figures = [f64; 4];
 type Slots<'s> = &'s dyn Fn(&Problem) -> u32;
 
-fn chains() -> Vec<Vec<Problem>> {
+/// `seeds` product lines for each of the paper's sets.
+pub fn chains(seeds: u64) -> Vec<Vec<Problem>> {
     let chain = |(set, seed): (usize, u64)| {
         let mut line = ProductLine::new(Recipe::of_set(Recipe::SETS[set]).unwrap(), 10 * set as u64 + seed);
         (0..ITERATIONS).map(move |_| (line.problem(), line.grow()).0).collect()
     };
     (0..Recipe::SETS.len())
-        .flat_map(|set| (1..=SEEDS).map(move |seed| (set, seed)))
+        .flat_map(|set| (1..=seeds).map(move |seed| (set, seed)))
         .map(chain)
         .collect()
 }
@@ -61,7 +62,7 @@ fn anew(problem: &Problem) -> u32 {
 }
 
 pub fn run() {
-    let chains = chains();
+    let chains = chains(SEEDS);
     let mean = |figures: &dyn Fn(&[Problem]) -> Figures| {
         chains
             .iter()

@@ -1,6 +1,7 @@
 //! Update bits: which PDUs get one, and the room that they take.
 
 use serde_json::json;
+use varislot_tests::oracle::assert_schedule;
 use varislot_tests::{ALL, Files, Project};
 
 fn update_bits(files: &Files) -> usize {
@@ -44,4 +45,39 @@ fn an_unchanged_frame_that_lacks_an_update_bit_stays_with_a_warning() {
             given
         );
     }
+}
+
+/// PDUs of three bytes whose period of 7 ms is no multiple of the cycle.
+fn oversampled(pdus: usize, payload_bytes: u32) -> Project {
+    let mut project = Project {
+        payload_bytes,
+        ..Project::new(1)
+    };
+    for index in 0..pdus {
+        project = project.pdu(&format!("Pdu{index}"), "Brake", 3, 7, ALL);
+    }
+    project
+}
+
+#[test]
+fn update_bits_share_bytes() {
+    for strategy in ["best", "paper"] {
+        let project = oversampled(12, 40);
+        let ran = project.files().run("schedule", json!({"strategy": strategy})).done();
+        assert_eq!((ran.slots(), update_bits(&ran.files)), (1, 12));
+        assert_schedule(&project, &ran.files.settled(), 0);
+    }
+}
+
+#[test]
+fn a_new_pdu_takes_the_last_bytes_and_a_bit_beside_the_old_update_bits() {
+    let old = oversampled(4, 16).files().scheduled();
+    let ran = oversampled(5, 16).files().schedule_after(&old, json!({})).done();
+    assert_eq!((ran.slots(), update_bits(&ran.files), ran.moved().len()), (1, 5, 0));
+}
+
+#[test]
+fn the_bounds_count_update_bits() {
+    let ran = oversampled(4, 12).files().schedule().done();
+    assert_eq!((ran.slots(), &ran.result["lower_bound"]), (2, &json!(2)));
 }

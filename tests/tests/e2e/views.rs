@@ -97,6 +97,21 @@ fn the_report_has_the_figures_and_keeps_names_as_text() {
 }
 
 #[test]
+fn explore_lists_only_cycles_with_room_for_a_static_segment() {
+    let dynamic_segment_of_2_ms =
+        "<MINISLOT-DURATION>10</MINISLOT-DURATION><NUMBER-OF-MINISLOTS>200</NUMBER-OF-MINISLOTS>";
+    let files = Project::new(1).pdu("Speed", "Brake", 8, 10, ALL).files().replace(
+        "<NUMBER-OF-STATIC-SLOTS>",
+        &format!("{dynamic_segment_of_2_ms}<NUMBER-OF-STATIC-SLOTS>"),
+    );
+    let ran = files.run("explore", json!({})).done();
+    let points = ran.result["points"].as_array().unwrap();
+    let mut cycles: Vec<f64> = points.iter().map(|point| point["cycle_us"].as_f64().unwrap()).collect();
+    cycles.dedup();
+    assert_eq!(cycles, [10_000.0, 5_000.0, 2_500.0]);
+}
+
+#[test]
 fn explore_tries_every_payload_and_recommends_the_least_share() {
     let project = (0..12).fold(Project::new(1), |project, n| {
         project.pdu(&format!("P{n}"), "E", 8, 10, ALL)

@@ -12,6 +12,16 @@ use super::trim;
 use crate::solve::grid::{Piece, Slot, widen};
 use crate::{Channels, Repetition, VariantSet};
 
+/// The bins with a vacancy that are compared.
+const COMPARED: usize = 24;
+/// What a spare bit costs that is sent anyway, against one that makes a PDU longer.
+const SPARE_BIT: f32 = 0.9;
+/// What such a bit costs more for each doubling of the rate at which it is sent.
+const FASTER_BIT: f32 = 0.02;
+/// The risk of an overlap, in moves: a fixed part, and one for two signals that together are in all variants.
+const OVERLAP: f32 = 0.3;
+const OVERLAP_IN_ALL: f32 = 0.8;
+
 /// Places the homeless bundles that the ECUs `senders` send.
 pub fn fill(housing: &mut Housing, senders: &[usize], mut homeless: Vec<Homeless>, policy: Policy) {
     let bundles = &housing.bundles;
@@ -116,22 +126,76 @@ impl<'a> Filler<'a> {
         );
     }
 
-    /// The first free place in the slowest bin that has one.
+    /// The cheapest place in a bin, unless a new bin would be cheaper. Among equals, the first in the slowest bin.
     fn find_vacancy(&mut self, bundle: &Bundle, variants: &VariantSet) -> Option<Vacancy> {
         let mut candidates: Vec<usize> = (0..self.rooms.len())
             .filter(|&room| self.is_candidate(room, bundle))
             .collect();
         candidates.sort_by_key(|&room| Reverse(self.bin(room).repetition));
 
+        let mut best = None;
+        // A vacancy wins a tie with a new bin.
+        let mut least = ((bundle.bits * bundle.repetition.occurrences()) as f32).next_up();
+        let mut compared = 0;
         for room in candidates {
-            if variants.is_subset(&self.bin(room).open_to)
-                && let Some(start) = self.first_free_start(room, bundle, variants)
-                && !self.has_rival_in(room, variants)
-            {
-                return Some(Vacancy { room, start });
+            let starts = self.free_starts(room, bundle, variants);
+            if starts.is_empty() || !variants.is_subset(&self.bin(room).open_to) || self.has_rival_in(room, variants) {
+                continue;
+            }
+            for start in starts {
+                let vacancy = Vacancy { room, start };
+                let cost = self.cells_taken(&vacancy, bundle) + self.risk(&vacancy, bundle, variants);
+                if cost < least {
+                    least = cost;
+                    best = Some(vacancy);
+                }
+            }
+
+            compared += 1;
+            if compared == COMPARED {
+                break;
             }
         }
-        None
+        best
+    }
+
+    /// The bits in 64 cycles that no other signal has there. A new bin is cut down to the bytes that it uses.
+    fn cells_taken(&self, vacancy: &Vacancy, bundle: &Bundle) -> f32 {
+        let bin = self.bin(vacancy.room);
+        let used = &self.rooms[vacancy.room].grid.used;
+        let doublings = bundle.repetition.level() - bin.repetition.level();
+        let spare_bit = bundle.repetition.occurrences() as f32 * (SPARE_BIT + FASTER_BIT * doublings as f32).min(1.0);
+
+        let mut cells = 0.0;
+        for bit in (vacancy.start as usize..)
+            .take(bundle.bits as usize)
+            .filter(|&bit| used[bit] == 0)
+        {
+            let mut byte = used[bit - bit % 8..].iter().take(8);
+            let is_sent_anyway = bin.pdu.is_some() || byte.any(|&cycles| cycles != 0);
+            cells += if is_sent_anyway {
+                spare_bit
+            } else {
+                bin.repetition.occurrences() as f32
+            };
+        }
+        cells
+    }
+
+    /// The price, in cells, of the moves that later variants may cause.
+    fn risk(&self, vacancy: &Vacancy, bundle: &Bundle, variants: &VariantSet) -> f32 {
+        let Some(price) = self.policy.cells_per_move else {
+            return 0.0;
+        };
+        let own = piece(bundle.bits, variants).at(vacancy.start as usize, 0);
+        let others = self.rooms[vacancy.room].grid.areas.iter();
+
+        let mut moves = 0.0;
+        for other in others.filter(|other| other.columns_shared_with(&own) > 0) {
+            let share = (variants.len() + other.variants.len()) as f32 / self.everywhere.len() as f32;
+            moves += OVERLAP + OVERLAP_IN_ALL * share;
+        }
+        moves * price as f32
     }
 
     fn bin(&self, room: usize) -> &Bin {
@@ -149,20 +213,30 @@ impl<'a> Filler<'a> {
             && bin.suits(bundle)
     }
 
-    fn first_free_start(&mut self, room: usize, bundle: &Bundle, variants: &VariantSet) -> Option<u32> {
-        let solid = !self.bin(room).overlaps || bundle.bits < self.policy.apart_below;
+    /// The free places that have something to their left, or are in line with a signal of other variants.
+    fn free_starts(&mut self, room: usize, bundle: &Bundle, variants: &VariantSet) -> Vec<u32> {
         let piece = Piece {
-            solid,
+            solid: !self.bin(room).overlaps || self.policy.cells_per_move.is_none(),
             ..piece(bundle.bits, variants)
         };
-        self.rooms[room].grid.blocked_for(&piece, &mut self.scratch);
+        let grid = &self.rooms[room].grid;
+        grid.blocked_for(&piece, &mut self.scratch);
         widen(&mut self.scratch, piece.width);
 
         let step = if bundle.byte_aligned { u8::BITS as usize } else { 1 };
-        let start = (0..self.scratch.len())
-            .step_by(step)
-            .find(|&start| self.scratch[start] == 0)?;
-        Some(start as u32)
+        let is_free = |start: usize| self.scratch[start] == 0;
+        let is_at_an_edge = |start: usize| {
+            let mut edges = grid
+                .areas
+                .iter()
+                .flat_map(|area| [area.offset, area.offset + area.width]);
+            start == 0 || !is_free(start - step) || edges.any(|edge| usize::from(edge).next_multiple_of(step) == start)
+        };
+        let starts = (0..self.scratch.len()).step_by(step);
+        starts
+            .filter(|&start| is_free(start) && is_at_an_edge(start))
+            .map(|start| start as u32)
+            .collect()
     }
 
     /// Whether another PDU is on this one's bits of the wire in one of the variants.
@@ -198,6 +272,8 @@ fn piece(bits: u32, variants: &VariantSet) -> Piece<'_> {
     Piece {
         item: 0,
         width: bits as usize,
+        has_spare_byte: false,
+        weight: 1,
         repetition: Repetition::EVERY_CYCLE,
         bases: 1,
         variants,

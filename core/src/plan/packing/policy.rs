@@ -8,53 +8,46 @@ pub struct Policy {
     pub(super) split: bool,
     /// Whether a signal may take spare bits of a faster PDU.
     pub(super) borrow: bool,
-    /// A signal narrower than this overlaps no other, so that no later variant can make it move.
-    pub(super) apart_below: u32,
+    /// The bits in 64 cycles that an overlap must save to be worth the risk of one move. `None` if none is.
+    pub(super) cells_per_move: Option<u32>,
 }
 
 impl Policy {
-    /// Later policies save slots with more, or less regular, PDUs.
-    pub const ALL: [Self; 8] = [
-        Self::whole(u32::MAX),
-        Self::whole(8),
-        Self::whole(0),
-        Self::split(Self::MEDIUM_BITS),
-        Self::split(8),
-        Self::borrowing(64),
-        Self::borrowing(16),
-        Self::borrowing(8),
+    /// Later policies save slots with more overlaps, and with more, or less regular, PDUs.
+    pub const ALL: [Self; 7] = [
+        Self::PLAIN,
+        Self::dense(32, 20),
+        Self::dense(32, 4),
+        Self::dense(8, 8),
+        Self::dense(16, 2),
+        Self::dense(64, 1),
+        Self::dense(8, 1),
     ];
+
+    /// PDUs of eight bytes that are not cut, and in which nothing overlaps.
+    const PLAIN: Self = Self {
+        bits: 64,
+        split: false,
+        borrow: false,
+        cells_per_move: None,
+    };
 
     const MEDIUM_BITS: u32 = 32;
 
     /// The policy for estimates, in which only one is tried: PDUs of medium size, or of `bits` if that is less.
     pub fn at_most(bits: u32) -> Self {
-        Self::split(bits.min(Self::MEDIUM_BITS))
-    }
-
-    /// PDUs of eight bytes that are not cut.
-    const fn whole(apart_below: u32) -> Self {
         Self {
-            bits: 64,
-            split: false,
             borrow: false,
-            apart_below,
+            ..Self::dense(bits.min(Self::MEDIUM_BITS), 1)
         }
     }
 
-    const fn split(bits: u32) -> Self {
+    const fn dense(bits: u32, cells_per_move: u32) -> Self {
         Self {
             bits,
             split: true,
-            borrow: false,
-            apart_below: 0,
-        }
-    }
-
-    const fn borrowing(bits: u32) -> Self {
-        Self {
             borrow: true,
-            ..Self::split(bits)
+            cells_per_move: Some(cells_per_move),
         }
     }
 }

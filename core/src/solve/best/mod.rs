@@ -5,7 +5,6 @@
 //! price, overlaps have a price, and each item takes its cheapest position.
 
 mod packer;
-mod prices;
 mod score;
 
 use std::cmp::Reverse;
@@ -15,13 +14,12 @@ use rand_pcg::Pcg32;
 use rustc_hash::FxHashMap;
 
 use super::first_fit;
-use super::future::Future;
 use super::options::Options;
+use super::prices::Prices;
 use super::unit::{LostSlots, Unit};
 use super::unit_schedule::{Start, UnitSchedule};
 use crate::{Channels, Control, Repetition};
 use packer::{NewSlot, Packer};
-use prices::Prices;
 
 /// What it is worth to keep an item in place is counted in hundredths of a move.
 const KEEP_PER_MOVE: f32 = 100.0;
@@ -38,17 +36,15 @@ const FIRST_NOISY_ROUND: u32 = 3;
 const NOISE: usize = 3;
 
 /// Makes attempts until one needs no more slots than the sender does anyway, or the effort is spent.
-pub fn schedule(unit: &Unit, future: &Future, options: &Options, control: &Control) -> UnitSchedule {
-    let mut search = Search::new(unit, future, options);
-    let mut start = search.start();
-    let [on_a, on_b] = unit.needs.tight;
-    let target = start.slots.len().max(on_a.max(on_b) as usize);
-
-    let contested = contested_items(unit);
-    if !contested.is_empty() {
-        search.price_evictions(&contested, start);
-        start = search.start();
-    }
+pub fn schedule(unit: &Unit, prices: Prices, options: &Options, control: &Control) -> UnitSchedule {
+    let prices = if options.extensibility {
+        prices
+    } else {
+        prices.for_the_present()
+    };
+    let mut search = Search::new(unit, prices, options);
+    let start = search.first_start();
+    let target = least_slots(unit, &start);
 
     let is_mostly_new = start.is_mostly_new();
     let rounds = later_rounds(options.effort, start.pieces.len());
@@ -72,6 +68,43 @@ pub fn schedule(unit: &Unit, future: &Future, options: &Options, control: &Contr
         }
     }
     best.schedule
+}
+
+/// Schedules with as few moves that keep more and more items from overlapping, whatever slots that takes. Each of
+/// `thresholds` is the cells, for each move that an item counts for, below which it overlaps nothing.
+pub fn cautious_schedules(unit: &Unit, prices: Prices, thresholds: &[u64], options: &Options) -> Vec<UnitSchedule> {
+    let mut search = Search::new(unit, prices, options);
+    let start = search.first_start();
+    let target = least_slots(unit, &start);
+    search.prices = prices.cautious();
+
+    let mut schedules = Vec::new();
+    for &threshold in thresholds {
+        let start = start.keeping_apart(threshold);
+        let dense = search.attempt(start.clone(), target, 0).schedule;
+        // With the slots that the small items opened, fewer large ones need overlap.
+        if dense.slots.len() > target {
+            schedules.push(search.attempt(start, dense.slots.len(), 0).schedule);
+        }
+        schedules.push(dense);
+    }
+    schedules
+}
+
+/// A schedule with as few moves in which no new item overlaps another or enters a shared slot.
+pub fn safest_schedule(unit: &Unit, prices: Prices, options: &Options) -> UnitSchedule {
+    let mut search = Search::new(unit, prices, options);
+    let mut start = search.first_start().keeping_apart(u64::MAX);
+    for slot in &mut start.slots {
+        slot.open &= !slot.shared;
+    }
+    let target = least_slots(unit, &start);
+    search.attempt(start, target, 0).schedule
+}
+
+fn least_slots(unit: &Unit, start: &Start) -> usize {
+    let [on_a, on_b] = unit.needs.tight;
+    start.slots.len().max(on_a.max(on_b) as usize)
 }
 
 /// The items with a conflict in which either side may stay.
@@ -132,20 +165,24 @@ struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    fn new(unit: &'a Unit<'a>, future: &Future, options: &Options) -> Self {
-        let prices = Prices::new(future.mean_cells, unit.problem.variants);
+    fn new(unit: &'a Unit<'a>, prices: Prices, options: &Options) -> Self {
         Self {
             unit,
-            prices: if options.extensibility {
-                prices
-            } else {
-                prices.for_the_present()
-            },
+            prices,
             keep: FxHashMap::default(),
             urgency: FxHashMap::default(),
             probes: LEAST_PROBES << options.effort,
             rng: Pcg32::seed_from_u64(unit.sender as u64),
         }
+    }
+
+    /// Also decides which items give way in a conflict.
+    fn first_start(&mut self) -> Start<'a> {
+        let contested = contested_items(self.unit);
+        if !contested.is_empty() {
+            self.price_evictions(&contested, self.start());
+        }
+        self.start()
     }
 
     fn start(&self) -> Start<'a> {

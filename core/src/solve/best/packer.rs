@@ -1,8 +1,8 @@
 //! Places pieces one by one at their cheapest position.
 
-use super::prices::Prices;
 use super::score::{Choice, Scorer};
 use crate::solve::grid::{Piece, Slot, Spot};
+use crate::solve::prices::Prices;
 use crate::{CYCLES, Repetition};
 
 /// Fruitless searches in a row after which pieces of that kind begin to go without.
@@ -30,11 +30,7 @@ pub struct Offer {
 impl Offer {
     fn new(slot: usize, choice: Choice) -> Self {
         Self {
-            spot: Spot {
-                slot,
-                offset: choice.offset,
-                base: choice.base,
-            },
+            spot: Spot::new(slot, choice.offset, choice.base),
             cost: choice.cost,
         }
     }
@@ -114,7 +110,7 @@ impl<'s, 'a> Packer<'s, 'a> {
     pub fn place_all(&mut self, pieces: &[Piece<'a>], target: usize) -> Packing {
         let capacity = self.columns as u64 * u64::from(CYCLES);
         let mut unused_cells: u64 = self.slots.iter().filter(|slot| slot.open).map(Slot::unused_cells).sum();
-        let mut wanted_cells: u64 = pieces.iter().map(Piece::cells).sum();
+        let mut wanted_cells: u64 = pieces.iter().map(|piece| piece.body().cells()).sum();
 
         let mut packing = Packing {
             spots: Vec::with_capacity(pieces.len()),
@@ -143,12 +139,11 @@ impl<'s, 'a> Packer<'s, 'a> {
             }
 
             let slot = &mut self.slots[spot.slot];
-            let area = piece.at(spot.offset, spot.base);
-            unused_cells -= slot.unused_cells_under(piece, spot.offset, area.cycles);
-            wanted_cells -= piece.cells();
-            slot.add(area);
+            let body = piece.body();
+            unused_cells -= slot.unused_cells_under(&body, spot.offset, piece.repetition.cycles(spot.base));
+            wanted_cells -= body.cells();
 
-            packing.spots.push(spot);
+            packing.spots.push(slot.settle(piece, spot));
             packing.cost += cost;
         }
         packing

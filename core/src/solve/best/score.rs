@@ -1,7 +1,7 @@
 //! Finds the cheapest position of a piece in one slot.
 
-use super::prices::{CHEAPEST_OVERLAP, CROWDING, Prices, SLACK_OVER, SLACK_UNUSED};
 use crate::solve::grid::{Area, Piece, Slot, free_bases, widen};
+use crate::solve::prices::{CHEAPEST_OVERLAP, CROWDING, Prices, SLACK_OVER, SLACK_UNUSED};
 use crate::{CYCLES, Repetition, ones};
 
 /// Base cycles of one offset that are scored. The others fit the tree of cycle classes no better.
@@ -71,7 +71,8 @@ impl<'a> Scorer<'a> {
     }
 
     pub fn least_overlap_cost(&self, piece: &Piece) -> f32 {
-        CHEAPEST_OVERLAP * (self.prices.overlap + self.prices.variant * (piece.variants.len() + 1) as f32)
+        let chance = self.prices.overlap + self.prices.variant * (piece.variants.len() + 1) as f32;
+        CHEAPEST_OVERLAP * chance * self.prices.stake(1)
     }
 
     /// The best position among the cells that no variant uses, in the first stretch of the slot that has one.
@@ -150,7 +151,7 @@ impl<'a> Scorer<'a> {
             for base in ones(bases).take(BASES) {
                 let fit = split + SLACK_OVER * slack(&self.blocked, piece, offset, base, class);
                 if fit + least_overlap < limit {
-                    let cost = fit + self.overlap_cost(slot, piece, offset, piece.repetition.cycles(base));
+                    let cost = fit + self.overlap_cost(slot, piece, &piece.at(offset, base));
                     if cost < limit {
                         best = Some(Choice { offset, base, cost });
                         limit = cost;
@@ -186,37 +187,19 @@ impl<'a> Scorer<'a> {
         true
     }
 
-    fn overlap_cost(&self, slot: &Slot, piece: &Piece, offset: usize, cycles: u64) -> f32 {
-        let end = offset + piece.width;
-        let own_variants = piece.variants.len();
-        let own_cells = piece.cells() as f32;
-
-        let mut cost = self.slot_cost(slot) + self.unused_cost(piece, slot.unused_cells_under(piece, offset, cycles));
+    fn overlap_cost(&self, slot: &Slot, piece: &Piece, own: &Area) -> f32 {
+        let unused = slot.unused_cells_under(piece, own.offset.into(), own.cycles);
+        let mut cost = self.slot_cost(slot) + self.unused_cost(piece, unused);
         for area in &self.under {
-            let shared_start = usize::from(area.offset).max(offset);
-            let shared_end = usize::from(area.offset + area.width).min(end);
-            let shared_cycles = area.cycles & cycles;
-            if shared_end <= shared_start || shared_cycles == 0 {
-                continue;
+            let columns = usize::from(area.columns_shared_with(own));
+            if columns > 0 {
+                let cycles = (area.cycles & own.cycles).count_ones();
+                cost += self.prices.risk(own, area);
+                cost -= self.prices.fill * (columns * area.variants.len()) as f32 * cycles as f32;
             }
-
-            let variants = area.variants.len();
-            let cells = f32::from(area.width) * area.cycles.count_ones() as f32;
-            let risk = self.prices.overlap + self.prices.variant * (own_variants + variants) as f32;
-            cost += likeness(own_cells, cells) * risk;
-
-            let columns = shared_end - shared_start;
-            cost -= self.prices.fill * (columns * variants) as f32 * shared_cycles.count_ones() as f32;
         }
         cost
     }
-}
-
-/// The eighth root of the ratio of two sizes. Many small items under one large one are cheaper each, since one move
-/// parts them all.
-#[inline]
-fn likeness(a: f32, b: f32) -> f32 {
-    (a.min(b) / a.max(b)).sqrt().sqrt().sqrt()
 }
 
 /// Base cycles, and the largest free cycle class that each of them lies in.

@@ -6,7 +6,7 @@ use varislot_adapter::{Layout, ReadOptions};
 use varislot_core::diff::Change;
 use varislot_core::{Control, Diagnostic, Network};
 
-use super::describe::{bounds, describe, explain};
+use super::describe::{bounds, describe, ecus_within_limits, explain};
 use super::judge::guard_released;
 use super::scheduled::Scheduled;
 use super::scheduler::{Lines, Scheduler};
@@ -57,7 +57,8 @@ pub fn schedule(
     for cluster in &clusters {
         let olds = predecessors(cluster, clusters.len(), &baselines, stored.as_ref());
         let changes = changes(cluster, &olds, findings)?;
-        described.push(describe(cluster, &changes));
+        let ecus = ecus_within_limits(cluster, findings)?;
+        described.push(describe(cluster, &changes, ecus));
         if task.report.is_some() {
             pages.push(page(cluster, &changes));
         }

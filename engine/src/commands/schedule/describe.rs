@@ -1,12 +1,27 @@
 //! The figures of a scheduled cluster.
 
 use varislot_core::diff::{self, ChangeKind, PLACED_ANEW};
+use varislot_core::load::footprints;
 use varislot_core::verify::highest_slot;
+use varislot_core::{Diagnostic, Severity};
 
 use super::scheduled::Scheduled;
-use crate::results::{Bounds, Change, ClusterFigures, Proof, ScheduledCluster, Totals};
+use crate::ending::Stop;
+use crate::results::{Bounds, Change, ClusterFigures, EcuFigures, Proof, ScheduledCluster, Totals};
 
-pub fn describe(cluster: &Scheduled, changes: &[diff::Change]) -> ScheduledCluster {
+/// Counts the frames of the result as it was read back, and fails if an ECU has more than its limit.
+pub fn ecus_within_limits(cluster: &Scheduled, findings: &mut Vec<Diagnostic>) -> Result<Vec<EcuFigures>, Stop> {
+    let limits = &cluster.rules.frame_limits;
+    let footprints = footprints(&cluster.after);
+    let found = limits.judge(&cluster.before, &footprints);
+    if found.iter().any(|finding| finding.severity == Severity::Violation) {
+        return Err(Stop::rejected(found));
+    }
+    findings.extend(found);
+    Ok(EcuFigures::of_each(&cluster.after, &footprints, limits))
+}
+
+pub fn describe(cluster: &Scheduled, changes: &[diff::Change], ecus: Vec<EcuFigures>) -> ScheduledCluster {
     let network = &cluster.after;
     let count = |kind| changes.iter().filter(|change| change.kind == kind).count();
     ScheduledCluster {
@@ -20,6 +35,11 @@ pub fn describe(cluster: &Scheduled, changes: &[diff::Change]) -> ScheduledClust
             added: count(ChangeKind::Added),
             removed: count(ChangeKind::Removed),
             solve_ms: cluster.plan.solve_time.as_secs_f64() * 1e3,
+        },
+        ecus,
+        items_at_risk: match cluster.rules.slot_budget {
+            Some(_) => 0,
+            None => cluster.plan.items_at_risk,
         },
         variants: network.variants.len(),
         changed: count(ChangeKind::Changed),
@@ -46,7 +66,7 @@ pub fn bounds(cluster: &Scheduled) -> Bounds {
 }
 
 /// Gives a move the cause that only the rules of this run show.
-pub fn explain(Scheduled { after, rules, .. }: &Scheduled, change: &mut diff::Change) {
+pub fn explain(Scheduled { after, rules, plan, .. }: &Scheduled, change: &mut diff::Change) {
     let Some(from) = &change.from else { return };
     if change.reason != PLACED_ANEW || rules.fresh {
         return;
@@ -56,6 +76,8 @@ pub fn explain(Scheduled { after, rules, .. }: &Scheduled, change: &mut diff::Ch
     let mut owners = reservations.map(|reserved| &after.ecus[reserved.ecu].label.name);
     if let Some(owner) = owners.find(|owner| **owner != change.sender) {
         change.reason = format!("slot {slot} is reserved for {owner}");
+    } else if plan.diagnostics.iter().any(|note| note.code == "max-frames") {
+        change.reason = "it makes way for fewer frames, to keep to max_frames".to_owned();
     } else if rules.options.max_extra_moves > 0 {
         change.reason = "it is an extra move, to win slots back".to_owned();
     }

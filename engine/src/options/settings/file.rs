@@ -1,6 +1,7 @@
 //! Reads `varislot.toml`.
 
 use std::collections::BTreeMap;
+use std::num::NonZeroU32;
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
@@ -12,6 +13,7 @@ use super::values::{EcuSettings, Expected, Override, Room, Settings, Slots};
 use super::{names, table};
 use crate::ending::origin_of;
 use crate::options::request::{Layout, Request, Strategy, VariantFiles};
+use crate::options::slot_budget::Budget;
 
 /// The file in the working folder that serves when a request names no input.
 pub const SETTINGS_FILE: &str = "varislot.toml";
@@ -36,6 +38,8 @@ struct Keys {
     strategy: Option<Strategy>,
     effort: Option<u32>,
     max_extra_moves: Option<u32>,
+    slot_budget: Option<Budget>,
+    max_frames: Option<NonZeroU32>,
     extensibility: Option<bool>,
     update_bits: UpdateBits,
     reserved_slots: Vec<Spanned<Slots>>,
@@ -53,6 +57,7 @@ struct Keys {
 struct EcuKeys {
     reserved_slots: Vec<Spanned<Slots>>,
     keep_free: Vec<Spanned<Room>>,
+    max_frames: Option<NonZeroU32>,
 }
 
 #[derive(Clone, Copy, Default, Deserialize, PartialEq)]
@@ -135,6 +140,7 @@ impl SettingsFile {
         request.strategy = request.strategy.or(defaults.strategy);
         request.effort = request.effort.or(defaults.effort);
         request.max_extra_moves = request.max_extra_moves.or(defaults.max_extra_moves);
+        request.slot_budget = request.slot_budget.or(defaults.slot_budget);
     }
 }
 
@@ -153,6 +159,7 @@ fn defaults(keys: &Keys, folder: &Path) -> Request {
         strategy: keys.strategy,
         effort: keys.effort,
         max_extra_moves: keys.max_extra_moves,
+        slot_budget: keys.slot_budget,
         ..Request::default()
     }
 }
@@ -179,10 +186,12 @@ fn settings(keys: Keys, lines: &Lines, errors: &mut Vec<Diagnostic>) -> Settings
         name: lines.locate(name),
         reserved_slots: lines.locate_all(own.reserved_slots),
         keep_free: lines.locate_all(own.keep_free),
+        max_frames: own.max_frames.map(NonZeroU32::get),
     });
     let mut settings = Settings {
         released: lines.locate_all(keys.released),
         extensibility: keys.extensibility,
+        max_frames: keys.max_frames.map(NonZeroU32::get),
         keep_update_bits: keys.update_bits == UpdateBits::Keep,
         reserved_slots: lines.locate_all(keys.reserved_slots),
         pinned: lines.locate_all(keys.pinned),

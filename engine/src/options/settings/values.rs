@@ -21,6 +21,7 @@ impl<T> Located<T> {
 pub struct Settings {
     pub released: Vec<Located<String>>,
     pub extensibility: Option<bool>,
+    pub max_frames: Option<u32>,
     pub keep_update_bits: bool,
     pub reserved_slots: Vec<Located<Slots>>,
     pub pinned: Vec<Located<String>>,
@@ -37,6 +38,7 @@ pub struct EcuSettings {
     pub name: Located<String>,
     pub reserved_slots: Vec<Located<Slots>>,
     pub keep_free: Vec<Located<Room>>,
+    pub max_frames: Option<u32>,
 }
 
 #[derive(Deserialize)]

@@ -5,7 +5,7 @@ use varislot_core::{count, list, show_time};
 
 use super::markup::{Cell, Fold, card, details, document, list_items, script_data, table, text};
 use crate::report::phrases::{self, place};
-use crate::results::{Change, Changes, ClusterPage, EcuRow, Oversampled, PageBound};
+use crate::results::{Change, Changes, ClusterPage, EcuFigures, EcuRow, Oversampled, PageBound};
 
 const MOST_VIOLATIONS: usize = 200;
 /// Moves matter most, so their list stays open until it is this many times as long as another.
@@ -32,6 +32,7 @@ fn article(page: &ClusterPage) -> String {
             script_data(&page.grid)
         ),
         page.changes.as_ref().map(changes).unwrap_or_default(),
+        frames(&page.ecus),
         load(page),
         headroom(page),
         oversampling(&page.oversampled),
@@ -78,6 +79,9 @@ fn cards(page: &ClusterPage) -> String {
     cards += &moves_card(page.changes.as_ref());
     if let Some(common) = page.common_slots {
         cards += &saving_card(page.slots, common);
+    }
+    if let Some(ecu) = page.ecus.iter().rev().max_by_key(|ecu| ecu.frames) {
+        cards += &card("Most frames on one ECU", ecu.frames.to_string(), &ecu.name);
     }
     let owned = count(page.variant_slots[page.fullest_variant] as usize, "slot");
     let fullest = &page.grid.variants[page.fullest_variant];
@@ -159,6 +163,23 @@ fn change_row(kind: ChangeKind, change: &Change) -> Vec<Cell> {
         .chain(rest)
         .map(Cell::plain)
         .collect()
+}
+
+fn frames(ecus: &[EcuFigures]) -> String {
+    let most = ecus.iter().map(|ecu| ecu.frames).max();
+    let row = |ecu: &EcuFigures| {
+        let frames = Cell {
+            text: ecu.frames.to_string(),
+            is_stressed: Some(ecu.frames) == most,
+        };
+        let limit = ecu.max_frames.map_or(Cell::plain("–"), Cell::plain);
+        vec![Cell::plain(&ecu.name), Cell::plain(ecu.slots), frames, limit]
+    };
+    format!(
+        "<h2>Frames</h2>\n<p>The static frames that each ECU sends or receives in its fullest variant. \
+         Each takes a message buffer.</p>\n{}",
+        table("numbers", &["ECU", "Slots", "Frames", "Limit"], ecus.iter().map(row))
+    )
 }
 
 fn load(page: &ClusterPage) -> String {

@@ -2,7 +2,9 @@
 //!
 //! The weights were fitted once, on product lines from `generate`, to the slots and moves after ten iterations.
 
-use crate::solve::grid::Piece;
+use super::future::Future;
+use super::grid::{Area, Piece};
+use crate::Problem;
 
 /// For each doubling of the hole that a piece is put in, among unused cells and among other items.
 pub const SLACK_UNUSED: f32 = 0.016;
@@ -35,13 +37,16 @@ pub struct Prices {
     pub shared: f32,
     /// How many variants the problem has.
     pub variants: f32,
+    /// The moves that an average item counts for.
+    mean_weight: f32,
 }
 
 impl Prices {
     /// Prices for cells are relative to the size of an average item, so that they suit signals and PDUs alike.
-    pub fn new(mean_cells: f64, variants: usize) -> Self {
-        let cells = mean_cells as f32;
-        let variants = variants as f32;
+    pub fn new(problem: &Problem, future: &Future) -> Self {
+        let cells = future.mean_cells as f32;
+        let variants = problem.variants as f32;
+        let weights: u64 = problem.items.iter().map(|item| u64::from(item.weight.max(1))).sum();
         Self {
             cell: 0.12 / cells,
             split: 0.085 / cells,
@@ -50,6 +55,7 @@ impl Prices {
             fill: 0.18 / cells / variants,
             shared: 0.3,
             variants,
+            mean_weight: (weights as f32 / problem.items.len().max(1) as f32).max(1.0),
         }
     }
 
@@ -72,8 +78,37 @@ impl Prices {
         }
     }
 
+    /// Prices at which nothing overlaps as long as there is room.
+    pub fn cautious(self) -> Self {
+        Self {
+            cell: 0.0,
+            fill: 0.0,
+            ..self
+        }
+    }
+
+    /// What is at stake if something of this weight moves, in moves of an average item.
+    #[inline]
+    pub fn stake(&self, weight: u16) -> f32 {
+        f32::from(weight) / self.mean_weight
+    }
+
+    /// For letting two items overlap.
+    #[inline]
+    pub fn risk(&self, a: &Area, b: &Area) -> f32 {
+        let chance = self.overlap + self.variant * (a.variants.len() + b.variants.len()) as f32;
+        likeness(a.cells() as f32, b.cells() as f32) * chance * self.stake(a.weight.min(b.weight))
+    }
+
     /// For a piece that would need a new slot.
     pub fn homeless(&self, piece: &Piece) -> f32 {
         HOMELESS + HOMELESS_CELLS * self.cell * piece.cells() as f32
     }
+}
+
+/// The eighth root of the ratio of two sizes. Many small items under one large one are cheaper each, since one move
+/// parts them all.
+#[inline]
+fn likeness(a: f32, b: f32) -> f32 {
+    (a.min(b) / a.max(b)).sqrt().sqrt().sqrt()
 }

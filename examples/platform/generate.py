@@ -14,12 +14,12 @@ VARIANTS = {
     "Sport": {"Combustion", "Dynamics"},
     "Touring": {"Combustion", "Air", "Trailer", "Assist"},
     "Electric": {"Electric", "Assist"},
-    "ElectricTow": {"Electric", "Assist", "Trailer"},
+    "ElectricSport": {"Electric", "Dynamics"},
 }
-NEW_IN_RELEASE_2 = {"ElectricTow", "Brake_TrailerRecuperation", "Battery_TowingRange", "Camera_HitchView"}
+NEW_IN_RELEASE_2 = {"ElectricSport", "Brake_CornerRecuperation", "Battery_BoostReserve", "Camera_HitchView"}
 KEY_SLOTS = {"Gateway": 1, "Brake": 2, "Steering": 3}
 
-# Each paragraph names a sender, the option that it takes and the receivers. Then come its PDUs as name/bytes/period in ms.
+# Each paragraph has a sender, the option that it takes and the receivers, then PDUs as name/bytes/period in ms.
 MATRIX = """
 Gateway Always Brake Steering Airbag
 TerminalState/2/10 VehicleMode/4/20 DriverRequest/8/20 DoorState/2/80 LightState/4/80 Odometer/8/160 Clock/8/1000
@@ -36,7 +36,7 @@ Brake Trailer Gateway Steering
 TrailerSway/8/10 TrailerBraking/8/10 TrailerMass/4/160 TrailerLights/2/80
 
 Brake Electric Inverter Battery
-Recuperation/12/5 Blending/8/10 RecuperationLimit/4/20 TrailerRecuperation/4/20
+Recuperation/12/5 Blending/8/10 RecuperationLimit/4/20 CornerRecuperation/4/20
 
 Steering Always Gateway Brake
 Angle/8/5 Torque/8/10 RackForce/4/10 AssistState/2/20 HandsOn/2/40 EndStops/4/160 MotorTemperature/2/1000
@@ -64,7 +64,7 @@ Derating/4/100 Temperatures/8/160 Efficiency/4/160 ParkLock/2/40
 
 Battery Electric Gateway Inverter
 PowerLimits/8/10 PackCurrent/8/10 Contactors/2/20 Isolation/4/100 Charge/4/100 CellVoltages/16/160
-CellTemperatures/16/160 Range/4/1000 Health/4/1000 ChargingPlan/12/1000 TowingRange/4/1000
+CellTemperatures/16/160 Range/4/1000 Health/4/1000 ChargingPlan/12/1000 BoostReserve/4/1000
 
 Damper Dynamics Gateway Brake
 WheelTravel/8/5 BodyMotion/12/5 ValveCurrents/8/10 RollMoment/8/10 RoadRoughness/4/40 Mode/2/80 Temperatures/4/1000

@@ -7,7 +7,9 @@ use varislot_core::{count, list, show_time};
 use super::messages::SHOWN;
 use super::{markdown, phrases};
 use crate::options::TextStyle;
-use crate::results::{Change, CheckFigures, DiffFigures, EcuFigures, ExploreFigures, Figures, Point, ScheduledCluster};
+use crate::results::{
+    Change, CheckFigures, DiffFigures, EcuFigures, ExploreFigures, Figures, Point, ScheduledCluster, name_order,
+};
 
 /// A slot budget is suggested if at least one in so many static slots is free.
 const MANY_FREE: u32 = 4;
@@ -63,7 +65,9 @@ fn scheduled_cluster(cluster: &ScheduledCluster) -> String {
         cluster.changed,
         cluster.totals.removed
     );
-    text.extend(cluster.moved.iter().take(SHOWN).map(change_line));
+    let mut moved: Vec<&Change> = cluster.moved.iter().collect();
+    moved.sort_by(|a, b| name_order(&a.name, &b.name));
+    text.extend(moved.into_iter().take(SHOWN).map(change_line));
     if cluster.moved.len() > SHOWN {
         text += &format!("  and {} more; --json lists them all\n", cluster.moved.len() - SHOWN);
     }

@@ -73,13 +73,11 @@ impl Change {
     }
 
     pub fn of_kind(changes: &[diff::Change], kind: ChangeKind) -> Vec<Self> {
-        let mut of_kind: Vec<Self> = changes
+        changes
             .iter()
             .filter(|change| change.kind == kind)
             .map(Self::of)
-            .collect();
-        of_kind.sort_by(|a, b| name_order(&a.name, &b.name));
-        of_kind
+            .collect()
     }
 
     /// Where it happened: `slot 3, cycle 0/4, bit 8 -> slot 5, …`.
@@ -107,12 +105,18 @@ pub struct Changes {
 }
 
 impl Changes {
+    /// Each kind in the order of the names.
     pub fn of(changes: &[diff::Change]) -> Self {
+        let sorted = |kind: ChangeKind| {
+            let mut of_kind = Change::of_kind(changes, kind);
+            of_kind.sort_by(|a, b| name_order(&a.name, &b.name));
+            of_kind
+        };
         Self {
-            moved: Change::of_kind(changes, ChangeKind::Moved),
-            changed: Change::of_kind(changes, ChangeKind::Changed),
-            added: Change::of_kind(changes, ChangeKind::Added),
-            removed: Change::of_kind(changes, ChangeKind::Removed),
+            moved: sorted(ChangeKind::Moved),
+            changed: sorted(ChangeKind::Changed),
+            added: sorted(ChangeKind::Added),
+            removed: sorted(ChangeKind::Removed),
         }
     }
 

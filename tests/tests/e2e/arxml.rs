@@ -148,10 +148,11 @@ fn a_pdu_that_moves_keeps_its_update_bit() {
             .files
             .settled()
             .text();
-        assert_eq!(
-            text.matches(UPDATE_BIT).count(),
-            text.matches(">/Pdus/Speed</PDU-REF>").count()
-        );
+        let mappings = text.split("</PDU-TO-FRAME-MAPPING>");
+        let of_speed: Vec<&str> = mappings
+            .filter(|mapping| mapping.contains(">/Pdus/Speed</PDU-REF>"))
+            .collect();
+        assert!(!of_speed.is_empty() && of_speed.iter().all(|mapping| mapping.contains(UPDATE_BIT)));
     }
 }
 

@@ -214,7 +214,15 @@ fn periods() {
             "[[timing]]",
         ],
     );
-    let rows = matrix(&ran.files);
+    ran.files.settled();
+    // `best` may send a PDU still more often, to save frames.
+    let rows = matrix(
+        &periods
+            .files()
+            .run("schedule", json!({"strategy": "paper"}))
+            .done()
+            .files,
+    );
     let repetition = |pdu: &str| {
         rows.lines()
             .find(|row| row.contains(&format!(",{pdu},")))

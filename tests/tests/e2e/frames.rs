@@ -91,10 +91,13 @@ fn more_frames_than_common_controllers_hold_get_a_warning_unless_a_limit_is_set(
 
 #[test]
 fn slow_pdus_are_sent_more_often_to_share_a_frame() {
-    let project = Project::new(1)
-        .pdu("Fast", "Brake", 2, 5, ALL)
-        .pdu("Slow", "Brake", 1, 160, ALL)
-        .pdu("Slowest", "Brake", 1, 320, ALL);
+    let project = Project {
+        payload_bytes: 16,
+        ..Project::new(1)
+    }
+    .pdu("Fast", "Brake", 8, 5, ALL)
+    .pdu("Slow", "Brake", 1, 100, ALL)
+    .pdu("Slowest", "Brake", 1, 1000, ALL);
     let paper = project.files().run("schedule", json!({"strategy": "paper"})).done();
     let best = project.files().schedule().done();
     assert_eq!((best.slots(), paper.slots()), (1, 1));

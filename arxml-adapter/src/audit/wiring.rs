@@ -1,5 +1,7 @@
 //! Follows the references from each frame triggering to its ports and PDUs, and from those to their own ports.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use varislot_adapter::wiring::{End, Load, Role, WiredFrame, WiredPort, Wiring, Wish};
 use varislot_core::VariantSet;
@@ -137,17 +139,20 @@ impl<'m, 'a> Channel<'m, 'a> {
         }
     }
 
-    /// The targets of the references at `steps`, each with the variants that have both.
+    /// The targets of the references at `steps`, each once, with the variants that have both.
     fn subjects(&self, owner: PathId, steps: &str) -> Vec<Mapped> {
         let model = self.model;
-        let mut subjects = Vec::new();
+        let mut referring: BTreeMap<PathId, VariantSet> = BTreeMap::new();
         for reference in model.below(owner, steps) {
             if let Ok(subject) = model.index.resolve(reference) {
-                let variants = model.live(reference).and(&model.in_use(subject));
-                subjects.push(Mapped { subject, variants });
+                referring.entry(subject).or_default().add(model.live(reference));
             }
         }
-        subjects
+        let in_use = |(subject, variants): (PathId, VariantSet)| Mapped {
+            subject,
+            variants: variants.and(&model.in_use(subject)),
+        };
+        referring.into_iter().map(in_use).collect()
     }
 
     fn is_packed(&self, pdu: PathId) -> bool {
@@ -173,18 +178,19 @@ impl<'m, 'a> Channel<'m, 'a> {
         for port in self.subjects(triggering, steps) {
             let ecu = model.index.ecu_of_port(port.subject);
             let referring = port.variants.and(within).and(&model.in_use(ecu));
-            for direction in model.below(port.subject, "COMMUNICATION-DIRECTION") {
-                let role = match &*direction.node.text() {
-                    "OUT" => Role::Sender,
-                    "IN" => Role::Receiver,
-                    _ => continue,
-                };
+            let directions = model.below(port.subject, "COMMUNICATION-DIRECTION");
+            for (text, role) in [("OUT", Role::Sender), ("IN", Role::Receiver)] {
+                let mut stating = directions.clone();
+                stating.retain(|direction| direction.node.text() == text);
+                if stating.is_empty() {
+                    continue;
+                }
                 ports.push(WiredPort {
                     end: End {
                         ecu: model.index.text(ecu).into(),
                         role,
                     },
-                    variants: referring.and(model.live(direction)),
+                    variants: referring.and(&model.live_any(&stating)),
                 });
             }
         }

@@ -148,6 +148,16 @@ public final class Request {
         return set("max_extra_moves", moves);
     }
 
+    /** The highest slot id that may be spent on avoiding later moves. */
+    public Request slotBudget(int slot) {
+        return set("slot_budget", slot);
+    }
+
+    /** A share of the lower bound, such as "115%", or "all". */
+    public Request slotBudget(String budget) {
+        return set("slot_budget", budget);
+    }
+
     public Request timeLimit(double seconds) {
         return set("time_limit", seconds);
     }

@@ -50,6 +50,7 @@ class ScheduleOptions(ReportOptions, total=False):
     layout: Literal["bit", "pdu"] | None
     effort: int | None
     max_extra_moves: int | None
+    slot_budget: int | str | None
     time_limit: float | None
 
 

@@ -1,7 +1,7 @@
 //! What an XML format tells the guard that nothing is lost.
 
 use rustc_hash::FxHashMap;
-use varislot_core::{Origin, VariantSet};
+use varislot_core::{NamePatterns, Origin, VariantSet};
 use varislot_xml_edit::{Difference, Node};
 
 use crate::wiring::{Dangling, Target, Wiring};
@@ -22,5 +22,6 @@ pub trait Audit {
     /// The references, whatever holds them, that lead nowhere in variants that once had their target.
     fn dangling(&self, once: &FxHashMap<String, VariantSet>) -> Vec<Dangling>;
 
-    fn wiring(&self) -> Wiring<'_>;
+    /// The `patterns` tell which ports varislot made.
+    fn wiring(&self, patterns: &NamePatterns) -> Wiring<'_>;
 }

@@ -40,6 +40,8 @@ pub struct ReadOptions<'o> {
     pub codings: bool,
     /// For a format that has both layouts. Without one, the file's own is taken.
     pub layout: Option<Layout>,
+    /// The names by which what varislot made is known, if they are not the default ones.
+    pub patterns: Option<&'o NamePatterns>,
 }
 
 pub trait Adapter: Sync {

@@ -29,6 +29,8 @@ pub struct WiredFrame<'a> {
 pub struct WiredPort<'a> {
     pub end: End<'a>,
     pub variants: VariantSet,
+    /// Whether it is there only for what its ECU names by other ports or entries, and says nothing by itself.
+    pub is_for_wishes: bool,
 }
 
 /// An ECU as a sender or as a receiver.

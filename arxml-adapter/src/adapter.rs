@@ -50,6 +50,7 @@ impl Adapter for Arxml {
         let reading = project.read(crate::ReadOptions {
             cluster: options.cluster,
             codings: options.codings,
+            patterns: options.patterns,
         })?;
         Ok(Box::new(OpenedArxml { project, reading }))
     }

@@ -6,6 +6,9 @@ use varislot_xml_edit::Element;
 /// The GID of the special data in which varislot notes what a later run must know.
 pub const MARKER: &str = "varislot";
 
+/// The note on a frame port whose ECU has no port for any of the frame's PDUs, and wants the frame all the same.
+pub const LISTENER_NOTE: &str = "listener";
+
 /// Which way a port or PDU group goes, as its ECU sees it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Direction {

@@ -20,6 +20,8 @@ pub struct Links<'a> {
     /// The triggerings of each PDU, signal and signal group on each channel.
     pub triggerings: FxHashMap<(PathId, Channel), Vec<PathId>>,
     pub frames: Vec<FrameLink<'a>>,
+    /// The paths of the PDUs that frames still map, though the user has deleted them.
+    pub deleted_pdus: Vec<String>,
     /// For a PDU that something beyond this bus relies on, one reference that shows it.
     pub referrers: FxHashMap<PathId, El<'a>>,
 }

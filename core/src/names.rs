@@ -58,6 +58,49 @@ impl NamePatterns {
     }
 }
 
+impl NamePatterns {
+    /// Whether varislot could have given a frame this name.
+    pub fn is_frame_name(&self, name: &str) -> bool {
+        fits(&self.frame, name)
+    }
+
+    /// The same for a port of a frame that has such a name.
+    pub fn is_frame_port_name(&self, name: &str) -> bool {
+        let numbered_frame = format!("{}{{number}}", self.frame);
+        fits(&self.frame_port.replace("{frame}", &numbered_frame), name)
+    }
+
+    pub fn is_pdu_port_name(&self, name: &str, pdu: &str) -> bool {
+        fits(&self.pdu_port.replace("{pdu}", pdu), name)
+    }
+}
+
+/// Whether filling in the pattern, and adding a number to make it unique, can give the name.
+fn fits(pattern: &str, name: &str) -> bool {
+    let Some((literal, rest)) = pattern.split_once('{') else {
+        return name.strip_prefix(pattern).is_some_and(is_number_suffix);
+    };
+    let (Some(name), Some((word, rest))) = (name.strip_prefix(literal), rest.split_once('}')) else {
+        return false;
+    };
+    let can_stand_for_word = |text: &str| match word {
+        "slot" | "base" | "repetition" => is_digits(text),
+        "channel" => text == "A" || text == "B",
+        "number" => is_number_suffix(text),
+        _ => !text.is_empty(),
+    };
+    let mut cuts = (0..=name.len().min(LONGEST)).filter_map(|cut| name.split_at_checked(cut));
+    cuts.any(|(head, tail)| can_stand_for_word(head) && fits(rest, tail))
+}
+
+fn is_digits(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+fn is_number_suffix(text: &str) -> bool {
+    text.is_empty() || text.strip_prefix('_').is_some_and(is_digits)
+}
+
 /// The nearest text that both AUTOSAR and FIBEX accept as a short name.
 pub fn identifier(text: &str) -> String {
     let name: String = text
@@ -90,6 +133,11 @@ impl Namespace {
         }
     }
 
+    /// Takes a name that need not be an identifier. Returns whether it was free.
+    pub fn take_as_it_is(&mut self, name: &str) -> bool {
+        self.taken.insert(name.to_ascii_lowercase())
+    }
+
     pub fn unique(&mut self, wish: &str) -> String {
         let wish = identifier(wish);
         let mut name = wish.clone();
@@ -105,6 +153,17 @@ impl Namespace {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn only_names_that_a_pattern_can_give_count_as_varislots() {
+        let patterns = NamePatterns::default();
+        let names = ["Frame_A_3_0_2", "Frame_B_3_0_2_2", "Frame_3_0", "Frame_A_3_0_2_Old"];
+        assert_eq!(
+            names.map(|name| patterns.is_frame_name(name)),
+            [true, true, false, false]
+        );
+        assert!(patterns.is_frame_port_name("FP_Frame_A_3_0_2_2_3") && !patterns.is_frame_port_name("FP_Wheels"));
+    }
 
     #[test]
     fn names_are_legal_and_differ_ignoring_case() {

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use crate::description::Description;
 use crate::{
-    Channel, Channels, Cluster, Details, Label, Origin, PerVariant, Presence, Repetition, ReservedSlot, Timing,
-    VariantSet, list,
+    Channel, Channels, Cluster, Details, FrameDetails, Label, Origin, PerVariant, Presence, Repetition, ReservedSlot,
+    Timing, Turn, VariantSet, list,
 };
 
 /// Limits that keep bad input from exhausting time or memory.
@@ -31,6 +31,8 @@ pub struct Network {
     /// False where the format has positions but no frames. Each position is then a frame of its own,
     /// and frames may share a slot and cycle.
     pub framed: bool,
+    /// Whether the format has no ports for PDUs, so that one without a frame has no sender or receiver.
+    pub has_ports_on_frames_alone: bool,
     pub reserved: Vec<ReservedSlot>,
     /// Read only for an export, and only from formats that say more than the network holds.
     pub description: Option<Arc<Description>>,
@@ -179,8 +181,18 @@ pub struct Pdu {
     /// The PDUs that travel inside it, at any depth, and their signals. Their timing binds it too.
     pub inner_pdus: Vec<usize>,
     pub inner_signals: Vec<usize>,
+    /// The sets of PDUs that share its transmissions in some variant.
+    pub turns: Vec<Vec<Turn>>,
+    /// Whether a PDU group of its sender starts and stops it.
+    pub is_in_group: bool,
+    /// The variants that ask for it and have no frame for it, while others send it in the dynamic segment alone.
+    pub lacks_dynamic_frame: VariantSet,
     /// Whether its spare bits take no signal, since others may rely on what it holds.
     pub closed: bool,
+    /// For one of varislot's own, the receivers whose ports varislot made, and so may take away again.
+    pub own_receivers: Vec<usize>,
+    /// Whether its triggering refers to a signal that varislot placed, in variants that lack the signal.
+    pub has_remains: bool,
     pub pinned: bool,
     /// Whether the settings keep it out of the static segment. It then has no routes.
     pub excluded: bool,
@@ -203,6 +215,27 @@ impl Pdu {
         self.timing.tighten(&Timing::periodic(period_ns));
     }
 
+    /// Its greatest length in any of these variants.
+    pub fn bits_in(&self, variants: &VariantSet) -> u32 {
+        if self.lengths.len() < 2 {
+            return self.bits;
+        }
+        let own = self.lengths.iter().filter(|(_, own)| own.intersects(variants));
+        own.map(|(&bits, _)| bits).max().unwrap_or(self.bits)
+    }
+
+    /// Its strictest timing in any of these variants. A period that is not the files' own holds for all.
+    pub fn timing_in(&self, variants: &VariantSet) -> Timing {
+        if self.periods.len() < 2 || self.periods.values().min() != self.timing.period_ns.as_ref() {
+            return self.timing;
+        }
+        let own = self.periods.iter().filter(|(_, own)| own.intersects(variants));
+        Timing {
+            period_ns: own.map(|(&period, _)| period).min().or(self.timing.period_ns),
+            ..self.timing
+        }
+    }
+
     pub fn add_length(&mut self, bits: u32, variants: &VariantSet) {
         self.lengths.add(bits, variants);
         self.bits = self.bits.max(bits);
@@ -216,6 +249,7 @@ impl Pdu {
             route.variants = old.variants.minus(&only_covered);
             route.senders.merge(&old.senders, &route.variants);
             route.receivers.merge(&old.receivers, &route.variants);
+            route.inherited.merge(&old.inherited, &route.variants);
         }
     }
 
@@ -275,6 +309,7 @@ pub struct Frame {
     pub mappings: Vec<Mapping>,
     /// `None` for a frame that was not read from a definition.
     pub definition: Option<FrameDefinition>,
+    pub details: FrameDetails,
 }
 
 /// The element that gives a frame its length and PDUs. Several triggerings may send the same one.
@@ -361,7 +396,35 @@ impl Frame {
             foreign: false,
             mappings: Vec::new(),
             definition: None,
+            details: FrameDetails::default(),
         }
+    }
+
+    /// The frame as these variants have it.
+    pub fn within(&self, variants: &VariantSet) -> Self {
+        let narrowed = |mapping: &Mapping| Mapping {
+            variants: mapping.variants.and(variants),
+            ..*mapping
+        };
+        let mut part = Self {
+            variants: self.variants.and(variants),
+            senders: PerVariant::default(),
+            receivers: PerVariant::default(),
+            mappings: self.mappings.iter().map(narrowed).collect(),
+            ..self.clone()
+        };
+        part.mappings.retain(|mapping| !mapping.variants.is_empty());
+        part.senders.merge(&self.senders, variants);
+        part.receivers.merge(&self.receivers, variants);
+        part
+    }
+
+    /// Adds what another frame at the same time has in other variants.
+    pub fn join(&mut self, other: &Self) {
+        self.variants.add(&other.variants);
+        self.senders.merge(&other.senders, &other.variants);
+        self.receivers.merge(&other.receivers, &other.variants);
+        self.mappings.extend(other.mappings.iter().cloned());
     }
 }
 
@@ -380,6 +443,7 @@ impl Network {
             pdus: Vec::new(),
             frames: Vec::new(),
             framed: true,
+            has_ports_on_frames_alone: false,
             reserved: Vec::new(),
             description: None,
         }
@@ -442,12 +506,6 @@ impl Network {
         inner.chain(pdu.timing.period_ns).min()
     }
 
-    /// The shortest latency that a PDU or anything in it has.
-    pub fn latency_of(&self, pdu: &Pdu) -> Option<u64> {
-        let inner = self.cargo_of(pdu).filter_map(|cargo| cargo.timing.latency_ns);
-        inner.chain(pdu.timing.latency_ns).min()
-    }
-
     /// Whether varislot chooses the place of a signal that these PDUs map.
     pub fn is_loose(&self, signal: usize, carriers: &[usize]) -> bool {
         self.signals[signal].guest || carriers.iter().all(|&pdu| self.pdus[pdu].kind == PduKind::Packed)
@@ -463,6 +521,14 @@ impl Network {
             .iter()
             .enumerate()
             .filter(|(_, frame)| !self.is_dynamic(frame))
+    }
+
+    /// Whether one of the frame's PDUs has the ECU as a receiver by a port of its own.
+    pub fn is_named_receiver(&self, frame: &Frame, ecu: usize) -> bool {
+        frame.mappings.iter().any(|mapping| {
+            let receivers = &self.pdus[mapping.pdu].routes[frame.channel.index()].receivers;
+            receivers.values().any(|&receiver| receiver == ecu)
+        })
     }
 
     /// Where each ECU is: attached to a channel, or sending on it.

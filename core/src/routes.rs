@@ -1,6 +1,6 @@
 //! Works out senders and receivers that the files give on frames only.
 
-use crate::{Frame, Mapping, Network, PerVariant, Route, VariantSet, reach};
+use crate::{Channels, Frame, Mapping, Network, Pdu, PerVariant, Presence, Route, VariantSet, reach};
 
 impl Network {
     /// Completes the PDUs' routes from their frames, and takes out what only the dynamic segment carries.
@@ -9,10 +9,11 @@ impl Network {
         let mut routes: Vec<[Route; 2]> = self.pdus.iter().map(|pdu| pdu.routes.clone()).collect();
         inherit_senders(self, &mut routes);
         inherit_receivers(self, &mut routes);
-        clear_dynamic_routes(self, &mut routes);
 
-        for (pdu, routes) in self.pdus.iter_mut().zip(routes) {
+        let segments = segments(self);
+        for ((pdu, routes), segments) in self.pdus.iter_mut().zip(routes).zip(segments) {
             pdu.routes = routes;
+            clear_dynamic_routes(pdu, &segments);
             // Where only some variants give it a period, the others renew it at no known time.
             let untimed = reach(&pdu.routes).variants().minus(&pdu.periods.variants());
             pdu.sporadic |= !pdu.periods.is_empty() && !untimed.is_empty();
@@ -95,6 +96,9 @@ impl Receiver<'_> {
 
         for mapping in mappings {
             let declared = declared(mapping);
+            if !declared.receivers.is_empty() && self.has_only_own_ports_for(mapping.pdu) {
+                continue;
+            }
             let may_want = !is_named || declared.receivers.is_empty() || self.is_among(&declared.inherited);
             if is_unexplained || (may_want && self.hears_all_frames_of(mapping.pdu)) {
                 let route = &mut routes[mapping.pdu][self.frame.channel.index()];
@@ -106,6 +110,16 @@ impl Receiver<'_> {
                 }
             }
         }
+    }
+
+    /// Ports that varislot made for a PDU's receivers show no wish of their own.
+    fn has_only_own_ports_for(&self, pdu: usize) -> bool {
+        let heard = self.frames_of_pdu[pdu]
+            .iter()
+            .filter(|frame| self.is_among(&frame.receivers));
+        heard
+            .into_iter()
+            .all(|frame| frame.details.has_only_own_ports(self.ecu))
     }
 
     fn is_never_sent(&self) -> bool {
@@ -128,31 +142,41 @@ impl Receiver<'_> {
     }
 }
 
-/// The segments in which one channel has frames with a PDU.
-#[derive(Clone, Copy, Default)]
+/// Where the frames of each segment have a PDU.
+#[derive(Clone, Default)]
 struct Segments {
-    is_static: bool,
-    is_dynamic: bool,
+    in_static: Presence,
+    in_dynamic: Presence,
 }
 
-fn clear_dynamic_routes(network: &Network, routes: &mut [[Route; 2]]) {
-    let mut segments = vec![[Segments::default(); 2]; network.pdus.len()];
+fn segments(network: &Network) -> Vec<Segments> {
+    let mut segments = vec![Segments::default(); network.pdus.len()];
     for frame in &network.frames {
-        let is_dynamic = network.is_dynamic(frame);
         for mapping in &frame.mappings {
-            let segments = &mut segments[mapping.pdu][frame.channel.index()];
-            segments.is_dynamic |= is_dynamic;
-            segments.is_static |= !is_dynamic;
+            let own = &mut segments[mapping.pdu];
+            let presence = if network.is_dynamic(frame) {
+                &mut own.in_dynamic
+            } else {
+                &mut own.in_static
+            };
+            presence.add(frame.channel.into(), &mapping.variants);
         }
     }
+    segments
+}
 
-    for (routes, channels) in routes.iter_mut().zip(segments) {
-        // A PDU that is dynamic on one channel and in no frame on the other is not meant for the static segment.
-        let only_dynamic = channels.iter().any(|on| on.is_dynamic) && !channels.iter().any(|on| on.is_static);
-        for (route, here) in routes.iter_mut().zip(channels) {
-            if only_dynamic || (here.is_dynamic && !here.is_static) {
-                *route = Route::default();
-            }
-        }
+/// A PDU with only dynamic frames is not meant for the static segment, even on a channel or in a variant that has none.
+fn clear_dynamic_routes(pdu: &mut Pdu, segments: &Segments) {
+    let in_dynamic = segments.in_dynamic.variants();
+    if in_dynamic.is_empty() {
+        return;
     }
+    let in_static = segments.in_static.variants();
+    let mut covered = segments.in_dynamic.clone();
+    covered.add(Channels::BOTH, &in_dynamic.minus(&in_static));
+    if in_static.is_empty() {
+        pdu.lacks_dynamic_frame = reach(&pdu.routes).variants().minus(&in_dynamic);
+        covered.add(Channels::BOTH, &pdu.lacks_dynamic_frame);
+    }
+    pdu.leave_out(&covered, &segments.in_static);
 }

@@ -55,6 +55,10 @@ impl Adapter for Fibex {
                 network.description = Some(describe(&reading.files, network, links).into());
             }
         }
+        let patterns = options.patterns.cloned().unwrap_or_default();
+        for frame in reading.networks.iter_mut().flat_map(|network| &mut network.frames) {
+            frame.details.is_own = patterns.is_frame_name(&frame.label.name);
+        }
         Ok(Box::new(OpenedFibex(reading)))
     }
 

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use varislot_adapter::Audit;
 use varislot_adapter::wiring::{Dangling, End, Load, Role, Target, WiredFrame, WiredPort, Wiring, Wish};
-use varislot_core::{Origin, VariantSet};
+use varislot_core::{NamePatterns, Origin, VariantSet};
 use varislot_xml_edit::{Difference, Node};
 
 use crate::file::{File, id, origin};
@@ -86,7 +86,7 @@ impl Audit for FibexAudit<'_, '_> {
         found
     }
 
-    fn wiring(&self) -> Wiring<'_> {
+    fn wiring(&self, _patterns: &NamePatterns) -> Wiring<'_> {
         let mut wiring = Wiring::default();
         for file in self.files {
             let ports = ports_by_triggering(file);
@@ -154,6 +154,7 @@ fn add_triggering<'a>(
     };
     let wired = |port: &Port<'a>| WiredPort {
         end: port.end.clone(),
+        is_for_wishes: port.node.child("INCLUDED-PDUS").is_some(),
         variants: file.variants.clone(),
     };
 

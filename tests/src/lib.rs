@@ -3,6 +3,9 @@
 mod arxml;
 pub mod decoder;
 pub mod fibex;
+pub mod frames;
+pub mod life;
+pub mod merge;
 pub mod oracle;
 mod project;
 mod run;

@@ -10,7 +10,7 @@ use crate::{Files, Project};
 /// For each signal, its bits on the wire: channel, slot, cycle, frame bit, and which bit of the value that is.
 pub type Wire = BTreeMap<String, BTreeSet<(char, u32, u32, u32, u32)>>;
 
-fn documents(files: &Files, extension: &str) -> Vec<Document> {
+pub(crate) fn documents(files: &Files, extension: &str) -> Vec<Document> {
     files
         .0
         .iter()
@@ -19,7 +19,7 @@ fn documents(files: &Files, extension: &str) -> Vec<Document> {
         .collect()
 }
 
-fn number(node: Node, path: &str) -> u32 {
+pub(crate) fn number(node: Node, path: &str) -> u32 {
     node.find(path)
         .unwrap()
         .text()
@@ -53,7 +53,7 @@ fn send(
     }
 }
 
-fn is_live(node: Node, variant: usize) -> bool {
+pub(crate) fn is_live(node: Node, variant: usize) -> bool {
     let Some(point) = node.child("VARIATION-POINT") else {
         return true;
     };
@@ -72,7 +72,7 @@ fn is_live(node: Node, variant: usize) -> bool {
 }
 
 /// The named elements that a variant has, and its references.
-fn bind<'d>(
+pub(crate) fn bind<'d>(
     node: Node<'d>,
     path: &str,
     variant: usize,

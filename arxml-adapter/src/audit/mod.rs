@@ -6,7 +6,7 @@ mod wiring;
 use rustc_hash::FxHashMap;
 use varislot_adapter::Audit;
 use varislot_adapter::wiring::{Dangling, Target, Wiring};
-use varislot_core::{Origin, VariantSet};
+use varislot_core::{NamePatterns, Origin, VariantSet};
 use varislot_xml_edit::{Difference, Node};
 
 use crate::index::{El, is_reference};
@@ -91,8 +91,8 @@ impl Audit for ArxmlAudit<'_, '_> {
         found
     }
 
-    fn wiring(&self) -> Wiring<'_> {
+    fn wiring(&self, patterns: &NamePatterns) -> Wiring<'_> {
         // A condition that cannot be evaluated is the reader's to report.
-        self.model.deferring(|| wiring::read(self.model)).0
+        self.model.deferring(|| wiring::read(self.model, patterns)).0
     }
 }

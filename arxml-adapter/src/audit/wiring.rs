@@ -4,12 +4,14 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use varislot_adapter::wiring::{End, Load, Role, WiredFrame, WiredPort, Wiring, Wish};
-use varislot_core::VariantSet;
+use varislot_core::{NamePatterns, VariantSet};
+
+use crate::elements::LISTENER_NOTE;
 
 use crate::index::{El, PathId};
 use crate::model::Model;
 
-pub fn read<'m>(model: &'m Model) -> Wiring<'m> {
+pub fn read<'m>(model: &'m Model, patterns: &NamePatterns) -> Wiring<'m> {
     let mut wiring = Wiring {
         keeps_wishes: true,
         ..Wiring::default()
@@ -17,6 +19,7 @@ pub fn read<'m>(model: &'m Model) -> Wiring<'m> {
     for &path in model.index.of_kind("FLEXRAY-PHYSICAL-CHANNEL") {
         let mut channel = Channel {
             model,
+            patterns: patterns.clone(),
             path,
             asked: FxHashMap::default(),
             placed_signals: FxHashMap::default(),
@@ -28,6 +31,7 @@ pub fn read<'m>(model: &'m Model) -> Wiring<'m> {
 
 struct Channel<'m, 'a> {
     model: &'m Model<'a>,
+    patterns: NamePatterns,
     path: PathId,
     /// The variants in which a triggering asks for each PDU, and for each signal that varislot placed.
     asked: FxHashMap<PathId, VariantSet>,
@@ -191,6 +195,8 @@ impl<'m, 'a> Channel<'m, 'a> {
                         role,
                     },
                     variants: referring.and(&model.live_any(&stating)),
+                    is_for_wishes: self.patterns.is_frame_port_name(model.index.name(port.subject))
+                        && model.notes(port.subject, LISTENER_NOTE).is_empty(),
                 });
             }
         }

@@ -6,7 +6,7 @@ use varislot_core::{Channel, CycleRule, Diagnostic, Frame, FrameTiming, Label, M
 use varislot_xml_edit::{ValueReader, number};
 
 use super::reader::Reader;
-use super::{bookkeeping, ecus, pdus};
+use super::{bookkeeping, ecus, frame_details, pdus};
 use crate::index::{El, PathId};
 use crate::links::FrameLink;
 use crate::mappings::{PduMapping, TIMINGS};
@@ -154,8 +154,9 @@ fn fill_frame(reader: &mut Reader, link: &FrameLink, frame: &mut Frame) {
         .any(|&el| model.flag(el, "PAYLOAD-PREAMBLE-INDICATOR"));
 
     for mapping in model.members(link.definition, "PDU-TO-FRAME-MAPPINGS/*") {
-        read_mapping(reader, mapping, frame);
+        read_mapping(reader, link, mapping, frame);
     }
+    frame_details::read(reader, link, frame);
     bookkeeping::check(reader, link, frame);
 }
 
@@ -169,11 +170,13 @@ fn length(model: &Model, definition: PathId, variants: &VariantSet) -> Option<u3
         .max()
 }
 
-fn read_mapping(reader: &mut Reader, mapping: PathId, frame: &mut Frame) {
+fn read_mapping(reader: &mut Reader, link: &FrameLink, mapping: PathId, frame: &mut Frame) {
     let model = reader.model;
-    let elements = model
-        .instances(mapping)
-        .filter(|&el| model.live(el).intersects(&frame.variants));
+    let mut elements: Vec<El> = model.instances(mapping).collect();
+    elements.retain(|&el| model.live(el).intersects(&frame.variants));
+    if !reader.network.is_dynamic(frame) {
+        elements.retain(|&el| !frame_details::note_if_deleted(reader, link, el, frame));
+    }
     let found = Stated::read(elements, |el| PduMapping::read(model, el));
     model.demand_agreement("the PDU mapping", &found);
 

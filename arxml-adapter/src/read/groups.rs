@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashSet;
-use varislot_core::{Channel, PduKind, PerVariant, Route, VariantSet};
+use varislot_core::{Channel, Network, PduKind, PerVariant, Route, VariantSet, reach};
 
 use super::reader::Reader;
 use crate::elements::Direction;
@@ -24,15 +24,13 @@ pub fn read(reader: &mut Reader) {
         .collect();
     let inputs: Vec<Memberships> = ecus.map(|ecu| memberships(reader, ecu, Direction::In)).collect();
 
-    for pdu in 0..reader.network.pdus.len() {
+    let hearers = hearers(&reader.network);
+    for (pdu, hearers) in hearers.iter().enumerate() {
         for channel in Channel::BOTH {
             let senders = members_on_channel(reader, &outputs, pdu, channel);
             let receivers = members_on_channel(reader, &inputs, pdu, channel);
-            supply_ends(
-                &mut reader.network.pdus[pdu].routes[channel.index()],
-                &senders,
-                &receivers,
-            );
+            let route = &mut reader.network.pdus[pdu].routes[channel.index()];
+            supply_ends(route, &senders, &receivers, &hearers[channel.index()]);
         }
     }
 
@@ -81,11 +79,31 @@ fn members_on_channel(reader: &Reader, by_ecu: &[Memberships], pdu: usize, chann
     ecus
 }
 
-/// Groups do not say on which bus a PDU goes, so they count only where nothing else names a sender or a receiver.
-fn supply_ends(route: &mut Route, senders: &PerVariant<usize>, receivers: &PerVariant<usize>) {
+/// For each PDU and channel, the ECUs that receive one of its frames.
+fn hearers(network: &Network) -> Vec<[BTreeSet<usize>; 2]> {
+    let mut hearers: Vec<[BTreeSet<usize>; 2]> = vec![Default::default(); network.pdus.len()];
+    for (_, frame) in network.static_frames() {
+        for mapping in &frame.mappings {
+            hearers[mapping.pdu][frame.channel.index()].extend(frame.receivers.values());
+        }
+    }
+    hearers
+}
+
+/// Groups do not say on which bus a PDU goes. So they count only where nothing else names a sender or a receiver, and
+/// for the ECUs that get the PDU by a frame of this channel.
+fn supply_ends(
+    route: &mut Route,
+    senders: &PerVariant<usize>,
+    receivers: &PerVariant<usize>,
+    hearers: &BTreeSet<usize>,
+) {
     route.supply_only_sender(senders);
-    if route.receivers.is_empty() && route.inherited.is_empty() {
-        route.inherited.merge(receivers, &route.variants);
+    let has_no_receiver = route.receivers.is_empty() && route.inherited.is_empty();
+    for (&ecu, variants) in receivers.iter() {
+        if has_no_receiver || (hearers.contains(&ecu) && route.receivers.of(&ecu).is_empty()) {
+            route.inherited.add(ecu, &variants.and(&route.variants));
+        }
     }
 }
 
@@ -100,14 +118,27 @@ fn mark_stoppable(reader: &mut Reader, ecu: usize, memberships: &Memberships, pa
         groups.copied().collect()
     };
 
-    let all_groups: BTreeSet<PathId> = users.iter().flat_map(groups_of).collect();
+    let sent_in = |pdu: &usize| reach(&reader.network.pdus[*pdu].routes).variants();
+    let mut all_groups = PerVariant::default();
+    for pdu in &users {
+        if let Some(groups) = memberships.get(pdu) {
+            all_groups.merge(groups, &sent_in(pdu));
+        }
+    }
+    let is_in_all_groups = |pdu: &usize| {
+        let own = &memberships[pdu];
+        let sent = sent_in(pdu);
+        all_groups
+            .iter()
+            .all(|(group, variants)| variants.and(&sent).is_subset(&own.of(group)))
+    };
     let is_com_pdu = |pdu: &usize| reader.model.index.kind(reader.links.pdus[*pdu]) == "I-SIGNAL-I-PDU";
     let has_unstoppable = users.iter().any(|pdu| is_com_pdu(pdu) && groups_of(pdu).is_empty());
 
     let can_stop = |pdu: &usize| {
         let groups = groups_of(pdu);
         let needs_partial_network = groups.iter().all(|group| partial.contains(group));
-        !groups.is_empty() && (has_unstoppable || needs_partial_network || !all_groups.is_subset(&groups))
+        !groups.is_empty() && (has_unstoppable || needs_partial_network || !is_in_all_groups(pdu))
     };
 
     // varislot's own PDUs are alone in their group unless the user has groups too, so by itself that stops nothing.
@@ -116,6 +147,9 @@ fn mark_stoppable(reader: &mut Reader, ecu: usize, memberships: &Memberships, pa
     stoppable.extend(packed.iter().filter(|pdu| stops_pdus && can_stop(pdu)));
 
     reader.network.ecus[ecu].stops_pdus = stops_pdus;
+    for &pdu in memberships.keys() {
+        reader.network.pdus[pdu].is_in_group = true;
+    }
     for pdu in packed {
         reader.network.pdus[pdu].sporadic |= stops_pdus;
     }

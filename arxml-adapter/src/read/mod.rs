@@ -3,9 +3,10 @@
 mod bookkeeping;
 mod channels;
 mod cluster;
-mod containers;
+
 mod details;
 mod ecus;
+mod frame_details;
 mod frames;
 mod groups;
 mod holding;
@@ -23,9 +24,11 @@ mod survey;
 mod timing;
 mod transport;
 mod triggerings;
+mod turns;
+mod upkeep;
 mod wrapping;
 
-use varislot_core::{Diagnostic, MAX_ITEMS, Network, is_routed};
+use varislot_core::{Channel, Diagnostic, MAX_ITEMS, NamePatterns, Network, is_routed};
 
 use crate::index::PathId;
 use crate::links::Links;
@@ -39,6 +42,8 @@ pub struct ReadOptions<'o> {
     pub cluster: Option<&'o str>,
     /// Whether to read how signals are coded, which only an export needs.
     pub codings: bool,
+    /// The names by which what varislot made is known, if they are not the default ones.
+    pub patterns: Option<&'o NamePatterns>,
 }
 
 pub struct Reading<'a> {
@@ -53,6 +58,7 @@ pub fn read<'a>(model: &Model<'a>, options: ReadOptions) -> Result<Reading<'a>, 
     let clusters = survey::chosen_clusters(&model.index, options.cluster).map_err(|error| vec![error])?;
     let clusters = cluster::without_stubs(model, clusters);
     let shared = Shared::read(model);
+    let patterns = options.patterns.cloned().unwrap_or_default();
 
     let mut networks = Vec::new();
     let mut links = Vec::new();
@@ -60,7 +66,7 @@ pub fn read<'a>(model: &Model<'a>, options: ReadOptions) -> Result<Reading<'a>, 
         let Some(network) = cluster::read(model, path) else {
             continue;
         };
-        let mut reader = Reader::new(model, &shared, network);
+        let mut reader = Reader::new(model, &shared, &patterns, network);
         reader.links.referrers = pdus::referrers(model, path);
         read_traffic(&mut reader, path);
         if options.codings {
@@ -92,15 +98,20 @@ fn read_traffic(reader: &mut Reader, cluster: PathId) {
         frames::read_triggerings(reader, channel, path);
     }
     frames::link_definitions(reader);
-    nesting::nest_pdus(reader);
+    let inner_ends = nesting::nest_pdus(reader);
     transport::take_out_carried_pdus(reader, cluster);
     reader.network.complete_routes();
+    for (channel, ends) in Channel::BOTH.into_iter().zip(inner_ends) {
+        ends.apply(reader, channel);
+    }
+    pdus::mark_routed_pdus(reader);
 
     signals::settle_guests(&mut reader.network);
     for &(channel, path) in &channels {
         signal_triggerings::read(reader, channel, path);
     }
     groups::read(reader);
+    upkeep::read(reader);
     key_slots::read(reader);
     timing::read(reader, cluster);
     holding::hold_for_strangers(reader, cluster);

@@ -5,13 +5,13 @@ use std::collections::BTreeMap;
 use varislot_core::{Channel, Channels, Network, Pdu, Presence, is_routed, reach};
 
 use super::reader::Reader;
-use super::{containers, pdus};
+use super::signal_ports::Ends;
+use super::{pdus, turns};
 use crate::index::PathId;
 
-pub fn nest_pdus(reader: &mut Reader) {
-    if reader.nested.is_empty() {
-        return;
-    }
+/// Returns, for each channel, the ends that the inner PDUs give their wrappers.
+pub fn nest_pdus(reader: &mut Reader) -> [Ends; 2] {
+    let mut ends = [Ends::default(), Ends::default()];
     let framed = reader.network.presence_in_frames();
 
     // Where each inner PDU is sent inside another.
@@ -23,6 +23,9 @@ pub fn nest_pdus(reader: &mut Reader) {
         for (path, triggerings) in carried {
             let inner = pdus::index_of(reader, path);
             put_inside(&mut reader.network, outer, inner);
+            for (ends, route) in ends.iter_mut().zip(&reader.network.pdus[inner].routes) {
+                ends.add(outer, route);
+            }
 
             // The triggering that a wrapper names is the payload's, whichever channel the wrapper is on.
             let covered = wrapped.entry(inner).or_default();
@@ -31,11 +34,12 @@ pub fn nest_pdus(reader: &mut Reader) {
         }
     }
 
-    containers::limit_waiting(reader);
+    turns::read(reader);
     let nowhere = Presence::default();
     for (inner, covered) in wrapped {
         keep_unwrapped(reader, inner, &covered, framed.get(inner).unwrap_or(&nowhere));
     }
+    ends
 }
 
 fn put_inside(network: &mut Network, outer: usize, inner: usize) {

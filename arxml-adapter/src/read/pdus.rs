@@ -75,6 +75,9 @@ fn read_pdu(reader: &mut Reader, path: PathId) -> (Pdu, Carried) {
         pdu.add_length(length.value.next_multiple_of(8), model.live(length.el));
     }
 
+    // The others have no timing of their own, and are sent when their module has something to say.
+    pdu.sporadic = !["I-SIGNAL-I-PDU", "SECURED-I-PDU"].contains(&model.index.kind(path));
+
     let nest = wrapping::walk(model, path, &mut reader.nested);
     for layer in nest.layers {
         read_layer(reader, layer, &mut pdu);
@@ -131,6 +134,27 @@ fn read_layer(reader: &mut Reader, layer: Layer, pdu: &mut Pdu) {
         }
     }
     model.report_all(layer.faults);
+}
+
+/// A PDU that a gateway passes on is renewed only while its source is, and while its routing group runs.
+pub fn mark_routed_pdus(reader: &mut Reader) {
+    let model = reader.model;
+    let index = &model.index;
+    for &reference in &index.landmarks.pdu_references {
+        let is_routed =
+            reference.node.is("TARGET-I-PDU-REF") || index.kind(index.path(reference)) == "PDUR-I-PDU-GROUP";
+        if is_routed && let Ok(triggering) = index.resolve(reference) {
+            let (paths, _faults) = model.deferring(|| model.targets_below(triggering, "I-PDU-REF"));
+            let is_on_cluster = reader.links.channels.contains(&Some(index.parent(triggering)));
+            if let Some(pdu) = paths
+                .first()
+                .and_then(|&path| reader.known_pdu(path))
+                .filter(|_| is_on_cluster)
+            {
+                reader.network.pdus[pdu].sporadic = true;
+            }
+        }
+    }
 }
 
 /// For each PDU, a reference to it or its triggering other than those that put it on this cluster.

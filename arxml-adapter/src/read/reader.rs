@@ -1,7 +1,7 @@
 //! One cluster's network while it is being read.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use varislot_core::{Diagnostic, Label, Network};
+use varislot_core::{Diagnostic, Label, NamePatterns, Network};
 
 use super::shared::Shared;
 use super::wrapping::Carried;
@@ -12,6 +12,7 @@ use crate::model::Model;
 pub struct Reader<'p, 'a> {
     pub model: &'p Model<'a>,
     pub shared: &'p Shared<'a>,
+    pub patterns: &'p NamePatterns,
     pub network: Network,
     pub links: Links<'a>,
 
@@ -26,8 +27,9 @@ pub struct Reader<'p, 'a> {
 }
 
 impl<'p, 'a> Reader<'p, 'a> {
-    pub fn new(model: &'p Model<'a>, shared: &'p Shared<'a>, network: Network) -> Self {
+    pub fn new(model: &'p Model<'a>, shared: &'p Shared<'a>, patterns: &'p NamePatterns, network: Network) -> Self {
         Self {
+            patterns,
             model,
             shared,
             network,

@@ -1,4 +1,4 @@
-//! Senders and receivers of the user's PDUs that only the ports of their signals name.
+//! Senders and receivers of the user's PDUs that only the ports of their signals, or of PDUs inside them, name.
 
 use std::collections::BTreeMap;
 
@@ -10,7 +10,7 @@ use crate::index::{El, PathId};
 
 const PORTS: &str = "I-SIGNAL-PORT-REFS/*";
 
-/// What the signals of each PDU say about its ends on one channel.
+/// What the contents of each PDU say about its ends on one channel.
 #[derive(Default)]
 pub struct Ends {
     by_pdu: BTreeMap<usize, Route>,
@@ -28,8 +28,13 @@ impl Ends {
             let model = reader.model;
             // Nothing else needs these ports, so one that is faulty is passed over.
             let (route, _faults) = model.deferring(|| ecus::route(reader, triggerings, PORTS, channel, &within));
-            self.by_pdu.entry(pdu).or_default().join(&route);
+            self.add(pdu, &route);
         }
+    }
+
+    /// Notes the route of something that travels in the PDU.
+    pub fn add(&mut self, pdu: usize, route: &Route) {
+        self.by_pdu.entry(pdu).or_default().join(route);
     }
 
     pub fn apply(self, reader: &mut Reader, channel: Channel) {

@@ -1,6 +1,6 @@
 //! Where signals and signal groups are wanted, and who sends those that varislot places.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use varislot_core::{Channel, Network, PduKind, Shape, VariantSet, count, is_routed, list, reach};
 
 use super::reader::Reader;
@@ -16,16 +16,33 @@ pub fn read(reader: &mut Reader, channel: Channel, path: PathId) {
     let model = reader.model;
     let carriers = reader.network.carriers();
     let mut ends = Ends::default();
+    let wrappers = wrappers_by_signal(&reader.network);
     for triggering in model.members(path, "I-SIGNAL-TRIGGERINGS/I-SIGNAL-TRIGGERING") {
         let signals = by_subject(model, triggering, "I-SIGNAL-REF");
         let groups = by_subject(model, triggering, "I-SIGNAL-GROUP-REF");
         for triggered in signals.iter().chain(&groups) {
             reader.links.add_triggering(triggered.subject, channel, triggering);
             read_triggered(reader, channel, triggered, &carriers, &mut ends);
+            if let Some(pdus) = reader
+                .known_signal(triggered.subject)
+                .and_then(|signal| wrappers.get(&signal))
+            {
+                ends.note(reader, channel, &triggered.elements, pdus);
+            }
         }
     }
     ends.apply(reader, channel);
     complete_groups(reader);
+}
+
+fn wrappers_by_signal(network: &Network) -> FxHashMap<usize, Vec<usize>> {
+    let mut wrappers: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
+    for (wrapper, pdu) in network.pdus.iter().enumerate() {
+        for &signal in &pdu.inner_signals {
+            wrappers.entry(signal).or_default().push(wrapper);
+        }
+    }
+    wrappers
 }
 
 /// `carriers` has the PDUs that map each signal.

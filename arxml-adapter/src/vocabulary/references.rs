@@ -46,6 +46,7 @@ const FOLLOWED: &[(&str, &str)] = &[
         "CONTAINED-I-SIGNAL-I-PDU-GROUP-REFS",
         "CONTAINED-I-SIGNAL-I-PDU-GROUP-REF",
     ),
+    ("TARGET-I-PDU", "TARGET-I-PDU-REF"),
     ("PNC-GROUP-REFS", "PNC-GROUP-REF"),
     (
         "DYNAMIC-PNC-MAPPING-PDU-GROUP-REFS",

@@ -54,7 +54,11 @@ pub fn write<'a>(
         // Names are chosen from all of the frame's mappings and all files, so that every extract gets the same.
         let pdu = pdu_member(job, part, pdus, mapping);
         let same = old_mappings.take(frame, mapping, pdu.path);
-        let name = old_mappings.name(&same, &job.patterns.mapping.replace("{name}", short_name(pdu.path)));
+        let wish = match frame.details.mapping_name(mapping.pdu) {
+            Some(name) => name.to_owned(),
+            None => job.patterns.mapping.replace("{name}", short_name(pdu.path)),
+        };
+        let name = old_mappings.name(&same, &wish);
         if !visible.contains(&mapping) {
             continue;
         }
@@ -126,7 +130,8 @@ impl<'a> OldMappings<'a> {
     fn take(&mut self, frame: &Frame, wanted: &Mapping, pdu: &str) -> Vec<El<'a>> {
         let mut same = Vec::new();
         for &el in &self.all {
-            let Some(old) = PduMapping::read(self.model, el) else {
+            // One for a deleted PDU cannot be read, and goes with the other unwanted ones.
+            let (Some(old), _faults) = self.model.deferring(|| PduMapping::read(self.model, el)) else {
                 continue;
             };
             if self.model.index.text(old.pdu) != pdu || self.taken.contains(&el) {

@@ -56,6 +56,11 @@ pub fn write<'a>(
         port_name: job.patterns.frame_port.replace("{frame}", short_name(&named.path)),
         senders: &frame.senders,
         receivers: &frame.receivers,
+        port_names: &frame.details.ports,
+        listeners: listeners(job, frame),
+        former_receivers: named.old.map_or(Vec::new(), |old| {
+            triggerings::no_longer(&old.receivers, &frame.receivers)
+        }),
         group_member: None,
         inner_tags: Tags::pdu(job, part),
         inner,
@@ -63,7 +68,31 @@ pub fn write<'a>(
     };
     for el in triggerings::write(output, job, part, &triggering) {
         set_frame_and_timing(&mut output.draft, el, named);
+        if frame.details.has_remains {
+            let mut dangling = pdu_triggering_references(&[el]);
+            dangling.retain(|&reference| job.model.index.resolve(reference).is_err());
+            output.draft.remove_all(dangling.into_iter().map(El::parent).collect());
+        }
     }
+}
+
+/// The receivers that no PDU of the frame names, although each names its own.
+fn listeners(job: Job, frame: &Frame) -> Vec<usize> {
+    let network = &job.plan.network;
+    let names_receivers = |mapping: &Mapping| {
+        !network.pdus[mapping.pdu].routes[frame.channel.index()]
+            .receivers
+            .is_empty()
+    };
+    if !frame.mappings.iter().all(names_receivers) {
+        return Vec::new();
+    }
+    let is_released = frame.variants.intersects(&job.plan.released);
+    let is_listener = |ecu: &usize| {
+        let is_left_over = is_released && frame.details.has_only_own_ports(*ecu);
+        !network.is_named_receiver(frame, *ecu) && !is_left_over
+    };
+    frame.receivers.values().copied().filter(is_listener).collect()
 }
 
 /// The triggerings of a PDU, best first: the one just written, those `present` in the frame triggering, the sender's.
@@ -112,11 +141,14 @@ fn frame_reference(path: &str) -> Element {
 
 fn timings_and_flags(frame: &Frame) -> Vec<Element> {
     let timings = Element::list(TIMING_LIST, frame.timings.iter().map(elements::frame_timing));
-    let flags = [
-        Element::text("ALLOW-DYNAMIC-L-SDU-LENGTH", false),
-        Element::text("PAYLOAD-PREAMBLE-INDICATOR", false),
+    let details = &frame.details;
+    let children = [
+        timings,
+        Some(Element::text("ALLOW-DYNAMIC-L-SDU-LENGTH", details.has_dynamic_length)),
+        details.message_id.map(|id| Element::text("MESSAGE-ID", id)),
+        Some(Element::text("PAYLOAD-PREAMBLE-INDICATOR", frame.preamble)),
     ];
-    timings.into_iter().chain(flags).collect()
+    children.into_iter().flatten().collect()
 }
 
 fn set_frame_and_timing<'a>(draft: &mut Draft<'a>, triggering: El<'a>, named: &NamedFrame) {

@@ -7,7 +7,7 @@ use varislot_core::{Channel, Frame, Mapping, Network};
 
 use super::frame_definitions::{self, NamedFrame};
 use super::job::{Job, WrittenPdus};
-use super::names::{package_of, short_name};
+use super::names::{package_of, parent_path, short_name};
 use super::output::Output;
 use super::parts::Part;
 use super::{frame_triggerings, system};
@@ -63,14 +63,13 @@ struct FrameWriter<'w, 'a> {
 impl<'a> FrameWriter<'_, 'a> {
     fn name(&mut self, edit: &FrameEdit, frame: &'a Frame, path: String) -> NamedFrame<'a> {
         let old = edit.existing.map(|index| &self.job.before.frames[index]);
-        let old_mapping = old.and_then(|old| old.mappings.first());
 
         NamedFrame {
             frame,
             old,
-            triggering: self.triggering_name(edit, frame.channel, &path),
+            triggering: self.triggering_name(edit, frame, &path),
             path,
-            big_endian: old_mapping.map_or(self.prefers_big_endian, |mapping| mapping.big_endian),
+            big_endian: frame.details.big_endian.unwrap_or(self.prefers_big_endian),
         }
     }
 
@@ -94,22 +93,40 @@ impl<'a> FrameWriter<'_, 'a> {
             (Some(Twin::Edit(_)), _) => None,
             (Some(Twin::Frame(twin)), _) => Some(path_of(twin)),
             (None, Some(old)) if edit.claim == Claim::Keeps => Some(path_of(old)),
-            (None, _) => {
-                let wish = job.patterns.frame_name(job.before, frame);
-                Some(self.output.draft.names.unique_path(edit.scope, &self.package, &wish))
-            }
+            (None, _) => Some(self.new_definition_path(edit, frame)),
         }
     }
 
-    fn triggering_name(&mut self, edit: &FrameEdit, channel: Channel, definition: &str) -> String {
+    /// A baseline in another format gives the name, but no package.
+    fn new_definition_path(&mut self, edit: &FrameEdit, frame: &Frame) -> String {
+        let index = &self.job.model.index;
+        let names = &mut self.output.draft.names;
+        if edit.inherited_frame().is_none() {
+            let wish = self.job.patterns.frame_name(self.job.before, frame);
+            return names.unique_path(edit.scope, &self.package, &wish);
+        }
+        let package = parent_path(&frame.details.definition);
+        let is_package =
+            package.starts_with('/') && index.get(package).is_none_or(|path| index.kind(path) == "AR-PACKAGE");
+        names.unique_path(
+            edit.scope,
+            if is_package { package } else { &self.package },
+            &frame.label.name,
+        )
+    }
+
+    fn triggering_name(&mut self, edit: &FrameEdit, frame: &Frame, definition: &str) -> String {
         let job = self.job;
         let index = &job.model.index;
         if let Some(old) = edit.existing {
             let triggering = job.links.frames[old].triggerings[0];
             return index.name(index.path(triggering)).to_owned();
         }
-        let channel = job.links.channel(channel).map_or("", |path| index.text(path));
-        let wish = job.patterns.frame_triggering.replace("{frame}", short_name(definition));
+        let channel = job.links.channel(frame.channel).map_or("", |path| index.text(path));
+        let wish = match edit.inherited_frame() {
+            Some(frame) => short_name(&frame.label.key).to_owned(),
+            None => job.patterns.frame_triggering.replace("{frame}", short_name(definition)),
+        };
         self.output.draft.names.unique(edit.scope, channel, &wish)
     }
 

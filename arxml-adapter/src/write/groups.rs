@@ -84,6 +84,20 @@ pub fn remove_members<'a>(draft: &mut Draft<'a>, part: &Part<'a>, pdus: &FxHashS
     system::delist(draft, part, pdus, GROUP, MEMBERS);
 }
 
+/// Takes the PDU with this path out of the owner's groups, unless another ECU names such a group too.
+pub fn leave<'a>(draft: &mut Draft<'a>, job: Job<'a>, owner: Owner, pdu: &str) {
+    let model = job.model;
+    let others = job.links.ecus.iter().filter(|&&ecu| ecu != owner.ecu);
+    let shared: Vec<PathId> = others
+        .flat_map(|&ecu| pdu_groups::of_ecu(model, ecu, owner.direction))
+        .collect();
+    for group in pdu_groups::of_ecu(model, owner.ecu, owner.direction) {
+        let mut references = job.parts[owner.part].own(&model.below(group, MEMBERS));
+        references.retain(|reference| reference.node.text() == pdu && !shared.contains(&group));
+        draft.remove_all(references.into_iter().map(El::parent).collect());
+    }
+}
+
 fn has_member(group: El, pdu: &str) -> bool {
     group
         .node
@@ -93,7 +107,7 @@ fn has_member(group: El, pdu: &str) -> bool {
 }
 
 /// The owner's group that has the most PDUs of this cluster. One that has only those of others will not do, nor one
-/// that holds groups, nor one that sleeps with a partial network.
+/// that holds groups, is for a special mode, sleeps with a partial network, or is missing in some variant.
 fn best_group<'a>(job: Job<'a>, owner: Owner) -> Option<Group<'a>> {
     let cluster_pdus: FxHashSet<PathId> = job.links.pdus.iter().copied().collect();
 
@@ -104,7 +118,11 @@ fn best_group<'a>(job: Job<'a>, owner: Owner) -> Option<Group<'a>> {
         let Some(holder) = job.parts[owner.part].holder(group, MEMBER_LIST) else {
             continue;
         };
-        if partial.contains(&group) || pdu_groups::has_subgroups(job.model, group) {
+        let model = job.model;
+        let needed = job.parts[owner.part].live(owner.ecu).and(&model.in_use(owner.ecu));
+        let is_in_all_variants = needed.is_subset(&model.live(holder).and(&model.in_use(group)));
+        let is_special = partial.contains(&group) || holder.find("COMMUNICATION-MODE").is_some();
+        if is_special || !is_in_all_variants || pdu_groups::has_subgroups(model, group) {
             continue;
         }
         let members = job.model.targets_below(group, MEMBERS);

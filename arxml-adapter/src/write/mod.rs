@@ -15,6 +15,7 @@ mod pdu_definitions;
 mod pdu_triggerings;
 mod pdus;
 mod ports;
+mod remains;
 mod system;
 mod triggerings;
 
@@ -50,6 +51,7 @@ pub fn write(
         pdus::refuse_second_pdu(job, &mut cluster_of_signal);
         let written_pdus = pdus::write(&mut output, job);
         frames::write(&mut output, job, &written_pdus);
+        remains::remove(&mut output.draft, job);
         notes::write(&mut output.draft, job);
     }
     output.groups.write_new(&mut output.draft, &parts);

@@ -60,6 +60,9 @@ pub fn write<'a>(
         port_name: job.patterns.pdu_port.replace("{pdu}", pdu_name),
         senders: &route.senders,
         receivers: &route.receivers,
+        port_names: &[],
+        listeners: Vec::new(),
+        former_receivers: former_receivers(job, named, channel),
         group_member: Some(&named.path),
         inner_tags: Tags::SIGNAL,
         inner,
@@ -72,6 +75,14 @@ pub fn write<'a>(
         variants: triggering.variants,
     };
     written.triggerings.insert((part.id, named.index, channel), result);
+}
+
+fn former_receivers(job: Job, named: &NamedPdu, channel: Channel) -> Vec<usize> {
+    let Some(before) = job.before.pdus.get(named.index) else {
+        return Vec::new();
+    };
+    let [old, new] = [before, named.pdu].map(|pdu| &pdu.routes[channel.index()].receivers);
+    triggerings::no_longer(old, new)
 }
 
 /// The paths of the triggerings of the signals and groups that the part shows in the PDU.

@@ -11,7 +11,7 @@ use super::parts::Part;
 use super::pdu_definitions::{self, Content, NamedPdu};
 use super::{groups, pdu_triggerings, system};
 use crate::elements::Place;
-use crate::index::PathId;
+use crate::index::{El, PathId};
 
 /// A signal is in one PDU, so it cannot be packed for two clusters.
 pub fn refuse_second_pdu(job: Job, cluster_of_signal: &mut FxHashMap<PathId, String>) {
@@ -60,7 +60,17 @@ pub fn write<'a>(output: &mut Output<'a>, job: Job<'a>) -> WrittenPdus {
             remove(writer.output, job, part, emptied);
         }
     }
+    if !job.plan.changed_pdus.is_empty() {
+        remove_unused_ports(writer.output, job);
+    }
     writer.written
+}
+
+fn remove_unused_ports<'a>(output: &mut Output<'a>, job: Job<'a>) {
+    let triggerings = job.links.triggerings.values().flatten();
+    let elements = triggerings.flat_map(|&path| job.model.instances(path));
+    let references: Vec<El> = elements.flat_map(|el| el.find_all("I-PDU-PORT-REFS/*")).collect();
+    output.ports.remove_unused(&mut output.draft, job.parts, &references);
 }
 
 struct PduWriter<'w, 'a> {
@@ -185,20 +195,14 @@ fn refuse_removal_of_used(job: Job, pdus: &FxHashSet<PathId>) {
     }
 }
 
-/// Removes PDUs from a part, with their triggerings, their ports and the entries that list them.
+/// Removes PDUs from a part, with their triggerings and the entries that list them.
 fn remove<'a>(output: &mut Output<'a>, job: Job<'a>, part: &Part<'a>, pdus: &FxHashSet<PathId>) {
     let draft = &mut output.draft;
-    let mut port_references = Vec::new();
     for ((subject, _), triggerings) in &job.links.triggerings {
-        for el in triggerings.iter().flat_map(|&path| part.elements(path)) {
-            port_references.extend(el.find_all("I-PDU-PORT-REFS/*"));
-            if pdus.contains(subject) {
-                draft.remove(el);
-            }
+        if pdus.contains(subject) {
+            draft.remove_all(triggerings.iter().flat_map(|&path| part.elements(path)).collect());
         }
     }
-
-    output.ports.remove_unused(draft, job.parts, &port_references);
     system::remove_members(draft, part, pdus);
     groups::remove_members(draft, part, pdus);
 }

@@ -2,12 +2,13 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use varislot_core::VariantSet;
+use varislot_xml_edit::Element;
 
 use super::draft::Draft;
 use super::job::Job;
 use super::names::short_name;
 use super::parts::Part;
-use crate::elements::{self, Direction};
+use crate::elements::Direction;
 use crate::index::{El, PathId};
 use crate::model::Model;
 
@@ -15,6 +16,8 @@ pub const PORT_LIST: &str = "ECU-COMM-PORT-INSTANCES";
 
 /// An ECU that needs a port for a triggering.
 pub struct Need {
+    /// Its index in the network.
+    pub node: usize,
     pub ecu: PathId,
     /// The one that takes a new port.
     pub connector: PathId,
@@ -79,22 +82,25 @@ impl Ports {
         draft.names.unique(scope, job.model.index.text(purpose.connector), wish)
     }
 
-    /// Adds a port to `holder`, an element of the connector. Returns its path.
+    /// Adds the elements of a port to `holder`, an element of the connector. Returns its path.
     pub fn add<'a>(
         &mut self,
         draft: &mut Draft<'a>,
         holder: El<'a>,
         purpose: Purpose,
-        kind: &'static str,
         name: &str,
+        elements: Vec<Element>,
     ) -> String {
-        draft.append(holder, PORT_LIST, elements::port(kind, name, purpose.direction));
+        for element in elements {
+            draft.append(holder, PORT_LIST, element);
+        }
         let path = format!("{}/{name}", draft.model.index.text(purpose.connector));
         self.added.insert(purpose, path.clone());
         path
     }
 
-    /// Removes the ports that only removed triggerings referred to. `references` are all references to such ports.
+    /// Removes the ports to which only references remain that are removed, by themselves or with their triggerings.
+    /// `references` are all references to such ports.
     pub fn remove_unused<'a>(&self, draft: &mut Draft<'a>, parts: &[Part<'a>], references: &[El<'a>]) {
         for part in parts {
             let mut in_use = FxHashSet::default();
@@ -104,7 +110,7 @@ impl Ports {
                     continue;
                 };
                 let triggering = reference.parent().parent();
-                if draft.is_removed(triggering) {
+                if draft.is_removed(triggering) || draft.is_removed(reference) {
                     orphans.push(port);
                 } else {
                     in_use.insert(port);

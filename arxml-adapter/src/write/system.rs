@@ -24,7 +24,8 @@ pub struct Systems<'a> {
 pub struct Member<'m> {
     pub kind: &'m str,
     pub path: &'m str,
-    /// The variants that an entry which is there already must cover. A first entry covers all.
+    /// The variants that an entry which is there already must cover. A first entry covers all, except that
+    /// a frame's spares the released variants that do not send it.
     pub variants: &'m VariantSet,
 }
 
@@ -42,7 +43,7 @@ impl<'a> Systems<'a> {
         let is_cluster_named = listings.iter().any(|listing| listing.listed.contains_key(cluster));
         for listing in listings {
             if !is_cluster_named || listing.listed.contains_key(cluster) {
-                listing.add(draft, &member);
+                listing.add(draft, &member, &job.plan.released);
             }
         }
     }
@@ -76,10 +77,11 @@ impl<'a> Listing<'a> {
         Some(Self { holder, listed })
     }
 
-    fn add(&mut self, draft: &mut Draft<'a>, member: &Member) {
+    fn add(&mut self, draft: &mut Draft<'a>, member: &Member, released: &VariantSet) {
         let context = draft.model.live(self.holder);
         let missing = match self.listed.get(member.path) {
             Some(listed) => member.variants.and(context).minus(listed),
+            None if member.kind == "FLEXRAY-FRAME" => context.minus(&released.minus(member.variants)),
             None => context.clone(),
         };
 

@@ -1,15 +1,16 @@
 //! What frame triggerings and PDU triggerings have in common: ports, references to other triggerings, and twins.
 
-use varislot_core::{Channel, PerVariant, VariantSet};
+use varislot_core::{Channel, PerVariant, PortName, VariantSet};
 use varislot_xml_edit::Element;
 
-use super::groups::Owner;
+use super::draft::Draft;
+use super::groups::{self, Owner};
 use super::job::Job;
 use super::lists::{self, Change, Twin, Wanted};
 use super::output::Output;
 use super::parts::Part;
 use super::ports::{Need, PORT_LIST, Purpose};
-use crate::elements::{Direction, named, reference};
+use crate::elements::{self, Direction, LISTENER_NOTE, named, reference};
 use crate::index::{El, PathId};
 
 /// The element names around one kind of triggering.
@@ -78,6 +79,12 @@ pub struct Triggering<'t, 'a> {
     pub port_name: String,
     pub senders: &'t PerVariant<usize>,
     pub receivers: &'t PerVariant<usize>,
+    /// The names that ports have had, in the files or in a baseline.
+    pub port_names: &'t [PortName],
+    /// The receivers whose new ports get the note that they are wanted for their own sake.
+    pub listeners: Vec<usize>,
+    /// The ECUs whose ports it gives up.
+    pub former_receivers: Vec<usize>,
     /// The path of the PDU that a new port brings into its ECU's PDU group.
     pub group_member: Option<&'t str>,
 
@@ -86,6 +93,11 @@ pub struct Triggering<'t, 'a> {
     pub inner: PerVariant<String>,
     /// Whether a reference to a triggering that is not among `inner` should go.
     pub is_stale: &'t dyn Fn(PathId) -> bool,
+}
+
+/// The ECUs among `old` that are not among `new` in any variant.
+pub fn no_longer(old: &PerVariant<usize>, new: &PerVariant<usize>) -> Vec<usize> {
+    old.values().copied().filter(|ecu| new.of(ecu).is_empty()).collect()
 }
 
 /// Returns the existing elements that stay.
@@ -154,9 +166,37 @@ impl<'a> TriggeringWriter<'_, 'a> {
             &relevant,
         );
 
+        self.give_up_ports(el);
         let own_ports = self.ports_of(&[el]);
         for port in self.missing_port_references(variants, &own_ports) {
             self.output.draft.append(el, triggering.port_tags.list, port);
+        }
+    }
+
+    fn give_up_ports(&mut self, el: El<'a>) {
+        let Job { model, links, .. } = self.job;
+        let triggering = self.triggering;
+        for reference in el.find_all(&format!("{}/*", triggering.port_tags.list)) {
+            let Ok(port) = model.index.resolve(reference) else {
+                continue;
+            };
+            let is_former = |node| triggering.former_receivers.contains(node);
+            let is_input = model
+                .instances(port)
+                .all(|el| el.has_text(Direction::ELEMENT, Direction::In.text()));
+            if !is_input || !links.nodes.get(&model.index.parent(port)).is_some_and(is_former) {
+                continue;
+            }
+
+            self.output.draft.remove(reference);
+            if let Some(pdu) = triggering.group_member {
+                let owner = Owner {
+                    part: self.part.id,
+                    ecu: model.index.ecu_of_port(port),
+                    direction: Direction::In,
+                };
+                groups::leave(&mut self.output.draft, self.job, owner, pdu);
+            }
         }
     }
 
@@ -299,6 +339,7 @@ impl<'a> TriggeringWriter<'_, 'a> {
                     && let Some(&connector) = links.connectors.get(&(ecu, triggering.channel))
                 {
                     needs.push(Need {
+                        node: ecu,
                         ecu: links.ecus[ecu],
                         connector,
                         connectors: links.connectors_of(ecu),
@@ -329,8 +370,13 @@ impl<'a> TriggeringWriter<'_, 'a> {
             return path.to_owned();
         }
 
-        let name = ports.name(draft, self.job, &purpose, &self.triggering.port_name);
-        let path = ports.add(draft, holder, purpose, self.triggering.port_tags.element, &name);
+        let is_sending = need.direction == Direction::Out;
+        let mut known = self.triggering.port_names.iter();
+        let known = known.find(|port| port.ecu == need.node && port.is_sending == is_sending);
+        let wish = known.map_or(&self.triggering.port_name, |port| &port.name);
+        let name = ports.name(draft, self.job, &purpose, wish);
+        let elements = port_elements(draft, self.job, self.triggering, holder, need, &name);
+        let path = ports.add(draft, holder, purpose, &name, elements);
         if let Some(pdu) = self.triggering.group_member {
             let owner = Owner {
                 part: self.part.id,
@@ -341,4 +387,27 @@ impl<'a> TriggeringWriter<'_, 'a> {
         }
         path
     }
+}
+
+/// A port that no released variant needs has the conditions of its triggering, so that those variants do not gain it.
+fn port_elements<'a>(
+    draft: &mut Draft<'a>,
+    job: Job<'a>,
+    triggering: &Triggering,
+    holder: El<'a>,
+    need: &Need,
+    name: &str,
+) -> Vec<Element> {
+    let is_listener = need.direction == Direction::In && triggering.listeners.contains(&need.node);
+    let note = elements::notes(is_listener.then(|| elements::note(LISTENER_NOTE, "true")));
+    let port = named(triggering.port_tags.element, name)
+        .with(note)
+        .with(need.direction.element());
+
+    let context = job.model.live(holder);
+    if context.and(&job.plan.released).is_subset(&triggering.variants) {
+        return vec![port];
+    }
+    let twins = lists::twins(draft, &triggering.variants.and(context), context, &[]);
+    twins.into_iter().map(|twin| port.clone().with(twin.point)).collect()
 }

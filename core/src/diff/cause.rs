@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::change::PLACED_ANEW;
 use super::comparison::{Comparison, Pair, resized};
 use crate::wire::{Cell, Entry, Position};
-use crate::{CYCLES, Channel, Channels, Ecu, VariantSet, reach, show_time};
+use crate::{CYCLES, Channel, Channels, Ecu, Frame, VariantSet, reach, show_time};
 
 /// The first explanation that holds.
 pub fn cause(comparison: &Comparison, pair: Pair, from: &Position, to: &Position) -> String {
@@ -27,6 +27,9 @@ pub fn cause(comparison: &Comparison, pair: Pair, from: &Position, to: &Position
         .or_else(|| item.meets_other(Extent::Item))
         .or_else(|| item.meets_other(Extent::WholePdu))
         .or_else(|| item.had_several_positions())
+        .or_else(|| item.does_not_lie_on_its_bytes())
+        .or_else(|| item.old_pdu_is_unfit())
+        .or_else(|| item.slot_is_taken())
         .unwrap_or_else(|| PLACED_ANEW.to_owned())
 }
 
@@ -72,6 +75,13 @@ impl Move<'_> {
                 "its old position is too slow for its period of {}",
                 show_time(period)
             ))
+        } else if let Some(latency) = self.new.timing.latency_ns.filter(|&latency| latency < gap_ns) {
+            Some(format!(
+                "its old position is too slow for its latency of {}",
+                show_time(latency)
+            ))
+        } else if self.from.bit_offset.saturating_add(self.old.bits) > cluster.payload_bits {
+            Some("its old position lies beyond the static payload".to_owned())
         } else if self.from.cycles & self.new.timing.window(cluster.cycle_ns) == 0 {
             Some("its old position misses its window".to_owned())
         } else if self.from.slot > cluster.static_slots {
@@ -190,6 +200,57 @@ impl Move<'_> {
 
     fn had_several_positions(&self) -> Option<String> {
         (self.old.places().len() > 1).then(|| "it had several positions, and now has one".to_owned())
+    }
+
+    fn does_not_lie_on_its_bytes(&self) -> Option<String> {
+        let network = self.comparison.new.network;
+        let signal = network.signals.get(self.pair.now.checked_sub(network.pdus.len())?)?;
+        if signal.is_array() && !self.from.bit_offset.is_multiple_of(u8::BITS) {
+            return Some("it is an array, and did not start on a byte".to_owned());
+        }
+        let group = &network.signal_groups[signal.group?];
+        Some(format!("it moves with its group {}", group.name))
+    }
+
+    /// For a signal that has left its PDU, what has become of that.
+    fn old_pdu_is_unfit(&self) -> Option<String> {
+        let carrier = self.old.carrier?;
+        let before = &self.comparison.old.entries[carrier];
+        let name = &before.label.name;
+        let now = self.comparison.old.partner[carrier].map(|now| &self.comparison.new.entries[now]);
+        let Some(now) = now.filter(|now| !now.positions.is_empty()) else {
+            return before.is_item.then(|| format!("its PDU {name} is gone"));
+        };
+        if self.new.carrier == self.comparison.old.partner[carrier] {
+            return None;
+        }
+
+        let unsent = reach(self.new.routes).variants().minus(&reach(now.routes).variants());
+        let fate = if before.is_item && !unsent.is_empty() {
+            format!("is not sent{}", self.comparison.new.network.in_variants(&unsent))
+        } else if now.senders() != self.new.senders() {
+            "has another sender".to_owned()
+        } else if now.timing.period_ns > self.new.timing.period_ns {
+            "is renewed too seldom for it".to_owned()
+        } else if now.bits < before.bits {
+            "has become shorter".to_owned()
+        } else if before.is_item {
+            "no longer has spare bits there".to_owned()
+        } else {
+            return None;
+        };
+        Some(format!("its PDU {name} {fate}"))
+    }
+
+    /// By a frame that varislot may not move.
+    fn slot_is_taken(&self) -> Option<String> {
+        let network = self.comparison.new.network;
+        let is_held = |frame: &&Frame| frame.foreign || frame.senders.is_empty() || frame.timings.len() > 1;
+        let is_in_slot = |frame: &&Frame| {
+            frame.channel == self.to.channel && frame.timings.iter().any(|timing| timing.slot == self.from.slot)
+        };
+        let held = network.frames.iter().filter(is_in_slot).find(is_held)?;
+        Some(format!("slot {} is held for {}", self.from.slot, held.label.name))
     }
 
     /// Names the new ones among the variants, or all of them if none is new.

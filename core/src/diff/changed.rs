@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::change::{Change, ChangeKind};
 use super::comparison::{Comparison, Pair, resized};
+use super::moved::is_completed;
 use super::side::{Side, sent};
 use crate::wire::{Entry, Position, UpdateBit};
 use crate::{VariantSet, list};
@@ -15,6 +16,14 @@ pub fn changed(comparison: &Comparison, pair: Pair) -> Option<Change> {
     let mut reasons = Vec::new();
     if old.bits != new.bits {
         reasons.push(resized(old, new));
+    } else if old.lengths.is_some() || new.lengths.is_some() {
+        let variants = comparison.resized_variants(pair).and(&sent(new));
+        if !variants.is_empty() {
+            reasons.push(format!(
+                "its size changed{}",
+                comparison.new.network.in_variants(&variants)
+            ));
+        }
     }
 
     // All else about a part of an item is said of the item.
@@ -28,6 +37,7 @@ pub fn changed(comparison: &Comparison, pair: Pair) -> Option<Change> {
             reasons.push("it has a new update bit".to_owned());
         }
         compare_variants(comparison, old, new, &mut reasons);
+        compare_occurrences(comparison, old, new, &mut reasons);
         compare_receivers(comparison, old, new, &mut reasons);
     }
 
@@ -82,6 +92,24 @@ fn compare_variants(comparison: &Comparison, old: &Entry, new: &Entry, reasons: 
     let lost = had.minus(&has);
     if !lost.is_empty() {
         reasons.push(format!("it is no longer sent{}", network.in_variants(&lost)));
+    }
+}
+
+/// A variant that had only some of the frames of a position may have been given the others.
+fn compare_occurrences(comparison: &Comparison, old: &Entry, new: &Entry, reasons: &mut Vec<String>) {
+    let mut completed = VariantSet::EMPTY;
+    for position in &new.positions {
+        for part in old
+            .positions
+            .iter()
+            .filter(|part| is_completed(&old.positions, part, position))
+        {
+            completed.add(&comparison.variants.translate(&part.variants).and(&position.variants));
+        }
+    }
+    if !completed.is_empty() {
+        let variants = comparison.new.network.in_variants(&completed);
+        reasons.push(format!("it is now in all its frames{variants}"));
     }
 }
 

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::side::Side;
 use crate::wire::{Entry, VariantMap, entries, match_entries};
-use crate::{Network, Presence, VariantSet};
+use crate::{Network, PerVariant, Presence, VariantSet};
 
 /// The indices of the same PDU or signal among the old entries and the new.
 #[derive(Clone, Copy)]
@@ -57,6 +57,41 @@ impl<'a> Comparison<'a> {
     /// The variants of the new network that the old one has too.
     pub fn known_variants(&self) -> VariantSet {
         self.variants.translate(&self.old.network.all_variants())
+    }
+
+    /// The variants in which something has another size.
+    pub fn resized_variants(&self, pair: Pair) -> VariantSet {
+        let sizes = |entry: &Entry, network: &Network| match entry.lengths {
+            Some(lengths) => lengths.clone(),
+            None => [(entry.bits, network.all_variants())].into_iter().collect(),
+        };
+        let before: PerVariant<u32> = sizes(&self.old.entries[pair.before], self.old.network);
+        let now = sizes(&self.new.entries[pair.now], self.new.network);
+
+        let mut resized = VariantSet::EMPTY;
+        for (bits, variants) in before.iter() {
+            resized.add(&self.variants.translate(variants).minus(&now.of(bits)));
+        }
+        resized.and(&now.variants())
+    }
+
+    /// The variants in which both sides know the sender of something, and it is another.
+    pub fn variants_with_new_sender(&self, pair: Pair) -> VariantSet {
+        let senders = |side: &Side, entry: usize| {
+            let mut senders = PerVariant::default();
+            for position in &side.entries[entry].positions {
+                if let Some(ecu) = position.sender {
+                    senders.add(side.network.ecus[ecu].label.name.clone(), &position.variants);
+                }
+            }
+            senders
+        };
+        let now = senders(&self.new, pair.now);
+        let mut changed = VariantSet::EMPTY;
+        for (name, variants) in senders(&self.old, pair.before).iter() {
+            changed.add(&self.variants.translate(variants).minus(&now.of(name)));
+        }
+        changed.and(&now.variants())
     }
 
     /// Says so if the sender differs, and both sides know it.

@@ -14,6 +14,7 @@ pub use change::{Change, ChangeKind, Diff, PLACED_ANEW, VariantNames};
 use changed::changed;
 use comparison::{Comparison, Pair};
 use moved::moved;
+pub use reframed::changed_frames;
 pub use segments::{Crossing, crossings};
 use side::sent;
 
@@ -28,6 +29,12 @@ pub fn diff(old: &Network, new: &Network) -> Diff {
     add_removals(&comparison, &mut diff);
     diff.changes.sort_by_key(|change| change.kind);
 
+    diff
+}
+
+/// The same, with the ECUs that must be generated anew and those that need not.
+pub fn diff_with_ecus(old: &Network, new: &Network) -> Diff {
+    let mut diff = diff(old, new);
     diff.affected.extend(reframed::ecus(old, new));
     for ecu in &new.ecus {
         if !diff.affected.contains(&ecu.label.name) {
@@ -89,10 +96,12 @@ fn note_old_variants(comparison: &Comparison, pair: Pair, change: &mut Change) {
     let old = &comparison.old.entries[pair.before];
     let new = &comparison.new.entries[pair.now];
     let had = comparison.variants.translate(&sent(old));
-    let is_same = old.bits == new.bits && comparison.new_sender(pair).is_none();
 
     change.joined = change.joined.minus(&had);
-    change.altered = if is_same { had.minus(&sent(new)) } else { had };
+    change.altered = had.minus(&sent(new)).or(&comparison
+        .resized_variants(pair)
+        .or(&comparison.variants_with_new_sender(pair))
+        .and(&had));
 }
 
 fn add_removals(comparison: &Comparison, diff: &mut Diff) {

@@ -17,7 +17,7 @@ pub fn moved(comparison: &Comparison, pair: Pair) -> Option<Change> {
         let stayed = variants_that_stayed(comparison, olds, position);
         for old in olds
             .iter()
-            .filter(|old| old.channel == position.channel && !old.is_at(position))
+            .filter(|old| old.channel == position.channel && !old.is_at(position) && !is_completed(olds, old, position))
         {
             let left = variants_of_both(comparison, old, position).minus(&stayed);
             if !left.is_empty() {
@@ -41,6 +41,11 @@ pub fn moved(comparison: &Comparison, pair: Pair) -> Option<Change> {
         disturbed,
         ..comparison.new.arrival(ChangeKind::Moved, pair.now)
     })
+}
+
+/// Whether an old position was a part of one that other variants had, and has become that one.
+pub fn is_completed(olds: &[Position], old: &Position, new: &Position) -> bool {
+    old.channel == new.channel && !old.is_at(new) && old.is_part_of(new) && olds.iter().any(|whole| whole.is_at(new))
 }
 
 fn variants_of_both(comparison: &Comparison, old: &Position, new: &Position) -> VariantSet {

@@ -71,10 +71,11 @@ impl<'a> Side<'a> {
         is_implied
     }
 
-    /// Whether a PDU is no item, or only this side has it around signals that both have.
+    /// Whether a PDU is no item, or only this side has it around signals that both have. Guests are not its own.
     fn is_mere_wrapper(&self, pdu: usize) -> bool {
         let first_signal = self.network.pdus.len();
-        let is_on_both_sides = |signal: usize| self.partner[first_signal + signal].is_some();
+        let is_on_both_sides =
+            |signal: usize| self.partner[first_signal + signal].is_some() && !self.network.signals[signal].guest;
         let contents = &self.network.pdus[pdu].contents;
 
         !self.entries[pdu].is_item

@@ -11,7 +11,8 @@ use crate::{
 pub struct Baseline {
     /// For the network's PDUs, then for the lost ones.
     pub pdus: Vec<PduHistory>,
-    /// PDUs of the baseline that the network lacks although it has signals of theirs. They have no routes or contents.
+    /// PDUs of the baseline that the network lacks although it has signals of theirs. They have no routes or contents,
+    /// and those that need a new name have none.
     pub lost_pdus: Vec<Pdu>,
     /// For each signal, the places that it had.
     pub homes: Vec<Vec<Home>>,
@@ -147,7 +148,7 @@ impl Baseline {
             };
             let index = match translation.pdus[old_index] {
                 Some(index) => index,
-                None if has_loose_signal() => self.add_lost_pdu(network, pdu),
+                None if has_loose_signal() => self.add_lost_pdu(network, release.network, pdu),
                 None => continue,
             };
 
@@ -187,9 +188,19 @@ impl Baseline {
         }
     }
 
-    fn add_lost_pdu(&mut self, network: &Network, pdu: &Pdu) -> usize {
+    /// Where the user has deleted a host, a PDU of varislot's takes its place around the guests, and not its name.
+    fn add_lost_pdu(&mut self, network: &Network, old: &Network, pdu: &Pdu) -> usize {
+        let was_host = pdu.contents.iter().any(|mapping| old.signals[mapping.signal].guest);
         self.lost_pdus.push(Pdu {
-            label: Label::new(&pdu.label.name, network.cluster.label.origin.clone()),
+            label: Label {
+                name: if was_host {
+                    String::new()
+                } else {
+                    pdu.label.name.clone()
+                },
+                key: pdu.label.key.clone(),
+                origin: network.cluster.label.origin.clone(),
+            },
             kind: PduKind::Packed,
             bits: pdu.bits,
             timing: pdu.timing,

@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use super::failure::Failure;
 use super::planner::{Planner, Solved};
-use super::{framing, occupants};
+use super::{framing, inheritance, occupants};
 use crate::footprint::{self, Footprint};
 use crate::solve::meet_frame_limits;
 use crate::{Diagnostic, Frame, Network, Problem, Schedule, count};
@@ -15,12 +15,12 @@ use crate::{Diagnostic, Frame, Network, Problem, Schedule, count};
 /// How often the scheduler's estimate is corrected.
 const ROUNDS: usize = 5;
 
-/// A solution that is within the limits already stays as it is.
-pub fn meet(planner: &mut Planner, mut solved: Solved) -> Result<Solved, Failure> {
+/// A solution that is within the limits already stays as it is. `own_frames` counts those that are not inherited.
+pub fn meet(planner: &mut Planner, mut solved: Solved, own_frames: usize) -> Result<Solved, Failure> {
     if planner.rules.frame_limits.is_empty() {
         return Ok(solved);
     }
-    let mut margins = margins_of(planner, &solved);
+    let mut margins = margins_of(planner, &solved, own_frames);
     if excess(&margins) == 0 {
         return Ok(solved);
     }
@@ -39,7 +39,7 @@ pub fn meet(planner: &mut Planner, mut solved: Solved) -> Result<Solved, Failure
         }
 
         solved.schedule = schedule;
-        margins = margins_of(planner, &solved);
+        margins = margins_of(planner, &solved, own_frames);
         if excess(&margins) == 0 {
             planner.solve_time += started.elapsed();
             let note = cost_note(planner.network, &solved, &unlimited);
@@ -54,12 +54,16 @@ pub fn meet(planner: &mut Planner, mut solved: Solved) -> Result<Solved, Failure
 }
 
 /// For each ECU with a limit, the frames that it has to spare. Below 0 it has too many.
-fn margins_of(planner: &Planner, solved: &Solved) -> Vec<Option<i64>> {
+fn margins_of(planner: &Planner, solved: &Solved, own_frames: usize) -> Vec<Option<i64>> {
     let margin = |(ecu, footprint): (usize, &Footprint)| {
         let limit = planner.rules.frame_limits.of(ecu)?;
         Some(i64::from(limit) - i64::from(footprint.frames))
     };
-    footprints(planner, solved).iter().enumerate().map(margin).collect()
+    footprints(planner, solved, own_frames)
+        .iter()
+        .enumerate()
+        .map(margin)
+        .collect()
 }
 
 fn excess(margins: &[Option<i64>]) -> i64 {
@@ -67,7 +71,7 @@ fn excess(margins: &[Option<i64>]) -> i64 {
 }
 
 /// The footprints that the ECUs will have once the solution is written.
-fn footprints(planner: &Planner, solved: &Solved) -> Vec<Footprint> {
+fn footprints(planner: &Planner, solved: &Solved, own_frames: usize) -> Vec<Footprint> {
     let mut network = solved.packed.network.clone();
     let occupants = occupants::of(
         &mut network,
@@ -87,9 +91,10 @@ fn footprints(planner: &Planner, solved: &Solved) -> Vec<Footprint> {
         return footprint::of_frames(&network, framing::frames_for(&network).iter());
     }
 
+    let edits = inheritance::frame_edits(planner, &mut network, own_frames, &occupants);
     let mut stays = vec![true; network.frames.len()];
     let mut written = Vec::new();
-    for edit in framing::edits(&network, &planner.held.frames, &occupants) {
+    for edit in edits {
         if let Some(existing) = edit.existing {
             stays[existing] = false;
         }

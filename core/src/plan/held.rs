@@ -6,7 +6,7 @@ use super::key_slots;
 use super::rules::Rules;
 use crate::wire::{Position, match_pdus};
 use crate::{
-    Channel, CycleRule, Diagnostic, Frame, FrameTiming, Hold, Network, Pdu, PerVariant, Placement, Presence,
+    CYCLES, Channel, CycleRule, Diagnostic, Frame, FrameTiming, Hold, Network, Pdu, PerVariant, Placement, Presence,
     Repetition, ReservedSlot, list,
 };
 
@@ -35,6 +35,13 @@ pub struct Held {
 }
 
 impl Held {
+    /// For each frame of the network, whether it is held. One that it has gained since is not.
+    pub fn frames_of(&self, network: &Network) -> Vec<bool> {
+        let mut held = self.frames.clone();
+        held.resize(network.frames.len(), false);
+        held
+    }
+
     pub fn find(network: &Network, positions: &[Vec<Position>], rules: &Rules) -> Self {
         let pdus = network.pdus.iter().zip(positions);
         let mut held = Self {
@@ -239,7 +246,9 @@ fn is_odd(network: &Network, pdu: &Pdu, positions: &[Position], rules: &Rules) -
         return true;
     }
 
-    let may_be_placed_anew = period.is_some() && rules.fresh && !pdu.pinned;
+    // One position gives at most one occurrence in each cycle.
+    let fits_one_position = positions.iter().all(|position| position.occurrences() <= CYCLES);
+    let may_be_placed_anew = period.is_some() && rules.fresh && !pdu.pinned && fits_one_position;
     network.framed && is_scattered(positions) && !may_be_placed_anew
 }
 
@@ -260,7 +269,7 @@ fn is_given(network: &Network, frame: &Frame) -> bool {
     is_unsent
         || frame.preamble
         || frame.foreign
-        || frame.mappings.is_empty()
+        || (frame.mappings.is_empty() && !frame.details.is_own && !frame.details.has_remains)
         || !has_plain_timing(network, frame)
         || is_undated(network, frame)
         || has_ambiguous_senders(network, frame)

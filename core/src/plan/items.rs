@@ -95,7 +95,7 @@ impl Deriver<'_> {
     fn add_pdu(&mut self, index: usize, history: &PduHistory) {
         let network = self.network;
         let pdu = &network.pdus[index];
-        let Some(demand) = Demand::of(network, pdu, history) else {
+        let Some(demand) = Demand::of(network, pdu, &network.all_variants(), history.repetition) else {
             return;
         };
         let senders = self.senders_of(pdu);
@@ -183,7 +183,9 @@ impl Deriver<'_> {
         let split = if has_only_older_places {
             protected.clone()
         } else {
-            elsewhere.and(&protected)
+            elsewhere
+                .and(&protected)
+                .or(&self.variants_that_ask_less(&item, &source, &protected))
         };
         for place in &places {
             self.add_older_item(&item, &source, place, &split);
@@ -204,6 +206,32 @@ impl Deriver<'_> {
         self.rules.released.and(&counted).or(older).and(&item.variants)
     }
 
+    /// Those of the protected variants in which the PDU is shorter or slower than in others. They keep their position
+    /// even if it does not suit the rest.
+    fn variants_that_ask_less(&self, whole: &Item, source: &Source, protected: &VariantSet) -> VariantSet {
+        let asks_less = |variant: &usize| {
+            let own = self.as_asked_in(whole, source, &VariantSet::one(*variant));
+            own.bits < whole.bits || own.repetition != whole.repetition || own.window != whole.window
+        };
+        protected.iter().filter(asks_less).collect()
+    }
+
+    /// The item with the size and timing that it has in these variants.
+    fn as_asked_in(&self, whole: &Item, source: &Source, variants: &VariantSet) -> Item {
+        let mut item = whole.clone();
+        let Some(pdu) = source.pdu_in(self.network) else {
+            return item;
+        };
+        if pdu.kind != PduKind::WholeFrame {
+            item.bits = pdu.bits_in(variants);
+        }
+        if let Some(demand) = Demand::of(self.network, pdu, variants, Some(whole.repetition)) {
+            item.repetition = demand.repetition;
+            item.window = demand.window;
+        }
+        item
+    }
+
     /// Adds the part of `whole` that stays at `place` in the variants `split`, if there is one.
     fn add_older_item(&mut self, whole: &Item, source: &Source, place: &Place, split: &VariantSet) {
         let channels = place.channels.and(whole.channels);
@@ -212,6 +240,7 @@ impl Deriver<'_> {
         }
 
         let variants = place.variants.and(split);
+        let asked = self.as_asked_in(whole, source, &variants);
         let item = Item {
             baseline: Some(place.placement),
             released: variants.clone(),
@@ -219,7 +248,7 @@ impl Deriver<'_> {
             channels,
             weight: 0,
             older: true,
-            ..whole.clone()
+            ..asked
         };
         let stays = source.stays_at(place.placement).cloned().collect();
         self.push(item, Source { stays, ..*source });
@@ -278,13 +307,24 @@ struct Demand {
 }
 
 impl Demand {
-    /// `None` if nothing says how often to send the PDU.
-    fn of(network: &Network, pdu: &Pdu, history: &PduHistory) -> Option<Self> {
+    /// For some variants. `None` if nothing says how often to send the PDU, and it has no `old` repetition.
+    fn of(network: &Network, pdu: &Pdu, variants: &VariantSet, old: Option<Repetition>) -> Option<Self> {
         let cluster = &network.cluster;
-        let timings = || network.cargo_of(pdu).map(|cargo| cargo.timing).chain([&pdu.timing]);
+        let own = pdu.timing_in(variants);
+        let timings = || {
+            let mappings = pdu
+                .contents
+                .iter()
+                .filter(|mapping| mapping.variants.intersects(variants));
+            let signals = mappings.map(|mapping| &network.signals[mapping.signal].timing);
+            signals
+                .chain(network.inside(pdu).map(|cargo| cargo.timing))
+                .chain([&own])
+        };
         let repetition_within = |ns| cluster.repetition(ns).unwrap_or(Repetition::EVERY_CYCLE);
-        let mut slowest = network.period_of(pdu).map(repetition_within).or(history.repetition)?;
-        if let Some(latency) = network.latency_of(pdu) {
+        let period = timings().filter_map(|timing| timing.period_ns).min();
+        let mut slowest = period.map(repetition_within).or(old)?;
+        if let Some(latency) = timings().filter_map(|timing| timing.latency_ns).min() {
             slowest = slowest.min(repetition_within(latency));
         }
 

@@ -4,6 +4,7 @@
 //! the problem (`items`), its solution (`planner`), update bits (`occupants`), frames (`framing`).
 
 mod baseline;
+mod debris;
 mod derived;
 mod does_not_fit;
 mod failure;
@@ -14,6 +15,7 @@ mod fresh;
 mod held;
 mod history;
 mod impossible;
+mod inheritance;
 mod items;
 mod key_slots;
 mod occupants;
@@ -29,7 +31,7 @@ mod update_bits;
 use std::time::Duration;
 
 use crate::solve::items_at_risk;
-use crate::{Control, Diagnostic, Network, Schedule};
+use crate::{Control, Diagnostic, Network, Schedule, VariantSet};
 pub use failure::Failure;
 pub use framing::FrameEdit;
 pub(crate) use fresh::Fresh;
@@ -43,6 +45,8 @@ pub struct Plan {
     /// The PDUs that are new or have other signals. One without a route is to be removed.
     pub changed_pdus: Vec<usize>,
     pub frames: Vec<FrameEdit>,
+    /// The variants that must not see what is made for the others.
+    pub released: VariantSet,
     pub schedule: Schedule,
     /// The items that this run put over others or into a shared slot, so that a later variant may make them move.
     pub items_at_risk: usize,
@@ -52,7 +56,9 @@ pub struct Plan {
 
 /// Schedules the network. With no `baselines`, its own frames are the baseline.
 pub fn plan(network: &Network, baselines: &[&Network], rules: &Rules, control: &Control) -> Result<Plan, Failure> {
-    let mut planner = Planner::new(network, baselines, rules, control);
+    let mut diagnostics = Vec::new();
+    let completed = inheritance::before_planning(network, baselines, rules, &mut diagnostics);
+    let mut planner = Planner::new(&completed, baselines, rules, control);
     let solved = planner.best_solution()?;
     if !planner.fits(&solved) {
         return Err(does_not_fit::explain(&planner, &solved));
@@ -61,18 +67,21 @@ pub fn plan(network: &Network, baselines: &[&Network], rules: &Rules, control: &
         packed,
         derived,
         schedule,
-    } = frame_limits::meet(&mut planner, solved)?;
+    } = frame_limits::meet(&mut planner, solved, network.frames.len())?;
 
-    let mut diagnostics = std::mem::take(&mut planner.warnings);
+    diagnostics.append(&mut planner.warnings);
     let mut target = packed.network;
     let occupants = occupants::of(&mut target, &derived, &schedule, rules, &mut diagnostics);
-    let frames = if target.framed {
-        framing::edits(&target, &planner.held.frames, &occupants)
-    } else {
-        Vec::new()
-    };
+    let mut frames = Vec::new();
+    if target.framed {
+        frames = inheritance::frame_edits(&planner, &mut target, network.frames.len(), &occupants);
+    }
+    let held = planner.held.frames_of(&target);
+    if target.framed {
+        diagnostics.extend(debris::findings(&target, &held, &frames));
+    }
 
-    let mut is_held = planner.held.frames.iter();
+    let mut is_held = held.iter();
     target.frames.retain(|_| is_held.next() == Some(&true));
     for occupant in &occupants {
         target.frames.push(occupant.as_frame(network.cluster.payload_bits));
@@ -83,6 +92,7 @@ pub fn plan(network: &Network, baselines: &[&Network], rules: &Rules, control: &
         changed_pdus: packed.changed,
         frames,
         items_at_risk: items_at_risk(&derived.problem, &schedule),
+        released: rules.released.clone(),
         schedule,
         solve_time: planner.solve_time,
         diagnostics,

@@ -101,13 +101,26 @@ fn record_older_variants(network: &mut Network, derived: &Derived, schedule: &Sc
         pdu.older = VariantSet::EMPTY;
     }
 
+    let mut main_places = vec![None; network.pdus.len()];
+    for ((item, source), at) in derived
+        .problem
+        .items
+        .iter()
+        .zip(&derived.sources)
+        .zip(&schedule.placements)
+    {
+        if let Some(pdu) = source.pdu.filter(|_| !item.older) {
+            main_places[pdu] = Some(*at);
+        }
+    }
+
     for (index, (item, source)) in derived.problem.items.iter().zip(&derived.sources).enumerate() {
         let Some(pdu) = source.pdu else { continue };
         let older = &mut network.pdus[pdu].older;
         if left_behind(item, schedule, index).is_some() {
             older.add(&item.released);
         }
-        if item.older {
+        if item.older && main_places[pdu] != Some(schedule.placements[index]) {
             older.add(&item.variants);
         }
     }

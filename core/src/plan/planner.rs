@@ -62,7 +62,7 @@ pub struct Planner<'a> {
     pub control: &'a Control,
     /// Those of the rules, with the slot budget as an id once the bound is known.
     pub options: Options,
-    baselines: &'a [&'a Network],
+    pub baselines: &'a [&'a Network],
     baseline: Baseline,
 }
 

@@ -3,7 +3,9 @@
 use super::derived::Derived;
 use super::failure::Failure;
 use crate::solve::SolveError;
-use crate::{Diagnostic, Label, Network, Origin};
+use crate::{Diagnostic, Label, Network, Origin, list};
+
+const WAY_OUT: &str = "; undo the change there, make it in a new variant, or stop treating that as released or pinned";
 
 pub fn explain(network: &Network, derived: &Derived, error: &SolveError) -> Failure {
     let explainer = Explainer { network, derived };
@@ -30,7 +32,7 @@ impl Explainer<'_> {
     fn bad_pin(&self, item: usize) -> Failure {
         let label = self.label(item);
         let message = format!(
-            "{} {}, but its position no longer suits its size, period or window",
+            "{} {}, but its position no longer suits its size, period or window{WAY_OUT}",
             label.name,
             self.why_immovable(item)
         );
@@ -39,7 +41,7 @@ impl Explainer<'_> {
 
     fn items_collide(&self, a: usize, b: usize) -> Failure {
         let message = format!(
-            "{0} overlaps {1}, and neither may move: {0} {2} and {1} {3}",
+            "{0} overlaps {1}, and neither may move: {0} {2} and {1} {3}{WAY_OUT}",
             self.label(a).name,
             self.label(b).name,
             self.why_immovable(a),
@@ -51,12 +53,31 @@ impl Explainer<'_> {
     fn senders_collide(&self, slot: u32, a: usize, b: usize) -> Failure {
         let first = self.derived.sender_name(self.network, a);
         let second = self.derived.sender_name(self.network, b);
-        let reason = "as a key slot, or for a pinned or released item";
         let message = format!(
-            "{first} and {second} share a variant and both must keep slot {slot}, {reason} (see also {})",
-            self.origin_of_claim(a, slot)
+            "{first} and {second} share a variant and both must keep slot {slot}: {}, and {} (see also {}){}",
+            self.why_slot_is_kept(a, slot),
+            self.why_slot_is_kept(b, slot),
+            self.origin_of_claim(a, slot),
+            WAY_OUT
         );
         Failure::immovable(self.origin_of_claim(b, slot), message)
+    }
+
+    fn why_slot_is_kept(&self, sender: usize, slot: u32) -> String {
+        let items = &self.derived.problem.items;
+        let stays = |&index: &usize| {
+            let item = &items[index];
+            item.sender == sender && item.must_stay() && item.baseline.is_some_and(|at| at.slot == slot)
+        };
+        let name = self.derived.sender_name(self.network, sender);
+        let staying: Vec<usize> = (0..items.len()).filter(stays).collect();
+        match staying.first() {
+            Some(&first) => {
+                let names = list(staying.iter().map(|&item| &self.label(item).name));
+                format!("{name} sends {names} there, which {}", self.why_immovable(first))
+            }
+            None => format!("it is a key slot of {name}, or reserved for it"),
+        }
     }
 
     /// Room that is kept free has no label of its own, and takes the cluster's.

@@ -10,7 +10,10 @@ use crate::{Cluster, Item, Mark, Network, Pdu, PduKind, Placement, Problem, Repe
 
 /// Whether the PDU, sent with this repetition, would carry stale data in some occurrence.
 pub fn is_needed(pdu: &Pdu, repetition: Repetition, cluster: &Cluster) -> bool {
-    let every_time = pdu.timing.period_ns == Some(u64::from(repetition.get()) * cluster.cycle_ns) && !pdu.sporadic;
+    // A shorter period from the settings or a constraint gives it more slots, and does not renew it more often.
+    let renewal_ns = pdu.periods.values().max().copied().or(pdu.timing.period_ns);
+    let gap_ns = u64::from(repetition.get()) * cluster.cycle_ns;
+    let every_time = renewal_ns.is_some_and(|renewal| renewal <= gap_ns) && !pdu.sporadic;
     !every_time && can_share_a_frame(pdu, cluster)
 }
 

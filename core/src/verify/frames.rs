@@ -64,7 +64,7 @@ impl FrameCheck<'_> {
         let name = &pdu.label.name;
         let length = self.frame.bits;
 
-        let end = u64::from(mapping.bit_offset) + u64::from(pdu.bits);
+        let end = u64::from(mapping.bit_offset) + u64::from(pdu.bits_in(&mapping.variants));
         if end > u64::from(length) {
             let message = format!(
                 "{name} ends at bit {end}, but the frame has {}",

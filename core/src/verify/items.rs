@@ -29,7 +29,7 @@ pub fn check(network: &Network, found: &mut Vec<Diagnostic>) {
             routes: &signal.routes,
             older: carried.older,
             is_item: !carried.in_users_pdu && !is_left_out,
-            event_driven: false,
+            pdu: None,
         };
         checker.check(&subject, &carried.occurrences);
     }
@@ -82,7 +82,8 @@ struct Subject<'a> {
     older: VariantSet,
     /// Whether the scheduler answers for its being sent, and sent in one place.
     is_item: bool,
-    event_driven: bool,
+    /// The subject, if it is a PDU in a frame. Its timing can differ between variants.
+    pdu: Option<&'a Pdu>,
 }
 
 struct Checker<'a> {
@@ -105,9 +106,18 @@ impl<'a> Checker<'a> {
             older: pdu.older.clone(),
             // The reader has said why a held PDU is left out.
             is_item: !(pdu.held && occurrences.is_empty()),
-            event_driven: pdu.event_driven,
+            pdu: Some(pdu),
         };
         self.check(&subject, occurrences);
+        if !pdu.lacks_dynamic_frame.is_empty() {
+            let message = format!(
+                "{} has no frame{}; its others are dynamic, so it gets no static one",
+                pdu.label.name,
+                network.in_any_of(&pdu.lacks_dynamic_frame)
+            );
+            self.found
+                .push(Diagnostic::warning("segment", &pdu.label.origin, message));
+        }
 
         for Cargo { label, timing, .. } in network.inside(pdu) {
             if *timing != pdu.timing {
@@ -117,7 +127,7 @@ impl<'a> Checker<'a> {
                     routes,
                     older: VariantSet::EMPTY,
                     is_item: false,
-                    event_driven: false,
+                    pdu: None,
                 };
                 self.check(&inner, occurrences);
             }
@@ -173,7 +183,7 @@ impl<'a> Checker<'a> {
             }
         }
 
-        if subject.event_driven && check.skips_cycles {
+        if subject.pdu.is_some_and(|pdu| pdu.event_driven) && check.skips_cycles {
             self.delayed_events.push(&subject.label.name);
         }
 
@@ -253,7 +263,8 @@ impl SubjectCheck<'_> {
                 continue;
             }
 
-            if let Some(sending) = Sending::new(self.network, subject.label, subject.timing, &variants, &sent) {
+            let timing = subject.pdu.map_or(*subject.timing, |pdu| pdu.timing_in(&variants));
+            if let Some(sending) = Sending::new(self.network, subject.label, &timing, &variants, &sent) {
                 sending.check_period(&mut self.found);
                 sending.check_latency(&mut self.found);
                 sending.check_window(&mut self.found);

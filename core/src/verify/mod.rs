@@ -26,7 +26,8 @@ pub use cluster::cluster_faults;
 const COLDSTART_NODES: usize = 2;
 
 /// Violations that no placement causes or mends: inside a PDU or frame, or in the key slots that ECUs declare.
-pub const INNER_FAULTS: [&str; 9] = [
+pub const INNER_FAULTS: [&str; 10] = [
+    "deleted-pdu",
     "key-slot",
     "signal-bytes",
     "signal-overflow",
@@ -46,6 +47,7 @@ pub fn verify(network: &Network) -> Vec<Diagnostic> {
     pdus::check(network, &mut found);
     bytes::check(network, &mut found);
     items::check(network, &mut found);
+    stale::check_groups(network, &mut found);
     check_slots_threshold(&network.cluster, &mut found);
     found
 }

@@ -50,7 +50,7 @@ fn areas<'a>(network: &Network, slot: &Slot<'a>) -> Vec<Area<'a>> {
             let start = u64::from(mapping.bit_offset);
             let of_pdu = Area {
                 start,
-                end: start + u64::from(network.pdus[mapping.pdu].bits),
+                end: start + u64::from(network.pdus[mapping.pdu].bits_in(&mapping.variants)),
                 cycles: sent.cycles,
                 variants: &mapping.variants,
                 pdu: mapping.pdu,

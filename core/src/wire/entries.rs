@@ -1,7 +1,7 @@
 //! PDUs and signals in one list, each with its positions.
 
 use super::positions::{self, Cell, Position, pdu_positions};
-use crate::{Channels, Label, Network, Pdu, PduKind, Route, SignalMapping, Timing, VariantSet, is_routed};
+use crate::{Channels, Label, Network, Pdu, PduKind, PerVariant, Route, SignalMapping, Timing, VariantSet, is_routed};
 
 /// A PDU or signal with its positions.
 #[derive(Clone, Debug)]
@@ -13,6 +13,8 @@ pub struct Entry<'a> {
     /// The index of the PDU, which is also that of its entry.
     pub carrier: Option<usize>,
     pub bits: u32,
+    /// For a PDU whose length differs between variants, each length with its variants.
+    pub lengths: Option<&'a PerVariant<u32>>,
     pub timing: Timing,
     /// Its own, or those of its PDU.
     pub routes: &'a [Route; 2],
@@ -113,6 +115,7 @@ fn pdu_entry(pdu: &Pdu, positions: Vec<Position>) -> Entry<'_> {
         is_item: pdu.kind != PduKind::Packed && is_routed(&pdu.routes),
         carrier: None,
         bits: pdu.bits,
+        lengths: Some(&pdu.lengths).filter(|lengths| lengths.len() > 1),
         timing: pdu.timing,
         routes: &pdu.routes,
         older: &pdu.older,
@@ -142,6 +145,7 @@ fn signal_entry<'a>(network: &'a Network, index: usize, carriers: &[usize], posi
         is_item: network.is_loose(index, carriers) && is_routed(&signal.routes),
         carrier,
         bits: signal.bits,
+        lengths: None,
         timing,
         routes,
         older: &signal.older,

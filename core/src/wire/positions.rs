@@ -59,6 +59,11 @@ impl Position {
         })
     }
 
+    /// How often it is sent in 64 cycles.
+    pub fn occurrences(&self) -> u32 {
+        self.cells.iter().map(|cell| cell.cycles.count_ones()).sum()
+    }
+
     pub fn is_at(&self, other: &Self) -> bool {
         self.cells == other.cells && self.big_endian == other.big_endian
     }

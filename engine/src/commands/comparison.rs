@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use varislot_core::diff::{Change, ChangeKind, Crossing, Diff, crossings, diff};
-use varislot_core::{Diagnostic, Network, VariantSet, count, list, show_time};
+use varislot_core::diff::{Change, ChangeKind, Crossing, Diff, changed_frames, crossings, diff};
+use varislot_core::{Diagnostic, Network, PerVariant, VariantSet, count, list, show_time};
 
 pub const UNRELATED: &str = "no PDU or signal of the baseline is in the input; is it the right one?";
 
@@ -62,7 +62,11 @@ pub fn released_violation(network: &Network, released: &VariantSet, change: &Cha
         return None;
     };
     let names = list(network.variant_names(&variants.and(released)));
-    let message = format!("{} {what} in released variant {names}: {}", change.name, change.reason);
+    let message = format!(
+        "{} {what} in released variant {names}: {}; undo the change there, make it in a new variant, \
+         or stop treating {names} as released",
+        change.name, change.reason
+    );
     Some(Diagnostic::violation("released", &change.origin, message))
 }
 
@@ -133,7 +137,7 @@ fn changed_segment(crossing: &Crossing, new: &Network, released: &VariantSet) ->
     let message = if crossing.was_dynamic {
         format!(
             "{name} was in the dynamic segment and comes to the static one{variants}; \
-             to keep it there, give it its dynamic frame in the input"
+             to keep it there, give it no static frame in the input"
         )
     } else {
         format!("{name} was in the static segment and comes to the dynamic one{variants}")
@@ -152,24 +156,33 @@ pub fn released_warnings(
     released: &VariantSet,
     changes: &[Change],
 ) -> Vec<Diagnostic> {
+    if released.is_empty() {
+        return Vec::new();
+    }
+    let frames: Vec<PerVariant<String>> = olds.iter().map(|old| changed_frames(old, new)).collect();
     let mut messages = Vec::new();
     for variant in released.iter() {
         let name = &new.variants[variant];
-        if !olds.iter().any(|old| has_schedule_for(old, name)) {
+        let Some(baseline) = olds.iter().position(|old| has_schedule_for(old, name)) else {
             messages.push(format!(
                 "variant {name} is released, but the baseline has no schedule for it"
             ));
             continue;
-        }
+        };
         let gained = names_of(changes, |change| change.joined.contains(variant));
         let altered = names_of(changes, |change| change.altered.contains(variant));
-        for (verb, items) in [("gains", gained), ("loses or changes", altered)] {
-            if !items.is_empty() {
-                messages.push(format!(
-                    "released variant {name} {verb} {}: {}",
-                    count(items.len(), "item"),
-                    list(items)
-                ));
+        let reframed = frames[baseline]
+            .iter()
+            .filter(|(_, variants)| variants.contains(variant));
+        let reframed: Vec<&str> = reframed.map(|(frame, _)| &**frame).collect();
+        for (verb, noun, names) in [
+            ("gains", "item", gained),
+            ("loses or changes", "item", altered),
+            ("has other names, timings, mappings or ports in", "frame", reframed),
+        ] {
+            if !names.is_empty() {
+                let number = count(names.len(), noun);
+                messages.push(format!("released variant {name} {verb} {number}: {}", names.join(", ")));
             }
         }
     }

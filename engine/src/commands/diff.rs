@@ -1,6 +1,7 @@
 //! `diff`: the change list between two schedules.
 
 use varislot_core::diff::{self, Diff};
+use varislot_core::wire::join_parts;
 use varislot_core::{Diagnostic, Network, Severity};
 
 use super::product::Product;
@@ -10,8 +11,11 @@ use crate::project::{Files, counterparts, demand_traffic};
 use crate::results::{Changes, DiffFigures, Figures};
 
 pub fn diff(old: &Files, new: &Files, reading: &Reading, findings: &mut Vec<Diagnostic>) -> Result<Product, Stop> {
-    let olds = busy_networks(old, reading, findings)?;
-    let news = busy_networks(new, reading, findings)?;
+    let mut olds = busy_networks(old, reading, findings)?;
+    let mut news = busy_networks(new, reading, findings)?;
+    if old.format() != new.format() {
+        olds.iter_mut().chain(&mut news).for_each(join_parts);
+    }
 
     let mut all = Diff::default();
     for mut found in compare_clusters(&olds, &news) {
@@ -49,12 +53,12 @@ fn compare_clusters(olds: &[Network], news: &[Network]) -> Vec<Diff> {
     for new in news {
         match counterparts(new, news.len(), [olds]).first() {
             Some(old) => {
-                diffs.push(diff::diff(old, new));
+                diffs.push(diff::diff_with_ecus(old, new));
                 gone.retain(|other| other.cluster.label != old.cluster.label);
             }
-            None => diffs.push(diff::diff(&emptied(new), new)),
+            None => diffs.push(diff::diff_with_ecus(&emptied(new), new)),
         }
     }
-    diffs.extend(gone.into_iter().map(|old| diff::diff(old, &emptied(old))));
+    diffs.extend(gone.into_iter().map(|old| diff::diff_with_ecus(old, &emptied(old))));
     diffs
 }

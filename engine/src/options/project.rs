@@ -18,6 +18,16 @@ pub struct ProjectOptions {
     pub rules: RuleOptions,
 }
 
+impl ProjectOptions {
+    /// For reading the project's own files, whose names follow its settings.
+    pub fn as_stored(&self) -> ReadOptions<'_> {
+        ReadOptions {
+            patterns: Some(&self.rules.settings.patterns),
+            ..self.reading.as_stored()
+        }
+    }
+}
+
 /// How paths become networks, for inputs and earlier releases alike.
 pub struct Reading {
     /// Whether each folder in a folder is one variant.

@@ -2,7 +2,7 @@
 
 use varislot_adapter::ReadOptions;
 use varislot_core::plan::Rules;
-use varislot_core::{Diagnostic, Network, VariantSet, has_errors, reach};
+use varislot_core::{Diagnostic, Network, VariantSet, has_errors, limit_waiting, reach};
 
 use super::files::Files;
 use super::lookup::ItemNames;
@@ -43,6 +43,7 @@ pub fn apply_settings(
 ) -> Result<Vec<Rules>, Vec<Diagnostic>> {
     let mut findings = Vec::new();
     apply_to_items(networks, &options.settings, &mut findings);
+    networks.iter_mut().for_each(limit_waiting);
     rules::check_ecu_names(networks, &options.settings, &mut findings);
     let rules = networks
         .iter_mut()

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use varislot_adapter::{Layout, ReadOptions};
+use varislot_core::wire::join_parts;
 use varislot_core::{Control, Diagnostic, Network, list};
 
 use super::baselines::Baseline;
@@ -80,11 +81,14 @@ impl Loader<'_, '_> {
         } else {
             None
         };
-        let baseline = Baseline::read(
+        let mut baseline = Baseline::read(
             &files,
             cluster,
             layout.filter(|_| input.format().no_bit_layout.is_none()),
         )?;
+        if files.format() != input.format() {
+            baseline.networks.iter_mut().for_each(join_parts);
+        }
         if !baseline.has_schedule() {
             return Err(
                 Diagnostic::error("baseline", &origin_of(&paths[0]), "the baseline has no schedule in it").into(),

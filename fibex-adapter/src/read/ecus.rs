@@ -44,6 +44,7 @@ fn node_of<'a>(reader: &mut Reader<'_, 'a>, ecu_node: Node<'a>, channel: Channel
         .and_then(|&first| controller_of(first));
     match (first, controller_of(connector)) {
         (Some(first), Some(own)) if first.id() != own.id() => reader.further_node(ecu_node, own),
+        (None, Some(own)) => reader.known_further_node(ecu_node, own).unwrap_or(ecu),
         _ => ecu,
     }
 }
@@ -54,9 +55,7 @@ fn attach<'a>(reader: &mut Reader<'_, 'a>, index: usize, channel: Channel, conne
     let ecu = &mut reader.network.ecus[index];
     ecu.attached.add(channel.into(), &file.variants);
 
-    if let Some(reference) = connector.child("CONTROLLER-REF")
-        && let Some(controller) = file.resolve(reference)
-    {
+    for controller in controllers(file, connector) {
         details::of_controller(file, controller, &mut ecu.details);
         for usage in controller
             .find_all("KEY-SLOT-USAGE/*")
@@ -66,6 +65,17 @@ fn attach<'a>(reader: &mut Reader<'_, 'a>, index: usize, channel: Channel, conne
             add_key_slot(file, ecu, usage);
         }
     }
+}
+
+/// The one that the connector names, or else all of its ECU that say how they use a key slot.
+fn controllers<'a>(file: &File<'a>, connector: Node<'a>) -> Vec<Node<'a>> {
+    if let Some(reference) = connector.child("CONTROLLER-REF") {
+        return file.resolve(reference).into_iter().collect();
+    }
+    let ecu = connector.ancestors().find(|node| node.is("ECU"));
+    let mut all = ecu.map_or(Vec::new(), |ecu| ecu.find_all("CONTROLLERS/CONTROLLER"));
+    all.retain(|controller| controller.child("KEY-SLOT-USAGE").is_some());
+    all
 }
 
 fn add_key_slot(file: &File, ecu: &mut Ecu, usage: Node) {

@@ -2,12 +2,14 @@
 
 use rustc_hash::FxHashMap;
 use varislot_core::plan::framing::link_definition;
-use varislot_core::{Channel, CycleRule, Frame, FrameTiming, Label, Mapping, Network};
+use varislot_core::{
+    Channel, CycleRule, Diagnostic, Frame, FrameTiming, Label, Mapping, MappingName, Network, PduKind, PortName, list,
+};
 use varislot_xml_edit::{Node, ValueReader};
 
 use super::ecus::Ports;
-use super::pdus;
 use super::reader::Reader;
+use super::{deleted, pdus};
 use crate::elements::{Anchor, Direction};
 use crate::file::{File, id, origin, short_name};
 use crate::links::{FrameLink, Port};
@@ -63,7 +65,18 @@ fn add_frame<'a>(reader: &mut Reader<'_, 'a>, triggering: Node<'a>, mut frame: F
     };
     frame.label.name = short_name(definition);
     frame.bits = 8 * file.required_number(definition, "BYTE-LENGTH").unwrap_or(0);
-    read_content(reader, definition, &mut frame);
+    frame.details.definition = id(definition);
+    let deleted = deleted::instances(file, definition, &ports);
+    if !deleted.is_empty() && !reader.network.is_dynamic(&frame) {
+        frame.details.has_remains = true;
+        file.report_all(
+            deleted
+                .iter()
+                .map(|&instance| deleted::violation(&frame, instance))
+                .collect(),
+        );
+    }
+    read_content(reader, definition, &deleted, &mut frame);
 
     if names_last_bytes(reader.network, &frame) {
         for mapping in &mut frame.mappings {
@@ -72,7 +85,9 @@ fn add_frame<'a>(reader: &mut Reader<'_, 'a>, triggering: Node<'a>, mut frame: F
         frame.foreign = true;
     }
 
-    lend_period(reader, triggering, &frame);
+    let is_nm_frame = definition.child("FRAME-TYPE").is_some_and(|kind| kind.text() == "NM");
+    frame.preamble = is_nm_frame && reader.network.cluster.nm_vector_bits > 0 && !reader.network.is_dynamic(&frame);
+    lend_period(reader, triggering, &mut frame);
     for port in &ports {
         read_port(reader, port, &mut frame);
     }
@@ -86,17 +101,23 @@ fn add_frame<'a>(reader: &mut Reader<'_, 'a>, triggering: Node<'a>, mut frame: F
 }
 
 /// A frame without PDUs counts as a PDU itself if it holds signals, or if its version of FIBEX has no PDUs.
-fn read_content<'a>(reader: &mut Reader<'_, 'a>, definition: Node<'a>, frame: &mut Frame) {
+fn read_content<'a>(reader: &mut Reader<'_, 'a>, definition: Node<'a>, deleted: &[Node], frame: &mut Frame) {
     let file = reader.file;
     let instances = definition.find_all("PDU-INSTANCES/PDU-INSTANCE");
     let has_signals = definition.child("SIGNAL-INSTANCES").is_some() || definition.child("MULTIPLEXER").is_some();
 
     if !instances.is_empty() {
         frame.foreign = has_signals;
-        frame.mappings = instances
-            .into_iter()
-            .filter_map(|instance| mapping(reader, instance))
-            .collect();
+        for instance in instances {
+            if deleted.iter().any(|gone| gone.id() == instance.id()) {
+                continue;
+            }
+            if let Some(mapping) = mapping(reader, instance) {
+                let name = id(instance);
+                frame.details.mappings.push(MappingName { pdu: mapping.pdu, name });
+                frame.mappings.push(mapping);
+            }
+        }
     } else if has_signals
         || file
             .root
@@ -152,13 +173,30 @@ fn names_last_bytes(network: &Network, frame: &Frame) -> bool {
 }
 
 /// A PDU's own triggering speaks for it; the frame's period is only that of its fastest PDU.
-fn lend_period(reader: &mut Reader, triggering: Node, frame: &Frame) {
+/// A PDU that has its period from the frame's triggering alone would lose it by a move, so that frame is held.
+fn lend_period(reader: &mut Reader, triggering: Node, frame: &mut Frame) {
+    let mut borrowers = Vec::new();
     for mapping in &frame.mappings {
         let has_triggering = reader.links.pdu_triggerings.contains_key(&(mapping.pdu, frame.channel));
         let pdu = &mut reader.network.pdus[mapping.pdu];
         if !has_triggering || pdu.timing.period_ns.is_none() {
             pdus::add_periods(reader.file, triggering, pdu);
+            if pdu.kind != PduKind::WholeFrame && triggering.find("TIMINGS/CYCLIC-TIMING").is_some() {
+                borrowers.push(pdu.label.name.clone());
+            }
         }
+    }
+
+    if !borrowers.is_empty() && !reader.network.is_dynamic(frame) {
+        frame.foreign = true;
+        let message = format!(
+            "only this triggering gives {} a period, so {} stays as it is; a period on a PDU-TRIGGERING frees it",
+            list(borrowers),
+            frame.label.name
+        );
+        reader
+            .file
+            .report_all(vec![Diagnostic::note("held", &frame.label.origin, message)]);
     }
 }
 
@@ -170,7 +208,14 @@ fn read_port<'a>(reader: &mut Reader<'_, 'a>, port: &Port<'a>, frame: &mut Frame
         Direction::In => frame.receivers.add(port.ecu, &file.variants),
     }
 
-    let entries = port.node.find_all("INCLUDED-PDUS/INCLUDED-PDU");
+    let mut entries = port.node.find_all("INCLUDED-PDUS/INCLUDED-PDU");
+    frame.details.ports.push(PortName {
+        ecu: port.ecu,
+        is_sending: port.direction == Direction::Out,
+        name: id(port.node),
+        // A port that lists PDUs is there for them alone.
+        is_own: frame.details.has_remains && !entries.is_empty(),
+    });
     if entries.is_empty() && port.direction == Direction::In {
         for mapping in &frame.mappings {
             reader.network.pdus[mapping.pdu].routes[channel]
@@ -179,6 +224,9 @@ fn read_port<'a>(reader: &mut Reader<'_, 'a>, port: &Port<'a>, frame: &mut Frame
         }
     }
 
+    if frame.details.has_remains {
+        entries.retain(|&entry| !deleted::is_entry_for_deleted(file, entry));
+    }
     for entry in entries {
         let triggering = file.target(entry, "PDU-TRIGGERING-REF");
         let Some(pdu) = triggering.and_then(|triggering| file.optional_target(triggering, "PDU-REF")) else {

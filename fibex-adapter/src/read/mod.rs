@@ -3,6 +3,7 @@
 mod bit_layout;
 mod channels;
 mod cluster;
+mod deleted;
 mod details;
 mod ecus;
 mod frames;
@@ -180,6 +181,7 @@ impl<'a> Found<'a> {
         let mut network = Network::new(cluster.clone(), self.variants.clone());
         network.scopes = (0..self.variants.len()).map(VariantSet::one).collect();
         network.channels = Channels::default();
+        network.has_ports_on_frames_alone = true;
         self.networks.push(network);
         self.links.push(Links::default());
         self.networks.len() - 1

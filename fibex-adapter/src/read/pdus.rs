@@ -1,7 +1,7 @@
 //! PDUs with their timing and signals.
 
 use varislot_core::description::Field;
-use varislot_core::{Channel, Label, Pdu, Signal, SignalMapping};
+use varislot_core::{Channel, Label, Pdu, Signal, SignalMapping, Turn};
 use varislot_xml_edit::{Node, ValueReader, number};
 
 use super::reader::Reader;
@@ -38,6 +38,8 @@ pub fn add_periods(file: &File, triggering: Node, pdu: &mut Pdu) {
     let has = |steps: &str| triggering.find(&format!("TIMINGS/{steps}")).is_some();
     pdu.sporadic |= limits.iter().any(|limit| has(&format!("CYCLIC-TIMING/{limit}")));
     pdu.event_driven |= has("EVENT-CONTROLLED-TIMING") || has("REQUEST-CONTROLLED-TIMING");
+
+    pdu.sporadic |= pdu.event_driven && !has("CYCLIC-TIMING") && pdu.periods.is_empty();
 
     for value in triggering.find_all("TIMINGS/CYCLIC-TIMING/REPEATING-TIME-RANGE/VALUE") {
         if let Some(period @ 1..) = file.parse(value, "a duration", |text| number::nanoseconds(text, 1_000_000_000)) {
@@ -82,7 +84,18 @@ fn read_parts<'a>(reader: &mut Reader<'_, 'a>, outer: usize, multiplexer: Node<'
         };
         let inner = index_of(reader, part);
         if !reader.network.pdus[outer].inner_pdus.contains(&inner) {
-            reader.network.pdus[outer].inner_pdus.push(inner);
+            let pdu = &mut reader.network.pdus[outer];
+            pdu.inner_pdus.push(inner);
+            if reference
+                .parent()
+                .is_some_and(|instance| instance.is("SWITCHED-PDU-INSTANCE"))
+            {
+                pdu.turns.resize(1, Vec::new());
+                pdu.turns[0].push(Turn {
+                    pdu: inner,
+                    per_transmission: 1,
+                });
+            }
         }
     }
 }

@@ -28,12 +28,20 @@ impl<'a> Reader<'_, 'a> {
 
     /// A second controller that an ECU has on one channel.
     pub fn further_node(&mut self, ecu: Node<'a>, controller: Node<'a>) -> usize {
-        let name = format!("{}/{}", self.file.label(ecu).key, short_name(controller));
-        let label = Label::new(&name, origin(controller));
+        let label = Label::new(&self.name_of_further_node(ecu, controller), origin(controller));
         intern(self.ids, &mut self.network.ecus, controller, label, |label| Ecu {
             label,
             ..Ecu::default()
         })
+    }
+
+    pub fn known_further_node(&self, ecu: Node<'a>, controller: Node<'a>) -> Option<usize> {
+        let key = (controller.name(), self.name_of_further_node(ecu, controller));
+        self.ids.get(&key).copied()
+    }
+
+    fn name_of_further_node(&self, ecu: Node<'a>, controller: Node<'a>) -> String {
+        format!("{}/{}", self.file.label(ecu).key, short_name(controller))
     }
 
     /// `node` is a PDU, or a frame that holds signals directly.

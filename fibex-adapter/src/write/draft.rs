@@ -38,6 +38,15 @@ impl<'a> Draft<'a> {
         }
     }
 
+    /// The id that the element has in a baseline, or else one like the `wish`. A path of another format is no id.
+    pub fn new_id(&mut self, inherited: Option<&str>, wish: &str) -> String {
+        let inherited = inherited.filter(|id| !id.is_empty() && !id.contains('/'));
+        match inherited {
+            Some(id) if self.ids.take_as_it_is(id) => id.to_owned(),
+            _ => self.ids.unique(wish),
+        }
+    }
+
     /// Adds an entry to a list, which is made if `parent` lacks it.
     pub fn append(&mut self, parent: Node<'a>, list: &'static str, entry: Element) {
         self.editor.append(parent, &[Element::new(list)], entry);

@@ -1,5 +1,6 @@
 //! A FRAME with its PDU instances.
 
+use varislot_core::plan::FrameEdit;
 use varislot_core::{Frame, Mapping};
 use varislot_xml_edit::{Element, Node, ValueReader};
 
@@ -9,13 +10,25 @@ use crate::elements::{self, Anchor, HO};
 use crate::file::{File, id};
 
 /// Returns the id of the new frame.
-pub fn add<'a>(draft: &mut Draft<'a>, job: Job<'a>, wanted: &Frame) -> String {
-    let name = draft.frame_names.unique(&job.patterns.frame_name(job.network, wanted));
-    let frame_id = draft.ids.unique(&name);
+pub fn add<'a>(draft: &mut Draft<'a>, job: Job<'a>, edit: &FrameEdit, wanted: &Frame) -> String {
+    let inherited = edit.inherited_frame();
+    let name = match inherited {
+        Some(frame) => draft.frame_names.unique(&frame.label.name),
+        None => draft.frame_names.unique(&job.patterns.frame_name(job.network, wanted)),
+    };
+    let frame_id = draft.new_id(inherited.map(|frame| &*frame.details.definition), &name);
 
     let mut instances = Vec::new();
     for mapping in &wanted.mappings {
-        instances.push(new_instance(draft, job, &frame_id, mapping, Anchor::LittleEndian));
+        let pdu_id = job.pdu_id(mapping.pdu);
+        let known = inherited.and_then(|frame| frame.details.mapping_name(mapping.pdu));
+        let instance_id = draft.new_id(known, &format!("{frame_id}_{pdu_id}"));
+        instances.push(elements::pdu_instance(
+            &instance_id,
+            &pdu_id,
+            mapping,
+            Anchor::LittleEndian,
+        ));
     }
 
     let mut element = elements::frame(&frame_id, &name, wanted.bits, instances);

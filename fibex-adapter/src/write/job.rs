@@ -11,6 +11,8 @@ pub struct Job<'a> {
     pub patterns: &'a NamePatterns,
     /// The network as it was read.
     pub network: &'a Network,
+    /// The same with the senders and receivers that it has inherited from a baseline.
+    pub planned: &'a Network,
     pub links: &'a FileLinks<'a>,
     /// One for each frame of the network, whichever file has it.
     pub frames: &'a [FrameLink<'a>],

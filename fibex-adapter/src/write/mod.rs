@@ -35,6 +35,7 @@ pub fn write(
                     file,
                     patterns,
                     network,
+                    planned: &plan.network,
                     links: own,
                     frames: &links.frames,
                 };
@@ -68,7 +69,7 @@ fn write_cluster<'a>(draft: &mut Draft<'a>, job: Job<'a>, plan: &Plan) {
             None => definitions[index].clone(),
         };
         if let Some((wanted, definition)) = edit.wanted.as_ref().zip(definition) {
-            let triggering = triggerings::write(draft, job, old.map(|old| old.triggering), wanted, &definition);
+            let triggering = triggerings::write(draft, job, edit, wanted, &definition);
             ports::write(draft, job, old.map_or(&[], |old| &old.ports), wanted, &triggering);
         } else if let Some(old) = old {
             remove_triggering(draft, old);
@@ -98,7 +99,7 @@ fn write_definition<'a>(
         return job.pdu_id(wanted.mappings[0].pdu);
     }
     let (Some(old), Claim::Keeps) = (edit.existing, edit.claim) else {
-        return frames::add(draft, job, wanted);
+        return frames::add(draft, job, edit, wanted);
     };
 
     // Triggerings that keep a definition want the same content, so the first writes it for all.

@@ -11,6 +11,11 @@ use crate::links::Port;
 
 /// Gives each ECU that sends or receives the frame a port for the triggering with this id.
 pub fn write<'a>(draft: &mut Draft<'a>, job: Job<'a>, old: &[Port<'a>], frame: &Frame, triggering_id: &str) {
+    for port in old {
+        if port.direction == Direction::In && frame.receivers.of(&port.ecu).is_empty() {
+            draft.editor.remove_entry(port.node);
+        }
+    }
     for (direction, ecus) in [(Direction::Out, &frame.senders), (Direction::In, &frame.receivers)] {
         for &ecu in ecus.values() {
             let Some(&connector) = job.links.connectors.get(&(ecu, frame.channel)) else {
@@ -48,7 +53,13 @@ impl<'a> End<'_, 'a> {
             Direction::In => ("Rx", "INPUTS/*/INCLUDED-PDUS"),
         };
         let ecu_name = &self.job.network.ecus[self.ecu].label.name;
-        let port_id = draft.ids.unique(&format!("{ecu_name}_{infix}_{triggering_id}"));
+        let is_sending = self.direction == Direction::Out;
+        let mut known = self.frame.details.ports.iter();
+        let known = known.find(|port| port.ecu == self.ecu && port.is_sending == is_sending);
+        let port_id = draft.new_id(
+            known.map(|port| &*port.name),
+            &format!("{ecu_name}_{infix}_{triggering_id}"),
+        );
 
         let own = self.own_pdus();
         let mut entries = Vec::new();
@@ -100,7 +111,7 @@ impl<'a> End<'_, 'a> {
 
     /// Listing a PDU makes the ECU its receiver, which it is not if it heard only some of the PDU's frames.
     fn receives(&self, pdu: usize) -> bool {
-        let route = &self.job.network.pdus[pdu].routes[self.frame.channel.index()];
+        let route = &self.job.planned.pdus[pdu].routes[self.frame.channel.index()];
         self.is_among(&route.receivers) || (self.is_among(&route.inherited) && self.heard_all_frames(pdu))
     }
 

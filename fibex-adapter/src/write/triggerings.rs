@@ -1,5 +1,6 @@
 //! A FRAME-TRIGGERING with its timing.
 
+use varislot_core::plan::FrameEdit;
 use varislot_core::{CycleRule, Frame, FrameTiming};
 use varislot_xml_edit::Node;
 
@@ -8,10 +9,10 @@ use super::job::Job;
 use crate::elements;
 use crate::file::id;
 
-/// Makes the `old` triggering, or a new one, send the FRAME with this id. Returns the triggering's id.
-pub fn write<'a>(draft: &mut Draft<'a>, job: Job<'a>, old: Option<Node<'a>>, wanted: &Frame, frame_id: &str) -> String {
-    let Some(triggering) = old else {
-        return add(draft, job, wanted, frame_id);
+/// Makes the edit's old triggering, or a new one, send the FRAME with this id. Returns the triggering's id.
+pub fn write<'a>(draft: &mut Draft<'a>, job: Job<'a>, edit: &FrameEdit, wanted: &Frame, frame_id: &str) -> String {
+    let Some(triggering) = edit.existing.map(|old| job.frames[old].triggering) else {
+        return add(draft, job, edit, wanted, frame_id);
     };
     if let Some(reference) = triggering.child("FRAME-REF") {
         draft.editor.set_attribute(reference, "ID-REF", frame_id);
@@ -22,10 +23,9 @@ pub fn write<'a>(draft: &mut Draft<'a>, job: Job<'a>, old: Option<Node<'a>>, wan
     id(triggering)
 }
 
-fn add<'a>(draft: &mut Draft<'a>, job: Job<'a>, wanted: &Frame, frame_id: &str) -> String {
-    let triggering_id = draft
-        .ids
-        .unique(&job.patterns.frame_triggering.replace("{frame}", frame_id));
+fn add<'a>(draft: &mut Draft<'a>, job: Job<'a>, edit: &FrameEdit, wanted: &Frame, frame_id: &str) -> String {
+    let inherited = edit.inherited_frame().map(|frame| &*frame.label.key);
+    let triggering_id = draft.new_id(inherited, &job.patterns.frame_triggering.replace("{frame}", frame_id));
     let timings = wanted.timings.iter().map(|timing| draft.timing(timing));
     let element = elements::frame_triggering(&triggering_id, timings, frame_id);
     if let Some(channel) = job.links.channels[wanted.channel.index()] {

@@ -44,7 +44,7 @@ fn another_segment_cycle_or_payload_is_named_and_refused_in_a_released_variant()
     };
     for (given, phrase) in [
         (
-            unframed().files(),
+            small().frame(9, 0, 4, &[("Wear", 0)]).files(),
             "Wear was in the dynamic segment and comes to the static one",
         ),
         (

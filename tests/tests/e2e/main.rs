@@ -2,6 +2,7 @@
 
 mod arxml;
 mod baselines;
+mod carried;
 mod cluster;
 mod conversion;
 mod export;
@@ -12,10 +13,12 @@ mod forms;
 mod frames;
 mod guests;
 mod json;
+mod life;
 mod limits;
 mod meanings;
 mod missing_timing;
 mod nesting;
+mod promises;
 mod properties;
 mod real_forms;
 mod real_signals;

@@ -8,7 +8,7 @@ pub struct FrameEdit {
     pub scope: usize,
     /// Index into the frames of the network that was read.
     pub existing: Option<usize>,
-    /// With one timing and one sender. `None` removes the frame.
+    /// With one timing and one sender, unless it is a held frame of a baseline. `None` removes the frame.
     pub wanted: Option<Frame>,
     pub claim: Claim,
     /// The frame on the other channel whose definition the wanted frame uses, in place of a new one.
@@ -24,6 +24,14 @@ impl FrameEdit {
             claim: Claim::None,
             twin: None,
         }
+    }
+
+    /// The wanted frame, if it is to be made with the names that it has in a baseline.
+    pub fn inherited_frame(&self) -> Option<&Frame> {
+        let is_new = self.existing.is_none();
+        self.wanted
+            .as_ref()
+            .filter(|frame| is_new && !frame.details.definition.is_empty())
     }
 }
 

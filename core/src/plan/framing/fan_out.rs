@@ -20,7 +20,7 @@ pub fn share_definitions(network: &Network, held: &[bool], edits: &mut [FrameEdi
     let candidates = candidates(network, held, edits);
     let twins: Vec<Option<Twin>> = edits.iter().map(|edit| twin_of(edit, edits, &candidates)).collect();
     for (edit, twin) in edits.iter_mut().zip(twins) {
-        edit.twin = twin;
+        edit.twin = edit.twin.or(twin);
     }
 }
 
@@ -35,7 +35,11 @@ fn candidates<'f>(
         if let Some(frame) = edit.existing {
             is_kept[frame] = false;
         }
-        if let Some(frame) = &edit.wanted {
+        if let Some(frame) = edit
+            .wanted
+            .as_ref()
+            .filter(|frame| edit.twin.is_none() && frame.timings.len() == 1)
+        {
             all.push(Candidate {
                 frame,
                 twin: Twin::Edit(index),
@@ -60,10 +64,15 @@ fn candidates<'f>(
 
 /// Of two frames that both need a definition, the one on channel A makes it.
 fn twin_of(edit: &FrameEdit, edits: &[FrameEdit], candidates: &BTreeMap<FrameTiming, Vec<Candidate>>) -> Option<Twin> {
-    let wanted = edit.wanted.as_ref().filter(|_| edit.claim != Claim::Keeps)?;
+    let needs_definition = edit.claim != Claim::Keeps && edit.inherited_frame().is_none();
+    let wanted = edit.wanted.as_ref().filter(|_| needs_definition)?;
     let has_definition = |candidate: &Candidate| match candidate.twin {
         Twin::Frame(_) => true,
-        Twin::Edit(other) => edits[other].claim == Claim::Keeps || candidate.frame.channel == Channel::A,
+        Twin::Edit(other) => {
+            edits[other].claim == Claim::Keeps
+                || edits[other].inherited_frame().is_some()
+                || candidate.frame.channel == Channel::A
+        }
     };
     let found = candidates
         .get(&wanted.timings[0])?

@@ -1,10 +1,82 @@
-//! Existing frames that need no edit.
+//! Existing frames that stay as they are, in all their variants or in the released ones.
 
 use super::occupant::{Occupant, Slots, bits_needed, content, in_cycle};
-use crate::{Frame, Mapping, Network, ones};
+use crate::{Frame, Mapping, Network, VariantSet, ones};
+
+/// The frames of one scope that may be edited.
+#[derive(Default)]
+pub struct Existing {
+    pub kept: Vec<Kept>,
+    /// By their index.
+    pub stale: Vec<usize>,
+}
+
+pub struct Kept {
+    pub index: usize,
+    /// The frame in its released variants, if it is right in those alone.
+    pub part: Option<Frame>,
+    /// The released variants among those in which it is kept.
+    pub released: VariantSet,
+}
+
+impl Kept {
+    pub fn frame<'f>(&'f self, network: &'f Network) -> &'f Frame {
+        self.part.as_ref().unwrap_or(&network.frames[self.index])
+    }
+}
+
+impl Existing {
+    /// Keeps as much of a frame as is right, and takes what that carries out of what is still to be framed.
+    pub fn sort_in(&mut self, network: &Network, index: usize, released: &VariantSet, slots: &mut Slots) {
+        let frame = &network.frames[index];
+        let released = frame.variants.and(released);
+        let is_tidy = !frame.details.has_remains && (!released.is_empty() || !has_spare_parts(network, frame));
+        if is_tidy && is_right(network, frame, slots) {
+            take_out(network, frame, slots);
+            self.kept.push(Kept {
+                index,
+                part: None,
+                released,
+            });
+            return;
+        }
+
+        let is_right_in = |variant: &usize| is_right(network, &frame.within(&VariantSet::one(*variant)), slots);
+        let released: VariantSet = released.iter().filter(is_right_in).collect();
+        if released.is_empty() {
+            self.stale.push(index);
+            return;
+        }
+        let mut part = frame.within(&released);
+        part.mappings = content(part.mappings.into_iter());
+        take_out(network, &part, slots);
+        self.kept.push(Kept {
+            index,
+            part: Some(part),
+            released,
+        });
+    }
+}
+
+/// Whether it has something that varislot made and nothing needs: a port, or a variant in which it is sent empty.
+fn has_spare_parts(network: &Network, frame: &Frame) -> bool {
+    let wants = |ecu: &usize, mapping: &Mapping| {
+        let route = &network.pdus[mapping.pdu].routes[frame.channel.index()];
+        route
+            .receivers
+            .values()
+            .chain(route.inherited.values())
+            .any(|other| other == ecu)
+    };
+    let is_spare = |ecu: &usize| {
+        frame.details.has_only_own_ports(*ecu) && !frame.mappings.iter().any(|mapping| wants(ecu, mapping))
+    };
+    let mapped = VariantSet::union(frame.mappings.iter().map(|mapping| &mapping.variants));
+    frame.receivers.values().any(is_spare) || (frame.details.is_own && !frame.variants.is_subset(&mapped))
+}
 
 /// Whether the frame is just what its cycles and variants need.
-pub fn is_right(network: &Network, frame: &Frame, slots: &Slots) -> bool {
+fn is_right(network: &Network, frame: &Frame, slots: &Slots) -> bool {
     let [timing] = frame.timings[..] else {
         return false;
     };
@@ -12,7 +84,7 @@ pub fn is_right(network: &Network, frame: &Frame, slots: &Slots) -> bool {
         return false;
     };
     let cycles = timing.cycle_mask(&network.cluster);
-    if cycles == 0 || frame.bits > network.cluster.payload_bits {
+    if cycles == 0 || frame.mappings.is_empty() || frame.bits > network.cluster.payload_bits {
         return false;
     }
 
@@ -30,8 +102,7 @@ pub fn is_right(network: &Network, frame: &Frame, slots: &Slots) -> bool {
             .all(|mapping| bits_needed(network, mapping) <= frame.bits)
 }
 
-/// Takes what a frame that is right carries out of what is still to be framed.
-pub fn take_out(network: &Network, frame: &Frame, slots: &mut Slots) {
+fn take_out(network: &Network, frame: &Frame, slots: &mut Slots) {
     let timing = frame.timings[0];
     let cycles = timing.cycle_mask(&network.cluster);
     let occupants = slots.entry((frame.channel, timing.slot)).or_default();
@@ -92,8 +163,11 @@ fn has_no_other_sender(frame: &Frame, occupant: &Occupant) -> bool {
 /// Whether each receiver of the PDU receives the frame, wherever the frame has the PDU.
 fn reaches_receivers(network: &Network, frame: &Frame, mapping: &Mapping) -> bool {
     let route = &network.pdus[mapping.pdu].routes[frame.channel.index()];
+    // A baseline's frame is yet to be written, so it is held to all that the input says about receivers.
+    let unnamed = route.inherited.iter().filter(|_| frame.definition.is_none());
     route
         .receivers
         .iter()
+        .chain(unnamed)
         .all(|(ecu, receiving)| receiving.and(&mapping.variants).is_subset(&frame.receivers.of(ecu)))
 }

@@ -6,6 +6,7 @@
 mod cutting;
 mod edit;
 mod fan_out;
+mod inherited;
 mod keeping;
 mod occupant;
 mod pairing;
@@ -39,22 +40,25 @@ pub fn frames_for(network: &Network) -> Vec<Frame> {
     cutting::cut(network, &slots)
 }
 
-/// The edits that turn the frames that are not `held` into those that the occupants need.
-pub(super) fn edits(network: &Network, held: &[bool], occupants: &[Occupant]) -> Vec<FrameEdit> {
+/// What framing may do with the frames of a network.
+pub(super) struct Given<'g> {
+    /// For each frame, whether it stays as it is.
+    pub held: &'g [bool],
+    /// The frames from this one on are a baseline's, and in no file yet.
+    pub first_inherited: usize,
+    /// The variants whose frames are not cut anew for the sake of others.
+    pub released: &'g VariantSet,
+}
+
+/// The edits that turn the frames that are not held into those that the occupants need.
+pub(super) fn edits(network: &Network, given: &Given, occupants: &[Occupant]) -> Vec<FrameEdit> {
     let mut edits = Vec::new();
     for (scope, variants) in network.scopes.iter().enumerate() {
         let mut slots = slots_within(occupants, variants);
-
-        let mut existing = pairing::Existing::default();
+        let mut existing = keeping::Existing::default();
         for (index, frame) in network.frames.iter().enumerate() {
-            if held[index] || !frame.variants.intersects(variants) {
-                continue;
-            }
-            if keeping::is_right(network, frame, &slots) {
-                keeping::take_out(network, frame, &mut slots);
-                existing.right.push(index);
-            } else {
-                existing.stale.push(index);
+            if !given.held[index] && frame.variants.intersects(variants) {
+                existing.sort_in(network, index, given.released, &mut slots);
             }
         }
 
@@ -62,9 +66,34 @@ pub(super) fn edits(network: &Network, held: &[bool], occupants: &[Occupant]) ->
         edits.extend(pairing::pair_up(network, scope, existing, wanted));
     }
 
+    inherited::turn_into_additions(network, given.first_inherited, &mut edits);
+    put_in_order(network, &mut edits);
     sharing::settle_claims(network, &mut edits);
-    fan_out::share_definitions(network, held, &mut edits);
+    inherited::share_definitions(&mut edits);
+    fan_out::share_definitions(network, given.held, &mut edits);
     edits
+}
+
+/// New elements are written in this order, which must not depend on where a frame or PDU came from.
+fn put_in_order(network: &Network, edits: &mut [FrameEdit]) {
+    for frame in edits.iter_mut().filter_map(|edit| edit.wanted.as_mut()) {
+        frame
+            .mappings
+            .sort_by_key(|mapping| (mapping.bit_offset, &network.pdus[mapping.pdu].label.name));
+        let mut receivers: Vec<_> = frame.receivers.iter().collect();
+        receivers.sort_by_key(|(ecu, _)| **ecu);
+        frame.receivers = receivers
+            .into_iter()
+            .map(|(&ecu, variants)| (ecu, variants.clone()))
+            .collect();
+    }
+    edits.sort_by_key(|edit| {
+        let place = edit
+            .wanted
+            .as_ref()
+            .map(|frame| (frame.channel, frame.timings.first().copied(), frame.variants.first()));
+        (edit.scope, place.is_none(), place)
+    });
 }
 
 /// The occupants by slot, as far as they are in these variants.

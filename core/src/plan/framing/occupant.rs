@@ -66,7 +66,7 @@ pub fn content(mappings: impl Iterator<Item = Mapping>) -> Vec<Mapping> {
 
 /// How long a frame must be, in bits of whole bytes, to hold the PDU and its update bit.
 pub fn bits_needed(network: &Network, mapping: &Mapping) -> u32 {
-    let pdu_end = mapping.bit_offset + network.pdus[mapping.pdu].bits;
+    let pdu_end = mapping.bit_offset + network.pdus[mapping.pdu].bits_in(&mapping.variants);
     let update_bit_end = mapping.update_bit.map_or(0, |bit| bit + 1);
     pdu_end.max(update_bit_end).next_multiple_of(8)
 }

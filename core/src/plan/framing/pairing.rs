@@ -3,16 +3,9 @@
 use std::collections::BTreeSet;
 
 use super::edit::FrameEdit;
+use super::keeping::{Existing, Kept};
 use super::occupant::{bits_needed, content};
 use crate::{Frame, Network};
-
-/// The frames of one scope that may be edited, by their index.
-#[derive(Default)]
-pub struct Existing {
-    /// Those that are just what their own variants need.
-    pub right: Vec<usize>,
-    pub stale: Vec<usize>,
-}
 
 /// What a stale frame has in common with a wanted one, besides channel, sender and some PDU.
 #[derive(Clone, Copy)]
@@ -42,19 +35,24 @@ impl Likeness {
     }
 }
 
-/// An edit for each wanted frame, then one for each stale frame that none of them took.
+/// An edit for each wanted frame, for each frame of which only a part is kept, and for each stale one that goes.
 pub fn pair_up(network: &Network, scope: usize, mut existing: Existing, wanted: Vec<Frame>) -> Vec<FrameEdit> {
     let partners = take_stale_partners(network, &mut existing.stale, &wanted);
 
     let mut edits = Vec::new();
     for (mut new, partner) in wanted.into_iter().zip(partners) {
-        let partner = partner.or_else(|| join_right_frame(network, &mut existing.right, &mut new));
+        let partner = partner.or_else(|| join_kept_frame(network, &mut existing.kept, &mut new));
         if let Some(old) = partner {
             inherit(network, &network.frames[old], &mut new);
         }
         edits.push(FrameEdit::new(scope, partner, Some(new)));
     }
 
+    for kept in existing.kept {
+        if let Some(part) = kept.part {
+            edits.push(FrameEdit::new(scope, Some(kept.index), Some(part)));
+        }
+    }
     for old in existing.stale {
         edits.push(FrameEdit::new(scope, Some(old), None));
     }
@@ -67,7 +65,9 @@ fn take_stale_partners(network: &Network, stale: &mut Vec<usize>, wanted: &[Fram
     for likeness in Likeness::CLOSEST_FIRST {
         for (new, partner) in wanted.iter().zip(&mut partners) {
             if partner.is_none() {
-                *partner = take_first(network, stale, new, |old| likeness.holds(network, old, new));
+                let fits = |old: &Frame| has_same_source(old, new) && likeness.holds(network, old, new);
+                let position = stale.iter().position(|&index| fits(&network.frames[index]));
+                *partner = position.map(|position| stale.remove(position));
             }
         }
     }
@@ -75,38 +75,46 @@ fn take_stale_partners(network: &Network, stale: &mut Vec<usize>, wanted: &[Fram
 }
 
 /// A frame that is right in its own variants also serves new ones at the same time. Adds its content to `new`.
-fn join_right_frame(network: &Network, right: &mut Vec<usize>, new: &mut Frame) -> Option<usize> {
-    let index = take_first(network, right, new, |old| old.timings == new.timings)?;
-    let old = &network.frames[index];
-
-    new.mappings = content(old.mappings.iter().chain(&new.mappings).cloned());
-    new.variants.add(&old.variants);
-    new.senders.merge(&old.senders, &old.variants);
-    Some(index)
-}
-
-/// Takes out the first candidate that has the channel and senders of `new`, and that fits.
-fn take_first(
-    network: &Network,
-    candidates: &mut Vec<usize>,
-    new: &Frame,
-    fits: impl Fn(&Frame) -> bool,
-) -> Option<usize> {
-    let position = candidates.iter().position(|&index| {
-        let old = &network.frames[index];
-        old.channel == new.channel && old.senders.values().eq(new.senders.values()) && fits(old)
+fn join_kept_frame(network: &Network, kept: &mut Vec<Kept>, new: &mut Frame) -> Option<usize> {
+    let position = kept.iter().position(|kept| {
+        let old = kept.frame(network);
+        old.timings == new.timings && has_same_source(old, new) && leaves_released_alone(network, kept, new)
     })?;
-    Some(candidates.remove(position))
+    let kept = kept.remove(position);
+    new.join(kept.frame(network));
+    new.mappings = content(new.mappings.iter().cloned());
+    Some(kept.index)
 }
 
-/// The frame keeps its name, its receivers and, as far as the content allows, its length.
+/// A frame's length and its references to ports have no conditions, so a released variant would see a change in them.
+fn leaves_released_alone(network: &Network, kept: &Kept, new: &Frame) -> bool {
+    let old = kept.frame(network);
+    let has_port = |ecu: &usize| kept.released.is_subset(&old.receivers.of(ecu));
+    let fits = new
+        .mappings
+        .iter()
+        .all(|mapping| bits_needed(network, mapping) <= old.bits);
+    kept.released.is_empty() || (fits && new.receivers.values().all(has_port))
+}
+
+fn has_same_source(old: &Frame, new: &Frame) -> bool {
+    old.channel == new.channel && old.senders.values().eq(new.senders.values())
+}
+
+/// The frame keeps its names, the receivers that no PDU accounts for and, as far as the content allows, its length.
 fn inherit(network: &Network, old: &Frame, new: &mut Frame) {
     new.bits = old.bits.min(network.cluster.payload_bits);
     for mapping in &new.mappings {
         new.bits = new.bits.max(bits_needed(network, mapping));
     }
-    new.receivers.merge(&old.receivers, &new.variants);
+    for (&ecu, variants) in old.receivers.iter() {
+        let is_listener = !network.is_named_receiver(old, ecu) && !old.details.has_only_own_ports(ecu);
+        if is_listener || !new.receivers.of(&ecu).is_empty() {
+            new.receivers.add(ecu, &variants.and(&new.variants));
+        }
+    }
     new.label = old.label.clone();
+    new.details = old.details.clone();
 }
 
 fn slot(frame: &Frame) -> Option<u32> {

@@ -34,6 +34,8 @@ pub struct Bin {
     pub period_ns: u64,
     /// Whether it takes no new tenant.
     pub closed: bool,
+    /// Its receivers, if a released variant has it and so must not see it gain a port.
+    pub frozen_receivers: Option<Vec<usize>>,
     /// The base cycles at which the PDU can be sent.
     pub bases: u64,
     /// The cycles of each position that it has.
@@ -60,6 +62,7 @@ impl Bin {
             repetition: bundle.repetition,
             period_ns: 0,
             closed: bundle.is_open_ended,
+            frozen_receivers: None,
             bases: bundle.repetition.bases(),
             placed: Vec::new(),
             open_to,
@@ -86,7 +89,8 @@ impl Bin {
 
     /// Whether it may take the bundle as a new tenant. One with an open end gets a PDU of its own.
     pub fn is_open_to(&self, bundle: &Bundle) -> bool {
-        !self.closed && !bundle.is_open_ended
+        let adds_port = |known: &Vec<usize>| bundle.receivers.iter().any(|ecu| !known.contains(ecu));
+        !self.closed && !bundle.is_open_ended && !self.frozen_receivers.as_ref().is_some_and(adds_port)
     }
 
     pub fn admit(&mut self, tenant: Tenant, bundle: &Bundle) {

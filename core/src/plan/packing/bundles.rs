@@ -22,6 +22,7 @@ pub struct Bundle {
     pub is_open_ended: bool,
     /// The ECUs that send it, sorted.
     pub senders: Vec<usize>,
+    pub receivers: Vec<usize>,
     pub channels: Channels,
     pub variants: VariantSet,
     /// The longest time that may pass between two transmissions.
@@ -57,6 +58,11 @@ pub fn senders_of(routes: &[Route; 2]) -> Vec<usize> {
         .flat_map(|route| route.senders.values().copied())
         .collect();
     senders.into_iter().collect()
+}
+
+/// The same for its receivers.
+pub fn receivers_of(routes: &[Route; 2]) -> impl Iterator<Item = usize> {
+    routes.iter().flat_map(|route| route.receivers.values().copied())
 }
 
 /// The variants in which something has a sender on either channel.
@@ -202,6 +208,10 @@ fn bundle(network: &Network, baseline: &Baseline, signals: &[usize]) -> Result<O
         byte_aligned: first.group.is_some() || first.is_array(),
         is_open_ended: signals.iter().any(|&signal| has_dynamic_length(network, signal)),
         senders: senders.into_iter().collect(),
+        receivers: signals
+            .iter()
+            .flat_map(|&signal| receivers_of(&network.signals[signal].routes))
+            .collect(),
         channels,
         variants,
         period_ns,

@@ -1,7 +1,7 @@
 //! The state that the steps of packing hand on: which bundle is in which bin.
 
 use super::bins::Bin;
-use super::bundles::{Bundle, senders_of, sent};
+use super::bundles::{Bundle, receivers_of, senders_of, sent};
 use crate::plan::baseline::Baseline;
 use crate::plan::held::Held;
 use crate::plan::history::Home;
@@ -99,6 +99,7 @@ impl<'a> Housing<'a> {
             repetition,
             period_ns: if is_ours { 0 } else { period_ns },
             closed: pdu.closed || (!is_ours && (pdu.pinned || pdu.sporadic)),
+            frozen_receivers: self.frozen_receivers(index),
             bases: self.possible_bases(pdu, repetition),
             placed: stays.iter().map(|stay| stay.placement.cycles()).collect(),
             open_to: if is_ours {
@@ -111,6 +112,23 @@ impl<'a> Housing<'a> {
             blocked: self.fixed_bits(pdu),
             tenants: Vec::new(),
         })
+    }
+
+    /// A PDU that only the baseline has gets its receivers from the signals that it had in released variants.
+    fn frozen_receivers(&self, index: usize) -> Option<Vec<usize>> {
+        let released = &self.rules.released;
+        let stays = &self.baseline.pdus[index].stays;
+        if !self.network.framed || !stays.iter().any(|stay| stay.variants.intersects(released)) {
+            return None;
+        }
+        let mut receivers: Vec<usize> = receivers_of(&self.pdus[index].routes).collect();
+        for (position, bundle) in self.bundles.iter().enumerate() {
+            let was_here = |home: &Home| home.pdu == index && home.variants.intersects(released);
+            if self.homes(position).iter().any(was_here) {
+                receivers.extend(&bundle.receivers);
+            }
+        }
+        Some(receivers)
     }
 
     /// The mappings of signals that varislot does not place.

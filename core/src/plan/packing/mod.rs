@@ -22,7 +22,7 @@ use super::failure::Failure;
 use super::held::Held;
 use super::history::PduHistory;
 use super::rules::Rules;
-use crate::Network;
+use crate::{Network, PduKind};
 use bundles::{Bundle, Homeless};
 use housing::Housing;
 pub use policy::Policy;
@@ -49,7 +49,8 @@ pub fn pack(
     let started = Instant::now();
     let bundles = bundles::find(network, baseline, held)?;
     let dropped = bundles::dropped_signals(network, held);
-    if bundles.is_empty() && dropped.is_empty() {
+    let has_own_pdus = network.pdus.iter().any(|pdu| pdu.kind == PduKind::Packed);
+    if bundles.is_empty() && dropped.is_empty() && !has_own_pdus {
         return Ok(Packed {
             network: network.clone(),
             histories: baseline.pdus[..network.pdus.len()].to_vec(),
@@ -69,7 +70,7 @@ pub fn pack(
     }
 
     let mut target = pdus::from_bins(&housing);
-    let changed = routing::update_routes(&housing, &mut target.network);
+    let changed = routing::update_routes(&housing, held, &mut target.network);
     Ok(Packed {
         network: target.network,
         histories: target.histories,

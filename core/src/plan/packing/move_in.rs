@@ -156,7 +156,14 @@ fn settle(housing: &mut Housing, index: usize, homes: &[Home]) -> VariantSet {
         let variants = if is_main {
             left.clone()
         } else {
-            housing.protected(index, home).and(&left)
+            // A PDU of the user's is not put back into a variant for the sake of its guests.
+            let open_to = &housing.bins[bin].open_to;
+            let protected = housing.protected(index, home).and(&left);
+            if housing.bins[bin].overlaps {
+                protected
+            } else {
+                protected.and(open_to)
+            }
         };
         if variants.is_empty() || !housing.bins[bin].suits(bundle) {
             continue;

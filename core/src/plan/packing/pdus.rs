@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::bins::Bin;
+use super::bins::{Bin, Tenant};
 use super::bundles::sent;
 use super::housing::Housing;
 use crate::plan::history::PduHistory;
@@ -27,7 +27,14 @@ pub fn from_bins(housing: &Housing) -> Target {
     for bin in housing.bins.iter().filter(|bin| !bin.tenants.is_empty()) {
         let pdu = match bin.pdu {
             Some(pdu) if pdu < known => pdu,
-            Some(lost) => target.add_pdu(housing.pdus[lost].clone(), housing.baseline.pdus[lost].clone()),
+            Some(lost) => {
+                let mut pdu = housing.pdus[lost].clone();
+                pdu.sporadic = is_stoppable(housing.network, bin);
+                if pdu.label.name.is_empty() {
+                    pdu.label.name = names.next_for(bin);
+                }
+                target.add_pdu(pdu, housing.baseline.pdus[lost].clone())
+            }
             None => target.add_pdu(
                 new_pdu(housing.network, bin, &names.next_for(bin)),
                 PduHistory::default(),
@@ -56,9 +63,13 @@ fn new_pdu(network: &Network, bin: &Bin, name: &str) -> Pdu {
         kind: PduKind::Packed,
         bits: bin.bits,
         timing: Timing::periodic(u64::from(bin.repetition.get()) * cluster.cycle_ns),
-        sporadic: bin.senders.iter().any(|&ecu| network.ecus[ecu].stops_pdus),
+        sporadic: is_stoppable(network, bin),
         ..Pdu::default()
     }
+}
+
+fn is_stoppable(network: &Network, bin: &Bin) -> bool {
+    bin.senders.iter().any(|&ecu| network.ecus[ecu].stops_pdus)
 }
 
 impl Target {
@@ -69,7 +80,10 @@ impl Target {
     }
 
     fn map_tenants(&mut self, housing: &Housing, bin: &Bin, pdu: usize) {
-        for tenant in &bin.tenants {
+        // They are written in this order, which must not depend on whether they are new to the PDU.
+        let mut tenants: Vec<&Tenant> = bin.tenants.iter().collect();
+        tenants.sort_by_key(|tenant| (tenant.start, tenant.bundle));
+        for tenant in tenants {
             for member in &housing.bundles[tenant.bundle].members {
                 let signal = &mut self.network.signals[member.signal];
                 signal.older = housing.older[tenant.bundle].clone();

@@ -3,10 +3,12 @@
 use std::collections::BTreeSet;
 
 use super::housing::Housing;
+use crate::plan::held::Held;
 use crate::{Channel, Network, Pdu, PduKind, PerVariant, Route, VariantSet};
 
 /// Gives the PDUs of `target` their routes. Returns those that differ from the input's in contents or routes.
-pub fn update_routes(housing: &Housing, target: &mut Network) -> Vec<usize> {
+/// They come in the order of their names.
+pub fn update_routes(housing: &Housing, held: &Held, target: &mut Network) -> Vec<usize> {
     let mut changed = Vec::new();
     for (index, pdu) in target.pdus.iter_mut().enumerate() {
         let has_new_contents = housing
@@ -14,18 +16,30 @@ pub fn update_routes(housing: &Housing, target: &mut Network) -> Vec<usize> {
             .pdus
             .get(index)
             .is_none_or(|before| layout(before) != layout(pdu));
-        let routes = if has_new_contents && is_wholly_ours(housing, pdu) {
+        let routes = if is_wholly_ours(housing, pdu) && !held.has_pdu(index) && (has_new_contents || !pdu.closed) {
             Channel::BOTH.map(|channel| remade_route(housing, pdu, channel))
         } else {
             Channel::BOTH.map(|channel| widened_route(housing, pdu, channel))
         };
 
-        if has_new_contents || routes != pdu.routes {
+        let is_empty = pdu.kind == PduKind::Packed && pdu.contents.is_empty() && !pdu.closed && !held.has_pdu(index);
+        if has_new_contents || is_empty || pdu.has_remains || !is_same_on_ports(&routes, &pdu.routes) {
             changed.push(index);
         }
         pdu.routes = routes;
     }
+    changed.sort_by_key(|&pdu| &target.pdus[pdu].label.name);
     changed
+}
+
+/// Whatever the order of the ECUs.
+fn is_same_on_ports(routes: &[Route; 2], others: &[Route; 2]) -> bool {
+    let are_same = |a: &PerVariant<usize>, b: &PerVariant<usize>| {
+        a.len() == b.len() && a.iter().all(|(ecu, variants)| b.of(ecu) == *variants)
+    };
+    routes.iter().zip(others).all(|(a, b)| {
+        a.variants == b.variants && are_same(&a.senders, &b.senders) && are_same(&a.receivers, &b.receivers)
+    })
 }
 
 /// Which signal is where in which variants, whatever the order of the mappings.
@@ -53,10 +67,21 @@ fn widened_route(housing: &Housing, pdu: &Pdu, channel: Channel) -> Route {
 fn remade_route(housing: &Housing, pdu: &Pdu, channel: Channel) -> Route {
     let mut route = Route::default();
     let mut receivers = follow_signals(housing, pdu, channel, &mut route);
-    // Ports that a PDU has are never taken away.
+    let old = &pdu.routes[channel.index()];
     if housing.network.framed {
-        receivers.merge(&pdu.routes[channel.index()].receivers, &route.variants);
+        // A port goes only if varislot made it, no signal needs it, and no released variant has it.
+        let is_released = old.variants.intersects(&housing.rules.released);
+        for (&ecu, variants) in old.receivers.iter() {
+            if is_released || !pdu.own_receivers.contains(&ecu) || !receivers.of(&ecu).is_empty() {
+                route.receivers.add(ecu, &variants.and(&route.variants));
+            }
+        }
+        route.inherited.merge(&old.inherited, &route.variants);
     }
+
+    let mut in_order: Vec<(usize, VariantSet)> = receivers.iter().map(|(&ecu, own)| (ecu, own.clone())).collect();
+    in_order.sort();
+    receivers = in_order.into_iter().collect();
     add_receivers(housing.network, &mut route, &receivers);
     route
 }

@@ -34,7 +34,7 @@ pub fn schedule(
     let scheduler = Scheduler {
         read: ReadOptions {
             layout: task.layout,
-            ..options.reading.as_stored()
+            ..options.as_stored()
         },
         rules: &options.rules,
         baselines: &baselines,

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use varislot_adapter::Audit;
-use varislot_core::{Diagnostic, Network, VariantSet};
+use varislot_core::{Diagnostic, NamePatterns, Network, VariantSet};
 use varislot_xml_edit::{Difference, Node};
 
 use super::traffic;
@@ -20,6 +20,7 @@ pub struct Edit<'e> {
     pub files: &'e [FileDifferences<'e>],
     /// Those of the input, for the names of the variants and for what the settings exclude.
     pub networks: &'e [Network],
+    pub patterns: &'e NamePatterns,
 }
 
 /// A violation for each loss, and a note for each annotation that goes with an element which had to.
@@ -42,8 +43,8 @@ pub fn find(edit: &Edit) -> Vec<Diagnostic> {
     }
 
     findings.extend(dangling(edit, &endangered));
-    let before = edit.before.wiring();
-    let after = edit.after.wiring();
+    let before = edit.before.wiring(edit.patterns);
+    let after = edit.after.wiring(edit.patterns);
     let losses = traffic::losses(&before, &after, &excluded_keys(edit.networks));
     findings.extend(losses.iter().map(|loss| loss.violation(&edit.networks[0])));
     findings

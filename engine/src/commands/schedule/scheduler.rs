@@ -133,6 +133,7 @@ impl Scheduler<'_> {
                 after: &*after,
                 files: &compared,
                 networks: &written.input.networks,
+                patterns: &self.rules.settings.patterns,
             }));
         }
 

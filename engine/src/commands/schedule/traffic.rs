@@ -134,7 +134,7 @@ impl<'w> Comparison<'w> {
     /// A receiver that names nothing in the frame wants some of it, and must not be left with none.
     fn deafened_variants(&self, frame: &'w WiredFrame, port: &'w WiredPort, needed: &[&'w Load]) -> VariantSet {
         let is_named = |load: &'w Load| !self.wished.variants(frame, load, &port.end).is_empty();
-        if port.end.role == Role::Sender || frame.load.iter().any(is_named) {
+        if port.end.role == Role::Sender || port.is_for_wishes || frame.load.iter().any(is_named) {
             return VariantSet::EMPTY;
         }
         let mut deaf = VariantSet::union(needed.iter().map(|load| &load.variants)).and(&port.variants);

@@ -1,0 +1,46 @@
+//! What a frame has besides its place on the bus: the names by which ECU configurations know it, and who made it.
+
+#[derive(Clone, Debug, Default)]
+pub struct FrameDetails {
+    /// The path or id of its definition. Empty for a frame that was never in a file.
+    pub definition: String,
+    pub ports: Vec<PortName>,
+    pub mappings: Vec<MappingName>,
+    /// The byte order of its first mapping.
+    pub big_endian: Option<bool>,
+    /// These two are for the dynamic segment.
+    pub has_dynamic_length: bool,
+    pub message_id: Option<u32>,
+    /// Whether its name shows that varislot made it.
+    pub is_own: bool,
+    /// Whether it still maps a PDU that the user has deleted.
+    pub has_remains: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct PortName {
+    pub ecu: usize,
+    pub is_sending: bool,
+    pub name: String,
+    /// Whether varislot made it for an ECU that names one of the frame's PDUs, so that it says nothing by itself.
+    pub is_own: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct MappingName {
+    pub pdu: usize,
+    pub name: String,
+}
+
+impl FrameDetails {
+    /// Whether the ECU receives the frame by no port but varislot's own.
+    pub fn has_only_own_ports(&self, ecu: usize) -> bool {
+        let mut inputs = self.ports.iter().filter(|port| port.ecu == ecu && !port.is_sending);
+        inputs.next().is_some_and(|first| first.is_own) && inputs.all(|port| port.is_own)
+    }
+
+    pub fn mapping_name(&self, pdu: usize) -> Option<&str> {
+        let mapping = self.mappings.iter().find(|mapping| mapping.pdu == pdu)?;
+        Some(&mapping.name)
+    }
+}

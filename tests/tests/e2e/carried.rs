@@ -1,0 +1,106 @@
+//! What a PDU needs because of the PDUs around it: those it carries, forwards or takes turns with.
+
+use varislot_tests::frames::{SeenFrame, frames};
+use varislot_tests::{ALL, Files, Project};
+
+use crate::sources::{container, multiplexer, named, retyped, tag, triggering};
+use crate::with_element;
+
+fn frame_of(files: &Files, variant: usize, pdu: &str) -> SeenFrame {
+    let mut all = frames(files, variant).into_values();
+    all.find(|frame| frame.pdus().contains(&pdu)).unwrap()
+}
+
+fn has_update_bit(files: &Files, pdu: &str) -> bool {
+    let frame = frame_of(files, 0, pdu);
+    let mut mappings = frame.mappings.iter();
+    mappings.any(|mapping| mapping.pdu == pdu && mapping.update_bit.is_some())
+}
+
+fn transmissions_in_64_cycles(files: &Files, pdu: &str) -> u32 {
+    let own = frames(files, 0)
+        .into_values()
+        .filter(|frame| frame.pdus().contains(&pdu));
+    own.flat_map(|frame| frame.timings)
+        .map(|[_, _, repetition]| 64 / repetition)
+        .sum()
+}
+
+/// `Outer` is to become a wrapper of `One`, `Two` and `Three`.
+fn wrapper_and_three(inner_bytes: u32, period_ms: u32) -> Project {
+    let project = Project {
+        payload_bytes: 16,
+        ..Project::new(1)
+    };
+    project
+        .pdu("Outer", "Brake", 16, 0, ALL)
+        .with("Outer", |pdu| pdu.signals = Some(Vec::new()))
+        .pdu("One", "Brake", inner_bytes, period_ms, ALL)
+        .pdu("Two", "Brake", inner_bytes, period_ms, ALL)
+        .pdu("Three", "Brake", inner_bytes, period_ms, ALL)
+}
+
+#[test]
+fn who_receives_a_payload_gets_its_wrapper() {
+    let project = wrapper_and_three(4, 20).ecu("Steer", ALL, None);
+    let files = project.with("One", |pdu| pdu.receivers.push("Steer".into())).files();
+    let given = retyped(&files, "Outer", "SECURED-I-PDU", &triggering("PAYLOAD-REF", "One"));
+
+    assert!(frame_of(&given.scheduled(), 0, "Outer").ecus().contains("Steer"));
+}
+
+#[test]
+fn the_pages_of_a_multiplexer_each_get_their_period() {
+    let files = wrapper_and_three(16, 20).files();
+    let given = retyped(
+        &files,
+        "Outer",
+        "MULTIPLEXED-I-PDU",
+        &multiplexer("One", &["Two", "Three"]),
+    );
+
+    assert!(transmissions_in_64_cycles(&given.scheduled(), "Outer") >= 2 * 16);
+}
+
+#[test]
+fn periods_from_the_settings_add_up_in_a_container() {
+    let files = wrapper_and_three(12, 80).files();
+    let contents = container("SHORT-HEADER", &["One", "Two", "Three"]);
+    let timing = |item: &str| format!("[[timing]]\nitem = '{item}'\nperiod = '20 ms'\n");
+    let settings = ["One", "Two", "Three"].map(timing).concat();
+    let given = retyped(&files, "Outer", "CONTAINER-I-PDU", &contents).and("varislot.toml", settings);
+
+    assert!(transmissions_in_64_cycles(&given.schedule().done().files, "Outer") >= 3 * 16);
+}
+
+/// Two PDUs that share the only slot's frame.
+fn pair(period_ms: u32) -> Project {
+    Project::new(1)
+        .pdu("Speed", "Brake", 2, 5, ALL)
+        .pdu("Hitch", "Brake", 2, period_ms, ALL)
+}
+
+#[test]
+fn a_shorter_period_in_the_settings_does_not_renew_a_pdu_more_often() {
+    let given = pair(20)
+        .files()
+        .and("varislot.toml", "[[timing]]\nitem = 'Hitch'\nperiod = '5 ms'");
+    let result = given.schedule().done().files;
+
+    assert!(has_update_bit(&result, "Hitch") && !has_update_bit(&result, "Speed"));
+}
+
+#[test]
+fn a_forwarded_pdu_comes_when_its_source_does() {
+    let project = pair(5).pdu("Source", "Steer", 2, 5, ALL);
+    let files = project
+        .with("Source", |pdu| pdu.receivers = vec!["Brake".into()])
+        .files();
+    let route =
+        triggering("SOURCE-I-PDU-REF", "Source") + &tag("TARGET-I-PDU", triggering("TARGET-I-PDU-REF", "Hitch"));
+    let content = "<ECU-REF DEST=\"ECU-INSTANCE\">/Ecus/Brake</ECU-REF>".to_owned()
+        + &tag("I-PDU-MAPPINGS", tag("I-PDU-MAPPING", route));
+    let result = with_element(&files, "Ecus", &named("GATEWAY", "Router", &content)).scheduled();
+
+    assert!(has_update_bit(&result, "Hitch") && !has_update_bit(&result, "Speed"));
+}

@@ -1,0 +1,231 @@
+//! A project's life, drawn from a seed. After each release the tests' own reader checks the manual's five promises.
+
+use std::collections::BTreeSet;
+
+use serde_json::{Value, json};
+use varislot_tests::frames::{SeenFrame, frames, unused};
+use varislot_tests::life::Life;
+use varislot_tests::merge::edited;
+use varislot_tests::oracle::{assert_sound, wire};
+use varislot_tests::{Files, Message, Project};
+
+/// `VARISLOT_SEEDS` asks for a longer run.
+fn seeds() -> std::ops::Range<u64> {
+    0..std::env::var("VARISLOT_SEEDS").map_or(16, |count| count.parse().unwrap())
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Way {
+    AgainstBaseline,
+    InPlace,
+}
+
+struct Release {
+    project: Project,
+    export: Files,
+    result: Files,
+}
+
+fn export(project: &Project, seed: u64) -> Files {
+    project.split(false, seed & 4 != 0)
+}
+
+fn live(seed: u64, way: Way) {
+    let mut life = Life::new(seed);
+    let first = export(&life.project, seed);
+    let mut old = Release {
+        project: life.project.clone(),
+        result: first.schedule().done().files,
+        export: first,
+    };
+
+    for _ in 0..3 {
+        let is_released = seed & 2 != 0;
+        let options = json!({"released": if is_released { vec!["V1"] } else { Vec::new() }});
+        life.advance(u32::from(is_released));
+        let export = export(&life.project, seed);
+        let ran = match way {
+            Way::AgainstBaseline => export.schedule_after(&old.result, options.clone()),
+            Way::InPlace => edited(&old.result, &old.export, &export).run("schedule", options.clone()),
+        };
+        let ran = ran.done();
+        let new = Release {
+            project: life.project.clone(),
+            export,
+            result: ran.files,
+        };
+
+        for variant in 0..new.project.variants.len() {
+            assert_sound(&new.project, &wire(&new.project, &new.result, variant), variant);
+        }
+        if is_released {
+            assert_eq!(
+                frames(&new.result, 0),
+                frames(&old.result, 0),
+                "released means identical"
+            );
+        }
+        assert_inherited_whole(&new, &options);
+        assert_no_debris(&new, is_released);
+        let again = new.result.run("schedule", options).done().files;
+        assert!(again == new.result, "a run on a result changes nothing");
+        assert_true_moves(&old, &new, &ran.result["moved"], way);
+        assert_true_diff(&old, &new);
+        old = new;
+    }
+}
+
+/// The same export against its own result gives that result's frames, with all their names.
+fn assert_inherited_whole(release: &Release, options: &Value) {
+    let heir = release
+        .export
+        .schedule_after(&release.result, options.clone())
+        .done()
+        .files;
+    for variant in 0..release.project.variants.len() {
+        assert_eq!(
+            frames(&heir, variant),
+            frames(&release.result, variant),
+            "the baseline is inherited whole"
+        );
+    }
+}
+
+fn signal_of(message: &Message) -> &str {
+    message
+        .signals
+        .as_ref()
+        .map_or(&message.name, |signals| &signals[0].name)
+}
+
+/// A port can stay for as long as a released variant has its frame.
+fn assert_no_debris(release: &Release, is_released: bool) {
+    assert_eq!(unused(&release.result), [""; 0], "no debris");
+    let all: Vec<_> = (0..release.project.variants.len())
+        .map(|variant| frames(&release.result, variant))
+        .collect();
+
+    for (variant, own) in all.iter().enumerate() {
+        let messages = release.project.messages.iter();
+        let asked: BTreeSet<&str> = messages
+            .filter(|message| message.variants >> variant & 1 == 1)
+            .map(signal_of)
+            .collect();
+        for (path, frame) in own {
+            assert!(!frame.mappings.is_empty(), "{path} is sent empty");
+            for mapping in &frame.mappings {
+                let is_asked_for = mapping.signals.iter().any(|signal| asked.contains(&**signal));
+                assert!(is_asked_for, "{} is sent for nothing in variant {variant}", mapping.pdu);
+            }
+            if !is_released {
+                let twins: Vec<&SeenFrame> = all.iter().filter_map(|frames| frames.get(path)).collect();
+                assert_ports_are_needed(release, frame, &twins);
+            }
+        }
+    }
+}
+
+/// A host keeps the receivers that its guests once gave it, so frames with the user's PDUs are judged by their ports.
+fn assert_ports_are_needed(release: &Release, frame: &SeenFrame, twins: &[&SeenFrame]) {
+    let mappings = || twins.iter().flat_map(|twin| &twin.mappings);
+    let is_carried = |message: &&Message| mappings().any(|mapping| mapping.signals.contains(signal_of(message)));
+    let messages: Vec<&Message> = release.project.messages.iter().filter(is_carried).collect();
+    for ecu in frame.ecus() {
+        let is_named = messages
+            .iter()
+            .any(|message| message.sender == ecu || message.receivers.iter().any(|name| name == ecu));
+        let text = release.result.text();
+        let has_pdu_port = mappings().any(|mapping| text.contains(&format!(">/Ecus/{ecu}/ToA/PP_{}<", mapping.pdu)));
+        assert!(
+            is_named || has_pdu_port,
+            "{ecu} has a port on {} for nothing",
+            frame.definition
+        );
+    }
+}
+
+/// The slots, cycles and frame bits of a message's lowest bit in a variant.
+fn position(release: &Release, message: &Message, variant: usize) -> Option<Vec<[u32; 3]>> {
+    let wire = wire(&release.project, &release.result, variant);
+    let is_asked = message.variants >> variant & 1 == 1;
+    let bits = wire.get(signal_of(message)).filter(|_| is_asked)?;
+    Some(
+        bits.iter()
+            .filter(|bit| bit.4 == 0)
+            .map(|bit| [bit.1, bit.2, bit.3])
+            .collect(),
+    )
+}
+
+fn assert_true_moves(old: &Release, new: &Release, moved: &Value, way: Way) {
+    let positions = |release: &Release, message: &Message| -> Vec<_> {
+        let variants = 0..release.project.variants.len();
+        variants.map(|variant| position(release, message, variant)).collect()
+    };
+    for before in &old.project.messages {
+        let Some(now) = new.project.messages.iter().find(|message| message.name == before.name) else {
+            continue;
+        };
+        let (was, is) = (positions(old, before), positions(new, now));
+        let has_moved = was
+            .iter()
+            .zip(&is)
+            .any(|(was, is)| was.is_some() && is.is_some() && was != is);
+        let has_new_position = is.iter().any(|position| position.is_some() && !was.contains(position));
+        let change = moved
+            .as_array()
+            .unwrap()
+            .iter()
+            .find(|change| change["name"] == now.name);
+
+        // In place, a guest that is deleted with its host has left no trace of where it was.
+        let may_be_new = way == Way::InPlace && now.signals.is_none();
+        assert!(
+            change.is_some() || !has_moved || may_be_new,
+            "{} moved unreported",
+            now.name
+        );
+        assert!(
+            change.is_none() || has_moved || has_new_position,
+            "{} is said to move",
+            now.name
+        );
+    }
+}
+
+fn assert_true_diff(old: &Release, new: &Release) {
+    let ran = new
+        .result
+        .run_with(&old.result, "diff", json!({"inputs": ["old", "in"]}))
+        .done();
+    for ecu in ran.result["untouched"].as_array().unwrap() {
+        let view = |release: &Release, variant| -> Vec<_> {
+            let own = frames(&release.result, variant).into_iter();
+            let own = own.filter(|(_, frame)| frame.ecus().contains(ecu.as_str().unwrap()));
+            own.map(|(path, frame)| (path, frame.definition, frame.timings, frame.bytes))
+                .collect()
+        };
+        for variant in 0..old.project.variants.len() {
+            assert_eq!(view(old, variant), view(new, variant), "{ecu} is said to be untouched");
+        }
+    }
+}
+
+/// Names every seed that fails, so that one long run shows them all.
+fn live_all(way: Way) {
+    let fails = |&seed: &u64| {
+        let thread = std::thread::Builder::new().name(format!("seed {seed}"));
+        thread.spawn(move || live(seed, way)).unwrap().join().is_err()
+    };
+    assert_eq!(seeds().filter(fails).collect::<Vec<_>>(), [0; 0]);
+}
+
+#[test]
+fn the_promises_hold_against_a_baseline() {
+    live_all(Way::AgainstBaseline);
+}
+
+#[test]
+fn the_promises_hold_in_place() {
+    live_all(Way::InPlace);
+}

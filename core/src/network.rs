@@ -189,7 +189,7 @@ pub struct Pdu {
     pub lacks_dynamic_frame: VariantSet,
     /// Whether its spare bits take no signal, since others may rely on what it holds.
     pub closed: bool,
-    /// For one of varislot's own, the receivers whose ports varislot made, and so may take away again.
+    /// The receivers whose ports varislot made, and so may take away again.
     pub own_receivers: Vec<usize>,
     /// Whether its triggering refers to a signal that varislot placed, in variants that lack the signal.
     pub has_remains: bool,

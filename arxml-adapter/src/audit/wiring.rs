@@ -179,7 +179,10 @@ impl<'m, 'a> Channel<'m, 'a> {
     fn ports(&self, triggering: PathId, steps: &str, within: &VariantSet) -> Vec<WiredPort<'m>> {
         let model = self.model;
         let mut ports = Vec::new();
-        for port in self.subjects(triggering, steps) {
+        let mut referred = self.subjects(triggering, steps);
+        // A PDU port that was made for guests asks for nothing that their own ports do not.
+        referred.retain(|port| model.notes(port.subject, "guest").is_empty());
+        for port in referred {
             let ecu = model.index.ecu_of_port(port.subject);
             let referring = port.variants.and(within).and(&model.in_use(ecu));
             let directions = model.below(port.subject, "COMMUNICATION-DIRECTION");

@@ -1,6 +1,6 @@
 //! What varislot made around its own PDUs and its guests, and may have to tidy.
 
-use varislot_core::{Channel, PduKind};
+use varislot_core::{Channel, Pdu, PduKind};
 
 use super::reader::Reader;
 use crate::index::PathId;
@@ -12,27 +12,25 @@ pub fn read(reader: &mut Reader) {
             .contents
             .iter()
             .any(|mapping| reader.network.signals[mapping.signal].guest);
-        if pdu.kind != PduKind::Packed && !has_guest {
-            continue;
-        }
         let triggerings: Vec<PathId> = Channel::BOTH
             .into_iter()
             .flat_map(|channel| reader.links.pdu_triggerings(index, channel))
             .copied()
             .collect();
 
-        let own_receivers = own_receivers(reader, &pdu.label.name, &triggerings);
-        let has_remains = triggerings
-            .iter()
-            .any(|&triggering| outlives_its_signals(reader, triggering));
+        let own_receivers = own_receivers(reader, pdu, &triggerings);
+        let has_remains = (pdu.kind == PduKind::Packed || has_guest)
+            && triggerings
+                .iter()
+                .any(|&triggering| outlives_its_signals(reader, triggering));
         let pdu = &mut reader.network.pdus[index];
         pdu.own_receivers = own_receivers;
         pdu.has_remains = has_remains;
     }
 }
 
-/// The ECUs all of whose ports for the PDU have the names that varislot gives.
-fn own_receivers(reader: &Reader, pdu: &str, triggerings: &[PathId]) -> Vec<usize> {
+/// The ECUs all of whose ports for the PDU varislot made. Their names show it for its own PDUs, and a note for the user's.
+fn own_receivers(reader: &Reader, pdu: &Pdu, triggerings: &[PathId]) -> Vec<usize> {
     let model = reader.model;
     let mut own = Vec::new();
     let mut foreign = Vec::new();
@@ -41,7 +39,13 @@ fn own_receivers(reader: &Reader, pdu: &str, triggerings: &[PathId]) -> Vec<usiz
         .flat_map(|&path| model.targets_below(path, "I-PDU-PORT-REFS/*"))
     {
         let node = reader.links.nodes.get(&model.index.parent(port));
-        if reader.patterns.is_pdu_port_name(model.index.name(port), pdu) {
+        let is_own = match pdu.kind {
+            PduKind::Packed => reader
+                .patterns
+                .is_pdu_port_name(model.index.name(port), &pdu.label.name),
+            _ => !model.notes(port, "guest").is_empty(),
+        };
+        if is_own {
             own.extend(node);
         } else {
             foreign.extend(node);

@@ -10,7 +10,7 @@ use super::names::short_name;
 use super::output::Output;
 use super::parts::Part;
 use super::triggerings::{self, PortTags, Tags, Triggering};
-use crate::elements::{self, Direction, reference};
+use crate::elements::{self, Direction, LISTENER_NOTE, reference};
 use crate::index::{El, PathId};
 use crate::mappings::{TIMINGS, pdu_triggering_references};
 
@@ -57,7 +57,8 @@ pub fn write<'a>(
         senders: &frame.senders,
         receivers: &frame.receivers,
         port_names: &frame.details.ports,
-        listeners: listeners(job, frame),
+        port_note: LISTENER_NOTE,
+        noted_receivers: listeners(job, frame),
         former_receivers: named.old.map_or(Vec::new(), |old| {
             triggerings::no_longer(&old.receivers, &frame.receivers)
         }),

@@ -61,7 +61,8 @@ pub fn write<'a>(
         senders: &route.senders,
         receivers: &route.receivers,
         port_names: &[],
-        listeners: Vec::new(),
+        port_note: "guest",
+        noted_receivers: receivers_for_guests(job, named, channel),
         former_receivers: former_receivers(job, named, channel),
         group_member: Some(&named.path),
         inner_tags: Tags::SIGNAL,
@@ -75,6 +76,20 @@ pub fn write<'a>(
         variants: triggering.variants,
     };
     written.triggerings.insert((part.id, named.index, channel), result);
+}
+
+/// The receivers that a PDU of the user's gains.
+fn receivers_for_guests(job: Job, named: &NamedPdu, channel: Channel) -> Vec<usize> {
+    let before = job.before.pdus.get(named.index);
+    let Some(before) = before.filter(|pdu| pdu.kind != PduKind::Packed) else {
+        return Vec::new();
+    };
+    let [old, new] = [before, named.pdu].map(|pdu| &pdu.routes[channel.index()]);
+    let is_gained = |ecu: &usize| {
+        let had_it = !old.receivers.of(ecu).is_empty() || !old.inherited.of(ecu).is_empty();
+        !had_it || before.own_receivers.contains(ecu)
+    };
+    new.receivers.values().copied().filter(is_gained).collect()
 }
 
 fn former_receivers(job: Job, named: &NamedPdu, channel: Channel) -> Vec<usize> {

@@ -10,7 +10,7 @@ use super::lists::{self, Change, Twin, Wanted};
 use super::output::Output;
 use super::parts::Part;
 use super::ports::{Need, PORT_LIST, Purpose};
-use crate::elements::{self, Direction, LISTENER_NOTE, named, reference};
+use crate::elements::{self, Direction, named, reference};
 use crate::index::{El, PathId};
 
 /// The element names around one kind of triggering.
@@ -81,8 +81,9 @@ pub struct Triggering<'t, 'a> {
     pub receivers: &'t PerVariant<usize>,
     /// The names that ports have had, in the files or in a baseline.
     pub port_names: &'t [PortName],
-    /// The receivers whose new ports get the note that they are wanted for their own sake.
-    pub listeners: Vec<usize>,
+    /// The note that new ports of the `noted_receivers` get, which says why they are there.
+    pub port_note: &'static str,
+    pub noted_receivers: Vec<usize>,
     /// The ECUs whose ports it gives up.
     pub former_receivers: Vec<usize>,
     /// The path of the PDU that a new port brings into its ECU's PDU group.
@@ -313,8 +314,10 @@ impl<'a> TriggeringWriter<'_, 'a> {
             if own.iter().any(|&port| need.is_met_by(model, port)) {
                 continue;
             }
-            let path = match of_twins.iter().find(|&&port| need.is_met_by(model, port)) {
-                Some(&port) => {
+            let fitting = of_twins.iter().copied().find(|&port| need.is_met_by(model, port));
+            let path = match fitting.or_else(|| self.widen_own_port(holder, &need, &of_twins)) {
+                Some(port) if own.contains(&port) => continue,
+                Some(port) => {
                     self.output.ports.reuse(self.part, port);
                     model.index.text(port).to_owned()
                 }
@@ -323,6 +326,29 @@ impl<'a> TriggeringWriter<'_, 'a> {
             references.push(reference(tags.reference, tags.element, &path));
         }
         references
+    }
+
+    /// Gives one of varislot's own among the `ports` twins for the variants that lack it, so that it keeps its name.
+    fn widen_own_port(&mut self, holder: El<'a>, need: &Need, ports: &[PathId]) -> Option<PathId> {
+        let model = self.job.model;
+        let is_sending = need.direction == Direction::Out;
+        let mut names = self.triggering.port_names.iter();
+        let known = names.find(|port| port.is_own && port.ecu == need.node && port.is_sending == is_sending)?;
+        let is_known =
+            |port: &PathId| model.index.parent(*port) == need.connector && model.index.name(*port) == known.name;
+        let port = ports.iter().copied().find(is_known)?;
+
+        let namesakes: Vec<El> = model.index.elements(port).collect();
+        let missing = need.variants.minus(&model.live_path(port));
+        if missing.is_empty() {
+            return None;
+        }
+        let draft = &mut self.output.draft;
+        for twin in lists::twins(draft, &missing, model.live(holder), &namesakes) {
+            let element = bare_port(self.triggering, need, &known.name).with(twin.point);
+            draft.append(holder, PORT_LIST, element);
+        }
+        Some(port)
     }
 
     /// The senders and then the receivers in these variants, as far as they have a connector to the channel.
@@ -389,6 +415,14 @@ impl<'a> TriggeringWriter<'_, 'a> {
     }
 }
 
+fn bare_port(triggering: &Triggering, need: &Need, name: &str) -> Element {
+    let is_noted = need.direction == Direction::In && triggering.noted_receivers.contains(&need.node);
+    let note = elements::notes(is_noted.then(|| elements::note(triggering.port_note, "true")));
+    named(triggering.port_tags.element, name)
+        .with(note)
+        .with(need.direction.element())
+}
+
 /// A port that no released variant needs has the conditions of its triggering, so that those variants do not gain it.
 fn port_elements<'a>(
     draft: &mut Draft<'a>,
@@ -398,12 +432,7 @@ fn port_elements<'a>(
     need: &Need,
     name: &str,
 ) -> Vec<Element> {
-    let is_listener = need.direction == Direction::In && triggering.listeners.contains(&need.node);
-    let note = elements::notes(is_listener.then(|| elements::note(LISTENER_NOTE, "true")));
-    let port = named(triggering.port_tags.element, name)
-        .with(note)
-        .with(need.direction.element());
-
+    let port = bare_port(triggering, need, name);
     let context = job.model.live(holder);
     if context.and(&job.plan.released).is_subset(&triggering.variants) {
         return vec![port];

@@ -3,7 +3,7 @@
 use varislot_tests::frames::{SeenFrame, frames};
 use varislot_tests::{ALL, Files, Project};
 
-use crate::sources::{container, multiplexer, named, retyped, tag, triggering};
+use crate::sources::{container, flat, multiplexer, named, retyped, tag, triggering};
 use crate::with_element;
 
 fn frame_of(files: &Files, variant: usize, pdu: &str) -> SeenFrame {
@@ -43,7 +43,7 @@ fn wrapper_and_three(inner_bytes: u32, period_ms: u32) -> Project {
 #[test]
 fn who_receives_a_payload_gets_its_wrapper() {
     let project = wrapper_and_three(4, 20).ecu("Steer", ALL, None);
-    let files = project.with("One", |pdu| pdu.receivers.push("Steer".into())).files();
+    let files = flat(&project.with("One", |pdu| pdu.receivers.push("Steer".into())));
     let given = retyped(&files, "Outer", "SECURED-I-PDU", &triggering("PAYLOAD-REF", "One"));
 
     assert!(frame_of(&given.scheduled(), 0, "Outer").ecus().contains("Steer"));
@@ -51,7 +51,7 @@ fn who_receives_a_payload_gets_its_wrapper() {
 
 #[test]
 fn the_pages_of_a_multiplexer_each_get_their_period() {
-    let files = wrapper_and_three(16, 20).files();
+    let files = flat(&wrapper_and_three(16, 20));
     let given = retyped(
         &files,
         "Outer",
@@ -64,7 +64,7 @@ fn the_pages_of_a_multiplexer_each_get_their_period() {
 
 #[test]
 fn periods_from_the_settings_add_up_in_a_container() {
-    let files = wrapper_and_three(12, 80).files();
+    let files = flat(&wrapper_and_three(12, 80));
     let contents = container("SHORT-HEADER", &["One", "Two", "Three"]);
     let timing = |item: &str| format!("[[timing]]\nitem = '{item}'\nperiod = '20 ms'\n");
     let settings = ["One", "Two", "Three"].map(timing).concat();

@@ -83,11 +83,14 @@ fn assert_inherited_whole(release: &Release, options: &Value) {
         .done()
         .files;
     for variant in 0..release.project.variants.len() {
-        assert_eq!(
-            frames(&heir, variant),
-            frames(&release.result, variant),
-            "the baseline is inherited whole"
-        );
+        let (inherited, own) = (frames(&heir, variant), frames(&release.result, variant));
+        for path in inherited.keys().chain(own.keys()) {
+            assert_eq!(
+                inherited.get(path),
+                own.get(path),
+                "the baseline is inherited whole in variant {variant}"
+            );
+        }
     }
 }
 
@@ -125,7 +128,6 @@ fn assert_no_debris(release: &Release, is_released: bool) {
     }
 }
 
-/// A host keeps the receivers that its guests once gave it, so frames with the user's PDUs are judged by their ports.
 fn assert_ports_are_needed(release: &Release, frame: &SeenFrame, twins: &[&SeenFrame]) {
     let mappings = || twins.iter().flat_map(|twin| &twin.mappings);
     let is_carried = |message: &&Message| mappings().any(|mapping| mapping.signals.contains(signal_of(message)));
@@ -134,13 +136,7 @@ fn assert_ports_are_needed(release: &Release, frame: &SeenFrame, twins: &[&SeenF
         let is_named = messages
             .iter()
             .any(|message| message.sender == ecu || message.receivers.iter().any(|name| name == ecu));
-        let text = release.result.text();
-        let has_pdu_port = mappings().any(|mapping| text.contains(&format!(">/Ecus/{ecu}/ToA/PP_{}<", mapping.pdu)));
-        assert!(
-            is_named || has_pdu_port,
-            "{ecu} has a port on {} for nothing",
-            frame.definition
-        );
+        assert!(is_named, "{ecu} has a port on {} for nothing", frame.definition);
     }
 }
 

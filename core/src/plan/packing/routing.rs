@@ -19,7 +19,7 @@ pub fn update_routes(housing: &Housing, held: &Held, target: &mut Network) -> Ve
         let routes = if is_wholly_ours(housing, pdu) && !held.has_pdu(index) && (has_new_contents || !pdu.closed) {
             Channel::BOTH.map(|channel| remade_route(housing, pdu, channel))
         } else {
-            Channel::BOTH.map(|channel| widened_route(housing, pdu, channel))
+            Channel::BOTH.map(|channel| widened_route(housing, pdu, held.has_pdu(index), channel))
         };
 
         let is_empty = pdu.kind == PduKind::Packed && pdu.contents.is_empty() && !pdu.closed && !held.has_pdu(index);
@@ -56,11 +56,30 @@ fn is_wholly_ours(housing: &Housing, pdu: &Pdu) -> bool {
 }
 
 /// The route that the PDU has, and wherever else its signals go.
-fn widened_route(housing: &Housing, pdu: &Pdu, channel: Channel) -> Route {
+fn widened_route(housing: &Housing, pdu: &Pdu, is_held: bool, channel: Channel) -> Route {
     let mut route = pdu.routes[channel.index()].clone();
     let receivers = follow_signals(housing, pdu, channel, &mut route);
+    if pdu.kind != PduKind::Packed && !is_held && !route.variants.intersects(&housing.rules.released) {
+        drop_receivers_of_former_guests(housing.network, pdu, channel, &mut route);
+    }
     add_receivers(housing.network, &mut route, &receivers);
     route
+}
+
+/// A receiver that the PDU got for a guest goes once no signal in it names that ECU.
+fn drop_receivers_of_former_guests(network: &Network, pdu: &Pdu, channel: Channel, route: &mut Route) {
+    if pdu.own_receivers.is_empty() {
+        return;
+    }
+    let is_named = |ecu: &usize| {
+        let mut signals = pdu.contents.iter().map(|mapping| &network.signals[mapping.signal]);
+        signals.any(|signal| !signal.routes[channel.index()].receivers.of(ecu).is_empty())
+    };
+    let staying = route
+        .receivers
+        .iter()
+        .filter(|(ecu, _)| !pdu.own_receivers.contains(ecu) || is_named(ecu));
+    route.receivers = staying.map(|(&ecu, variants)| (ecu, variants.clone())).collect();
 }
 
 /// The route of the PDU's signals alone.

@@ -3,7 +3,8 @@
 use varislot_core::{Channel, Pdu, PduKind};
 
 use super::reader::Reader;
-use crate::index::PathId;
+use crate::elements::Direction;
+use crate::index::{El, PathId};
 
 pub fn read(reader: &mut Reader) {
     for index in 0..reader.network.pdus.len() {
@@ -29,7 +30,7 @@ pub fn read(reader: &mut Reader) {
     }
 }
 
-/// The ECUs all of whose ports for the PDU varislot made. Their names show it for its own PDUs, and a note for the user's.
+/// The ECUs all of whose input ports for the PDU varislot made. Their names show it for its own PDUs, and a note for the user's.
 fn own_receivers(reader: &Reader, pdu: &Pdu, triggerings: &[PathId]) -> Vec<usize> {
     let model = reader.model;
     let mut own = Vec::new();
@@ -38,6 +39,10 @@ fn own_receivers(reader: &Reader, pdu: &Pdu, triggerings: &[PathId]) -> Vec<usiz
         .iter()
         .flat_map(|&path| model.targets_below(path, "I-PDU-PORT-REFS/*"))
     {
+        let is_output = |el: El| el.has_text(Direction::ELEMENT, Direction::Out.text());
+        if model.instances(port).all(is_output) {
+            continue;
+        }
         let node = reader.links.nodes.get(&model.index.parent(port));
         let is_own = match pdu.kind {
             PduKind::Packed => reader

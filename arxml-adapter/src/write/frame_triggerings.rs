@@ -60,7 +60,7 @@ pub fn write<'a>(
         port_note: LISTENER_NOTE,
         noted_receivers: listeners(job, frame),
         former_receivers: named.old.map_or(Vec::new(), |old| {
-            triggerings::no_longer(&old.receivers, &frame.receivers)
+            triggerings::no_longer(&old.receivers, &frame.receivers, part)
         }),
         group_member: None,
         inner_tags: Tags::pdu(job, part),

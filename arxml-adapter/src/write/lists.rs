@@ -41,10 +41,15 @@ pub struct Twin {
 
 /// The twins that the `wanted` variants need beside the `existing` ones, in a parent that `context` has.
 pub fn twins(draft: &mut Draft, wanted: &VariantSet, context: &VariantSet, existing: &[El]) -> Vec<Twin> {
-    if wanted.is_empty() {
-        return Vec::new();
+    twins_by_class(draft, std::slice::from_ref(wanted), context, existing)
+}
+
+/// The same for several sets of variants, so that no twin is in two of them.
+pub fn twins_by_class(draft: &mut Draft, classes: &[VariantSet], context: &VariantSet, existing: &[El]) -> Vec<Twin> {
+    let mut points = Vec::new();
+    for class in classes.iter().filter(|class| !class.is_empty()) {
+        points.extend(draft.points(class, context));
     }
-    let points = draft.points(wanted, context);
     let old_labels = existing
         .iter()
         .filter_map(|el| el.node.find("VARIATION-POINT/SHORT-LABEL"));

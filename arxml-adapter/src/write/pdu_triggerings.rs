@@ -63,7 +63,7 @@ pub fn write<'a>(
         port_names: &[],
         port_note: "guest",
         noted_receivers: receivers_for_guests(job, named, channel),
-        former_receivers: former_receivers(job, named, channel),
+        former_receivers: former_receivers(job, part, named, channel),
         group_member: Some(&named.path),
         inner_tags: Tags::SIGNAL,
         inner,
@@ -92,12 +92,12 @@ fn receivers_for_guests(job: Job, named: &NamedPdu, channel: Channel) -> Vec<usi
     new.receivers.values().copied().filter(is_gained).collect()
 }
 
-fn former_receivers(job: Job, named: &NamedPdu, channel: Channel) -> Vec<usize> {
+fn former_receivers(job: Job, part: &Part, named: &NamedPdu, channel: Channel) -> Vec<usize> {
     let Some(before) = job.before.pdus.get(named.index) else {
         return Vec::new();
     };
     let [old, new] = [before, named.pdu].map(|pdu| &pdu.routes[channel.index()].receivers);
-    triggerings::no_longer(old, new)
+    triggerings::no_longer(old, new, part)
 }
 
 /// The paths of the triggerings of the signals and groups that the part shows in the PDU.

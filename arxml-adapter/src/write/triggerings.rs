@@ -96,9 +96,12 @@ pub struct Triggering<'t, 'a> {
     pub is_stale: &'t dyn Fn(PathId) -> bool,
 }
 
-/// The ECUs among `old` that are not among `new` in any variant.
-pub fn no_longer(old: &PerVariant<usize>, new: &PerVariant<usize>) -> Vec<usize> {
-    old.values().copied().filter(|ecu| new.of(ecu).is_empty()).collect()
+/// The ECUs among `old` that are not among `new` in any variant of the part.
+pub fn no_longer(old: &PerVariant<usize>, new: &PerVariant<usize>, part: &Part) -> Vec<usize> {
+    old.values()
+        .copied()
+        .filter(|ecu| !new.of(ecu).intersects(&part.variants))
+        .collect()
 }
 
 /// Returns the existing elements that stay.
@@ -223,13 +226,37 @@ impl<'a> TriggeringWriter<'_, 'a> {
                 .iter()
                 .copied()
                 .rfind(|el| el.parent().parent() == holder);
-            for twin in lists::twins(&mut self.output.draft, &missing, context, &namesakes) {
+            let classes = self.classes_of_inherited_ports(&missing);
+            for twin in lists::twins_by_class(&mut self.output.draft, &classes, context, &namesakes) {
                 let element = self.new_element(twin);
                 self.output
                     .draft
                     .add_beside(last_twin, holder, triggering.list, element);
             }
         }
+    }
+
+    /// A reference to a port has no condition, so variants that differ in a baseline's ports need twins of their own.
+    fn classes_of_inherited_ports(&self, variants: &VariantSet) -> Vec<VariantSet> {
+        let triggering = self.triggering;
+        let mut classes = vec![variants.clone()];
+        if !triggering.existing.is_empty() {
+            return classes;
+        }
+        for port in triggering.port_names.iter().filter(|port| !port.is_sending) {
+            let receiving = triggering.receivers.of(&port.ecu);
+            let deaf = variants
+                .minus(&receiving)
+                .minus(&self.job.plan.network.ecus[port.ecu].absent);
+            if receiving.intersects(variants) && !deaf.is_empty() {
+                classes = classes
+                    .iter()
+                    .flat_map(|class| [class.minus(&deaf), class.and(&deaf)])
+                    .collect();
+                classes.retain(|class| !class.is_empty());
+            }
+        }
+        classes
     }
 
     fn new_element(&mut self, twin: Twin) -> Element {

@@ -110,7 +110,7 @@ fn record_older_variants(network: &mut Network, derived: &Derived, schedule: &Sc
         .zip(&schedule.placements)
     {
         if let Some(pdu) = source.pdu.filter(|_| !item.older) {
-            main_places[pdu] = Some(*at);
+            main_places[pdu] = Some((*at, item.bits));
         }
     }
 
@@ -120,7 +120,7 @@ fn record_older_variants(network: &mut Network, derived: &Derived, schedule: &Sc
         if left_behind(item, schedule, index).is_some() {
             older.add(&item.released);
         }
-        if item.older && main_places[pdu] != Some(schedule.placements[index]) {
+        if item.older && main_places[pdu] != Some((schedule.placements[index], item.bits)) {
             older.add(&item.variants);
         }
     }

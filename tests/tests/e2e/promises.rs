@@ -42,8 +42,8 @@ fn a_pdu_may_change_in_any_way_in_the_other_variants_alone() {
         let ran = mixed(&pair(), &changed).schedule_after(&old, released()).done();
         assert!(!ran.messages().contains("released variant V1"), "{}", ran.messages());
         assert_eq!(frames(&ran.files, 0), frames(&old, 0));
-        ran.files.check().done();
         assert_eq!(ran.files.run("schedule", released()).done().files, ran.files);
+        ran.files.settled();
     }
 }
 

@@ -62,11 +62,8 @@ impl Existing {
 fn has_spare_parts(network: &Network, frame: &Frame) -> bool {
     let wants = |ecu: &usize, mapping: &Mapping| {
         let route = &network.pdus[mapping.pdu].routes[frame.channel.index()];
-        route
-            .receivers
-            .values()
-            .chain(route.inherited.values())
-            .any(|other| other == ecu)
+        let receiving = route.receivers.of(ecu).or(&route.inherited.of(ecu));
+        receiving.intersects(&network.scopes_of(&frame.variants))
     };
     let is_spare = |ecu: &usize| {
         frame.details.has_only_own_ports(*ecu) && !frame.mappings.iter().any(|mapping| wants(ecu, mapping))

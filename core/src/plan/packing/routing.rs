@@ -59,27 +59,37 @@ fn is_wholly_ours(housing: &Housing, pdu: &Pdu) -> bool {
 fn widened_route(housing: &Housing, pdu: &Pdu, is_held: bool, channel: Channel) -> Route {
     let mut route = pdu.routes[channel.index()].clone();
     let receivers = follow_signals(housing, pdu, channel, &mut route);
-    if pdu.kind != PduKind::Packed && !is_held && !route.variants.intersects(&housing.rules.released) {
-        drop_receivers_of_former_guests(housing.network, pdu, channel, &mut route);
+    if pdu.kind != PduKind::Packed && !is_held && !pdu.own_receivers.is_empty() {
+        drop_receivers_of_former_guests(housing, pdu, channel, &mut route);
     }
     add_receivers(housing.network, &mut route, &receivers);
     route
 }
 
 /// A receiver that the PDU got for a guest goes once no signal in it names that ECU.
-fn drop_receivers_of_former_guests(network: &Network, pdu: &Pdu, channel: Channel, route: &mut Route) {
-    if pdu.own_receivers.is_empty() {
-        return;
+fn drop_receivers_of_former_guests(housing: &Housing, pdu: &Pdu, channel: Channel, route: &mut Route) {
+    let mut receivers = PerVariant::default();
+    for (&ecu, variants) in route.receivers.iter() {
+        let mut needed = VariantSet::EMPTY;
+        for mapping in &pdu.contents {
+            let signal_route = &housing.network.signals[mapping.signal].routes[channel.index()];
+            needed.add(&signal_route.receivers.of(&ecu).and(&mapping.variants));
+        }
+        receivers.add(
+            ecu,
+            &variants.and(&staying_variants(housing, pdu, channel, ecu, &needed)),
+        );
     }
-    let is_named = |ecu: &usize| {
-        let mut signals = pdu.contents.iter().map(|mapping| &network.signals[mapping.signal]);
-        signals.any(|signal| !signal.routes[channel.index()].receivers.of(ecu).is_empty())
-    };
-    let staying = route
-        .receivers
-        .iter()
-        .filter(|(ecu, _)| !pdu.own_receivers.contains(ecu) || is_named(ecu));
-    route.receivers = staying.map(|(&ecu, variants)| (ecu, variants.clone())).collect();
+    route.receivers = receivers;
+}
+
+/// Where a receiver keeps its port. One of varislot's goes from the files in which it is neither `needed` nor released.
+fn staying_variants(housing: &Housing, pdu: &Pdu, channel: Channel, ecu: usize, needed: &VariantSet) -> VariantSet {
+    let old = pdu.routes[channel.index()].receivers.of(&ecu);
+    if !pdu.own_receivers.contains(&ecu) {
+        return old;
+    }
+    housing.network.scopes_of(&old.and(&housing.rules.released).or(needed))
 }
 
 /// The route of the PDU's signals alone.
@@ -88,12 +98,9 @@ fn remade_route(housing: &Housing, pdu: &Pdu, channel: Channel) -> Route {
     let mut receivers = follow_signals(housing, pdu, channel, &mut route);
     let old = &pdu.routes[channel.index()];
     if housing.network.framed {
-        // A port goes only if varislot made it, no signal needs it, and no released variant has it.
-        let is_released = old.variants.intersects(&housing.rules.released);
         for (&ecu, variants) in old.receivers.iter() {
-            if is_released || !pdu.own_receivers.contains(&ecu) || !receivers.of(&ecu).is_empty() {
-                route.receivers.add(ecu, &variants.and(&route.variants));
-            }
+            let staying = staying_variants(housing, pdu, channel, ecu, &receivers.of(&ecu));
+            route.receivers.add(ecu, &variants.and(&route.variants).and(&staying));
         }
         route.inherited.merge(&old.inherited, &route.variants);
     }

@@ -34,6 +34,8 @@ pub struct Parameters {
     pub action_point_offset: Option<u64>,
     pub start_sequence_bits: Option<u64>,
     pub static_slot: Option<u64>,
+    /// The same as a time, from a format that has no macroticks.
+    pub static_slot_ns: Option<u64>,
     pub minislots: Option<u64>,
     pub minislot: Option<u64>,
     pub minislot_action_point_offset: Option<u64>,

@@ -64,6 +64,14 @@ impl Cluster {
                 "the cycle counter runs over {cycles} cycles; FlexRay allows up to 64"
             ));
         }
+        if let Some(slot_ns) = self.parameters.static_slot_ns
+            && !(1..=self.cycle_ns).contains(&slot_ns)
+        {
+            let slot = show_time(slot_ns);
+            faults.push(format!(
+                "a static slot takes {slot}; it must fit the cycle, and not be 0"
+            ));
+        }
 
         faults
             .into_iter()
@@ -81,8 +89,42 @@ impl Cluster {
         Repetition::for_period(period_ns, self.cycle_ns).map(|repetition| repetition.min(self.slowest()))
     }
 
+    /// How long a static slot is, if the input says so.
+    pub fn stated_slot_ns(&self) -> Option<u64> {
+        let given = &self.parameters;
+        let of_macroticks = || given.static_slot?.checked_mul(given.macrotick_ns?);
+        let stated = given.static_slot_ns.or_else(of_macroticks);
+        stated.filter(|slot_ns| (1..=self.cycle_ns).contains(slot_ns))
+    }
+
+    /// How long a static slot is: as stated, or else by the formula. Slot `s` starts `s - 1` of these into its cycle.
+    pub fn slot_ns(&self) -> u64 {
+        self.stated_slot_ns().unwrap_or_else(|| {
+            let timing = self.parameters.with_defaults();
+            let stated = self.parameters.static_slot.filter(|&macroticks| macroticks > 0);
+            let macroticks = stated.unwrap_or_else(|| timing.static_slot(self.payload_bits));
+            macroticks.saturating_mul(timing.macrotick_ns).min(MAX_CYCLE_NS)
+        })
+    }
+
+    /// A note for results that rest on the time of a slot, if that is not stated.
+    pub fn slot_time_note(&self) -> Option<Diagnostic> {
+        if self.stated_slot_ns().is_some() {
+            return None;
+        }
+        let message = format!(
+            "{} does not state how long a static slot is; assuming {}",
+            self.label.name,
+            show_time(self.slot_ns())
+        );
+        Some(Diagnostic::note("slot-time", &self.label.origin, message))
+    }
+
     /// The paper's slots threshold: how many static slots fit the cycle.
     pub fn slots_threshold(&self) -> u64 {
+        if let Some(slot_ns) = self.parameters.static_slot_ns {
+            return self.cycle_ns / slot_ns.max(1);
+        }
         let timing = self.parameters.with_defaults();
         let static_slot = self
             .parameters

@@ -79,9 +79,11 @@ pub struct ClusterEntry {
     pub cycle_us: Micros,
     pub payload_bits: Whole,
     pub static_slots: Whole,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub slot_us: Option<Micros>,
 }
 
-pub const CLUSTER_KEYS: &[&str] = &["cycle_us", "payload_bits", "static_slots"];
+pub const CLUSTER_KEYS: &[&str] = &["cycle_us", "payload_bits", "static_slots", "slot_us"];
 
 #[derive(Deserialize, Serialize)]
 pub struct EcuEntry {

@@ -83,7 +83,8 @@ fn read_file<'a>(parser: &mut Parser<'a>, text: &'a str, top: &Origin) -> Option
 fn empty_network<'a>(parser: &mut Parser<'a>, file: &File<'a>, top: &Origin) -> Option<Network> {
     let entry: ClusterEntry = parser.object(file.cluster.get(), "cluster", CLUSTER_KEYS)?;
     let label = Label::new("Cluster", parser.origin(file.cluster.get(), "cluster"));
-    let cluster = Cluster::new(label, entry.cycle_us.ns, entry.payload_bits.0, entry.static_slots.0);
+    let mut cluster = Cluster::new(label, entry.cycle_us.ns, entry.payload_bits.0, entry.static_slots.0);
+    cluster.parameters.static_slot_ns = entry.slot_us.map(|slot| slot.ns);
     parser.findings.extend(cluster.range_errors());
 
     let mut network = Network::new(cluster, read_variants(parser, file, top));

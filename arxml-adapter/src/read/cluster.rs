@@ -111,6 +111,7 @@ impl<'a> ClusterReader<'_, 'a> {
             action_point_offset: self.whole("ACTION-POINT-OFFSET"),
             start_sequence_bits: self.whole("TRANSMISSION-START-SEQUENCE-DURATION"),
             static_slot: self.whole("STATIC-SLOT-DURATION"),
+            static_slot_ns: None,
             minislots: self.whole("NUMBER-OF-MINISLOTS"),
             minislot: self.whole("MINISLOT-DURATION"),
             minislot_action_point_offset: self.whole("MINISLOT-ACTION-POINT-OFFSET"),

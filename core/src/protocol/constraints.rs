@@ -132,6 +132,17 @@ fn static_slot(cluster: &Cluster, values: &Values) -> Option<Breach> {
     (slot < least).then(|| Breach::new(Parameter::StaticSlot, slot, &why))
 }
 
+/// A static slot in macroticks that is not the one which the cluster states as a time.
+pub fn other_slot_time(cluster: &Cluster, values: &Values) -> Option<Breach> {
+    let stated_ns = cluster.parameters.static_slot_ns?;
+    let slot_ps = values.get(Parameter::StaticSlot)? * values.get(Parameter::Macrotick)?;
+    (slot_ps != 1000 * stated_ns).then(|| Breach {
+        parameter: Parameter::StaticSlot,
+        severity: Severity::Violation,
+        message: format!("no whole macroticks make a static slot of {}", show_time(stated_ns)),
+    })
+}
+
 /// With no propagation delay, which the files do not state. FlexRay 3.0 needs the action point offset only once.
 fn shortest_static_slot(cluster: &Cluster, values: &Values) -> u64 {
     let wire = formulas::wire(values, cluster, 0);

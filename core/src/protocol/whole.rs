@@ -1,6 +1,6 @@
 //! Completes a cluster's parameters. A value that is given is never replaced.
 
-use super::constraints::{Breach, cluster_breaches};
+use super::constraints::{Breach, cluster_breaches, other_slot_time};
 use super::formulas::{
     self, FASTEST, LONGEST_MACROTICK_PS, MIN_MICROTICKS_PER_MACROTICK, PS_PER_SECOND, SPEEDS, rounded,
 };
@@ -109,6 +109,7 @@ pub fn added_breach(cluster: &Cluster, given: &Values, completed: &Values) -> Op
     let known = cluster_breaches(cluster, given);
     cluster_breaches(cluster, completed)
         .into_iter()
+        .chain(other_slot_time(cluster, completed))
         .find(|breach| breach.severity == Severity::Violation && !known.contains(breach))
 }
 
@@ -138,6 +139,7 @@ fn macroticks(cluster: &Cluster, values: &Values, needs: &Needs, speed: u64) -> 
 }
 
 fn with_macrotick(cluster: &Cluster, given: &Values, needs: &Needs, macrotick: u64) -> Values {
+    let given = &with_stated_slot(cluster, given, macrotick);
     let mut values = given.clone();
     values.fill(Parameter::Macrotick, macrotick);
     let macroticks = values.fill(
@@ -167,6 +169,15 @@ fn with_macrotick(cluster: &Cluster, given: &Values, needs: &Needs, macrotick: u
     values.fill(Parameter::Minislot, segments.minislot);
     values.fill(Parameter::SymbolWindow, segments.symbol_window);
     values.fill(Parameter::IdleTime, segments.idle_time);
+    values
+}
+
+/// Adds a static slot that the cluster states as a time, to the nearest macrotick.
+fn with_stated_slot(cluster: &Cluster, given: &Values, macrotick: u64) -> Values {
+    let mut values = given.clone();
+    if let Some(slot_ns) = cluster.parameters.static_slot_ns {
+        values.fill(Parameter::StaticSlot, rounded(1000 * slot_ns, macrotick));
+    }
     values
 }
 

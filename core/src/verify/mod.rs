@@ -61,7 +61,7 @@ fn check_slots_threshold(cluster: &Cluster, found: &mut Vec<Diagnostic>) {
 
     let mut message = format!("{declared} static slots are declared, but only {fit} fit the cycle");
     let assumed = cluster.parameters.with_defaults().assumed;
-    if !assumed.is_empty() {
+    if !assumed.is_empty() && cluster.parameters.static_slot_ns.is_none() {
         message += &format!(" (assuming {})", assumed.join(", "));
     }
     found.push(Diagnostic::warning("slots-threshold", &cluster.label.origin, message));

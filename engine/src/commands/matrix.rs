@@ -5,6 +5,7 @@ use varislot_core::description::{Fact, Losses, name_missing};
 use varislot_core::wire::{Cell, Entry, Place, entries};
 use varislot_core::{Channels, Cluster, CycleRule, FrameTiming, Network, VariantSet, is_routed, reach};
 
+use super::delays::delay_at;
 use crate::results::{MatrixPlace, MatrixRow};
 
 /// What the matrix has no column for.
@@ -33,11 +34,13 @@ const MISSING: [Fact; 22] = [
     Fact::Prose,
 ];
 
-/// Warnings of all that the network has, and the matrix cannot hold.
+/// Warnings of all that the network has, and the matrix cannot hold. Also a note if its delays rest on an assumption.
 pub fn losses(network: &Network) -> Vec<Diagnostic> {
     let mut losses = Losses::default();
     name_missing(network, &MISSING, &mut losses);
-    losses.warnings()
+    let mut findings = losses.warnings();
+    findings.extend(network.cluster.slot_time_note());
+    findings
 }
 
 /// In the order of the bus. What has no position comes last.
@@ -85,6 +88,8 @@ impl Matrix<'_> {
         {
             for cell in &position.cells {
                 let pdu = signal.and_then(|signal| self.carrier_at(signal, cell, &variants));
+                let timed_pdu = if entry.is_signal { pdu } else { Some(index) };
+                let delay = delay_at(self.network, entry, timed_pdu, position);
                 for class in cycle_classes(cell.cycles, &self.network.cluster) {
                     let place = MatrixPlace {
                         slot: cell.slot,
@@ -95,6 +100,7 @@ impl Matrix<'_> {
                     };
                     rows.push(MatrixRow {
                         place: Some(place),
+                        delay,
                         ..self.row(entry, pdu, channels, &variants)
                     });
                 }
@@ -151,6 +157,7 @@ impl Matrix<'_> {
             receivers: ecu_names(entry.receivers()),
             timing: entry.timing,
             variants: network.variant_names(variants),
+            delay: None,
         }
     }
 }

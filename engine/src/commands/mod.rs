@@ -3,6 +3,7 @@
 
 mod check;
 mod comparison;
+mod delays;
 mod diff;
 mod explore;
 mod export;

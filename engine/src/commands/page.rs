@@ -8,6 +8,7 @@ use varislot_core::verify::{highest_slot, verify};
 use varislot_core::wire::{Entry, entries};
 use varislot_core::{Network, Repetition, Severity};
 
+use super::delays;
 use super::grid::grid;
 use crate::project::allow_older;
 use crate::results::{Changes, ClusterPage, EcuFigures, EcuRow, Oversampled, PageBound, name_order};
@@ -27,6 +28,8 @@ pub fn cluster_page(network: &Network, rules: &Rules, changes: Option<&[Change]>
     ClusterPage {
         name: cluster.label.name.clone(),
         cycle_ns: cluster.cycle_ns,
+        slot_ns: cluster.slot_ns(),
+        is_slot_time_stated: cluster.stated_slot_ns().is_some(),
         static_slots: cluster.static_slots,
         slots: highest_slot(network),
         bound: load
@@ -43,6 +46,7 @@ pub fn cluster_page(network: &Network, rules: &Rules, changes: Option<&[Change]>
             .map(|repetition| u64::from(repetition.get()) * cluster.cycle_ns)
             .collect(),
         oversampled,
+        delays: delays::rows(network, &entries),
         grid: grid(network, &entries, changes.unwrap_or_default()),
         variant_slots: load.variant_slots,
     }

@@ -5,9 +5,19 @@ use crate::results::{MatrixPlace, MatrixRow, TimingRow};
 /// It makes spreadsheets read the file as UTF-8.
 const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
 
+/// The only column whose numbers can be negative.
+const SLACK: &str = "slack_ms";
+
 struct Column<Row> {
     heading: &'static str,
     cell: fn(&Row) -> String,
+}
+
+impl<Row> Column<Row> {
+    fn text(&self, row: &Row) -> String {
+        let cell = (self.cell)(row);
+        if self.heading == SLACK { cell } else { guarded(cell) }
+    }
 }
 
 const MATRIX: &[Column<MatrixRow>] = &[
@@ -75,6 +85,14 @@ const MATRIX: &[Column<MatrixRow>] = &[
         heading: "variants",
         cell: |row| row.variants.join(" "),
     },
+    Column {
+        heading: "worst_delay_ms",
+        cell: |row| milliseconds(row.delay.map(|delay| delay.worst_ns)),
+    },
+    Column {
+        heading: SLACK,
+        cell: slack,
+    },
 ];
 
 /// The settings read these headings back.
@@ -132,6 +150,11 @@ fn byte_order(row: &MatrixRow) -> &'static str {
     }
 }
 
+fn slack(row: &MatrixRow) -> String {
+    let slack_ns = row.delay.and_then(|delay| delay.slack_ns);
+    slack_ns.map(|ns| (ns as f64 / 1e6).to_string()).unwrap_or_default()
+}
+
 fn milliseconds(ns: Option<u64>) -> String {
     ns.map(|ns| (ns as f64 / 1e6).to_string()).unwrap_or_default()
 }
@@ -144,7 +167,7 @@ fn table<Row>(columns: &[Column<Row>], rows: &[Row]) -> Vec<u8> {
         .expect(IN_MEMORY);
     for row in rows {
         writer
-            .write_record(columns.iter().map(|column| guarded((column.cell)(row))))
+            .write_record(columns.iter().map(|column| column.text(row)))
             .expect(IN_MEMORY);
     }
     writer.into_inner().expect(IN_MEMORY)

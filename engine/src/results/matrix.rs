@@ -1,6 +1,6 @@
 //! The communication matrix.
 
-use varislot_core::{Channels, Timing};
+use varislot_core::{Channels, Delay, Timing};
 
 /// One signal at one of its positions, or a PDU whose inside is not known.
 pub struct MatrixRow {
@@ -16,6 +16,8 @@ pub struct MatrixRow {
     pub receivers: Vec<String>,
     pub timing: Timing,
     pub variants: Vec<String>,
+    /// With all the slots and cycles of its position.
+    pub delay: Option<Delay>,
 }
 
 #[derive(Clone, Copy)]

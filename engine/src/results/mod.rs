@@ -20,7 +20,7 @@ pub use figures::{
 pub use grid::{Grid, GridFrame, GridItem, GridKeySlot, GridPlace};
 pub use matrix::{MatrixPlace, MatrixRow};
 pub use name_order::name_order;
-pub use page::{ClusterPage, EcuRow, Oversampled, PageBound};
+pub use page::{ClusterPage, DelayRow, EcuRow, Oversampled, PageBound};
 pub use reply::{Finding, Reply};
 
 pub use timing_table::TimingRow;

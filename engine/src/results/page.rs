@@ -1,5 +1,7 @@
 //! All that the page of a schedule shows.
 
+use varislot_core::Delay;
+
 use super::change::Changes;
 use super::ecus::EcuFigures;
 use super::figures::Bounds;
@@ -8,6 +10,8 @@ use super::grid::Grid;
 pub struct ClusterPage {
     pub name: String,
     pub cycle_ns: u64,
+    pub slot_ns: u64,
+    pub is_slot_time_stated: bool,
     pub static_slots: u32,
     /// The highest slot id in use.
     pub slots: u32,
@@ -27,7 +31,15 @@ pub struct ClusterPage {
     /// The period of each column of [`EcuRow::headroom`].
     pub periods_ns: Vec<u64>,
     pub oversampled: Vec<Oversampled>,
+    /// The least slack first.
+    pub delays: Vec<DelayRow>,
     pub grid: Grid,
+}
+
+/// An item with the worst figures of its positions.
+pub struct DelayRow {
+    pub name: String,
+    pub delay: Delay,
 }
 
 pub enum PageBound {

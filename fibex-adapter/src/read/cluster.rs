@@ -94,6 +94,7 @@ fn parameters(file: &File, node: Node) -> Parameters {
         action_point_offset: whole("ACTION-POINT-OFFSET"),
         start_sequence_bits: whole("T-S-S-TRANSMITTER"),
         static_slot: whole("STATIC-SLOT"),
+        static_slot_ns: None,
         minislots: whole("NUMBER-OF-MINISLOTS"),
         minislot: whole("MINISLOT"),
         minislot_action_point_offset: whole("MINISLOT-ACTION-POINT-OFFSET"),

@@ -5,6 +5,7 @@ mod baselines;
 mod carried;
 mod cluster;
 mod conversion;
+mod delays;
 mod export;
 mod extracts;
 mod faults;

@@ -136,10 +136,10 @@ fn new_conditions_combine_the_projects_own_criteria() {
     assert_eq!(result.text().matches("<POST-BUILD-VARIANT-CRITERION>").count(), 2);
     let rows = result.export("csv").text();
     assert!(
-        rows.lines().any(|row| row.contains("Local_S") && row.ends_with(",V3"))
+        rows.lines().any(|row| row.contains("Local_S") && row.contains(",V3,"))
             && rows
                 .lines()
-                .any(|row| row.contains("Shared_S") && row.ends_with(",V2 V3")),
+                .any(|row| row.contains("Shared_S") && row.contains(",V2 V3,")),
         "{rows}"
     );
 }

@@ -1,6 +1,7 @@
 //! Self-contained HTML pages.
 
 mod chart;
+mod delays;
 mod exploration;
 mod markup;
 mod schedule;

@@ -3,6 +3,7 @@
 use varislot_core::diff::ChangeKind;
 use varislot_core::{count, list, show_time};
 
+use super::delays::delays;
 use super::markup::{Cell, Fold, card, details, document, list_items, script_data, table, text};
 use crate::report::phrases::{self, place};
 use crate::results::{Change, Changes, ClusterPage, EcuFigures, EcuRow, Oversampled, PageBound};
@@ -35,6 +36,7 @@ fn article(page: &ClusterPage) -> String {
         frames(&page.ecus),
         load(page),
         headroom(page),
+        delays(page),
         oversampling(&page.oversampled),
     ];
     format!("<article>\n{}</article>\n", parts.concat())

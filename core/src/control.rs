@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock, PoisonError};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 #[derive(Debug, Default)]
 pub struct Control {
@@ -11,6 +11,7 @@ pub struct Control {
     stage: Mutex<&'static str>,
     done: AtomicU64,
     total: AtomicU64,
+    unproved_choices: AtomicU64,
 }
 
 impl Control {
@@ -29,6 +30,19 @@ impl Control {
 
     pub(crate) fn should_stop(&self) -> bool {
         self.is_cancelled() || self.deadline.get().is_some_and(|deadline| Instant::now() >= *deadline)
+    }
+
+    pub(crate) fn time_left(&self) -> Option<Duration> {
+        Some(self.deadline.get()?.saturating_duration_since(Instant::now()))
+    }
+
+    /// A search for the fewest moves has run out of steps or time, and settled for a good answer.
+    pub(crate) fn count_unproved_choice(&self) {
+        self.unproved_choices.fetch_add(1, Relaxed);
+    }
+
+    pub(crate) fn unproved_choices(&self) -> u64 {
+        self.unproved_choices.load(Relaxed)
     }
 
     pub fn begin(&self, stage: &'static str, total: usize) {

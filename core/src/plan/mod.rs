@@ -57,6 +57,7 @@ pub struct Plan {
 /// Schedules the network. With no `baselines`, its own frames are the baseline.
 pub fn plan(network: &Network, baselines: &[&Network], rules: &Rules, control: &Control) -> Result<Plan, Failure> {
     let mut diagnostics = Vec::new();
+    let unproved_before = control.unproved_choices();
     let completed = inheritance::before_planning(network, baselines, rules, &mut diagnostics);
     let mut planner = Planner::new(&completed, baselines, rules, control);
     let solved = planner.best_solution()?;
@@ -66,10 +67,14 @@ pub fn plan(network: &Network, baselines: &[&Network], rules: &Rules, control: &
     let Solved {
         packed,
         derived,
-        schedule,
+        mut schedule,
     } = frame_limits::meet(&mut planner, solved, network.frames.len())?;
 
     diagnostics.append(&mut planner.warnings);
+    if control.unproved_choices() > unproved_before {
+        schedule.baseline_bound = 0;
+        diagnostics.push(unproved_moves_note(network));
+    }
     let mut target = packed.network;
     let occupants = occupants::of(&mut target, &derived, &schedule, rules, &mut diagnostics);
     let mut frames = Vec::new();
@@ -97,4 +102,9 @@ pub fn plan(network: &Network, baselines: &[&Network], rules: &Rules, control: &
         solve_time: planner.solve_time,
         diagnostics,
     })
+}
+
+fn unproved_moves_note(network: &Network) -> Diagnostic {
+    let message = "the search for the fewest moves ran out of steps or time, so a schedule with fewer may exist";
+    Diagnostic::note("not-proved", &network.cluster.label.origin, message)
 }

@@ -158,6 +158,7 @@ impl<'a> Planner<'a> {
             &solved.derived,
             &self.options,
             &mut solved.schedule,
+            self.control,
         );
     }
 
@@ -174,7 +175,14 @@ impl<'a> Planner<'a> {
 
     /// Gives loose signals their PDUs, with one policy for each ECU, and states the problem of placing all PDUs.
     pub fn derive(&self, leader: Option<usize>, policies: &[Policy]) -> Result<(Packed, Derived), Failure> {
-        let packed = packing::pack(self.network, &self.baseline, &self.held, self.rules, policies)?;
+        let packed = packing::pack(
+            self.network,
+            &self.baseline,
+            &self.held,
+            self.rules,
+            policies,
+            self.control,
+        )?;
         let derived = items::derive(&packed.network, &packed.histories, &self.held, self.rules, leader)?;
         Ok((packed, derived))
     }

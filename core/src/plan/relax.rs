@@ -3,7 +3,7 @@
 
 use super::derived::Derived;
 use crate::solve::{Options, bounds};
-use crate::{Item, Network, Pdu, PduKind, Problem, Schedule};
+use crate::{Control, Item, Network, Pdu, PduKind, Problem, Schedule};
 
 /// Problems that need no more slots than any packing.
 pub struct Relaxations {
@@ -83,7 +83,13 @@ fn add_signals(network: &Network, pdu: &Pdu, item: &Item, items: &mut Vec<Item>)
 }
 
 /// Makes the schedule's bounds hold for every packing.
-pub fn loosen_bounds(network: &Network, derived: &Derived, options: &Options, schedule: &mut Schedule) {
+pub fn loosen_bounds(
+    network: &Network,
+    derived: &Derived,
+    options: &Options,
+    schedule: &mut Schedule,
+    control: &Control,
+) {
     let Some(relaxed) = Relaxations::of(network, derived) else {
         return;
     };
@@ -91,7 +97,7 @@ pub fn loosen_bounds(network: &Network, derived: &Derived, options: &Options, sc
     schedule.lower_bound = 0;
     schedule.tight_bound = 0;
     for problem in [&relaxed.given, &relaxed.dissolved] {
-        if let Some(found) = bounds(problem, schedule.slots, options) {
+        if let Some(found) = bounds(problem, schedule.slots, options, control) {
             schedule.lower_bound = schedule.lower_bound.max(found.paper);
             schedule.tight_bound = schedule.tight_bound.max(found.tight);
         }

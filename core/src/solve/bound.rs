@@ -4,7 +4,7 @@ use super::colouring::Colouring;
 use super::needs::{Needs, sender_needs, with_claims};
 use super::options::{Method, Options};
 use super::unit::{OldSlot, Unit, highest_fixed_id};
-use crate::{Channel, Problem};
+use crate::{Channel, Control, Problem};
 
 pub struct Bounds {
     /// The paper's, which ignores the baseline.
@@ -17,7 +17,7 @@ pub struct Bounds {
 
 /// The paper's bound: the slots that each sender needs, coloured.
 pub fn lower_bound(problem: &Problem) -> u32 {
-    coloured(problem, &sender_needs(problem), Method::Exact)
+    coloured(problem, &sender_needs(problem), Method::Exact(&Control::default()))
 }
 
 /// The same without asking HiGHS to tighten it.
@@ -26,16 +26,16 @@ pub fn quick_lower_bound(problem: &Problem) -> u32 {
 }
 
 /// The bounds of a problem that some schedule solves in `slots`.
-pub fn bounds(problem: &Problem, slots: u32, options: &Options) -> Option<Bounds> {
-    let units = Unit::split(problem).ok()?;
-    Some(of_units(problem, &units, slots, options.colouring()))
+pub fn bounds(problem: &Problem, slots: u32, options: &Options, control: &Control) -> Option<Bounds> {
+    let units = Unit::split(problem, control).ok()?;
+    Some(of_units(problem, &units, slots, options, control))
 }
 
 /// The same for a problem that has been split already.
-pub fn of_units(problem: &Problem, units: &[Unit], slots: u32, method: Method) -> Bounds {
+pub fn of_units(problem: &Problem, units: &[Unit], slots: u32, options: &Options, control: &Control) -> Bounds {
     let volume_needs = needs_with_claims(problem, units, |needs| needs.by_volume);
     let tight_needs = needs_with_claims(problem, units, |needs| needs.tight);
-    let paper = coloured(problem, &volume_needs, method).min(slots);
+    let paper = coloured(problem, &volume_needs, options.colouring(control)).min(slots);
 
     let mut tight = paper.max(around_fixed_slots(problem, units, &tight_needs));
     if tight_needs != volume_needs && paper < slots {
@@ -45,7 +45,7 @@ pub fn of_units(problem: &Problem, units: &[Unit], slots: u32, method: Method) -
     Bounds {
         paper,
         tight: tight.min(slots),
-        with_fewest_moves: highest_kept_id(problem, units).min(slots),
+        with_fewest_moves: highest_kept_id(problem, units, control).min(slots),
     }
 }
 
@@ -96,9 +96,9 @@ fn around_fixed_slots(problem: &Problem, units: &[Unit], needs: &[[u32; 2]]) -> 
 }
 
 /// A slot that no other sender contests keeps at least one item in every schedule with the fewest moves.
-fn highest_kept_id(problem: &Problem, units: &[Unit]) -> u32 {
+fn highest_kept_id(problem: &Problem, units: &[Unit], control: &Control) -> u32 {
     let keeps_an_item =
-        |old: &&OldSlot| old.owned && !old.lost && old.items_that_must_leave(problem).len() < old.items.len();
+        |old: &&OldSlot| old.owned && !old.lost && old.items_that_must_leave(problem, control).len() < old.items.len();
     let old_slots = units.iter().flat_map(|unit| &unit.old_slots);
     old_slots.filter(keeps_an_item).map(|old| old.id).max().unwrap_or(0)
 }

@@ -12,7 +12,7 @@ use super::slot_ids::{self, Numbering};
 use super::unit::Unit;
 use super::unit_schedule::UnitSchedule;
 use super::{best, risk};
-use crate::Problem;
+use crate::{Control, Problem};
 
 /// The sizes below which items are kept apart, as multiples of the average item's.
 const THRESHOLDS: [f64; 7] = [0.0, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0];
@@ -44,13 +44,14 @@ pub fn spend(
     tightest: Vec<UnitSchedule>,
     future: &Future,
     options: &Options,
+    control: &Control,
 ) -> Vec<UnitSchedule> {
     let prices = Prices::new(problem, future);
     let without_budget = Options {
         slot_budget: 0,
         ..*options
     };
-    let mut numbering = slot_ids::assign(problem, units, &tightest, &without_budget);
+    let mut numbering = slot_ids::assign(problem, units, &tightest, &without_budget, control);
     let ceiling = numbering.highest.max(options.slot_budget);
     numbering.unused_ids += (ceiling - numbering.highest) as usize;
 
@@ -70,7 +71,7 @@ pub fn spend(
 
     let safer: Vec<UnitSchedule> = offers.into_iter().map(Offers::into_taken).collect();
     // Colouring is not always exact, so it may miss the ids that were counted on.
-    if slot_ids::assign(problem, units, &safer, options).highest <= ceiling {
+    if slot_ids::assign(problem, units, &safer, options, control).highest <= ceiling {
         safer
     } else {
         tightest

@@ -6,7 +6,7 @@ use rand::{SeedableRng, seq::SliceRandom};
 
 use super::options::Method;
 use super::{ilp, mwis};
-use crate::{Channel, Channels, Presence, Problem, VariantSet};
+use crate::{Channel, Channels, Control, Presence, Problem, VariantSet};
 
 /// Orders to try before HiGHS is asked.
 const ORDERS: usize = 24;
@@ -101,9 +101,9 @@ impl Colouring {
             }
         }
 
-        if method == Method::Exact
+        if let Method::Exact(control) = method
             && highest(&ids) > bound
-            && let Some(answer) = self.by_ilp(cliques, bound, highest(&ids))
+            && let Some(answer) = self.by_ilp(cliques, bound, highest(&ids), control)
         {
             ids = answer.value;
             if answer.is_optimal {
@@ -183,7 +183,13 @@ impl Colouring {
     }
 
     /// The best colouring with ids up to `top`, unless the program is too large or HiGHS gives no valid answer.
-    fn by_ilp(&self, mut cliques: Vec<Clique>, bound: u32, top: u32) -> Option<ilp::Answer<Vec<Vec<u32>>>> {
+    fn by_ilp(
+        &self,
+        mut cliques: Vec<Clique>,
+        bound: u32,
+        top: u32,
+        control: &Control,
+    ) -> Option<ilp::Answer<Vec<Vec<u32>>>> {
         let allowed = self.allowed_ids(top);
         if allowed.iter().map(Vec::len).sum::<usize>() > ILP_COLUMNS {
             return None;
@@ -199,7 +205,7 @@ impl Colouring {
         }
 
         let counts: Vec<usize> = self.groups.iter().map(|group| group.slots).collect();
-        let answer = ilp::colouring(&counts, &allowed, &cliques, bound)?;
+        let answer = ilp::colouring(&counts, &allowed, &cliques, bound, control)?;
 
         let ids = &answer.value;
         let is_complete = ids.iter().zip(&counts).all(|(ids, count)| ids.len() == *count);
@@ -275,7 +281,8 @@ mod tests {
 
     #[test]
     fn the_papers_example_4_takes_three_slots() {
-        let exact = colouring(&[&[0, 1, 2], &[0], &[0, 1], &[1, 2], &[2]], 1).solve(0, Method::Exact);
+        let exact =
+            colouring(&[&[0, 1, 2], &[0], &[0, 1], &[1, 2], &[2]], 1).solve(0, Method::Exact(&Control::default()));
         assert_eq!((exact.ids.iter().flatten().max(), exact.bound), (Some(&3), 3));
     }
 
@@ -285,7 +292,7 @@ mod tests {
         let ring = colouring(&[&[0, 1], &[1, 2], &[2, 3], &[3, 4], &[4, 0]], 4);
         let greedy = ring.solve(0, Method::Greedy);
         assert_eq!((greedy.ids.iter().flatten().max(), greedy.bound), (Some(&12), 8));
-        let exact = ring.solve(0, Method::Exact);
+        let exact = ring.solve(0, Method::Exact(&Control::default()));
         assert_eq!((exact.ids.iter().flatten().max(), exact.bound), (Some(&10), 10));
     }
 }

@@ -2,7 +2,7 @@
 
 use super::error::SolveError;
 use super::mwis::heaviest_independent_set;
-use crate::{Item, Problem, VariantSet};
+use crate::{Control, Item, Problem, VariantSet};
 
 #[derive(Default)]
 pub struct Conflicts {
@@ -35,13 +35,13 @@ impl Conflicts {
     }
 
     /// The fewest items whose removal ends all conflicts, sorted. Among equally few, those with a high `keep` stay.
-    pub fn evict(&self, items: &[Item], keep: &dyn Fn(usize) -> u64) -> Vec<usize> {
+    pub fn evict(&self, items: &[Item], keep: &dyn Fn(usize) -> u64, control: &Control) -> Vec<usize> {
         let mut evicted = self.forced.clone();
         if self.nodes.is_empty() {
             return evicted;
         }
 
-        let stays = heaviest_independent_set(&self.weights(items, keep), &self.edges);
+        let stays = heaviest_independent_set(&self.weights(items, keep), &self.edges, control);
         for (&item, stays) in self.nodes.iter().zip(stays) {
             if !stays {
                 evicted.push(item);

@@ -1,8 +1,11 @@
 //! The paper's two integer programs, solved by HiGHS on the calling thread and without output.
 
-use std::ffi::{c_int, c_void};
+use std::ffi::{c_char, c_int, c_void};
 
-use highs::{Col, RowProblem, Sense};
+use highs::{Col, Model, RowProblem, Sense};
+use highs_sys::{HighsCallbackDataIn, HighsCallbackDataOut};
+
+use crate::Control;
 
 unsafe extern "C" {
     /// See `run_highs.cpp`.
@@ -11,6 +14,9 @@ unsafe extern "C" {
 
 /// A step budget rather than a time limit, so that the answer is the same on every machine.
 const NODES: i32 = 2_000;
+
+/// The callbacks of simplex, interior point and branch and bound that can end a run.
+const INTERRUPT_CALLBACKS: [highs_sys::HighsInt; 3] = [1, 2, 6];
 
 /// What `varislot_run_highs` returns when it has no solution, and when it has proved one optimal.
 const NO_SOLUTION: c_int = 0;
@@ -22,13 +28,47 @@ pub struct Answer<T> {
     pub is_optimal: bool,
 }
 
+/// HiGHS asks this between its steps whether to stop.
+unsafe extern "C" fn interrupt(
+    _kind: c_int,
+    _message: *const c_char,
+    _state: *const HighsCallbackDataOut,
+    reply: *mut HighsCallbackDataIn,
+    control: *mut c_void,
+) {
+    // SAFETY: `control` is the one given to `obey`, and HiGHS owns `reply` for the time of the call.
+    if let (Some(control), Some(reply)) = unsafe { (control.cast::<Control>().as_ref(), reply.as_mut()) } {
+        reply.user_interrupt = c_int::from(control.should_stop());
+    }
+}
+
+/// Makes the model end its run at a cancellation or the time limit. `control` must outlive that run.
+fn obey(model: &mut Model, control: &Control) {
+    let control = std::ptr::from_ref(control).cast_mut().cast();
+    // SAFETY: the model is alive, and the callback only reads `control`.
+    unsafe {
+        highs_sys::Highs_setCallback(model.as_mut_ptr(), Some(interrupt), control);
+        for kind in INTERRUPT_CALLBACKS {
+            highs_sys::Highs_startCallback(model.as_mut_ptr(), kind);
+        }
+    }
+}
+
 /// The values of all columns, which are binary.
-fn run(problem: RowProblem, sense: Sense) -> Option<Answer<Vec<bool>>> {
+fn run(problem: RowProblem, sense: Sense, control: &Control) -> Option<Answer<Vec<bool>>> {
+    if control.should_stop() {
+        return None;
+    }
     let mut model = problem.try_optimise(sense).ok()?;
     model.make_quiet();
     model.try_set_option("threads", 1).ok()?;
     model.try_set_option("mip_rel_gap", 0.0).ok()?;
     model.try_set_option("mip_max_nodes", NODES).ok()?;
+    // Presolve calls no callback, but it does look at the clock.
+    if let Some(left) = control.time_left() {
+        model.try_set_option("time_limit", left.as_secs_f64()).ok()?;
+    }
+    obey(&mut model, control);
 
     let mut values = vec![0.0; model.num_cols()];
     // SAFETY: the model is alive and not shared, and `values` has room for each of its columns.
@@ -46,20 +86,20 @@ fn run(problem: RowProblem, sense: Sense) -> Option<Answer<Vec<bool>>> {
     })
 }
 
-/// Whether each node is in the heaviest set that has no edge within it.
-pub fn independent_set(weights: &[u64], edges: &[(usize, usize)]) -> Option<Vec<bool>> {
+/// Whether each node is in the heaviest set that has at most one member of each clique.
+pub fn independent_set(weights: &[u64], cliques: &[Vec<usize>], control: &Control) -> Option<Answer<Vec<bool>>> {
     let mut problem = RowProblem::default();
     let columns: Vec<Col> = weights
         .iter()
         .map(|&weight| problem.add_integer_column(weight as f64, 0..=1))
         .collect();
-    for &(a, b) in edges {
-        problem.add_row(..=1, [(columns[a], 1.0), (columns[b], 1.0)]);
+    for clique in cliques {
+        problem.add_row(..=1, clique.iter().map(|&node| (columns[node], 1.0)));
     }
 
-    let chosen = run(problem, Sense::Maximise)?.value;
-    let is_independent = edges.iter().all(|&(a, b)| !(chosen[a] && chosen[b]));
-    is_independent.then_some(chosen)
+    let answer = run(problem, Sense::Maximise, control)?;
+    let has_at_most_one = |clique: &Vec<usize>| clique.iter().filter(|&&node| answer.value[node]).count() <= 1;
+    cliques.iter().all(has_at_most_one).then_some(answer)
 }
 
 /// Gives group `g` `counts[g]` of its `allowed[g]` ids, no id to two members of a clique, and keeps the
@@ -69,6 +109,7 @@ pub fn colouring(
     allowed: &[Vec<u32>],
     cliques: &[Vec<usize>],
     bound: u32,
+    control: &Control,
 ) -> Option<Answer<Vec<Vec<u32>>>> {
     let top = allowed.iter().flatten().copied().max()?;
     let mut program = ColouringProgram::new(allowed, bound, top);
@@ -79,7 +120,7 @@ pub fn colouring(
         }
     }
 
-    let answer = run(program.problem, Sense::Minimise)?;
+    let answer = run(program.problem, Sense::Minimise, control)?;
     Some(Answer {
         value: taken_ids(allowed, answer.value),
         is_optimal: answer.is_optimal,

@@ -1,5 +1,7 @@
 //! How hard, and to what end, the scheduler searches.
 
+use crate::Control;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Strategy {
     /// Scores positions by how well they will age.
@@ -27,9 +29,9 @@ pub struct Options {
 impl Options {
     pub const MAX_EFFORT: u32 = 9;
 
-    pub(super) fn colouring(&self) -> Method {
+    pub(super) fn colouring<'c>(&self, control: &'c Control) -> Method<'c> {
         if self.strategy == Strategy::Paper || self.effort > 0 {
-            Method::Exact
+            Method::Exact(control)
         } else {
             Method::Greedy
         }
@@ -50,9 +52,9 @@ impl Default for Options {
 }
 
 /// How slots are coloured.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Method {
+#[derive(Clone, Copy, Debug)]
+pub enum Method<'c> {
     Greedy,
     /// HiGHS is asked where the greedy result misses the bound.
-    Exact,
+    Exact(&'c Control),
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::error::SolveError;
 use super::mwis::{heaviest_independent_set, pairs};
 use super::unit::{OldSlot, Unit};
-use crate::{Presence, Problem};
+use crate::{Control, Presence, Problem};
 
 /// Indices of a unit and of one of its old slots.
 struct Address {
@@ -22,10 +22,10 @@ struct Contender<'a> {
 }
 
 /// Marks the slots that give up their id, so that the fewest items move.
-pub fn resolve(problem: &Problem, units: &mut [Unit]) -> Result<(), SolveError> {
+pub fn resolve(problem: &Problem, units: &mut [Unit], control: &Control) -> Result<(), SolveError> {
     for users in users_of_each_id(units).values().filter(|users| users.len() > 1) {
         let contenders: Vec<Contender> = users.iter().map(|user| Contender::new(units, user)).collect();
-        let stays = choose(problem, &contenders)?;
+        let stays = choose(problem, &contenders, control)?;
 
         let shared = stays.iter().filter(|stays| **stays).count() > 1;
         for (user, stays) in users.iter().zip(stays) {
@@ -65,14 +65,14 @@ impl<'a> Contender<'a> {
     }
 
     /// A slot weighs as much as the items that would move only because it does.
-    fn weight(&self, problem: &Problem) -> u64 {
+    fn weight(&self, problem: &Problem, control: &Control) -> u64 {
         let total = |items: &[usize]| -> u64 { items.iter().map(|&item| u64::from(problem.items[item].weight)).sum() };
-        total(&self.slot.items) - total(&self.slot.items_that_must_leave(problem))
+        total(&self.slot.items) - total(self.slot.items_that_must_leave(problem, control))
     }
 }
 
 /// Whether each contender keeps the id.
-fn choose(problem: &Problem, contenders: &[Contender]) -> Result<Vec<bool>, SolveError> {
+fn choose(problem: &Problem, contenders: &[Contender], control: &Control) -> Result<Vec<bool>, SolveError> {
     let may_stay = clear_of_fixed_uses(contenders)?;
     let edges: Vec<(usize, usize)> = pairs(contenders.len())
         .filter(|&(a, b)| may_stay[a] && may_stay[b] && contenders[a].wanted.meets(&contenders[b].wanted))
@@ -81,8 +81,11 @@ fn choose(problem: &Problem, contenders: &[Contender]) -> Result<Vec<bool>, Solv
         return Ok(may_stay);
     }
 
-    let weights: Vec<u64> = contenders.iter().map(|contender| contender.weight(problem)).collect();
-    let chosen = heaviest_independent_set(&weights, &edges);
+    let weights: Vec<u64> = contenders
+        .iter()
+        .map(|contender| contender.weight(problem, control))
+        .collect();
+    let chosen = heaviest_independent_set(&weights, &edges, control);
     Ok(may_stay
         .into_iter()
         .zip(chosen)

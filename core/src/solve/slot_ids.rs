@@ -6,7 +6,7 @@ use super::colouring::Colouring;
 use super::options::{Options, Strategy};
 use super::unit::{Unit, highest_fixed_id};
 use super::unit_schedule::UnitSchedule;
-use crate::{Channels, Problem};
+use crate::{Channels, Control, Problem};
 
 pub struct Numbering {
     /// The id of every slot of every unit.
@@ -30,7 +30,13 @@ struct Request {
     weight: u32,
 }
 
-pub fn assign(problem: &Problem, units: &[Unit], schedules: &[UnitSchedule], options: &Options) -> Numbering {
+pub fn assign(
+    problem: &Problem,
+    units: &[Unit],
+    schedules: &[UnitSchedule],
+    options: &Options,
+    control: &Control,
+) -> Numbering {
     let mut colouring = Colouring::new(problem);
     let mut requests = Vec::new();
     for (unit, schedule) in units.iter().zip(schedules) {
@@ -45,7 +51,7 @@ pub fn assign(problem: &Problem, units: &[Unit], schedules: &[UnitSchedule], opt
     let floor = highest_of(&ids).max(highest_fixed_id(problem, units));
     let free_up_to = floor.max(options.slot_budget);
 
-    let mut given = colouring.solve(free_up_to, options.colouring()).ids;
+    let mut given = colouring.solve(free_up_to, options.colouring(control)).ids;
     let mut users = Users::count(&colouring, &given, free_up_to);
     if options.strategy == Strategy::Best || options.slot_budget > 0 {
         unshare(&colouring, &mut given, &mut users);

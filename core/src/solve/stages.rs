@@ -16,7 +16,7 @@ pub fn solve_with_fewest_moves(
     options: &Options,
     control: &Control,
 ) -> Result<Schedule, SolveError> {
-    let units = read_baseline(problem)?;
+    let units = read_baseline(problem, control)?;
     let future = Future::of(problem);
 
     let mut schedules = schedule_units(problem, &units, &future, options, control);
@@ -24,11 +24,11 @@ pub fn solve_with_fewest_moves(
         return Err(SolveError::Cancelled);
     }
     if options.slot_budget > 0 {
-        schedules = budget::spend(problem, &units, schedules, &future, options);
+        schedules = budget::spend(problem, &units, schedules, &future, options, control);
     }
 
-    let schedule = join(problem, &units, &schedules, options);
-    let bounds = bound::of_units(problem, &units, schedule.slots, options.colouring());
+    let schedule = join(problem, &units, &schedules, options, control);
+    let bounds = bound::of_units(problem, &units, schedule.slots, options, control);
     Ok(Schedule {
         lower_bound: bounds.paper,
         tight_bound: bounds.tight,
@@ -38,9 +38,9 @@ pub fn solve_with_fewest_moves(
 }
 
 /// One unit for each sender, in which the slots that lose their id are marked.
-pub fn read_baseline(problem: &Problem) -> Result<Vec<Unit<'_>>, SolveError> {
-    let mut units = Unit::split(problem)?;
-    slot_conflicts::resolve(problem, &mut units)?;
+pub fn read_baseline<'a>(problem: &'a Problem, control: &'a Control) -> Result<Vec<Unit<'a>>, SolveError> {
+    let mut units = Unit::split(problem, control)?;
+    slot_conflicts::resolve(problem, &mut units, control)?;
     Ok(units)
 }
 
@@ -66,8 +66,14 @@ fn schedule_units(
 }
 
 /// Gives the slots their ids and joins the unit multischedules into one, which has no bounds yet.
-pub fn join(problem: &Problem, units: &[Unit], schedules: &[UnitSchedule], options: &Options) -> Schedule {
-    let numbering = slot_ids::assign(problem, units, schedules, options);
+pub fn join(
+    problem: &Problem,
+    units: &[Unit],
+    schedules: &[UnitSchedule],
+    options: &Options,
+    control: &Control,
+) -> Schedule {
+    let numbering = slot_ids::assign(problem, units, schedules, options, control);
 
     let mut placements: Vec<Option<Placement>> = problem.items.iter().map(|item| item.baseline).collect();
     let mut is_kept = vec![false; problem.items.len()];

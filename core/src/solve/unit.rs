@@ -1,6 +1,7 @@
 //! Units: each sender is scheduled on its own, in slots that get their ids afterwards.
 
 use std::collections::BTreeMap;
+use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
@@ -9,7 +10,7 @@ use super::error::SolveError;
 use super::grid::{Area, Piece, Slot};
 use super::needs::Needs;
 use super::unit_schedule::{Kept, Start};
-use crate::{Channels, Claim, Item, Mark, Oversampling, Presence, Problem, Repetition, VariantSet};
+use crate::{Channels, Claim, Control, Item, Mark, Oversampling, Presence, Problem, Repetition, VariantSet};
 
 /// A slot that the sender has in the baseline, or by a claim.
 #[derive(Default)]
@@ -19,6 +20,7 @@ pub struct OldSlot {
     /// The items whose baseline position is in it and still suits them.
     pub items: Vec<usize>,
     pub conflicts: Conflicts,
+    must_leave: OnceLock<Vec<usize>>,
     /// The variants in which the sender cannot give the slot up.
     pub fixed: Presence,
     /// Whether the sender uses the slot wherever it is present, rather than only in `fixed`.
@@ -56,8 +58,9 @@ impl OldSlot {
     }
 
     /// Items that leave even if the slot keeps its id, since they conflict with others in it.
-    pub fn items_that_must_leave(&self, problem: &Problem) -> Vec<usize> {
-        self.conflicts.evict(&problem.items, &|_| 0)
+    pub fn items_that_must_leave(&self, problem: &Problem, control: &Control) -> &[usize] {
+        self.must_leave
+            .get_or_init(|| self.conflicts.evict(&problem.items, &|_| 0, control))
     }
 }
 
@@ -72,6 +75,7 @@ pub enum LostSlots {
 
 pub struct Unit<'a> {
     pub problem: &'a Problem,
+    control: &'a Control,
     pub sender: usize,
     pub old_slots: Vec<OldSlot>,
     pub needs: Needs,
@@ -87,18 +91,18 @@ pub struct Unit<'a> {
 
 impl<'a> Unit<'a> {
     /// Reads the original schedule into one unit for each sender.
-    pub fn split(problem: &'a Problem) -> Result<Vec<Self>, SolveError> {
+    pub fn split(problem: &'a Problem, control: &'a Control) -> Result<Vec<Self>, SolveError> {
         let units: Vec<Result<Self, SolveError>> = problem
             .items_by_sender()
             .into_par_iter()
             .enumerate()
-            .map(|(sender, items)| Self::read(problem, sender, items))
+            .map(|(sender, items)| Self::read(problem, sender, items, control))
             .collect();
         // Collected in two steps, so that the error is the first sender's whichever thread is faster.
         units.into_iter().collect()
     }
 
-    fn read(problem: &'a Problem, sender: usize, items: Vec<usize>) -> Result<Self, SolveError> {
+    fn read(problem: &'a Problem, sender: usize, items: Vec<usize>, control: &'a Control) -> Result<Self, SolveError> {
         let mut unplaced = Vec::new();
         let old_slots = read_old_slots(problem, sender, &items, &mut unplaced)?;
 
@@ -116,6 +120,7 @@ impl<'a> Unit<'a> {
 
         Ok(Self {
             problem,
+            control,
             sender,
             old_slots,
             needs: Needs::of(problem, sender, &items),
@@ -165,7 +170,7 @@ impl<'a> Unit<'a> {
         }
         slot.areas.reserve(old.items.len());
 
-        let evicted = old.conflicts.evict(&self.problem.items, keep);
+        let evicted = old.conflicts.evict(&self.problem.items, keep, self.control);
         for &index in &old.items {
             let item = &self.problem.items[index];
             if evicted.binary_search(&index).is_err() {

@@ -10,10 +10,10 @@ use crate::plan::failure::Failure;
 use crate::plan::history::Stay;
 use crate::solve::SolveError;
 use crate::solve::conflicts::Conflicts;
-use crate::{Channel, Item, Label, PduKind, Repetition, VariantSet};
+use crate::{Channel, Control, Item, Label, PduKind, Repetition, VariantSet};
 
 /// Takes the fewest signals out so that no two overlap, and no two PDUs do because of a signal.
-pub fn evict(housing: &mut Housing) -> Result<Vec<Homeless>, Failure> {
+pub fn evict(housing: &mut Housing, control: &Control) -> Result<Vec<Homeless>, Failure> {
     let mut graph = Graph::of_tenants(housing);
     for (a, b) in rival_pdus(housing) {
         graph.add_rival(housing, a, b);
@@ -22,7 +22,7 @@ pub fn evict(housing: &mut Housing) -> Result<Vec<Homeless>, Failure> {
 
     let conflicts = Conflicts::between(&graph.nodes, &graph.edges).map_err(|error| graph.explain(housing, &error))?;
     let mut homeless = Vec::new();
-    for node in conflicts.evict(&graph.nodes, &|node| graph.nodes[node].cells()) {
+    for node in conflicts.evict(&graph.nodes, &|node| graph.nodes[node].cells(), control) {
         // A user's PDU that has to give way is moved by the scheduler.
         let Some(address) = graph.addresses.get(node) else {
             continue;

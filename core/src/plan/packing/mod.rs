@@ -22,7 +22,7 @@ use super::failure::Failure;
 use super::held::Held;
 use super::history::PduHistory;
 use super::rules::Rules;
-use crate::{Network, PduKind};
+use crate::{Control, Network, PduKind};
 use bundles::{Bundle, Homeless};
 use housing::Housing;
 pub use policy::Policy;
@@ -45,6 +45,7 @@ pub fn pack(
     held: &Held,
     rules: &Rules,
     policies: &[Policy],
+    control: &Control,
 ) -> Result<Packed, Failure> {
     let started = Instant::now();
     let bundles = bundles::find(network, baseline, held)?;
@@ -62,7 +63,7 @@ pub fn pack(
 
     let mut housing = Housing::new(network, baseline, held, rules, bundles, &dropped);
     let mut homeless = move_in::move_in(&mut housing);
-    homeless.extend(eviction::evict(&mut housing)?);
+    homeless.extend(eviction::evict(&mut housing, control)?);
     let placed_signals = homeless.len();
 
     for (senders, homeless) in by_senders(homeless, &housing.bundles) {

@@ -29,7 +29,7 @@ pub fn save_frames(problem: &Problem, schedule: Schedule, options: &Options, con
     if options.strategy != Strategy::Best || !is_pdu_layout || !schedule.kept.contains(&false) {
         return schedule;
     }
-    let Ok(units) = read_baseline(problem) else {
+    let Ok(units) = read_baseline(problem, control) else {
         return schedule;
     };
     let tariff = Tariff::new(problem, &schedule, options);
@@ -39,7 +39,7 @@ pub fn save_frames(problem: &Problem, schedule: Schedule, options: &Options, con
         Search::new(layout, Movable::New, 0).run(options.effort, control);
     });
 
-    let saving = finish(problem, &units, layouts, &schedule, options);
+    let saving = finish(problem, &units, layouts, &schedule, options, control);
     if saving.slots <= schedule.slots {
         saving
     } else {
@@ -56,7 +56,7 @@ pub fn meet_frame_limits(
     options: &Options,
     control: &Control,
 ) -> Schedule {
-    let Ok(units) = read_baseline(problem) else {
+    let Ok(units) = read_baseline(problem, control) else {
         return schedule.clone();
     };
     let tariff = Tariff::new(problem, schedule, options);
@@ -66,7 +66,7 @@ pub fn meet_frame_limits(
     limits::meet(problem, &mut layouts, margins, free_ids, options, control);
 
     // That bound holds only for schedules with the fewest moves.
-    let mut limited = finish(problem, &units, layouts, schedule, options);
+    let mut limited = finish(problem, &units, layouts, schedule, options, control);
     if limited.kept != schedule.kept {
         limited.baseline_bound = 0;
     }
@@ -80,6 +80,7 @@ fn finish(
     mut layouts: Vec<Layout>,
     before: &Schedule,
     options: &Options,
+    control: &Control,
 ) -> Schedule {
     if layouts.iter().any(Layout::has_other_slots) {
         for layout in &mut layouts {
@@ -88,7 +89,7 @@ fn finish(
     }
 
     let schedules: Vec<_> = layouts.iter().map(Layout::to_schedule).collect();
-    let joined = join(problem, units, &schedules, options);
+    let joined = join(problem, units, &schedules, options, control);
     Schedule {
         lower_bound: before.lower_bound.min(joined.slots),
         tight_bound: before.tight_bound.min(joined.slots),

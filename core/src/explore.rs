@@ -9,8 +9,8 @@ use crate::plan::{Failure, Fresh, Rules};
 use crate::solve::{Options, quick_lower_bound, solve};
 use crate::wire::{Position, entries, pdu_positions};
 use crate::{
-    BusTiming, CYCLES, Cluster, Control, MAX_CYCLE_NS, MAX_PAYLOAD_BITS, MAX_STATIC_SLOTS, Network, PduKind, Problem,
-    Repetition, VariantSet,
+    BusTiming, CYCLES, Cluster, Control, Diagnostic, MAX_CYCLE_NS, MAX_PAYLOAD_BITS, MAX_STATIC_SLOTS, Network,
+    PduKind, Problem, Repetition, VariantSet, show_time,
 };
 
 /// The shortest cycle that FlexRay allows.
@@ -90,10 +90,10 @@ pub fn explore(network: &Network, rules: &Rules, control: &Control) -> Result<Ex
         trial.cluster.cycle_ns = cycle_ns;
         trial.cluster.payload_bits = MAX_PAYLOAD_BITS;
 
-        match Fresh::new(&trial, &rules, payloads[0]) {
-            Ok(fresh) => {
+        match problem_for_any_payload(&trial, &rules, payloads[0]) {
+            Ok(problem) => {
                 let series = Series {
-                    problem: fresh.into_problem(),
+                    problem,
                     cycle_ns,
                     timing: &timing,
                     foreign_slots,
@@ -125,6 +125,24 @@ pub fn explore(network: &Network, rules: &Rules, control: &Control) -> Result<Ex
         ruled_out,
         renumbered_key_slot: highest_key_slot(network).filter(|&slot| Some(slot) != highest_key_slot(&blank)),
     })
+}
+
+/// The slots that lie inside a short window change with the payload, so such a window rules the cycle out.
+fn problem_for_any_payload(trial: &Network, rules: &Rules, pdu_bits: u32) -> Result<Problem, Failure> {
+    let cycle_ns = trial.cluster.cycle_ns;
+    let problem = Fresh::new(trial, rules, pdu_bits)?.into_problem();
+    if problem.items.iter().any(|item| !item.short_windows.is_empty())
+        && let Some(entry) = entries(trial).iter().find(|entry| entry.timing.window(cycle_ns) == 0)
+    {
+        let message = format!(
+            "no whole cycle of {} lies between the release date and the deadline of {}",
+            show_time(cycle_ns),
+            entry.label.name
+        );
+        let error = Diagnostic::error("window", &entry.label.origin, message);
+        return Err(Failure::BadInput(vec![error]));
+    }
+    Ok(problem)
 }
 
 /// What the points of one cycle duration have in common.

@@ -25,6 +25,7 @@ mod problem;
 pub mod protocol;
 mod reservations;
 mod routes;
+mod short_window;
 pub mod solve;
 pub mod suggest;
 mod turns;
@@ -50,5 +51,6 @@ pub use network::{
 pub use parameter::{Parameter, Unit};
 pub use problem::{Claim, EcuSet, Expected, Hold, Item, Mark, Oversampling, Placement, Problem, Schedule};
 pub use reservations::{EcuSlot, ReservedSlot};
+pub use short_window::{ShortWindow, Stretch};
 pub use turns::{Turn, limit_waiting};
 pub use variants::{PerVariant, VariantSet, classes, ones};

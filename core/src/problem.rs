@@ -1,6 +1,7 @@
 //! What the scheduler is given and what it returns.
 
-use crate::{Channels, Presence, Repetition, VariantSet};
+use crate::short_window::bases_meeting;
+use crate::{Channels, Presence, Repetition, ShortWindow, VariantSet};
 
 /// Where an item is sent. Slots count from 1, cycles and bits from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -52,6 +53,8 @@ pub struct Item {
     pub ecus: EcuSet,
     /// Some occurrence must lie in one of these cycles.
     pub window: u64,
+    /// Some occurrence must lie in each of these too.
+    pub short_windows: Vec<ShortWindow>,
     pub variants: VariantSet,
     pub channels: Channels,
     /// How many moves it counts for.
@@ -76,6 +79,7 @@ impl Item {
             oversampling: Oversampling::Forbidden,
             ecus: EcuSet::EMPTY,
             window: u64::MAX,
+            short_windows: Vec::new(),
             variants,
             channels: Channels::A,
             weight: 1,
@@ -96,6 +100,11 @@ impl Item {
     /// Its volume: the bits that it takes in 64 cycles.
     pub(crate) fn cells(&self) -> u64 {
         u64::from(self.least_bits()) * u64::from(self.repetition.occurrences())
+    }
+
+    /// The base cycles at which it meets all its windows in this slot.
+    pub(crate) fn bases_in(&self, slot: u32) -> u64 {
+        bases_meeting(&self.short_windows, slot, self.repetition) & self.repetition.fold(self.window)
     }
 
     /// Whether some variant has to keep the baseline position.
@@ -178,6 +187,10 @@ impl Problem {
             && at.bit_offset.is_multiple_of(self.alignment)
             && at.repetition <= item.repetition
             && at.cycles() & item.window != 0
+            && item
+                .short_windows
+                .iter()
+                .all(|short| short.is_met_by(at.slot, at.cycles()))
     }
 
     /// The item's baseline position, if that is still a legal one.

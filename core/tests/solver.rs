@@ -4,7 +4,10 @@ use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg32;
 use varislot_core::generate::{ProductLine, Recipe};
 use varislot_core::solve::{Options, SolveError, Strategy, solve};
-use varislot_core::{Channels, Claim, Control, Expected, Hold, Item, Placement, Problem, Repetition, Schedule, ones};
+use varislot_core::{
+    Channels, Claim, Control, Expected, Hold, Item, Placement, Problem, Repetition, Schedule, ShortWindow, Stretch,
+    ones,
+};
 
 const STRATEGIES: [Strategy; 2] = [Strategy::Paper, Strategy::Best];
 
@@ -320,4 +323,84 @@ fn best_ages_better_than_the_paper() {
         (slots, moves)
     });
     assert!(totals[1].0 < totals[0].0 && totals[1].1 < totals[0].1, "{totals:?}");
+}
+
+/// Three in four items are confined to one or two of the four slots.
+fn with_short_windows(rng: &mut Pcg32, mut problem: Problem) -> Problem {
+    problem.static_slots = 4;
+    for item in &mut problem.items {
+        item.short_windows.clear();
+        if rng.random_bool(0.75) {
+            let first = rng.random_range(1..=3);
+            let stretch = Stretch {
+                cycle: rng.random_range(0..2),
+                slots: first..=first + rng.random_range(0..2),
+            };
+            item.window = 1 << stretch.cycle;
+            item.short_windows.push(ShortWindow {
+                stretches: vec![stretch],
+            });
+        }
+    }
+    problem
+}
+
+#[test]
+fn brute_force_agrees_on_whether_short_windows_can_be_met() {
+    let mut rng = Pcg32::seed_from_u64(14);
+    let mut infeasible = 0;
+    for case in 0..400 {
+        let unconfined = random(&mut rng, 5);
+        let mut problem = with_short_windows(&mut rng, unconfined);
+        problem.items.retain(|item| !item.short_windows.is_empty());
+        let optimum = (1..=4).find(|&slots| fits(&problem, slots, &mut Vec::new()));
+        if let Some(optimum) = optimum {
+            assert!(
+                solved(&problem, Options::default()).tight_bound <= optimum,
+                "case {case}"
+            );
+        } else {
+            let result = solve(&problem, &Options::default(), &Control::default());
+            assert!(matches!(result, Err(SolveError::CrowdedWindows(_))), "case {case}");
+            infeasible += 1;
+        }
+    }
+    assert!((40..360).contains(&infeasible), "{infeasible}");
+}
+
+#[test]
+fn new_short_windows_are_met_around_a_baseline_and_then_nothing_moves() {
+    let mut rng = Pcg32::seed_from_u64(15);
+    let mut missed = 0;
+    for case in 0..400 {
+        let mut problem = random(&mut rng, 5);
+        let earlier = solved(&problem, Options::default());
+        set_baseline(&mut problem, &earlier);
+        let mut problem = with_short_windows(&mut rng, problem);
+        let is_feasible = fits(&problem, 4, &mut Vec::new());
+
+        match solve(&problem, &Options::default(), &Control::default()) {
+            Ok(schedule) if schedule.slots <= 4 => {
+                let schedule = solved(&problem, Options::default());
+                set_baseline(&mut problem, &schedule);
+                assert_eq!(
+                    solved(&problem, Options::default()).placements,
+                    schedule.placements,
+                    "case {case}"
+                );
+            }
+            Ok(schedule) => {
+                assert!(schedule.tight_bound <= 4 || !is_feasible, "case {case}");
+
+                // A baseline can cost slots, so only a miss without it counts.
+                for item in &mut problem.items {
+                    item.baseline = None;
+                }
+                missed += u32::from(is_feasible && solved(&problem, Options::default()).slots > 4);
+            }
+            Err(SolveError::CrowdedWindows(_)) => assert!(!is_feasible, "case {case}"),
+            Err(error) => panic!("case {case}: {error}"),
+        }
+    }
+    assert_eq!(missed, 0);
 }

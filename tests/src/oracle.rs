@@ -227,6 +227,17 @@ pub fn wire(project: &Project, files: &Files, variant: usize) -> Wire {
     arxml_wire(if own.0.is_empty() { files } else { &own }, variant)
 }
 
+/// A whole cycle must lie in the window if one fits, and otherwise the slot.
+fn meets_window(project: &Project, (from, to): (u32, u32), slot: u32, cycle: u32) -> bool {
+    if from.next_multiple_of(5000) + 5000 <= to {
+        return from <= 5000 * cycle && 5000 * (cycle + 1) <= to;
+    }
+    // By the formula at 10 Mbit/s, since these projects state no slot duration.
+    let slot_us = 13 + project.payload_bytes;
+    let end = 5000 * cycle + slot_us * slot;
+    from + slot_us <= end && end <= to
+}
+
 /// In one variant: every signal is sent often enough and in its window, no bit twice, and no slot by two ECUs.
 pub fn assert_sound(project: &Project, wire: &Wire, variant: usize) {
     let (mut taken, mut owners) = (BTreeSet::new(), BTreeMap::new());
@@ -268,9 +279,9 @@ pub fn assert_sound(project: &Project, wire: &Wire, variant: usize) {
                 "{name} is sent too rarely"
             );
             assert!(
-                message.window_us.is_none_or(|(from, to)| cycles
-                    .iter()
-                    .any(|cycle| from <= 5000 * cycle && 5000 * (cycle + 1) <= to)),
+                message
+                    .window_us
+                    .is_none_or(|window| bits.iter().any(|bit| meets_window(project, window, bit.1, bit.2))),
                 "{name} misses its window"
             );
             assert_eq!(bits.iter().any(|bit| bit.0 == 'B'), project.both_channels);

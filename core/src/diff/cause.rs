@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::change::PLACED_ANEW;
 use super::comparison::{Comparison, Pair, resized};
 use crate::wire::{Cell, Entry, Position};
-use crate::{CYCLES, Channel, Channels, Ecu, Frame, VariantSet, reach, show_time};
+use crate::{CYCLES, Channel, Channels, Ecu, Frame, ShortWindow, VariantSet, reach, show_time};
 
 /// The first explanation that holds.
 pub fn cause(comparison: &Comparison, pair: Pair, from: &Position, to: &Position) -> String {
@@ -82,12 +82,20 @@ impl Move<'_> {
             ))
         } else if self.from.bit_offset.saturating_add(self.old.bits) > cluster.payload_bits {
             Some("its old position lies beyond the static payload".to_owned())
-        } else if self.from.cycles & self.new.timing.window(cluster.cycle_ns) == 0 {
+        } else if self.old_position_misses_window() {
             Some("its old position misses its window".to_owned())
         } else if self.from.slot > cluster.static_slots {
             Some(format!("slot {} is no longer a static slot", self.from.slot))
         } else {
             None
+        }
+    }
+
+    fn old_position_misses_window(&self) -> bool {
+        let cluster = &self.comparison.new.network.cluster;
+        match ShortWindow::of(cluster, &self.new.timing) {
+            Some(short) => !short.is_met_by(self.from.slot, self.from.cycles),
+            None => self.from.cycles & self.new.timing.window(cluster.cycle_ns) == 0,
         }
     }
 

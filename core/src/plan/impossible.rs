@@ -1,5 +1,6 @@
 //! Demands that no schedule can meet.
 
+use crate::short_window::window_cycles;
 use crate::{Diagnostic, Label, Network, Timing, show_time};
 
 /// An error if something new cannot be sent as it asks, whatever else is on the bus.
@@ -30,9 +31,14 @@ pub fn impossible(network: &Network, label: &Label, bits: u32, timing: &Timing) 
         return error("period", message);
     }
 
-    if timing.window(cluster.cycle_ns) == 0 {
+    if window_cycles(cluster, timing) == 0 {
         let cycle = show_time(cluster.cycle_ns);
-        let message = format!("no whole cycle of {cycle} lies between the release date and the deadline of {name}");
+        let slot = show_time(cluster.slot_ns());
+        let message = format!(
+            "no whole cycle of {cycle} lies between the release date and the deadline of {name}, \
+             nor does one of the {} static slots of {slot}",
+            cluster.static_slots
+        );
         return error("window", message);
     }
     None

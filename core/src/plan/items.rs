@@ -9,9 +9,10 @@ use super::places::{self, Place};
 use super::rules::{FreeRoom, Rules};
 use super::senders::Senders;
 use super::update_bits;
+use crate::short_window::{bases_meeting, window_cycles};
 use crate::{
     Channel, Channels, Diagnostic, Item, Network, Pdu, PduKind, Placement, Presence, Problem, Repetition, Route,
-    VariantSet, is_routed, reach,
+    ShortWindow, VariantSet, is_routed, reach,
 };
 
 /// Variants whose schedule is tried as the one that the others follow, when they disagree.
@@ -122,6 +123,7 @@ impl Deriver<'_> {
 
             let item = Item {
                 window: demand.window,
+                short_windows: demand.short_windows.clone(),
                 channels: sent.channels(),
                 weight: weight(network, pdu),
                 pinned,
@@ -211,7 +213,10 @@ impl Deriver<'_> {
     fn variants_that_ask_less(&self, whole: &Item, source: &Source, protected: &VariantSet) -> VariantSet {
         let asks_less = |variant: &usize| {
             let own = self.as_asked_in(whole, source, &VariantSet::one(*variant));
-            own.bits < whole.bits || own.repetition != whole.repetition || own.window != whole.window
+            own.bits < whole.bits
+                || own.repetition != whole.repetition
+                || own.window != whole.window
+                || own.short_windows != whole.short_windows
         };
         protected.iter().filter(asks_less).collect()
     }
@@ -228,6 +233,7 @@ impl Deriver<'_> {
         if let Some(demand) = Demand::of(self.network, pdu, variants, Some(whole.repetition)) {
             item.repetition = demand.repetition;
             item.window = demand.window;
+            item.short_windows = demand.short_windows;
         }
         item
     }
@@ -304,6 +310,7 @@ struct Demand {
     repetition: Repetition,
     /// Empty if nothing suits them all.
     window: u64,
+    short_windows: Vec<ShortWindow>,
 }
 
 impl Demand {
@@ -328,19 +335,29 @@ impl Demand {
             slowest = slowest.min(repetition_within(latency));
         }
 
+        let short_windows: Vec<ShortWindow> = timings()
+            .filter_map(|timing| ShortWindow::of(cluster, timing))
+            .collect();
+
         // Windows that no one class meets are met by sending more often.
         for &repetition in Repetition::ALL[..=slowest.level()].iter().rev() {
             let mut window = u64::MAX;
             for timing in timings() {
-                window &= repetition.spread(repetition.fold(timing.window(cluster.cycle_ns)));
+                window &= repetition.spread(repetition.fold(window_cycles(cluster, timing)));
             }
-            if window != 0 {
-                return Some(Self { repetition, window });
+            let meets_all = |slot| bases_meeting(&short_windows, slot, repetition) & window != 0;
+            if (1..=cluster.static_slots).any(meets_all) {
+                return Some(Self {
+                    repetition,
+                    window,
+                    short_windows,
+                });
             }
         }
         Some(Self {
             repetition: slowest,
             window: 0,
+            short_windows,
         })
     }
 }
@@ -352,9 +369,16 @@ fn fault(network: &Network, pdu: &Pdu, demand: &Demand) -> Option<Diagnostic> {
         return own;
     }
     // Only the timing of the contents is in question, so any legal length will do.
-    network
+    let of_contents = network
         .cargo_of(pdu)
-        .find_map(|cargo| impossible(network, cargo.label, 1, cargo.timing))
+        .find_map(|cargo| impossible(network, cargo.label, 1, cargo.timing));
+    of_contents.or_else(|| {
+        let message = format!(
+            "no slot lies inside all the windows of {} and its contents",
+            pdu.label.name
+        );
+        Some(Diagnostic::error("window", &pdu.label.origin, message))
+    })
 }
 
 /// The moves that a move of the PDU counts for: one for the user's PDU, and one for each signal that varislot placed.

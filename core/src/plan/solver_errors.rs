@@ -2,8 +2,8 @@
 
 use super::derived::Derived;
 use super::failure::Failure;
-use crate::solve::SolveError;
-use crate::{Diagnostic, Label, Network, Origin, list};
+use crate::solve::{Crowd, SolveError};
+use crate::{Diagnostic, Label, Network, Origin, Pdu, PduKind, list};
 
 const WAY_OUT: &str = "; undo the change there, make it in a new variant, or stop treating that as released or pinned";
 
@@ -15,6 +15,7 @@ pub fn explain(network: &Network, derived: &Derived, error: &SolveError) -> Fail
         SolveError::BadPin(item) => explainer.bad_pin(item),
         SolveError::ItemsCollide(a, b) => explainer.items_collide(a, b),
         SolveError::SendersCollide(slot, a, b) => explainer.senders_collide(slot, a, b),
+        SolveError::CrowdedWindows(ref crowd) => explainer.crowded_windows(crowd),
     }
 }
 
@@ -61,6 +62,43 @@ impl Explainer<'_> {
             WAY_OUT
         );
         Failure::immovable(self.origin_of_claim(b, slot), message)
+    }
+
+    /// A bound on PDUs that varislot made proves nothing, since their signals could be packed otherwise.
+    fn crowded_windows(&self, crowd: &Crowd) -> Failure {
+        let names = list(crowd.items.iter().flat_map(|&item| self.users_names(item)));
+        let ids = format!("slots {} to {}", crowd.ids.start(), crowd.ids.end());
+        let is_packed = |&item: &usize| self.packed_pdu(item).is_some();
+        let needed = crowd.needed.filter(|_| !crowd.items.iter().any(is_packed));
+
+        let message = match needed {
+            Some(needed) => {
+                format!("no schedule exists: the windows of {names} hold only {ids}, but they need {needed} slots")
+            }
+            None => format!(
+                "found no schedule: there is no room for {names} in {ids}, which lie inside the window; key slots and \
+                 slots that are reserved, held, pinned or released do not make way"
+            ),
+        };
+        let origin = &self.label(crowd.items[0]).origin;
+        Failure::Infeasible {
+            proved: needed.is_some(),
+            best: None,
+            diagnostics: vec![Diagnostic::violation("does-not-fit", origin, message)],
+        }
+    }
+
+    fn packed_pdu(&self, item: usize) -> Option<&Pdu> {
+        let pdu = self.derived.sources[item].pdu_in(self.network);
+        pdu.filter(|pdu| pdu.kind == PduKind::Packed)
+    }
+
+    /// The item's name, or those of its signals if varislot made the PDU.
+    fn users_names(&self, item: usize) -> Vec<&String> {
+        match self.packed_pdu(item) {
+            Some(pdu) => self.network.cargo_of(pdu).map(|cargo| &cargo.label.name).collect(),
+            None => vec![&self.label(item).name],
+        }
     }
 
     fn why_slot_is_kept(&self, sender: usize, slot: u32) -> String {

@@ -4,6 +4,7 @@ use super::colouring::Colouring;
 use super::needs::{Needs, sender_needs, with_claims};
 use super::options::{Method, Options};
 use super::unit::{OldSlot, Unit, highest_fixed_id};
+use super::windows;
 use crate::{Channel, Control, Problem};
 
 pub struct Bounds {
@@ -38,6 +39,7 @@ pub fn of_units(problem: &Problem, units: &[Unit], slots: u32, options: &Options
     let paper = coloured(problem, &volume_needs, options.colouring(control)).min(slots);
 
     let mut tight = paper.max(around_fixed_slots(problem, units, &tight_needs));
+    tight = tight.max(windows::least_highest_id(problem));
     if tight_needs != volume_needs && paper < slots {
         tight = tight.max(coloured(problem, &tight_needs, Method::Greedy));
     }
@@ -97,6 +99,10 @@ fn around_fixed_slots(problem: &Problem, units: &[Unit], needs: &[[u32; 2]]) -> 
 
 /// A slot that no other sender contests keeps at least one item in every schedule with the fewest moves.
 fn highest_kept_id(problem: &Problem, units: &[Unit], control: &Control) -> u32 {
+    // An item with a short window may contest any slot.
+    if windows::has_any(problem) {
+        return 0;
+    }
     let keeps_an_item =
         |old: &&OldSlot| old.owned && !old.lost && old.items_that_must_leave(problem, control).len() < old.items.len();
     let old_slots = units.iter().flat_map(|unit| &unit.old_slots);

@@ -1,5 +1,7 @@
 //! Why a problem has no schedule, however many slots there are.
 
+use super::windows::Crowd;
+
 /// Numbers are indices into the problem's items and senders.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum SolveError {
@@ -13,4 +15,6 @@ pub enum SolveError {
     ItemsCollide(usize, usize),
     #[error("senders {1} and {2} both must keep slot {0}")]
     SendersCollide(u32, usize, usize),
+    #[error("found no slots inside the short windows of items {:?}", .0.items)]
+    CrowdedWindows(Crowd),
 }

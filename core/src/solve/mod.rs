@@ -25,6 +25,7 @@ mod slot_ids;
 mod stages;
 mod unit;
 mod unit_schedule;
+mod windows;
 
 use crate::{Control, Problem, Schedule};
 pub(crate) use bound::bounds;
@@ -34,6 +35,7 @@ pub(crate) use frames::{meet_frame_limits, save_frames};
 pub use needs::sender_needs;
 pub use options::{Options, Strategy};
 pub(crate) use risk::items_at_risk;
+pub use windows::Crowd;
 
 /// Places every item. The result does not depend on the number of threads.
 pub fn solve(problem: &Problem, options: &Options, control: &Control) -> Result<Schedule, SolveError> {

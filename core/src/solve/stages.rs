@@ -8,6 +8,7 @@ use super::options::{Options, Strategy};
 use super::prices::Prices;
 use super::unit::Unit;
 use super::unit_schedule::UnitSchedule;
+use super::windows::{self, Anchored};
 use super::{best, bound, budget, paper, slot_conflicts, slot_ids};
 use crate::{Control, Placement, Problem, Schedule};
 
@@ -17,17 +18,14 @@ pub fn solve_with_fewest_moves(
     control: &Control,
 ) -> Result<Schedule, SolveError> {
     let units = read_baseline(problem, control)?;
-    let future = Future::of(problem);
+    let schedule = if windows::has_any(problem) {
+        let anchored = Anchored::new(problem, windows::place(problem, &units, control)?);
+        let anchored_units = read_baseline(&anchored.problem, control)?;
+        anchored.restore(place_all(&anchored.problem, &anchored_units, options, control)?)
+    } else {
+        place_all(problem, &units, options, control)?
+    };
 
-    let mut schedules = schedule_units(problem, &units, &future, options, control);
-    if control.is_cancelled() {
-        return Err(SolveError::Cancelled);
-    }
-    if options.slot_budget > 0 {
-        schedules = budget::spend(problem, &units, schedules, &future, options, control);
-    }
-
-    let schedule = join(problem, &units, &schedules, options, control);
     let bounds = bound::of_units(problem, &units, schedule.slots, options, control);
     Ok(Schedule {
         lower_bound: bounds.paper,
@@ -35,6 +33,20 @@ pub fn solve_with_fewest_moves(
         baseline_bound: bounds.with_fewest_moves,
         ..schedule
     })
+}
+
+/// A schedule without bounds, of a problem in which no item needs an anchor.
+fn place_all(problem: &Problem, units: &[Unit], options: &Options, control: &Control) -> Result<Schedule, SolveError> {
+    let future = Future::of(problem);
+
+    let mut schedules = schedule_units(problem, units, &future, options, control);
+    if control.is_cancelled() {
+        return Err(SolveError::Cancelled);
+    }
+    if options.slot_budget > 0 {
+        schedules = budget::spend(problem, units, schedules, &future, options, control);
+    }
+    Ok(join(problem, units, &schedules, options, control))
 }
 
 /// One unit for each sender, in which the slots that lose their id are marked.

@@ -35,6 +35,7 @@ pub fn check(network: &Network, found: &mut Vec<Diagnostic>) {
     }
     checker.note_oversampling();
     checker.note_delayed_events();
+    checker.note_assumed_slot_time();
 }
 
 /// What a signal has from the PDUs that map it.
@@ -208,6 +209,18 @@ impl<'a> Checker<'a> {
         );
         let origin = &self.network.cluster.label.origin;
         self.found.push(Diagnostic::note("events", origin, message));
+    }
+
+    /// The time of a slot decides about each window that holds no whole cycle.
+    fn note_assumed_slot_time(&mut self) {
+        let Network {
+            cluster, pdus, signals, ..
+        } = self.network;
+        let of_signals = signals.iter().map(|signal| &signal.timing);
+        let mut timings = pdus.iter().map(|pdu| &pdu.timing).chain(of_signals);
+        if timings.any(|timing| timing.window(cluster.cycle_ns) == 0) {
+            self.found.extend(cluster.slot_time_note());
+        }
     }
 
     fn note_oversampling(&mut self) {

@@ -11,6 +11,7 @@ pub struct Sending<'a> {
     variants: &'a VariantSet,
     /// Rising.
     cycles: Vec<u64>,
+    occurrences: &'a [&'a Occurrence<'a>],
     /// The longest time between two occurrences.
     gap_ns: u64,
     is_given: bool,
@@ -23,7 +24,7 @@ impl<'a> Sending<'a> {
         label: &'a Label,
         timing: &'a Timing,
         variants: &'a VariantSet,
-        occurrences: &[&Occurrence],
+        occurrences: &'a [&'a Occurrence<'a>],
     ) -> Option<Self> {
         let cluster = &network.cluster;
         let mask = occurrences.iter().fold(0, |all, occurrence| all | occurrence.cycles);
@@ -39,6 +40,7 @@ impl<'a> Sending<'a> {
             variants,
             gap_ns: longest_gap(cluster, &cycles)? * cluster.cycle_ns,
             cycles,
+            occurrences,
             is_given: occurrences.iter().any(|occurrence| occurrence.is_given()),
         })
     }
@@ -105,13 +107,31 @@ impl<'a> Sending<'a> {
 
         // After 64 cycles the counter has had every value.
         let is_sent_in = |cycle: u64| self.cycles.contains(&(cycle % u64::from(cluster.cycle_count)));
-        if !(first..end).take(CYCLES as usize).any(is_sent_in) {
+        let has_whole_cycle = (first..end).take(CYCLES as usize).any(is_sent_in);
+        if !has_whole_cycle && !self.has_slot_between(release_ns, end_ns.unwrap_or(u64::MAX)) {
             let message = format!(
                 "{} is not sent between its release date and its deadline",
                 self.label.name
             );
             found.push(self.finding("window", message));
         }
+    }
+
+    /// Whether one of its slots starts and ends between these times. One that overruns its cycle does not count.
+    fn has_slot_between(&self, from_ns: u64, to_ns: u64) -> bool {
+        let cluster = &self.network.cluster;
+        let slot_ns = cluster.slot_ns();
+        let is_between = |cycle: u64, occurrence: &Occurrence| {
+            let end_in_cycle = u64::from(occurrence.slot) * slot_ns;
+            let end_ns = cycle.saturating_mul(cluster.cycle_ns).saturating_add(end_in_cycle);
+            occurrence.cycles >> (cycle % u64::from(cluster.cycle_count)) & 1 == 1
+                && end_in_cycle <= cluster.cycle_ns
+                && from_ns.saturating_add(slot_ns) <= end_ns
+                && end_ns <= to_ns
+        };
+
+        let mut cycles = (from_ns / cluster.cycle_ns..).take(CYCLES as usize + 1);
+        cycles.any(|cycle| self.occurrences.iter().any(|occurrence| is_between(cycle, occurrence)))
     }
 
     fn is_faster_than_the_cycle(&self) -> bool {

@@ -26,6 +26,7 @@ mod real_signals;
 mod real_variants;
 mod released;
 mod settings;
+mod short_windows;
 mod signals;
 mod slot_budget;
 mod sources;

@@ -138,7 +138,7 @@ fn impossible_signals_are_all_named() {
     let project = Project::new(1)
         .signal("Wide", "E", 65, 5, ALL)
         .signal("Brief", "E", 8, 20, ALL)
-        .with("Brief", |signal| signal.window_us = Some((6000, 14_000)));
+        .with("Brief", |signal| signal.window_us = Some((6000, 6010)));
     project
         .files()
         .schedule()

@@ -1,7 +1,7 @@
 //! PDUs as bins, which hold bundles of signals.
 
 use super::bundles::Bundle;
-use crate::{Channels, Repetition, VariantSet};
+use crate::{Channels, Placement, Repetition, ShortWindow, VariantSet};
 
 /// A bundle at one place of a bin, in some variants.
 #[derive(Clone, Debug)]
@@ -38,8 +38,10 @@ pub struct Bin {
     pub frozen_receivers: Option<Vec<usize>>,
     /// The base cycles at which the PDU can be sent.
     pub bases: u64,
-    /// The cycles of each position that it has.
-    pub placed: Vec<u64>,
+    /// The positions that it has.
+    pub placed: Vec<Placement>,
+    /// Those of the PDU and of all that is in it.
+    pub short_windows: Vec<ShortWindow>,
     /// The variants that a new tenant may have.
     pub open_to: VariantSet,
     /// Whether tenants that share no variant may overlap. Not so in the user's own PDUs.
@@ -65,6 +67,7 @@ impl Bin {
             frozen_receivers: None,
             bases: bundle.repetition.bases(),
             placed: Vec::new(),
+            short_windows: Vec::new(),
             open_to,
             overlaps: true,
             rivals: Vec::new(),
@@ -82,20 +85,34 @@ impl Bin {
         self.repetition <= bundle.repetition
             && self.period_ns <= bundle.period_ns
             && self.bases & self.repetition.fold(bundle.window) != 0
-            && self.placed.iter().all(|cycles| cycles & bundle.window != 0)
+            && self.placed.iter().all(|at| at.cycles() & bundle.window != 0)
+            && bundle.short_window.as_ref().is_none_or(|short| self.can_meet(short))
             && self.senders == bundle.senders
             && self.channels == bundle.channels
     }
 
-    /// Whether it may take the bundle as a new tenant. One with an open end gets a PDU of its own.
+    /// Whether one slot is sure to meet this window and those that the bin has.
+    fn can_meet(&self, short: &ShortWindow) -> bool {
+        let is_met = |window: &ShortWindow| self.placed.iter().all(|at| window.is_met_by(at.slot, at.cycles()));
+        let goes_with = |other: &ShortWindow| other == short || (!self.placed.is_empty() && is_met(other));
+        is_met(short) && self.short_windows.iter().all(goes_with)
+    }
+
+    /// Whether it may take the bundle as a new tenant. One with an open end gets a PDU of its own, and one with a short
+    /// window goes only where that window binds already.
     pub fn is_open_to(&self, bundle: &Bundle) -> bool {
         let adds_port = |known: &Vec<usize>| bundle.receivers.iter().any(|ecu| !known.contains(ecu));
-        !self.closed && !bundle.is_open_ended && !self.frozen_receivers.as_ref().is_some_and(adds_port)
+        let adds_window = |short: &ShortWindow| !self.short_windows.contains(short);
+        !self.closed
+            && !bundle.is_open_ended
+            && !bundle.short_window.as_ref().is_some_and(adds_window)
+            && !self.frozen_receivers.as_ref().is_some_and(adds_port)
     }
 
     pub fn admit(&mut self, tenant: Tenant, bundle: &Bundle) {
         self.closed |= bundle.is_open_ended;
         self.bases &= self.repetition.fold(bundle.window);
+        self.short_windows.extend(bundle.short_window.clone());
         self.tenants.push(tenant);
     }
 }

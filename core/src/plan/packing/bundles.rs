@@ -6,7 +6,8 @@ use crate::plan::baseline::Baseline;
 use crate::plan::failure::Failure;
 use crate::plan::held::Held;
 use crate::plan::impossible::impossible;
-use crate::{Channels, Diagnostic, Network, Repetition, Route, Shape, Signal, Timing, VariantSet, reach};
+use crate::short_window::window_cycles;
+use crate::{Channels, Diagnostic, Network, Repetition, Route, Shape, ShortWindow, Signal, Timing, VariantSet, reach};
 
 /// Sizes stop growing here, far beyond any payload, so that bad input cannot make them overflow.
 const SIZE_LIMIT: u32 = 1 << 30;
@@ -29,6 +30,7 @@ pub struct Bundle {
     pub period_ns: u64,
     pub repetition: Repetition,
     pub window: u64,
+    pub short_window: Option<ShortWindow>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -216,7 +218,8 @@ fn bundle(network: &Network, baseline: &Baseline, signals: &[usize]) -> Result<O
         variants,
         period_ns,
         repetition,
-        window: timing.window(network.cluster.cycle_ns),
+        window: window_cycles(&network.cluster, &timing),
+        short_window: ShortWindow::of(&network.cluster, &timing),
     }))
 }
 

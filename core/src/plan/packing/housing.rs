@@ -6,7 +6,8 @@ use crate::plan::baseline::Baseline;
 use crate::plan::held::Held;
 use crate::plan::history::Home;
 use crate::plan::rules::Rules;
-use crate::{Network, Pdu, PduKind, Repetition, SignalMapping, VariantSet, is_routed, reach};
+use crate::short_window::window_cycles;
+use crate::{Network, Pdu, PduKind, Repetition, ShortWindow, SignalMapping, Timing, VariantSet, is_routed, reach};
 
 pub struct Housing<'a> {
     pub network: &'a Network,
@@ -101,7 +102,11 @@ impl<'a> Housing<'a> {
             closed: pdu.closed || (!is_ours && (pdu.pinned || pdu.sporadic)),
             frozen_receivers: self.frozen_receivers(index),
             bases: self.possible_bases(pdu, repetition),
-            placed: stays.iter().map(|stay| stay.placement.cycles()).collect(),
+            placed: stays.iter().map(|stay| stay.placement).collect(),
+            short_windows: self
+                .fixed_timings(pdu)
+                .filter_map(|timing| ShortWindow::of(cluster, timing))
+                .collect(),
             open_to: if is_ours {
                 self.network.all_variants()
             } else {
@@ -149,14 +154,19 @@ impl<'a> Housing<'a> {
         bits
     }
 
-    /// The base cycles that meet the windows of the PDU and of its fixed signals.
-    fn possible_bases(&self, pdu: &'a Pdu, repetition: Repetition) -> u64 {
+    /// The timings of the PDU and of its fixed signals.
+    fn fixed_timings(&self, pdu: &'a Pdu) -> impl Iterator<Item = &'a Timing> {
         let signals = self
             .fixed_mappings(pdu)
             .map(|mapping| &self.network.signals[mapping.signal].timing);
+        signals.chain([&pdu.timing])
+    }
+
+    /// The base cycles that meet the windows of the PDU and of its fixed signals.
+    fn possible_bases(&self, pdu: &'a Pdu, repetition: Repetition) -> u64 {
         let mut bases = repetition.bases();
-        for timing in signals.chain([&pdu.timing]) {
-            bases &= repetition.fold(timing.window(self.network.cluster.cycle_ns));
+        for timing in self.fixed_timings(pdu) {
+            bases &= repetition.fold(window_cycles(&self.network.cluster, timing));
         }
         bases
     }

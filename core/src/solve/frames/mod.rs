@@ -2,7 +2,8 @@
 //!
 //! A slot's items cut it into a `tree` of frames. The `search` takes some items out of a sender's `layout` and puts
 //! each back by `insertion`, which may send it more often, and keeps the result if the `tariff` finds it cheaper.
-//! `limits` raises the price of frames until every ECU is within its limit.
+//! `limits` raises the price of frames until every ECU is within its limit. Items with a short window stay where
+//! they are.
 
 mod insertion;
 mod layout;
@@ -18,6 +19,7 @@ use rayon::prelude::*;
 use super::options::{Options, Strategy};
 use super::stages::{join, read_baseline};
 use super::unit::Unit;
+use super::windows::{self, Anchored};
 use crate::{Control, Problem, Schedule};
 use layout::Layout;
 use search::{Movable, Search};
@@ -28,6 +30,15 @@ pub fn save_frames(problem: &Problem, schedule: Schedule, options: &Options, con
     let is_pdu_layout = problem.alignment > 1;
     if options.strategy != Strategy::Best || !is_pdu_layout || !schedule.kept.contains(&false) {
         return schedule;
+    }
+    if windows::has_any(problem) {
+        let anchored = Anchored::as_in(problem, &schedule);
+        return anchored.restore(save_frames(
+            &anchored.problem,
+            anchored.adopt(schedule),
+            options,
+            control,
+        ));
     }
     let Ok(units) = read_baseline(problem, control) else {
         return schedule;
@@ -56,6 +67,17 @@ pub fn meet_frame_limits(
     options: &Options,
     control: &Control,
 ) -> Schedule {
+    if windows::has_any(problem) {
+        let anchored = Anchored::as_in(problem, schedule);
+        let adopted = anchored.adopt(schedule.clone());
+        return anchored.restore(meet_frame_limits(
+            &anchored.problem,
+            &adopted,
+            margins,
+            options,
+            control,
+        ));
+    }
     let Ok(units) = read_baseline(problem, control) else {
         return schedule.clone();
     };

@@ -261,8 +261,15 @@ pub fn report_unmapped_variants(reader: &Reader) {
 /// For each signal that a routed PDU maps, the variants in which one sends it.
 fn sent_variants(network: &Network) -> Vec<Option<VariantSet>> {
     let mut sent = vec![None; network.signals.len()];
-    for pdu in network.pdus.iter().filter(|pdu| is_routed(&pdu.routes)) {
-        let routed = reach(&pdu.routes).variants();
+    let framed = network.presence_in_frames();
+    for (pdu, framed) in network
+        .pdus
+        .iter()
+        .zip(framed)
+        .filter(|(pdu, _)| is_routed(&pdu.routes))
+    {
+        // Some variants may send it in the dynamic segment, where it has no route.
+        let routed = reach(&pdu.routes).variants().or(&framed.variants());
         for mapping in &pdu.contents {
             sent[mapping.signal]
                 .get_or_insert(VariantSet::EMPTY)

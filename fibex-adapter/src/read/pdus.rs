@@ -1,5 +1,7 @@
 //! PDUs with their timing and signals.
 
+use std::collections::BTreeSet;
+
 use varislot_core::description::Field;
 use varislot_core::{Channel, Label, Pdu, Signal, SignalMapping, Turn};
 use varislot_xml_edit::{Node, ValueReader, number};
@@ -9,6 +11,7 @@ use crate::file::File;
 
 pub fn read_triggerings<'a>(reader: &mut Reader<'_, 'a>, channel: Channel, node: Node<'a>) {
     let file = reader.file;
+    let forwarded = gateway_targets(file);
     for triggering in node.find_all("PDU-TRIGGERINGS/PDU-TRIGGERING") {
         let Some(target) = file.target(triggering, "PDU-REF") else {
             continue;
@@ -23,7 +26,20 @@ pub fn read_triggerings<'a>(reader: &mut Reader<'_, 'a>, channel: Channel, node:
         let pdu = &mut reader.network.pdus[index];
         pdu.routes[channel.index()].variants.add(&file.variants);
         add_periods(file, triggering, pdu);
+        pdu.sporadic |= forwarded.contains(&triggering.id()) || forwarded.contains(&target.id());
     }
+}
+
+/// The elements that a gateway refers to other than as a source. Such a PDU is renewed only when its source comes.
+fn gateway_targets(file: &File) -> BTreeSet<u32> {
+    let gateways = file.root.find_all("ELEMENTS/GATEWAYS");
+    let is_source = |node: &Node| node.name().starts_with("SOURCE") || node.ancestors().any(|outer| outer.is("SOURCE"));
+    let references = gateways.into_iter().flat_map(Node::descendants);
+    let targets = references.filter(|node| node.name().ends_with("-REF") && !is_source(node));
+    targets
+        .filter_map(|reference| file.resolve(reference))
+        .map(Node::id)
+        .collect()
 }
 
 /// Gives the PDU the periods of the triggering's cyclic timings. A period of zero means none.

@@ -1,7 +1,8 @@
 //! What a PDU needs because of the PDUs around it: those it carries, forwards or takes turns with.
 
+use serde_json::json;
 use varislot_tests::frames::{SeenFrame, frames};
-use varislot_tests::{ALL, Files, Project};
+use varislot_tests::{ALL, Files, Project, fibex};
 
 use crate::sources::{container, flat, multiplexer, named, retyped, tag, triggering};
 use crate::with_element;
@@ -103,4 +104,21 @@ fn a_forwarded_pdu_comes_when_its_source_does() {
     let result = with_element(&files, "Ecus", &named("GATEWAY", "Router", &content)).scheduled();
 
     assert!(has_update_bit(&result, "Hitch") && !has_update_bit(&result, "Speed"));
+}
+
+#[test]
+fn a_forwarded_pdu_gets_its_update_bit_in_fibex_too() {
+    let project = pair(5).frame(1, 0, 1, &[("Speed", 0)]).frame(2, 0, 1, &[("Hitch", 0)]);
+    let plain = fibex::files(&project, "3.1.0");
+    let gateways = "<fx:GATEWAYS><fx:GATEWAY ID=\"g\"><fx:PDU-MAPPING>\
+        <fx:SOURCE><fx:PDU-TRIGGERING-REF ID-REF=\"ptSpeed\"/></fx:SOURCE>\
+        <fx:TARGET><fx:PDU-TRIGGERING-REF ID-REF=\"ptHitch\"/></fx:TARGET>\
+        </fx:PDU-MAPPING></fx:GATEWAY></fx:GATEWAYS>";
+    let forwarding = plain.replace("</fx:ECUS>", &format!("</fx:ECUS>{gateways}"));
+
+    let update_bits = |files: &Files| {
+        let result = files.run("schedule", json!({"fresh": true})).done().files;
+        result.text().matches("<fx:PDU-UPDATE-BIT-POSITION>").count()
+    };
+    assert_eq!((update_bits(&plain), update_bits(&forwarding)), (0, 1));
 }

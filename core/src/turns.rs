@@ -1,18 +1,56 @@
 //! PDUs that take turns in a wrapper, which must then be sent often enough for all of them together.
 
-use crate::Network;
+use crate::{Diagnostic, Network, Pdu, Timing, list};
 
 /// A PDU that needs some of its wrapper's transmissions.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Turn {
     pub pdu: usize,
     /// How many PDUs of its size one transmission holds.
     pub per_transmission: u32,
+    /// The signals and PDUs in it at any depth, whose limits are its own.
+    signals: Vec<usize>,
+    inner_pdus: Vec<usize>,
 }
 
-/// Limits how long each such wrapper may wait. It must run once all periods are known, those of the settings too.
-pub fn limit_waiting(network: &mut Network) {
-    for wrapper in 0..network.pdus.len() {
+impl Turn {
+    pub fn new(network: &Network, pdu: usize, per_transmission: u32) -> Self {
+        let own = &network.pdus[pdu];
+        let mapped = own.contents.iter().map(|mapping| mapping.signal);
+        Self {
+            pdu,
+            per_transmission,
+            signals: mapped.chain(own.inner_signals.iter().copied()).collect(),
+            inner_pdus: own.inner_pdus.clone(),
+        }
+    }
+
+    /// The tightest limits of the PDU and all that is in it.
+    pub fn timing(&self, network: &Network) -> Timing {
+        let mut timing = network.pdus[self.pdu].timing;
+        for &signal in &self.signals {
+            timing.tighten(&network.signals[signal].timing);
+        }
+        for &pdu in &self.inner_pdus {
+            timing.tighten(&network.pdus[pdu].timing);
+        }
+        timing
+    }
+}
+
+/// Limits how long each such wrapper may wait, and warns of the deadlines that this does not meet. It must run once
+/// all periods are known, those of the settings too.
+pub fn limit_waiting(network: &mut Network) -> Vec<Diagnostic> {
+    // A wrapper inside another has fewer PDUs in it, and so gets its limit before the outer one needs that.
+    let mut wrappers: Vec<usize> = (0..network.pdus.len()).collect();
+    wrappers.retain(|&pdu| !network.pdus[pdu].turns.is_empty());
+    wrappers.sort_by_key(|&pdu| depth_of_turns(&network.pdus[pdu]));
+
+    let warnings = wrappers
+        .iter()
+        .filter_map(|&pdu| unmet_deadlines(network, &network.pdus[pdu]))
+        .collect();
+    for wrapper in wrappers {
         let gaps = network.pdus[wrapper]
             .turns
             .iter()
@@ -22,15 +60,48 @@ pub fn limit_waiting(network: &mut Network) {
             *latency = Some(latency.map_or(gap_ns, |known| known.min(gap_ns)));
         }
     }
+    warnings
+}
+
+/// A number that is higher for a wrapper than for any wrapper in it.
+fn depth_of_turns(wrapper: &Pdu) -> usize {
+    let counts = wrapper.turns.iter().flatten().map(|turn| turn.inner_pdus.len());
+    counts.max().unwrap_or(0)
 }
 
 /// `None` if none of the PDUs is cyclic.
 fn longest_gap_ns(network: &Network, turns: &[Turn]) -> Option<u64> {
     let mut transmissions_per_ns = 0.0;
     for turn in turns {
-        if let Some(gap_ns) = network.pdus[turn.pdu].timing.longest_gap_ns() {
+        if let Some(gap_ns) = turn.timing(network).longest_gap_ns() {
             transmissions_per_ns += 1.0 / (f64::from(turn.per_transmission) * gap_ns as f64);
         }
     }
     (transmissions_per_ns > 0.0).then(|| (1.0 / transmissions_per_ns).round() as u64)
+}
+
+/// Only the sum of the rates is kept to, so a PDU may still wait for its turn beyond a deadline.
+fn unmet_deadlines(network: &Network, wrapper: &Pdu) -> Option<Diagnostic> {
+    let has_deadline = |turn: &&Turn| {
+        let timing = turn.timing(network);
+        timing
+            .deadline_ns
+            .is_some_and(|deadline| timing.period_ns.is_none_or(|period| deadline < period))
+    };
+    let contested = wrapper.turns.iter().filter(|turns| turns.len() > 1).flatten();
+    let mut names: Vec<&str> = contested
+        .filter(has_deadline)
+        .map(|turn| &*network.pdus[turn.pdu].label.name)
+        .collect();
+    names.sort_unstable();
+    names.dedup();
+    if names.is_empty() {
+        return None;
+    }
+    let message = format!(
+        "the PDUs in {} take turns, so the deadline of {} is not guaranteed",
+        wrapper.label.name,
+        list(names)
+    );
+    Some(Diagnostic::warning("constraint", &wrapper.label.origin, message))
 }

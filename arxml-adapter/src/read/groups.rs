@@ -38,6 +38,17 @@ pub fn read(reader: &mut Reader) {
     for (ecu, memberships) in outputs.iter().enumerate() {
         mark_stoppable(reader, ecu, memberships, &partial);
     }
+    for memberships in &inputs {
+        close_to_guests(&mut reader.network, memberships, &partial);
+    }
+}
+
+/// An ECU that gets a PDU only while a partial network is requested would miss a guest in it at other times.
+fn close_to_guests(network: &mut Network, inputs: &Memberships, partial: &FxHashSet<PathId>) {
+    for (&pdu, groups) in inputs {
+        let pdu = &mut network.pdus[pdu];
+        pdu.closed |= pdu.kind != PduKind::Packed && groups.values().all(|group| partial.contains(group));
+    }
 }
 
 /// A wrapper runs with the groups of what it carries.

@@ -26,6 +26,7 @@ mod transport;
 mod triggerings;
 mod turns;
 mod upkeep;
+mod wrapper_needs;
 mod wrapping;
 
 use varislot_core::{Channel, Diagnostic, MAX_ITEMS, NamePatterns, Network, is_routed};
@@ -114,6 +115,7 @@ fn read_traffic(reader: &mut Reader, cluster: PathId) {
     upkeep::read(reader);
     key_slots::read(reader);
     timing::read(reader, cluster);
+    wrapper_needs::read(reader);
     holding::hold_for_strangers(reader, cluster);
 
     signal_triggerings::report_unmapped_variants(reader);

@@ -73,10 +73,11 @@ fn keep_unwrapped(reader: &mut Reader, inner: usize, covered: &Presence, framed:
     let unframed = unframed_on(Channel::A).or(&unframed_on(Channel::B));
 
     if !is_routed(&pdu.routes) && *framed == Presence::default() {
-        // Only its timing still counts, as a bound on its wrappers.
+        // Only its timing and turns still count, as bounds on its wrappers.
         *pdu = Pdu {
             label: pdu.label.clone(),
             timing: pdu.timing,
+            turns: std::mem::take(&mut pdu.turns),
             ..Pdu::default()
         };
     } else if !unframed.is_empty() {

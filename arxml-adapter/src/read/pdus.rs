@@ -1,6 +1,6 @@
 //! PDUs of every kind, with their triggerings and timing.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use varislot_core::{Channel, Pdu, PduKind, Shape, SignalMapping};
 use varislot_xml_edit::ValueReader;
 
@@ -140,6 +140,7 @@ fn read_layer(reader: &mut Reader, layer: Layer, pdu: &mut Pdu) {
 pub fn mark_routed_pdus(reader: &mut Reader) {
     let model = reader.model;
     let index = &model.index;
+    let mut routed = FxHashSet::default();
     for &reference in &index.landmarks.pdu_references {
         let is_routed =
             reference.node.is("TARGET-I-PDU-REF") || index.kind(index.path(reference)) == "PDUR-I-PDU-GROUP";
@@ -151,9 +152,12 @@ pub fn mark_routed_pdus(reader: &mut Reader) {
                 .and_then(|&path| reader.known_pdu(path))
                 .filter(|_| is_on_cluster)
             {
-                reader.network.pdus[pdu].sporadic = true;
+                routed.insert(pdu);
             }
         }
+    }
+    for (index, pdu) in reader.network.pdus.iter_mut().enumerate() {
+        pdu.sporadic |= routed.contains(&index) || pdu.inner_pdus.iter().any(|inner| routed.contains(inner));
     }
 }
 

@@ -3,10 +3,10 @@
 use varislot_core::{Presence, VariantSet};
 
 use super::reader::Reader;
-use crate::index::PathId;
+use crate::index::{El, PathId};
 
-const CONFIGURATIONS: [&str; 2] = ["FLEXRAY-TP-CONFIG", "FLEXRAY-AR-TP-CONFIG"];
-/// The ISO protocol has its connections in the configuration, and AUTOSAR's in channels.
+const CONFIGURATIONS: [&str; 3] = ["FLEXRAY-TP-CONFIG", "FLEXRAY-AR-TP-CONFIG", "SOMEIP-TP-CONFIG"];
+/// The ISO and SOME/IP protocols have their connections in the configuration, and AUTOSAR's in channels.
 const CONNECTIONS: [&str; 2] = ["TP-CONNECTIONS/*", "TP-CHANNELS/*/TP-CONNECTIONS/*"];
 
 pub fn take_out_carried_pdus(reader: &mut Reader, cluster: PathId) {
@@ -58,16 +58,28 @@ fn carried_pdus(reader: &Reader, cluster: PathId) -> Vec<Carried> {
             .into_iter()
             .flat_map(|steps| model.below(configuration, steps));
         for connection in connections {
-            for name in ["DIRECT-TP-SDU-REF", "REVERSED-TP-SDU-REF"] {
-                if let Some(pdu) = model
-                    .optional_target(connection, name)
-                    .and_then(|path| reader.known_pdu(path))
-                {
-                    let variants = model.live(connection).and(&model.in_use(configuration));
-                    carried.push(Carried { pdu, variants });
-                }
+            let variants = model.live(connection).and(&model.in_use(configuration));
+            for pdu in sdus(reader, connection)
+                .into_iter()
+                .filter_map(|path| reader.known_pdu(path))
+            {
+                let variants = variants.clone();
+                carried.push(Carried { pdu, variants });
             }
         }
     }
     carried
+}
+
+/// The FlexRay protocols name the PDUs that they carry, and SOME/IP names a triggering, which may be on another bus.
+fn sdus(reader: &Reader, connection: El) -> Vec<PathId> {
+    let model = reader.model;
+    let direct = ["DIRECT-TP-SDU-REF", "REVERSED-TP-SDU-REF"].map(|name| model.optional_target(connection, name));
+    let mut sdus: Vec<PathId> = direct.into_iter().flatten().collect();
+    if let Some(triggering) = model.optional_target(connection, "TP-SDU-REF")
+        && reader.links.channels.contains(&Some(model.index.parent(triggering)))
+    {
+        sdus.extend(model.targets_below(triggering, "I-PDU-REF"));
+    }
+    sdus
 }

@@ -35,10 +35,7 @@ fn in_container(reader: &Reader, container: usize) -> Vec<Vec<Turn>> {
     };
     let room = reader.network.pdus[container].bits;
     let bits = |pdu: usize| reader.network.pdus[pdu].bits.saturating_add(header_bits);
-    let turn = |&pdu: &usize| Turn {
-        pdu,
-        per_transmission: (room / bits(pdu)).max(1),
-    };
+    let turn = |&pdu: &usize| Turn::new(&reader.network, pdu, (room / bits(pdu)).max(1));
 
     let triggerings = wrapping::contained_triggerings(reader.model, path);
     let mut sets = met_in_a_variant(&parcels(reader, &triggerings, "I-PDU-REF"));
@@ -56,11 +53,14 @@ fn header_bits(model: &Model, container: PathId) -> Option<u32> {
 }
 
 fn alternatives(reader: &Reader, multiplexed: PathId) -> Vec<Vec<Turn>> {
-    one_at_a_time(&parcels(
+    one_at_a_time(
         reader,
-        &[multiplexed],
-        "DYNAMIC-PARTS/*/DYNAMIC-PART-ALTERNATIVES/*/I-PDU-REF",
-    ))
+        &parcels(
+            reader,
+            &[multiplexed],
+            "DYNAMIC-PARTS/*/DYNAMIC-PART-ALTERNATIVES/*/I-PDU-REF",
+        ),
+    )
 }
 
 fn authenticated(reader: &Reader, secured: PathId) -> Vec<Vec<Turn>> {
@@ -71,18 +71,14 @@ fn authenticated(reader: &Reader, secured: PathId) -> Vec<Vec<Turn>> {
     {
         return Vec::new();
     }
-    one_at_a_time(&parcels(
+    one_at_a_time(
         reader,
-        &model.targets_below(secured, "PAYLOAD-REF"),
-        "I-PDU-REF",
-    ))
+        &parcels(reader, &model.targets_below(secured, "PAYLOAD-REF"), "I-PDU-REF"),
+    )
 }
 
-fn one_at_a_time(parcels: &[Parcel]) -> Vec<Vec<Turn>> {
-    let turn = |pdu| Turn {
-        pdu,
-        per_transmission: 1,
-    };
+fn one_at_a_time(reader: &Reader, parcels: &[Parcel]) -> Vec<Vec<Turn>> {
+    let turn = |pdu| Turn::new(&reader.network, pdu, 1);
     let sets = met_in_a_variant(parcels).into_iter();
     sets.map(|pdus| pdus.into_iter().map(turn).collect()).collect()
 }

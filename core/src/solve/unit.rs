@@ -75,7 +75,7 @@ pub enum LostSlots {
 
 pub struct Unit<'a> {
     pub problem: &'a Problem,
-    control: &'a Control,
+    pub control: &'a Control,
     pub sender: usize,
     pub old_slots: Vec<OldSlot>,
     pub needs: Needs,

@@ -43,7 +43,7 @@ pub fn apply_settings(
 ) -> Result<Vec<Rules>, Vec<Diagnostic>> {
     let mut findings = Vec::new();
     apply_to_items(networks, &options.settings, &mut findings);
-    networks.iter_mut().for_each(limit_waiting);
+    findings.extend(networks.iter_mut().flat_map(limit_waiting));
     rules::check_ecu_names(networks, &options.settings, &mut findings);
     let rules = networks
         .iter_mut()

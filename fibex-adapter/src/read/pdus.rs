@@ -100,6 +100,7 @@ fn read_parts<'a>(reader: &mut Reader<'_, 'a>, outer: usize, multiplexer: Node<'
         };
         let inner = index_of(reader, part);
         if !reader.network.pdus[outer].inner_pdus.contains(&inner) {
+            let turn = Turn::new(&reader.network, inner, 1);
             let pdu = &mut reader.network.pdus[outer];
             pdu.inner_pdus.push(inner);
             if reference
@@ -107,10 +108,7 @@ fn read_parts<'a>(reader: &mut Reader<'_, 'a>, outer: usize, multiplexer: Node<'
                 .is_some_and(|instance| instance.is("SWITCHED-PDU-INSTANCE"))
             {
                 pdu.turns.resize(1, Vec::new());
-                pdu.turns[0].push(Turn {
-                    pdu: inner,
-                    per_transmission: 1,
-                });
+                pdu.turns[0].push(turn);
             }
         }
     }

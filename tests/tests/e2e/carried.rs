@@ -91,19 +91,72 @@ fn a_shorter_period_in_the_settings_does_not_renew_a_pdu_more_often() {
     assert!(has_update_bit(&result, "Hitch") && !has_update_bit(&result, "Speed"));
 }
 
-#[test]
-fn a_forwarded_pdu_comes_when_its_source_does() {
-    let project = pair(5).pdu("Source", "Steer", 2, 5, ALL);
-    let files = project
-        .with("Source", |pdu| pdu.receivers = vec!["Brake".into()])
-        .files();
+/// Lets Brake forward `Source` into `Hitch`.
+fn forwarded(files: &Files) -> Files {
     let route =
         triggering("SOURCE-I-PDU-REF", "Source") + &tag("TARGET-I-PDU", triggering("TARGET-I-PDU-REF", "Hitch"));
     let content = "<ECU-REF DEST=\"ECU-INSTANCE\">/Ecus/Brake</ECU-REF>".to_owned()
         + &tag("I-PDU-MAPPINGS", tag("I-PDU-MAPPING", route));
-    let result = with_element(&files, "Ecus", &named("GATEWAY", "Router", &content)).scheduled();
+    with_element(files, "Ecus", &named("GATEWAY", "Router", &content))
+}
 
+fn pair_and_source() -> Project {
+    let project = pair(5).pdu("Source", "Steer", 2, 5, ALL);
+    project.with("Source", |pdu| pdu.receivers = vec!["Brake".into()])
+}
+
+/// Adds a secured PDU `Sealed` for `payload`, with further children.
+fn sealed(project: Project, bytes: u32, payload: &str, children: &str) -> Files {
+    let project = project.pdu("Sealed", "Brake", bytes, 0, ALL);
+    let files = flat(&project.with("Sealed", |pdu| pdu.signals = Some(Vec::new())));
+    retyped(
+        &files,
+        "Sealed",
+        "SECURED-I-PDU",
+        &(triggering("PAYLOAD-REF", payload) + children),
+    )
+}
+
+#[test]
+fn a_forwarded_pdu_comes_when_its_source_does() {
+    let result = forwarded(&pair_and_source().files()).scheduled();
     assert!(has_update_bit(&result, "Hitch") && !has_update_bit(&result, "Speed"));
+}
+
+#[test]
+fn what_secures_a_forwarded_pdu_needs_an_update_bit_too() {
+    for form in [String::new(), tag("USE-AS-CRYPTOGRAPHIC-I-PDU", true)] {
+        let result = forwarded(&sealed(pair_and_source(), 2, "Hitch", &form)).scheduled();
+        assert!(has_update_bit(&result, "Sealed"), "{form}");
+    }
+}
+
+#[test]
+fn turns_inside_a_secured_pdu_count_for_that() {
+    let files = sealed(wrapper_and_three(12, 20), 16, "Outer", "");
+    let contents = container("SHORT-HEADER", &["One", "Two", "Three"]);
+    let given = retyped(&files, "Outer", "CONTAINER-I-PDU", &contents);
+
+    assert!(transmissions_in_64_cycles(&given.scheduled(), "Sealed") >= 3 * 16);
+}
+
+#[test]
+fn a_deadline_among_turns_gets_a_warning() {
+    let contents = container("SHORT-HEADER", &["One", "Two", "Three"]);
+    let given = retyped(&flat(&wrapper_and_three(12, 80)), "Outer", "CONTAINER-I-PDU", &contents);
+    let given = given.and("varislot.toml", "[[timing]]\nitem = 'Two_S'\ndeadline = '20 ms'");
+
+    given.schedule().ends(0, &["the deadline of Two is not guaranteed"]);
+}
+
+#[test]
+fn what_someip_cuts_into_segments_gets_no_frame() {
+    let connection = triggering("TP-SDU-REF", "Hitch") + &triggering("TRANSPORT-PDU-REF", "Speed");
+    let connections = tag("TP-CONNECTIONS", tag("SOMEIP-TP-CONNECTION", connection));
+    let result = with_element(&pair(5).files(), "Pdus", &named("SOMEIP-TP-CONFIG", "Tp", &connections)).scheduled();
+
+    let counts = ["Speed", "Hitch"].map(|pdu| transmissions_in_64_cycles(&result, pdu));
+    assert_eq!(counts, [64, 0]);
 }
 
 #[test]

@@ -1,12 +1,17 @@
 //! Periods, release dates, deadlines and latencies from the timing extensions.
 
+mod data_elements;
 mod events;
 mod times;
 
+use std::cell::OnceCell;
+
+use rustc_hash::FxHashMap;
 use varislot_core::{Diagnostic, Severity, Timing};
 
 use super::reader::Reader;
 use crate::index::{El, PathId};
+use data_elements::signals_by_data_element;
 use events::{Event, Hop, event, hops, mentioned_event};
 use times::time;
 
@@ -31,6 +36,7 @@ pub fn read(reader: &mut Reader, cluster: PathId) {
         reader,
         cluster,
         carriers,
+        data_elements: OnceCell::new(),
     };
 
     // An offset is read in the light of the period, and a latency counts from the release date.
@@ -55,6 +61,7 @@ struct Timings<'r, 'p, 'a> {
     reader: &'r mut Reader<'p, 'a>,
     cluster: PathId,
     carriers: Vec<Vec<usize>>,
+    data_elements: OnceCell<FxHashMap<PathId, PathId>>,
 }
 
 impl Timings<'_, '_, '_> {
@@ -130,6 +137,7 @@ impl Timings<'_, '_, '_> {
     fn read_latency(&mut self, constraint: El) {
         let hops = hops(self.reader, constraint);
         if hops.is_empty() {
+            self.pass_over_data_event(constraint);
             return self.pass_over_frame_event(constraint);
         }
         let longest_ns = self.time(constraint, "MAXIMUM");
@@ -185,6 +193,27 @@ impl Timings<'_, '_, '_> {
         }
         let pdu = self.reader.known_pdu(subject)?;
         Some(&mut self.reader.network.pdus[pdu].timing)
+    }
+
+    /// Says so if the constraint is about a component's data element that a signal of the network carries.
+    fn pass_over_data_event(&self, constraint: El) {
+        let model = self.reader.model;
+        let scope = model.follow(constraint, "SCOPE-REF");
+        let ends = ["STIMULUS-REF", "RESPONSE-REF"].map(|end| model.follow(scope?, end));
+        let events = scope.into_iter().chain(ends.into_iter().flatten());
+        let mut elements = events.filter_map(|event| model.optional_target(event, "DATA-ELEMENT-REF"));
+
+        let signals = || self.data_elements.get_or_init(|| signals_by_data_element(self.reader));
+        if let Some(&subject) = elements.find_map(|element| signals().get(&element)) {
+            let event = Event {
+                subject,
+                is_sending: false,
+                is_of_frame: false,
+            };
+            let why =
+                "it is not kept to, since it is stated for a component's data element; give the signal a deadline";
+            self.say(Severity::Warning, constraint, &event, why);
+        }
     }
 
     /// Says so if the constraint is about a frame of the network.

@@ -200,7 +200,13 @@ impl<'a> Search<'a> {
 
     /// Finds out where each item with a conflict could go, so that the one that is easier to place moves.
     fn price_evictions(&mut self, items: &[usize], mut start: Start<'a>) {
-        let mut packer = Packer::new(&mut start.slots, self.unit.columns(), self.prices, self.probes);
+        let mut packer = Packer::new(
+            &mut start.slots,
+            self.unit.columns(),
+            self.prices,
+            self.probes,
+            self.unit.control,
+        );
         for piece in self.unit.pieces(items) {
             let cost = match packer.cheapest(&piece, NewSlot::Forbidden) {
                 Some(offer) => offer.cost,
@@ -228,7 +234,13 @@ impl<'a> Search<'a> {
         } else {
             self.prices
         };
-        let mut packer = Packer::new(&mut start.slots, self.unit.columns(), prices, self.probes);
+        let mut packer = Packer::new(
+            &mut start.slots,
+            self.unit.columns(),
+            prices,
+            self.probes,
+            self.unit.control,
+        );
         let packing = packer.place_all(&start.pieces, target);
 
         Attempt {

@@ -3,7 +3,7 @@
 use super::score::{Choice, Scorer};
 use crate::solve::grid::{Piece, Slot, Spot};
 use crate::solve::prices::Prices;
-use crate::{CYCLES, Repetition};
+use crate::{CYCLES, Control, Repetition};
 
 /// Fruitless searches in a row after which pieces of that kind begin to go without.
 const PATIENCE: u32 = 32;
@@ -86,6 +86,7 @@ pub struct Packer<'s, 'a> {
     resume: Vec<Resume>,
     /// How many typical slots are searched for an overlap while the piece has somewhere else to go.
     probes: usize,
+    control: &'a Control,
     /// Where the next such search starts, so that all slots get their turn.
     cursor: usize,
     /// For each repetition and rough number of variants.
@@ -93,7 +94,13 @@ pub struct Packer<'s, 'a> {
 }
 
 impl<'s, 'a> Packer<'s, 'a> {
-    pub fn new(slots: &'s mut Vec<Slot<'a>>, columns: usize, prices: Prices, probes: usize) -> Self {
+    pub fn new(
+        slots: &'s mut Vec<Slot<'a>>,
+        columns: usize,
+        prices: Prices,
+        probes: usize,
+        control: &'a Control,
+    ) -> Self {
         Self {
             too_wide: vec![[usize::MAX; LEVELS]; slots.len()],
             resume: vec![Resume::default(); slots.len()],
@@ -101,6 +108,7 @@ impl<'s, 'a> Packer<'s, 'a> {
             columns,
             scorer: Scorer::new(prices),
             probes,
+            control,
             cursor: 0,
             luck: [[Luck::default(); MAGNITUDES]; LEVELS],
         }
@@ -168,6 +176,11 @@ impl<'s, 'a> Packer<'s, 'a> {
             apart = Some(self.in_new_slot(piece));
         }
         if piece.solid || apart.is_some_and(|offer| offer.cost <= self.scorer.least_overlap_cost(piece)) {
+            return apart;
+        }
+
+        // Past the time limit an overlap is sought only to save a slot, and after a cancellation not at all.
+        if self.control.is_cancelled() || (apart.is_some() && self.control.should_stop()) {
             return apart;
         }
 

@@ -54,9 +54,8 @@ fn a_grown_project_moves_only_what_it_reports_and_nothing_that_is_released() {
             (5, if seed & 8 == 0 { 1 } else { 3 }),
         ] {
             let project = Project::random(seed, 10 * variants, 10 * variants, variants);
-            let ran = shaped(&project, seed)
-                .schedule_after(&old, json!({"released": project.variants[..released]}))
-                .done();
+            let options = json!({"released": project.variants[..released]});
+            let ran = shaped(&project, seed).schedule_after(&old, options.clone()).done();
             assert_schedule(&project, &ran.files, released);
             for variant in 0..if variants == 4 { 2 } else { 4 } {
                 let now = wire(&project, &ran.files, variant);
@@ -74,7 +73,16 @@ fn a_grown_project_moves_only_what_it_reports_and_nothing_that_is_released() {
                     );
                 }
             }
-            old = ran.files.settled();
+            old = ran.files;
+            old.check().done();
+            assert!(
+                old.run("schedule", options).done().files == old,
+                "seed {seed}: a second run changes the result"
+            );
+
+            // Without `released`, a port that only a released variant kept may go, but no signal moves.
+            let plain = old.schedule().done().files;
+            assert!((0..variants).all(|variant| wire(&project, &plain, variant) == wire(&project, &old, variant)));
         }
     }
 }

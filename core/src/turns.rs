@@ -1,6 +1,7 @@
 //! PDUs that take turns in a wrapper, which must then be sent often enough for all of them together.
 
-use crate::{Diagnostic, Network, Pdu, Timing, list};
+use crate::wire::{Position, pdu_positions};
+use crate::{CYCLES, Diagnostic, Network, Pdu, Timing, list, show_time};
 
 /// A PDU that needs some of its wrapper's transmissions.
 #[derive(Clone, Debug)]
@@ -46,21 +47,48 @@ pub fn limit_waiting(network: &mut Network) -> Vec<Diagnostic> {
     wrappers.retain(|&pdu| !network.pdus[pdu].turns.is_empty());
     wrappers.sort_by_key(|&pdu| depth_of_turns(&network.pdus[pdu]));
 
-    let warnings = wrappers
+    if wrappers.is_empty() {
+        return Vec::new();
+    }
+    let deadlines = wrappers
         .iter()
-        .filter_map(|&pdu| unmet_deadlines(network, &network.pdus[pdu]))
-        .collect();
+        .filter_map(|&pdu| unmet_deadlines(network, &network.pdus[pdu]));
+    let mut warnings: Vec<Diagnostic> = deadlines.collect();
+
+    let positions = pdu_positions(network);
     for wrapper in wrappers {
-        let gaps = network.pdus[wrapper]
-            .turns
-            .iter()
-            .filter_map(|turns| longest_gap_ns(network, turns));
-        if let Some(gap_ns) = gaps.min() {
-            let latency = &mut network.pdus[wrapper].timing.latency_ns;
-            *latency = Some(latency.map_or(gap_ns, |known| known.min(gap_ns)));
+        let turns = network.pdus[wrapper].turns.iter();
+        let Some(gap_ns) = turns.filter_map(|turns| longest_gap_ns(network, turns)).min() else {
+            continue;
+        };
+        // The user may know that the PDUs do not all run at once, so frames that they have given it stay.
+        if present_gap_ns(network, &positions[wrapper]).is_some_and(|present| present > gap_ns) {
+            warnings.push(too_rare(&network.pdus[wrapper], gap_ns));
+            continue;
         }
+        let latency = &mut network.pdus[wrapper].timing.latency_ns;
+        *latency = Some(latency.map_or(gap_ns, |known| known.min(gap_ns)));
     }
     warnings
+}
+
+/// The mean time between two transmissions, where that is longest. `None` for a PDU without frames.
+fn present_gap_ns(network: &Network, positions: &[Position]) -> Option<u64> {
+    let fewest = positions
+        .iter()
+        .map(Position::occurrences)
+        .filter(|&count| count > 0)
+        .min()?;
+    Some(u64::from(CYCLES) * network.cluster.cycle_ns / u64::from(fewest))
+}
+
+fn too_rare(wrapper: &Pdu, gap_ns: u64) -> Diagnostic {
+    let message = format!(
+        "the PDUs in {} take turns and together need it every {}, but it is sent less often; give it that period to move it",
+        wrapper.label.name,
+        show_time(gap_ns)
+    );
+    Diagnostic::warning("period", &wrapper.label.origin, message)
 }
 
 /// A number that is higher for a wrapper than for any wrapper in it.

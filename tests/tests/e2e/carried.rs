@@ -141,6 +141,16 @@ fn turns_inside_a_secured_pdu_count_for_that() {
 }
 
 #[test]
+fn a_wrapper_that_its_frames_send_too_rarely_stays_with_a_warning() {
+    let files = flat(&wrapper_and_three(12, 20).frame(1, 0, 4, &[("Outer", 0)]));
+    let contents = container("SHORT-HEADER", &["One", "Two", "Three"]);
+    let given = retyped(&files, "Outer", "CONTAINER-I-PDU", &contents);
+
+    assert_eq!(given.schedule().ends(0, &["the PDUs in Outer take turns"]).files, given);
+    given.export("fibex");
+}
+
+#[test]
 fn a_deadline_among_turns_gets_a_warning() {
     let contents = container("SHORT-HEADER", &["One", "Two", "Three"]);
     let given = retyped(&flat(&wrapper_and_three(12, 80)), "Outer", "CONTAINER-I-PDU", &contents);

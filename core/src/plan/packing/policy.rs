@@ -14,14 +14,13 @@ pub struct Policy {
 
 impl Policy {
     /// Later policies save slots with more overlaps, and with more, or less regular, PDUs.
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 7] = [
         Self::PLAIN,
         Self::dense(32, 20),
         Self::dense(32, 4),
         Self::dense(8, 8),
         Self::dense(16, 2),
         Self::dense(64, 1),
-        Self::dense(32, 1),
         Self::dense(8, 1),
     ];
 

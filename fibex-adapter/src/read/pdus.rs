@@ -100,7 +100,7 @@ fn read_parts<'a>(reader: &mut Reader<'_, 'a>, outer: usize, multiplexer: Node<'
         };
         let inner = index_of(reader, part);
         if !reader.network.pdus[outer].inner_pdus.contains(&inner) {
-            let turn = Turn::new(&reader.network, inner, 1);
+            let turn = Turn::new(reader.network, inner, 1);
             let pdu = &mut reader.network.pdus[outer];
             pdu.inner_pdus.push(inner);
             if reference

@@ -1,5 +1,7 @@
 //! What a frame has besides its place on the bus: the names by which ECU configurations know it, and who made it.
 
+use crate::VariantSet;
+
 #[derive(Clone, Debug, Default)]
 pub struct FrameDetails {
     /// The path or id of its definition. Empty for a frame that was never in a file.
@@ -30,6 +32,7 @@ pub struct PortName {
 pub struct MappingName {
     pub pdu: usize,
     pub name: String,
+    pub variants: VariantSet,
 }
 
 impl FrameDetails {
@@ -39,8 +42,10 @@ impl FrameDetails {
         inputs.next().is_some_and(|first| first.is_own) && inputs.all(|port| port.is_own)
     }
 
-    pub fn mapping_name(&self, pdu: usize) -> Option<&str> {
-        let mapping = self.mappings.iter().find(|mapping| mapping.pdu == pdu)?;
-        Some(&mapping.name)
+    /// The name under which its variants had the PDU, or else any others did.
+    pub fn mapping_name(&self, pdu: usize, variants: &VariantSet) -> Option<&str> {
+        let of_pdu = || self.mappings.iter().filter(|mapping| mapping.pdu == pdu);
+        let own = of_pdu().find(|mapping| mapping.variants.intersects(variants));
+        Some(&own.or_else(|| of_pdu().next())?.name)
     }
 }

@@ -17,11 +17,15 @@ pub fn read(reader: &Reader, link: &FrameLink, frame: &mut Frame) {
     details.big_endian = frame.mappings.first().map(|mapping| mapping.big_endian);
     details.ports = ports(reader, link);
 
-    for mapping in model.members(link.definition, "PDU-TO-FRAME-MAPPINGS/*") {
-        let pdus = model.targets_below(mapping, "PDU-REF");
-        if let Some(pdu) = pdus.first().and_then(|&pdu| reader.known_pdu(pdu)) {
-            let name = model.index.name(mapping).to_owned();
-            details.mappings.push(MappingName { pdu, name });
+    // Each variant's own file may map another PDU under the same name.
+    for reference in model.below(link.definition, "PDU-TO-FRAME-MAPPINGS/*/PDU-REF") {
+        let variants = model.live(reference).and(&frame.variants);
+        if !variants.is_empty()
+            && let Ok(path) = model.index.resolve(reference)
+            && let Some(pdu) = reader.known_pdu(path)
+        {
+            let name = model.index.name(model.index.path(reference)).to_owned();
+            details.mappings.push(MappingName { pdu, name, variants });
         }
     }
 

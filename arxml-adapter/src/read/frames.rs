@@ -186,6 +186,7 @@ fn read_mapping(reader: &mut Reader, link: &FrameLink, mapping: PathId, frame: &
         let live = VariantSet::union(copies.iter().map(|copy| model.live(copy.el)));
         let variants = live.and(&frame.variants).and(&model.in_use(mapped.pdu));
         if variants.is_empty() {
+            frame.details.has_remains |= is_only_in_other_variants_files(model, mapped.pdu, copies[0].el);
             continue;
         }
 
@@ -207,6 +208,13 @@ fn read_mapping(reader: &mut Reader, link: &FrameLink, mapping: PathId, frame: &
             }),
         }
     }
+}
+
+/// Whether the user has deleted the PDU from the set of files that has the mapping.
+fn is_only_in_other_variants_files(model: &Model, pdu: PathId, mapping: El) -> bool {
+    let scope = &model.file_scopes[mapping.file];
+    let mut copies = model.index.elements(pdu);
+    copies.all(|copy| !model.file_scopes[copy.file].intersects(scope))
 }
 
 fn warn_of_start_position(model: &Model, el: El, mapped: &PduMapping) {

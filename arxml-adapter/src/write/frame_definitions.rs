@@ -54,7 +54,7 @@ pub fn write<'a>(
         // Names are chosen from all of the frame's mappings and all files, so that every extract gets the same.
         let pdu = pdu_member(job, part, pdus, mapping);
         let same = old_mappings.take(frame, mapping, pdu.path);
-        let wish = match frame.details.mapping_name(mapping.pdu) {
+        let wish = match frame.details.mapping_name(mapping.pdu, &mapping.variants) {
             Some(name) => name.to_owned(),
             None => job.patterns.mapping.replace("{name}", short_name(pdu.path)),
         };

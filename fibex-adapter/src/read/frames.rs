@@ -114,7 +114,11 @@ fn read_content<'a>(reader: &mut Reader<'_, 'a>, definition: Node<'a>, deleted: 
             }
             if let Some(mapping) = mapping(reader, instance) {
                 let name = id(instance);
-                frame.details.mappings.push(MappingName { pdu: mapping.pdu, name });
+                frame.details.mappings.push(MappingName {
+                    pdu: mapping.pdu,
+                    name,
+                    variants: mapping.variants.clone(),
+                });
                 frame.mappings.push(mapping);
             }
         }

@@ -21,7 +21,7 @@ pub fn add<'a>(draft: &mut Draft<'a>, job: Job<'a>, edit: &FrameEdit, wanted: &F
     let mut instances = Vec::new();
     for mapping in &wanted.mappings {
         let pdu_id = job.pdu_id(mapping.pdu);
-        let known = inherited.and_then(|frame| frame.details.mapping_name(mapping.pdu));
+        let known = inherited.and_then(|frame| frame.details.mapping_name(mapping.pdu, &mapping.variants));
         let instance_id = draft.new_id(known, &format!("{frame_id}_{pdu_id}"));
         instances.push(elements::pdu_instance(
             &instance_id,

@@ -9,9 +9,14 @@ use varislot_tests::merge::edited;
 use varislot_tests::oracle::{assert_sound, wire};
 use varislot_tests::{Files, Message, Project};
 
+/// Lives with a rare turn: a mapping name with two meanings in variant folders, one PDU mapped twice in a frame, a port
+/// that new variants need, and a PDU that is deleted from one folder.
+const RARE_SEEDS: [u64; 4] = [52, 69, 195, 237];
+
 /// `VARISLOT_SEEDS` asks for a longer run.
-fn seeds() -> std::ops::Range<u64> {
-    0..std::env::var("VARISLOT_SEEDS").map_or(16, |count| count.parse().unwrap())
+fn seeds() -> impl Iterator<Item = u64> {
+    let count = std::env::var("VARISLOT_SEEDS").map_or(16, |count| count.parse().unwrap());
+    (0..count).chain(RARE_SEEDS.into_iter().filter(move |&seed| seed >= count))
 }
 
 #[derive(Clone, Copy, PartialEq)]

@@ -87,7 +87,7 @@ impl<'a> TriggeringWriter<'_, 'a> {
                 continue;
             }
             let fitting = of_twins.iter().copied().find(|&port| need.is_met_by(model, port));
-            let path = match fitting.or_else(|| self.widen_own_port(holder, &need, &of_twins)) {
+            let path = match self.widen_own_port(holder, &need, variants, &of_twins).or(fitting) {
                 Some(port) if own.contains(&port) => continue,
                 Some(port) => {
                     self.output.ports.reuse(self.part, port);
@@ -100,8 +100,15 @@ impl<'a> TriggeringWriter<'_, 'a> {
         references
     }
 
-    /// Gives one of varislot's own among the `ports` twins for the variants that lack it, so that it keeps its name.
-    fn widen_own_port(&mut self, holder: El<'a>, need: &Need, ports: &[PathId]) -> Option<PathId> {
+    /// Gives one of varislot's own among the `ports` twins for the referring `variants` that lack it, so that it keeps
+    /// its name.
+    fn widen_own_port(
+        &mut self,
+        holder: El<'a>,
+        need: &Need,
+        variants: &VariantSet,
+        ports: &[PathId],
+    ) -> Option<PathId> {
         let model = self.job.model;
         let is_sending = need.direction == Direction::Out;
         let mut names = self.triggering.port_names.iter();
@@ -111,7 +118,7 @@ impl<'a> TriggeringWriter<'_, 'a> {
         let port = ports.iter().copied().find(is_known)?;
 
         let namesakes: Vec<El> = model.index.elements(port).collect();
-        let missing = need.variants.minus(&model.live_path(port));
+        let missing = variants.and(model.live(holder)).minus(&model.live_path(port));
         if missing.is_empty() {
             return None;
         }

@@ -243,6 +243,7 @@ impl<'a> Heir<'a> {
             Some(MappingName {
                 pdu: self.pdus[mapping.pdu]?,
                 name: mapping.name.clone(),
+                variants: self.variants.translate(&mapping.variants),
             })
         };
         FrameDetails {

@@ -94,7 +94,8 @@ def test_python_host_sees_progress_and_cancels_a_long_run():
         return not (stage == "exploring" and done > 0)
 
     reply = library.run({"command": "explore", "inputs": list(problem)}, problem, until_under_way)
-    assert (reply.status, stages[-1]) == (varislot.Status.CANCELLED, ("exploring", 7 * 126))
+    # Six of the seven cycles have room for a static segment.
+    assert (reply.status, stages[-1]) == (varislot.Status.CANCELLED, ("exploring", 6 * 126))
     with pytest.raises(ZeroDivisionError):
         library.run(IN_MEMORY, DOCUMENTS, lambda *_: 1 / 0)
 

@@ -12,6 +12,10 @@ pub struct Control {
     done: AtomicU64,
     total: AtomicU64,
     unproved_choices: AtomicU64,
+    #[cfg(test)]
+    steps: AtomicU64,
+    #[cfg(test)]
+    cancels_at_step: Option<u64>,
 }
 
 impl Control {
@@ -19,7 +23,12 @@ impl Control {
         self.cancelled.store(true, Relaxed);
     }
 
+    /// Every loop that can run long asks this once in each step.
     pub fn is_cancelled(&self) -> bool {
+        #[cfg(test)]
+        if Some(self.steps.fetch_add(1, Relaxed)) == self.cancels_at_step {
+            self.cancel();
+        }
         self.cancelled.load(Relaxed)
     }
 
@@ -29,7 +38,11 @@ impl Control {
     }
 
     pub(crate) fn should_stop(&self) -> bool {
-        self.is_cancelled() || self.deadline.get().is_some_and(|deadline| Instant::now() >= *deadline)
+        self.is_cancelled() || self.is_overdue()
+    }
+
+    pub(crate) fn is_overdue(&self) -> bool {
+        self.deadline.get().is_some_and(|deadline| Instant::now() >= *deadline)
     }
 
     pub(crate) fn time_left(&self) -> Option<Duration> {
@@ -68,4 +81,31 @@ pub struct Progress {
     pub stage: &'static str,
     pub done: u64,
     pub total: u64,
+}
+
+#[cfg(test)]
+impl Control {
+    /// Holds a stage to at least `least` steps in all, and to at most `most_after` once it has been cancelled,
+    /// whenever that is.
+    #[track_caller]
+    pub(crate) fn assert_cancellable(least: usize, most_after: usize, stage: impl Fn(&Self) + Sync) {
+        const CANCELLATIONS: u64 = 16;
+
+        let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+        let steps_with = |cancels_at_step| {
+            let control = Self {
+                cancels_at_step,
+                ..Self::default()
+            };
+            one_thread.install(|| stage(&control));
+            control.steps.into_inner()
+        };
+
+        let all = steps_with(None);
+        assert!(all >= least as u64, "only {all} steps");
+        for step in (0..CANCELLATIONS).map(|part| all * part / CANCELLATIONS) {
+            let after = steps_with(Some(step)) - step;
+            assert!(after <= most_after as u64, "{after} steps follow step {step} of {all}");
+        }
+    }
 }

@@ -2,11 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use rayon::prelude::*;
-
 use crate::bus_timing::WORD_BITS;
 use crate::plan::{Failure, Fresh, Rules};
-use crate::solve::{Options, quick_lower_bound, solve};
+use crate::solve::{PayloadSweep, quick_lower_bound};
 use crate::wire::{Position, entries, pdu_positions};
 use crate::{
     BusTiming, CYCLES, Cluster, Control, Diagnostic, MAX_CYCLE_NS, MAX_PAYLOAD_BITS, MAX_STATIC_SLOTS, Network,
@@ -90,16 +88,15 @@ pub fn explore(network: &Network, rules: &Rules, control: &Control) -> Result<Ex
         trial.cluster.cycle_ns = cycle_ns;
         trial.cluster.payload_bits = MAX_PAYLOAD_BITS;
 
-        match problem_for_any_payload(&trial, &rules, payloads[0]) {
+        match problem_for_any_payload(&trial, &rules, payloads[0], control) {
             Ok(problem) => {
                 let series = Series {
-                    problem,
                     cycle_ns,
                     timing: &timing,
                     foreign_slots,
                     oversampled: count_oversampled(&trial.cluster, &items),
                 };
-                points.extend(series.points(&payloads, control));
+                points.extend(series.points(problem, &payloads, control));
             }
             Err(Failure::BadInput(errors)) => {
                 if let Some(error) = errors.into_iter().next() {
@@ -128,9 +125,14 @@ pub fn explore(network: &Network, rules: &Rules, control: &Control) -> Result<Ex
 }
 
 /// The slots that lie inside a short window change with the payload, so such a window rules the cycle out.
-fn problem_for_any_payload(trial: &Network, rules: &Rules, pdu_bits: u32) -> Result<Problem, Failure> {
+fn problem_for_any_payload(
+    trial: &Network,
+    rules: &Rules,
+    pdu_bits: u32,
+    control: &Control,
+) -> Result<Problem, Failure> {
     let cycle_ns = trial.cluster.cycle_ns;
-    let problem = Fresh::new(trial, rules, pdu_bits)?.into_problem();
+    let problem = Fresh::new(trial, rules, pdu_bits, control)?.into_problem();
     if problem.items.iter().any(|item| !item.short_windows.is_empty())
         && let Some(entry) = entries(trial).iter().find(|entry| entry.timing.window(cycle_ns) == 0)
     {
@@ -147,8 +149,6 @@ fn problem_for_any_payload(trial: &Network, rules: &Rules, pdu_bits: u32) -> Res
 
 /// What the points of one cycle duration have in common.
 struct Series<'a> {
-    /// With the widest payload.
-    problem: Problem,
     cycle_ns: u64,
     timing: &'a BusTiming,
     foreign_slots: u32,
@@ -156,27 +156,32 @@ struct Series<'a> {
 }
 
 impl Series<'_> {
-    fn points(&self, payloads: &[u32], control: &Control) -> Vec<Point> {
-        payloads
-            .par_iter()
-            .filter_map(|&payload_bits| {
-                if control.is_cancelled() {
-                    return None;
-                }
-                let point = self.point(payload_bits)?;
-                control.advance();
-                Some(point)
-            })
-            .collect()
+    /// `problem` has the widest payload, and `payloads` rise. One with which there is no schedule gets no point.
+    fn points(&self, mut problem: Problem, payloads: &[u32], control: &Control) -> Vec<Point> {
+        // An item that fills the widest payload is a whole frame, and fills any other too.
+        let whole_frames: Vec<usize> = (0..problem.items.len())
+            .filter(|&item| problem.items[item].bits == MAX_PAYLOAD_BITS)
+            .collect();
+
+        let mut sweep = PayloadSweep::default();
+        let mut points = Vec::new();
+        for &payload_bits in payloads.iter().take_while(|_| !control.is_cancelled()) {
+            problem.payload_bits = payload_bits;
+            for &item in &whole_frames {
+                problem.items[item].bits = payload_bits;
+            }
+            points.extend(self.point(&problem, &mut sweep, control));
+            control.advance();
+        }
+        points
     }
 
-    /// `None` if there is no schedule with this payload.
-    fn point(&self, payload_bits: u32) -> Option<Point> {
-        let problem = self.problem_with(payload_bits);
-        let bound = quick_lower_bound(&problem);
+    fn point(&self, problem: &Problem, sweep: &mut PayloadSweep, control: &Control) -> Option<Point> {
+        let payload_bits = problem.payload_bits;
+        let bound = quick_lower_bound(problem);
         let is_scheduled = bound <= MAX_STATIC_SLOTS;
         let own_slots = if is_scheduled {
-            slots_of_quick_schedule(&problem)?
+            sweep.slots(problem, control)?
         } else {
             bound
         };
@@ -196,30 +201,6 @@ impl Series<'_> {
             oversampled: self.oversampled,
         })
     }
-
-    fn problem_with(&self, payload_bits: u32) -> Problem {
-        let mut problem = Problem {
-            payload_bits,
-            ..self.problem.clone()
-        };
-        // An item that fills the widest payload is a whole frame, and fills this one too.
-        for item in &mut problem.items {
-            if item.bits == MAX_PAYLOAD_BITS {
-                item.bits = payload_bits;
-            }
-        }
-        problem
-    }
-}
-
-fn slots_of_quick_schedule(problem: &Problem) -> Option<u32> {
-    let options = Options {
-        effort: 0,
-        extensibility: false,
-        ..Options::default()
-    };
-    let schedule = solve(problem, &options, &Control::default()).ok()?;
-    Some(schedule.slots)
 }
 
 struct PeriodicItem {

@@ -24,7 +24,7 @@ pub struct Load {
     pub ecus: Vec<EcuLoad>,
     /// For each variant, the slots that its ECUs own.
     pub variant_slots: Vec<u32>,
-    /// `None` if the network cannot be scheduled anew.
+    /// `None` if the network cannot be scheduled anew, and after a cancellation.
     pub bounds: Option<SlotBounds>,
 }
 
@@ -36,7 +36,7 @@ pub struct SlotBounds {
     pub common: u32,
 }
 
-pub fn load(network: &Network, rules: &Rules) -> Load {
+pub fn load(network: &Network, rules: &Rules, control: &Control) -> Load {
     let presence = network.presence();
     let usage = usage_by_ecu(network, &presence);
 
@@ -49,7 +49,7 @@ pub fn load(network: &Network, rules: &Rules) -> Load {
         variant_slots: variants
             .map(|variant| slots_in_variant(&usage, &presence, variant))
             .collect(),
-        bounds: bounds(network, rules),
+        bounds: bounds(network, rules, control),
     }
 }
 
@@ -185,12 +185,12 @@ fn slots_in_variant(usage: &[[Usage; 2]], presence: &[Presence], variant: usize)
     most as u32
 }
 
-fn bounds(network: &Network, rules: &Rules) -> Option<SlotBounds> {
-    let fresh = Fresh::new(network, rules, network.cluster.payload_bits).ok()?;
-    let lower_bound = fresh.lower_bound();
+fn bounds(network: &Network, rules: &Rules, control: &Control) -> Option<SlotBounds> {
+    let fresh = Fresh::new(network, rules, network.cluster.payload_bits, control).ok()?;
+    let lower_bound = fresh.lower_bound(control);
 
     let problem = as_one_variant(fresh.into_problem());
-    let common = solve(&problem, &Options::default(), &Control::default()).ok()?;
+    let common = solve(&problem, &Options::default(), control).ok()?;
     Some(SlotBounds {
         lower: lower_bound,
         common: common.slots,

@@ -128,7 +128,7 @@ fn on_project(
         Action::Check { strict: false } => commands::check(&project, options, Depth::Schedule, findings)?,
         Action::Check { strict: true } => commands::check(&project, options, Depth::Schema, findings)?,
         Action::Export(task) => commands::export(&project.files, options, task, control, findings)?,
-        Action::Report { page } => commands::report(&project, options, page, findings)?,
+        Action::Report { page } => commands::report(&project, options, page, control, findings)?,
         Action::Explore { page } => commands::explore(&project.files, options, page.as_deref(), control, findings)?,
     })
 }

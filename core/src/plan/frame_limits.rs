@@ -41,7 +41,7 @@ pub fn meet(planner: &mut Planner, mut solved: Solved, own_frames: usize) -> Res
         solved.schedule = schedule;
         margins = margins_of(planner, &solved, own_frames);
         if excess(&margins) == 0 {
-            planner.solve_time += started.elapsed();
+            planner.solve_time.update(|time| time + started.elapsed());
             let note = cost_note(planner.network, &solved, &unlimited);
             planner.warnings.push(note);
             return Ok(solved);

@@ -17,12 +17,9 @@ pub struct Fresh {
 
 impl Fresh {
     /// New PDUs have at most `pdu_bits`.
-    pub fn new(network: &Network, rules: &Rules, pdu_bits: u32) -> Result<Self, Failure> {
+    pub fn new(network: &Network, rules: &Rules, pdu_bits: u32, control: &Control) -> Result<Self, Failure> {
         let rules = rules.afresh();
-        let control = Control::default();
-        let policies = vec![Policy::at_most(pdu_bits); network.ecus.len()];
-
-        let (packed, derived) = Planner::new(network, &[], &rules, &control).derive(None, &policies)?;
+        let (packed, derived) = Planner::new(network, &[], &rules, control).derive(Policy::at_most(pdu_bits))?;
         Ok(Self {
             network: packed.network,
             derived,
@@ -30,10 +27,10 @@ impl Fresh {
     }
 
     /// The paper's bound, for any packing of the loose signals.
-    pub fn lower_bound(&self) -> u32 {
+    pub fn lower_bound(&self, control: &Control) -> u32 {
         match Relaxations::of(&self.network, &self.derived) {
-            Some(relaxed) => lower_bound(&relaxed.given).max(lower_bound(&relaxed.dissolved)),
-            None => lower_bound(&self.derived.problem),
+            Some(relaxed) => lower_bound(&relaxed.given, control).max(lower_bound(&relaxed.dissolved, control)),
+            None => lower_bound(&self.derived.problem, control),
         }
     }
 

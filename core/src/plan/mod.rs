@@ -4,6 +4,8 @@
 //! the problem (`items`), its solution (`planner`), update bits (`occupants`), frames (`framing`).
 
 mod baseline;
+#[cfg(test)]
+mod cancellation;
 mod debris;
 mod derived;
 mod does_not_fit;
@@ -22,6 +24,7 @@ mod occupants;
 mod packing;
 mod places;
 mod planner;
+mod policy_trials;
 mod relax;
 mod rules;
 mod senders;
@@ -99,7 +102,7 @@ pub fn plan(network: &Network, baselines: &[&Network], rules: &Rules, control: &
         items_at_risk: items_at_risk(&derived.problem, &schedule),
         released: rules.released.clone(),
         schedule,
-        solve_time: planner.solve_time,
+        solve_time: planner.solve_time.get(),
         diagnostics,
     })
 }

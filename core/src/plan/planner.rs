@@ -1,12 +1,14 @@
 //! Runs packing and the solver, as often as there are choices to compare.
 
+use std::cell::Cell;
 use std::time::{Duration, Instant};
 
 use super::baseline::Baseline;
 use super::derived::Derived;
 use super::failure::Failure;
 use super::held::Held;
-use super::packing::{self, Packed, Policy};
+use super::packing::{Filling, Packed, Packing, Policy};
+use super::policy_trials::Trials;
 use super::rules::Rules;
 use super::{frame_users, items, relax, solver_errors};
 use crate::solve::{Options, save_frames, solve};
@@ -24,10 +26,6 @@ impl Solved {
     pub fn moves(&self) -> u32 {
         self.schedule.moves(&self.derived.problem)
     }
-
-    fn slots_of(&self, ecu: usize) -> u32 {
-        self.schedule.sender_slots[self.derived.sender_of[ecu]]
-    }
 }
 
 /// How solutions are ranked: by these fields in their order, the less the better.
@@ -39,18 +37,11 @@ struct Cost {
 }
 
 /// What has to be decided before the solver runs.
-#[derive(Clone)]
-struct Choice {
-    /// One for each ECU.
-    policies: Vec<Policy>,
+struct Choice<'c> {
+    packing: &'c Packing<'c>,
+    fillings: Vec<&'c Filling>,
     /// The variant whose positions are preferred where variants disagree.
     leader: Option<usize>,
-}
-
-/// The slots that each ECU needs under one policy.
-struct Trial {
-    policy: Policy,
-    slots: Vec<u32>,
 }
 
 pub struct Planner<'a> {
@@ -58,7 +49,7 @@ pub struct Planner<'a> {
     pub rules: &'a Rules,
     pub held: Held,
     pub warnings: Vec<Diagnostic>,
-    pub solve_time: Duration,
+    pub solve_time: Cell<Duration>,
     pub control: &'a Control,
     /// Those of the rules, with the slot budget as an id once the bound is known.
     pub options: Options,
@@ -83,7 +74,7 @@ impl<'a> Planner<'a> {
             rules,
             held,
             warnings,
-            solve_time: Duration::ZERO,
+            solve_time: Cell::default(),
             options: rules.options,
             baselines,
             baseline: Baseline::read(network, &positions, baselines, rules),
@@ -93,57 +84,89 @@ impl<'a> Planner<'a> {
 
     /// The fewest moves, then the fewest slots beyond the budget, then few frames.
     pub fn best_solution(&mut self) -> Result<Solved, Failure> {
-        let ecus = self.network.ecus.len();
+        let packing = self.timed(|| self.packing())?;
+        let trials = self.try_policies(&packing);
         let mut choice = Choice {
-            policies: vec![Policy::ALL[0]; ecus],
+            packing: &packing,
+            fillings: trials.best(),
             leader: None,
         };
-        let mut best = self.solve(&choice)?;
-
-        let trials = self.try_policies(&best)?;
-        let policies = plainest_with_fewest_slots(&trials, ecus);
-        if policies != choice.policies {
-            choice.policies = policies;
-            best = self.solve(&choice)?;
-        }
+        let mut best = self.solve(&choice, &self.options)?;
         best = self.try_leaders(&mut choice, best)?;
         self.loosen_bounds(&mut best);
 
+        let mut options = self.options;
         if let Some(budget) = self.rules.slot_budget {
             let highest_id = budget.highest_id(best.schedule.lower_bound);
-            self.options.slot_budget = highest_id.min(self.network.cluster.static_slots);
-            best = self.spend_budget(choice, &trials, best)?;
+            options.slot_budget = highest_id.min(self.network.cluster.static_slots);
+            best = self.spend_budget(choice, &trials, &options, best)?;
         }
+        self.options = options;
 
-        let started = Instant::now();
-        frame_users::describe(&best.packed.network, self.rules, &mut best.derived);
-        best.schedule = save_frames(&best.derived.problem, best.schedule, &self.options, self.control);
-        self.solve_time += started.elapsed();
+        best.schedule = self.timed(|| {
+            frame_users::describe(&best.packed.network, self.rules, &mut best.derived);
+            save_frames(&best.derived.problem, best.schedule, &options, self.control)
+        });
+        if self.control.is_cancelled() {
+            return Err(Failure::Cancelled);
+        }
         Ok(best)
     }
 
-    /// Tries the ways to settle variants that disagree on positions.
-    fn try_leaders(&mut self, choice: &mut Choice, mut best: Solved) -> Result<Solved, Failure> {
-        for leader in best.derived.leaders.clone() {
-            let led = Choice {
-                leader: Some(leader),
-                ..choice.clone()
-            };
-            let solved = self.solve(&led)?;
-            if self.cost(&solved) < self.cost(&best) {
-                best = solved;
-                *choice = led;
+    /// Counts the work as solving.
+    fn timed<T>(&self, work: impl FnOnce() -> T) -> T {
+        let started = Instant::now();
+        let result = work();
+        self.solve_time.update(|time| time + started.elapsed());
+        result
+    }
+
+    fn packing(&self) -> Result<Packing<'_>, Failure> {
+        Packing::new(self.network, &self.baseline, &self.held, self.rules, self.control)
+    }
+
+    /// What makes a trial fail is left for the real run to find and explain.
+    fn try_policies(&self, packing: &Packing) -> Trials {
+        let mut trials = None;
+        if !packing.waiting_ecus().is_empty() {
+            let unfilled = self.timed(|| packing.finish(&[]));
+            if let Ok(derived) = self.problem_of(&unfilled, None) {
+                trials = self.timed(|| {
+                    let preview = packing.preview(&unfilled, &derived);
+                    Trials::run(packing, &preview, &derived.sender_of, &self.options, self.control)
+                });
             }
         }
+        trials.unwrap_or_else(|| self.timed(|| Trials::untried(packing, self.control)))
+    }
+
+    /// Tries the ways to settle variants that disagree on positions.
+    fn try_leaders(&self, choice: &mut Choice, mut best: Solved) -> Result<Solved, Failure> {
+        let mut best_leader = None;
+        for leader in best.derived.leaders.clone() {
+            choice.leader = Some(leader);
+            let solved = self.solve(choice, &self.options)?;
+            if self.cost(&solved) < self.cost(&best) {
+                best = solved;
+                best_leader = choice.leader;
+            }
+        }
+        choice.leader = best_leader;
         Ok(best)
     }
 
     /// Solves again within the budget, with the plainest policies that it leaves room for.
-    fn spend_budget(&mut self, mut choice: Choice, trials: &[Trial], tightest: Solved) -> Result<Solved, Failure> {
-        let ceiling = self.options.slot_budget.max(tightest.schedule.slots);
-        for allowed in 1..=trials.len() {
-            choice.policies = plainest_with_fewest_slots(&trials[..allowed], choice.policies.len());
-            let mut solved = self.solve(&choice)?;
+    fn spend_budget<'c>(
+        &self,
+        mut choice: Choice<'c>,
+        trials: &'c Trials,
+        options: &Options,
+        tightest: Solved,
+    ) -> Result<Solved, Failure> {
+        let ceiling = options.slot_budget.max(tightest.schedule.slots);
+        for rank in trials.useful_ranks() {
+            choice.fillings = trials.best_up_to(rank);
+            let mut solved = self.solve(&choice, options)?;
             if solved.schedule.slots <= ceiling {
                 self.loosen_bounds(&mut solved);
                 return Ok(solved);
@@ -173,55 +196,38 @@ impl<'a> Planner<'a> {
         solved.schedule.slots <= self.network.cluster.static_slots
     }
 
-    /// Gives loose signals their PDUs, with one policy for each ECU, and states the problem of placing all PDUs.
-    pub fn derive(&self, leader: Option<usize>, policies: &[Policy]) -> Result<(Packed, Derived), Failure> {
-        let packed = packing::pack(
-            self.network,
-            &self.baseline,
-            &self.held,
-            self.rules,
-            policies,
-            self.control,
-        )?;
-        let derived = items::derive(&packed.network, &packed.histories, &self.held, self.rules, leader)?;
+    /// Gives loose signals their PDUs by one policy, and states the problem of placing all PDUs.
+    pub fn derive(&self, policy: Policy) -> Result<(Packed, Derived), Failure> {
+        let packing = self.packing()?;
+        let fillings = packing.fill_all(policy, self.control);
+        let packed = packing.finish(&fillings.iter().collect::<Vec<_>>());
+        let derived = self.problem_of(&packed, None)?;
         Ok((packed, derived))
     }
 
-    fn solve(&mut self, choice: &Choice) -> Result<Solved, Failure> {
-        let (packed, derived) = self.derive(choice.leader, &choice.policies)?;
+    fn problem_of(&self, packed: &Packed, leader: Option<usize>) -> Result<Derived, Failure> {
+        if self.control.is_cancelled() {
+            return Err(Failure::Cancelled);
+        }
+        items::derive(&packed.network, &packed.histories, &self.held, self.rules, leader)
+    }
+
+    fn solve(&self, choice: &Choice, options: &Options) -> Result<Solved, Failure> {
+        let packed = if choice.packing.is_idle {
+            choice.packing.finish(&[])
+        } else {
+            self.timed(|| choice.packing.finish(&choice.fillings))
+        };
+        let derived = self.problem_of(&packed, choice.leader)?;
 
         self.control.begin("scheduling", derived.problem.senders.len());
-        let started = Instant::now();
-        let schedule = solve(&derived.problem, &self.options, self.control);
-        self.solve_time += started.elapsed() + packed.time;
-
+        let schedule = self.timed(|| solve(&derived.problem, options, self.control));
         let schedule = schedule.map_err(|error| solver_errors::explain(&packed.network, &derived, &error))?;
         Ok(Solved {
             packed,
             derived,
             schedule,
         })
-    }
-
-    /// `first` is the solution by the first policy. The others are tried only if there are signals to place.
-    fn try_policies(&mut self, first: &Solved) -> Result<Vec<Trial>, Failure> {
-        let ecus = self.network.ecus.len();
-        let trial = |policy: Policy, solved: &Solved| Trial {
-            policy,
-            slots: (0..ecus).map(|ecu| solved.slots_of(ecu)).collect(),
-        };
-
-        let mut trials = vec![trial(Policy::ALL[0], first)];
-        if first.packed.placed_signals > 0 {
-            for &policy in &Policy::ALL[1..] {
-                let choice = Choice {
-                    policies: vec![policy; ecus],
-                    leader: None,
-                };
-                trials.push(trial(policy, &self.solve(&choice)?));
-            }
-        }
-        Ok(trials)
     }
 
     fn cost(&self, solved: &Solved) -> Cost {
@@ -231,13 +237,4 @@ impl<'a> Planner<'a> {
             slots: solved.schedule.slots,
         }
     }
-}
-
-/// For each ECU, the earliest of the policies that give it the fewest slots.
-fn plainest_with_fewest_slots(trials: &[Trial], ecus: usize) -> Vec<Policy> {
-    let policy_of = |ecu: usize| {
-        let best = trials.iter().min_by_key(|trial| trial.slots[ecu]);
-        best.map_or(Policy::ALL[0], |trial| trial.policy)
-    };
-    (0..ecus).map(policy_of).collect()
 }

@@ -17,8 +17,8 @@ pub struct Bounds {
 }
 
 /// The paper's bound: the slots that each sender needs, coloured.
-pub fn lower_bound(problem: &Problem) -> u32 {
-    coloured(problem, &sender_needs(problem), Method::Exact(&Control::default()))
+pub fn lower_bound(problem: &Problem, control: &Control) -> u32 {
+    coloured(problem, &sender_needs(problem), Method::Exact(control))
 }
 
 /// The same without asking HiGHS to tighten it.

@@ -91,7 +91,7 @@ impl Colouring {
 
         let mut rng = rand_pcg::Pcg32::seed_from_u64(0);
         for _ in 0..ORDERS {
-            if highest(&ids) == bound {
+            if highest(&ids) == bound || matches!(method, Method::Exact(control) if control.is_cancelled()) {
                 break;
             }
             order.shuffle(&mut rng);

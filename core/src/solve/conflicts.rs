@@ -15,8 +15,8 @@ pub struct Conflicts {
 }
 
 impl Conflicts {
-    pub fn find(problem: &Problem, items: &[usize]) -> Result<Self, SolveError> {
-        Self::between(&problem.items, &overlapping_pairs(problem, items))
+    pub fn find(problem: &Problem, items: &[usize], control: &Control) -> Result<Self, SolveError> {
+        Self::between(&problem.items, &overlapping_pairs(problem, items, control)?)
     }
 
     /// The graph with these pairs of items as its edges.
@@ -119,12 +119,15 @@ fn spans(problem: &Problem, items: &[usize]) -> Vec<Span> {
 }
 
 /// A sweep along the payload, so that only items on the same bits are compared.
-fn overlapping_pairs(problem: &Problem, items: &[usize]) -> Vec<(usize, usize)> {
+fn overlapping_pairs(problem: &Problem, items: &[usize], control: &Control) -> Result<Vec<(usize, usize)>, SolveError> {
     let mut spans = spans(problem, items);
     spans.sort_unstable_by_key(|span| span.start);
 
     let mut pairs = Vec::new();
     for (position, a) in spans.iter().enumerate() {
+        if control.is_cancelled() {
+            return Err(SolveError::Cancelled);
+        }
         for b in spans[position + 1..].iter().take_while(|b| b.start < a.end) {
             if a.cycles & b.cycles != 0 && a.item != b.item && meet(&problem.items[a.item], &problem.items[b.item]) {
                 pairs.push((a.item.min(b.item), a.item.max(b.item)));
@@ -133,7 +136,7 @@ fn overlapping_pairs(problem: &Problem, items: &[usize]) -> Vec<(usize, usize)> 
     }
     pairs.sort_unstable();
     pairs.dedup();
-    pairs
+    Ok(pairs)
 }
 
 fn meet(a: &Item, b: &Item) -> bool {

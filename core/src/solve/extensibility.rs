@@ -8,6 +8,7 @@ use super::first_fit;
 use super::future::Future;
 use super::grid::{Piece, Slot, Spot};
 use super::ordering::paper_key;
+use super::unit::Unit;
 use crate::{CYCLES, Channels, VariantSet};
 
 /// In place of an item's index.
@@ -30,7 +31,7 @@ pub fn optimise<'a>(
     filled: &[Slot<'a>],
     pieces: &[Piece<'a>],
     spots: &mut [Spot],
-    seed: usize,
+    unit: &Unit,
 ) {
     for new in &filled[original.len()..] {
         original.push(Slot::new(new.used.len(), new.channels));
@@ -42,8 +43,11 @@ pub fn optimise<'a>(
         members[spot.slot].push(Piece { item: index, ..*piece });
     }
 
-    let mut rng = Pcg32::seed_from_u64(seed as u64);
+    let mut rng = Pcg32::seed_from_u64(unit.sender as u64);
     for (slot, members) in members.iter().enumerate().filter(|(_, members)| !members.is_empty()) {
+        if unit.control.is_cancelled() {
+            return;
+        }
         for shift in rearrange(future, &original[slot], &filled[slot], members, &mut rng) {
             spots[shift.piece] = Spot { slot, ..shift.spot };
         }

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::grid::{Piece, Slot, Spot, free_bases, widen};
 use super::ordering::paper_key;
+use crate::Control;
 
 /// A position within a slot.
 pub struct Fit {
@@ -11,15 +12,21 @@ pub struct Fit {
     pub base: u32,
 }
 
-/// Sorts the pieces into the paper's order and places them, in new slots where they fit no other.
-pub fn place_all<'a>(slots: &mut Vec<Slot<'a>>, pieces: &mut [Piece<'a>], columns: usize) -> Vec<Spot> {
+/// Sorts the pieces into the paper's order and places them, in new slots where they fit no other. After a
+/// cancellation, the last ones get no spot.
+pub fn place_all<'a>(
+    slots: &mut Vec<Slot<'a>>,
+    pieces: &mut [Piece<'a>],
+    columns: usize,
+    control: &Control,
+) -> Vec<Spot> {
     pieces.sort_by_key(paper_key);
 
     // Slots only fill up, so a piece need not look where an equal one found nothing.
     let mut first_candidates = FxHashMap::default();
     let mut scratch = Vec::new();
     let mut spots = Vec::with_capacity(pieces.len());
-    for piece in pieces {
+    for piece in pieces.iter().take_while(|_| !control.is_cancelled()) {
         let kind = (
             piece.variants,
             piece.channels,

@@ -3,9 +3,12 @@
 mod best;
 mod bound;
 mod budget;
+#[cfg(test)]
+mod cancellation;
 mod colouring;
 pub(crate) mod conflicts;
 mod error;
+mod estimate;
 mod extensibility;
 mod extra_moves;
 mod first_fit;
@@ -23,6 +26,7 @@ mod risk;
 mod slot_conflicts;
 mod slot_ids;
 mod stages;
+mod sweep;
 mod unit;
 mod unit_schedule;
 mod windows;
@@ -31,10 +35,12 @@ use crate::{Control, Problem, Schedule};
 pub(crate) use bound::bounds;
 pub use bound::{lower_bound, quick_lower_bound};
 pub use error::SolveError;
+pub(crate) use estimate::{SenderSlots, slots_of_senders};
 pub(crate) use frames::{meet_frame_limits, save_frames};
 pub use needs::sender_needs;
 pub use options::{Options, Strategy};
 pub(crate) use risk::items_at_risk;
+pub(crate) use sweep::PayloadSweep;
 pub use windows::Crowd;
 
 /// Places every item. The result does not depend on the number of threads.

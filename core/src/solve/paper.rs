@@ -12,9 +12,9 @@ pub fn schedule(unit: &Unit, future: &Future, options: &Options) -> UnitSchedule
     let mut start = unit.start(&occurrences, LostSlots::MoveWhole);
 
     let original = options.extensibility.then(|| start.slots.clone());
-    let mut spots = first_fit::place_all(&mut start.slots, &mut start.pieces, unit.columns());
+    let mut spots = first_fit::place_all(&mut start.slots, &mut start.pieces, unit.columns(), unit.control);
     if let Some(original) = original {
-        extensibility::optimise(future, original, &start.slots, &start.pieces, &mut spots, unit.sender);
+        extensibility::optimise(future, original, &start.slots, &start.pieces, &mut spots, unit);
     }
     start.finish(spots)
 }

@@ -40,11 +40,12 @@ fn place_all(problem: &Problem, units: &[Unit], options: &Options, control: &Con
     let future = Future::of(problem);
 
     let mut schedules = schedule_units(problem, units, &future, options, control);
+    if options.slot_budget > 0 && !control.is_cancelled() {
+        schedules = budget::spend(problem, units, schedules, &future, options, control);
+    }
+    // The schedules may then lack items.
     if control.is_cancelled() {
         return Err(SolveError::Cancelled);
-    }
-    if options.slot_budget > 0 {
-        schedules = budget::spend(problem, units, schedules, &future, options, control);
     }
     Ok(join(problem, units, &schedules, options, control))
 }

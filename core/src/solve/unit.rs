@@ -104,7 +104,7 @@ impl<'a> Unit<'a> {
 
     fn read(problem: &'a Problem, sender: usize, items: Vec<usize>, control: &'a Control) -> Result<Self, SolveError> {
         let mut unplaced = Vec::new();
-        let old_slots = read_old_slots(problem, sender, &items, &mut unplaced)?;
+        let old_slots = read_old_slots(problem, sender, &items, &mut unplaced, control)?;
 
         let mut all_variants = VariantSet::EMPTY;
         let mut all_channels = Channels::NONE;
@@ -309,6 +309,7 @@ fn read_old_slots(
     sender: usize,
     items: &[usize],
     unplaced: &mut Vec<usize>,
+    control: &Control,
 ) -> Result<Vec<OldSlot>, SolveError> {
     let mut slots: BTreeMap<u32, OldSlot> = BTreeMap::new();
     for claim in problem.claims.iter().filter(|claim| claim.sender == sender) {
@@ -334,7 +335,7 @@ fn read_old_slots(
     }
 
     for slot in slots.values_mut() {
-        slot.conflicts = Conflicts::find(problem, &slot.items)?;
+        slot.conflicts = Conflicts::find(problem, &slot.items, control)?;
         slot.held = problem
             .holds
             .iter()

@@ -6,7 +6,7 @@ use varislot_core::load::{Load, footprints, load};
 use varislot_core::plan::Rules;
 use varislot_core::verify::{highest_slot, verify};
 use varislot_core::wire::{Entry, entries};
-use varislot_core::{Network, Repetition, Severity};
+use varislot_core::{Control, Network, Repetition, Severity};
 
 use super::delays;
 use super::grid::grid;
@@ -14,9 +14,9 @@ use crate::project::allow_older;
 use crate::results::{Changes, ClusterPage, EcuFigures, EcuRow, Oversampled, PageBound, name_order};
 
 /// `changes` is `None` without a baseline.
-pub fn cluster_page(network: &Network, rules: &Rules, changes: Option<&[Change]>) -> ClusterPage {
+pub fn cluster_page(network: &Network, rules: &Rules, changes: Option<&[Change]>, control: &Control) -> ClusterPage {
     let cluster = &network.cluster;
-    let load = load(network, rules);
+    let load = load(network, rules, control);
     let footprints = footprints(network);
     let entries = entries(network);
     let mut oversampled: Vec<Oversampled> = entries.iter().filter_map(|entry| oversampled(network, entry)).collect();

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use varislot_core::Diagnostic;
+use varislot_core::{Control, Diagnostic};
 
 use super::comparison::compare;
 use super::page::cluster_page;
@@ -17,6 +17,7 @@ pub fn report(
     project: &Project,
     options: &ProjectOptions,
     path: &Path,
+    control: &Control,
     findings: &mut Vec<Diagnostic>,
 ) -> Result<Product, Stop> {
     let clusters = read_clusters(&project.files, options.reading.as_stored(), &options.rules, findings)?;
@@ -30,7 +31,7 @@ pub fn report(
         } else {
             Some(compare(&olds, network).changes)
         };
-        pages.push(cluster_page(network, rules, changes.as_deref()));
+        pages.push(cluster_page(network, rules, changes.as_deref(), control));
     }
     Ok(Product::of_files(vec![Output {
         path: path.to_owned(),

@@ -54,7 +54,7 @@ fn measure(chains: &[Vec<Problem>], budget: u32) -> Point {
                 item.baseline = Some(at);
             }
             let options = Options {
-                slot_budget: lower_bound(&problem) * budget / 100,
+                slot_budget: lower_bound(&problem, &Control::default()) * budget / 100,
                 ..Options::default()
             };
             let schedule = solve(&problem, &options, &Control::default()).unwrap();

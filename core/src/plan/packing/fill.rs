@@ -1,16 +1,15 @@
 //! Finds each homeless bundle a place in a bin, or opens a new one.
-//!
-//! The room in a bin is searched with the scheduler's grid, as a slot whose items are sent in every cycle.
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
 
 use super::bins::{Bin, Tenant};
 use super::bundles::{Bundle, Homeless};
 use super::housing::Housing;
 use super::policy::Policy;
+use super::survey::{self, Survey};
 use super::trim;
-use crate::solve::grid::{Piece, Slot, widen};
-use crate::{Channels, Repetition, VariantSet};
+use crate::{Control, Repetition, VariantSet};
 
 /// The bins with a vacancy that are compared.
 const COMPARED: usize = 24;
@@ -22,40 +21,77 @@ const FASTER_BIT: f32 = 0.02;
 const OVERLAP: f32 = 0.3;
 const OVERLAP_IN_ALL: f32 = 0.8;
 
-/// Places the homeless bundles that the ECUs `senders` send.
-pub fn fill(housing: &mut Housing, senders: &[usize], mut homeless: Vec<Homeless>, policy: Policy) {
-    let bundles = &housing.bundles;
-    let bins = &mut housing.bins;
-    homeless.sort_by_key(|entry| hardest_first(&bundles[entry.bundle], &entry.variants));
+/// The homeless bundles that the same ECUs send, and the bins that might take them.
+pub struct Queue {
+    pub senders: Vec<usize>,
+    /// The hardest first.
+    homeless: Vec<Homeless>,
+    /// All variants in which the senders have a bundle.
+    everywhere: VariantSet,
+    openings: Vec<Opening>,
+}
 
-    let own: Vec<usize> = (0..bins.len()).filter(|&bin| bins[bin].senders == senders).collect();
-    // The grids borrow their variant sets from these copies, since the bins themselves change.
-    let settled: Vec<Bin> = own.iter().map(|&bin| bins[bin].clone()).collect();
-    let everywhere = all_variants(&homeless, &settled);
-    let mut rooms = Vec::new();
-    for (&bin, copy) in own.iter().zip(&settled) {
-        rooms.push(Room {
-            bin,
-            grid: grid_of(copy, bundles, &everywhere),
-        });
+/// A bin that is not full in all variants.
+struct Opening {
+    bin: usize,
+    closed_to: VariantSet,
+}
+
+/// Where one policy puts the bundles of a queue.
+pub struct Filling {
+    /// The bins that gain tenants, each with its index.
+    pub joined: Vec<(usize, Bin)>,
+    pub opened: Vec<Bin>,
+}
+
+impl Queue {
+    pub fn new(housing: &Housing, senders: Vec<usize>, mut homeless: Vec<Homeless>) -> Self {
+        let Housing { bins, bundles, .. } = housing;
+        homeless.sort_by_cached_key(|entry| hardest_first(&bundles[entry.bundle], &entry.variants));
+
+        let own: Vec<usize> = (0..bins.len()).filter(|&bin| bins[bin].senders == senders).collect();
+        let wanted = VariantSet::union(homeless.iter().map(|entry| &entry.variants));
+        let mut everywhere = wanted.clone();
+        let mut openings = Vec::new();
+        for bin in own {
+            everywhere.add(&bins[bin].variants());
+            let mut closed_to = survey::full_variants(&bins[bin], bundles);
+            closed_to.add(&wanted.minus(&bins[bin].open_to));
+            for &rival in &bins[bin].rivals {
+                closed_to.add(&bins[rival].variants());
+            }
+            if !bins[bin].closed && !wanted.is_subset(&closed_to) {
+                openings.push(Opening { bin, closed_to });
+            }
+        }
+
+        Self {
+            senders,
+            homeless,
+            everywhere,
+            openings,
+        }
     }
 
-    let first_new = bins.len();
-    let mut filler = Filler {
-        bins,
-        bundles,
-        policy,
-        payload_bits: housing.network.cluster.payload_bits,
-        everywhere: &everywhere,
-        rooms,
-        scratch: Vec::new(),
-    };
-    for entry in &homeless {
-        filler.place(entry);
-    }
+    /// After a cancellation, bundles are left out.
+    pub fn fill(&self, housing: &Housing, policy: Policy, control: &Control) -> Filling {
+        let mut filler = Filler::new(self, housing, policy);
+        for entry in self.homeless.iter().take_while(|_| !control.is_cancelled()) {
+            filler.place(entry);
+        }
 
-    for bin in bins.split_off(first_new) {
-        bins.extend(trim::parts(&bin, bundles, policy));
+        let mut filling = Filling {
+            joined: Vec::new(),
+            opened: Vec::new(),
+        };
+        for (index, room) in filler.rooms.into_iter().enumerate() {
+            let Cow::Owned(bin) = room.bin else { continue };
+            match self.openings.get(index) {
+                Some(opening) => filling.joined.push((opening.bin, bin)),
+                None => filling.opened.extend(trim::parts(bin, &housing.bundles, policy)),
+            }
+        }
+        filling
     }
 }
 
@@ -70,15 +106,11 @@ fn hardest_first(bundle: &Bundle, variants: &VariantSet) -> impl Ord + use<> {
     )
 }
 
-fn all_variants(homeless: &[Homeless], bins: &[Bin]) -> VariantSet {
-    let tenants = bins.iter().flat_map(|bin| &bin.tenants).map(|tenant| &tenant.variants);
-    VariantSet::union(homeless.iter().map(|entry| &entry.variants).chain(tenants))
-}
-
-/// A bin of the sender, with the bits that are taken in it.
+/// A bin as it fills.
 struct Room<'a> {
-    bin: usize,
-    grid: Slot<'a>,
+    bin: Cow<'a, Bin>,
+    /// The variants in which it is full or takes nobody, or in which another PDU is on its bits of the wire.
+    closed_to: VariantSet,
 }
 
 struct Vacancy {
@@ -87,18 +119,43 @@ struct Vacancy {
 }
 
 struct Filler<'a> {
-    bins: &'a mut Vec<Bin>,
+    queue: &'a Queue,
     bundles: &'a [Bundle],
     policy: Policy,
     payload_bits: u32,
-    /// All variants in which the sender has a bundle.
-    everywhere: &'a VariantSet,
+    /// One for each of the queue's openings, then the new ones.
     rooms: Vec<Room<'a>>,
-    scratch: Vec<u64>,
+    /// For each repetition, the rooms that are not closed to all variants.
+    open: [Vec<usize>; Repetition::ALL.len()],
+    survey: Survey,
 }
 
 impl<'a> Filler<'a> {
-    fn place(&mut self, homeless: &'a Homeless) {
+    fn new(queue: &'a Queue, housing: &'a Housing, policy: Policy) -> Self {
+        let mut filler = Self {
+            queue,
+            bundles: &housing.bundles,
+            policy,
+            payload_bits: housing.network.cluster.payload_bits,
+            rooms: Vec::with_capacity(queue.openings.len()),
+            open: Default::default(),
+            survey: Survey::default(),
+        };
+        for opening in &queue.openings {
+            filler.add_room(Room {
+                bin: Cow::Borrowed(&housing.bins[opening.bin]),
+                closed_to: opening.closed_to.clone(),
+            });
+        }
+        filler
+    }
+
+    fn add_room(&mut self, room: Room<'a>) {
+        self.open[room.bin.repetition.level()].push(self.rooms.len());
+        self.rooms.push(room);
+    }
+
+    fn place(&mut self, homeless: &Homeless) {
         let bundle = &self.bundles[homeless.bundle];
         let variants = &homeless.variants;
         let vacancy = match self.find_vacancy(bundle, variants) {
@@ -107,50 +164,54 @@ impl<'a> Filler<'a> {
         };
 
         let room = &mut self.rooms[vacancy.room];
-        let bin = &mut self.bins[room.bin];
-        let solid = !bin.overlaps || self.everywhere.is_subset(variants);
-        let piece = Piece {
-            solid,
-            ..piece(bundle.bits, variants)
+        let tenant = Tenant {
+            bundle: homeless.bundle,
+            start: vacancy.start,
+            variants: variants.clone(),
         };
-        room.grid.add(piece.at(vacancy.start as usize, 0));
-        room.grid.open = room.grid.solid.contains(&0);
+        room.bin.to_mut().admit(tenant, bundle);
 
-        bin.admit(
-            Tenant {
-                bundle: homeless.bundle,
-                start: vacancy.start,
-                variants: variants.clone(),
-            },
-            bundle,
-        );
+        room.closed_to.add(&survey::full_variants(&room.bin, self.bundles));
+        let is_packed_tight = self.policy.cells_per_move.is_none() && self.survey.is_all_used(&room.bin, self.bundles);
+        if is_packed_tight || self.queue.everywhere.is_subset(&room.closed_to) {
+            self.open[room.bin.repetition.level()].retain(|&open| open != vacancy.room);
+        }
+
+        for rival in room.bin.rivals.clone() {
+            if let Ok(room) = self.queue.openings.binary_search_by_key(&rival, |opening| opening.bin) {
+                self.rooms[room].closed_to.add(variants);
+            }
+        }
     }
 
     /// The cheapest place in a bin, unless a new bin would be cheaper. Among equals, the first in the slowest bin.
     fn find_vacancy(&mut self, bundle: &Bundle, variants: &VariantSet) -> Option<Vacancy> {
-        let mut candidates: Vec<usize> = (0..self.rooms.len())
-            .filter(|&room| self.is_candidate(room, bundle))
-            .collect();
-        candidates.sort_by_key(|&room| Reverse(self.bin(room).repetition));
+        let own = bundle.repetition.level();
+        let fastest = if self.policy.borrow { 0 } else { own };
 
         let mut best = None;
         // A vacancy wins a tie with a new bin.
         let mut least = ((bundle.bits * bundle.repetition.occurrences()) as f32).next_up();
         let mut compared = 0;
-        for room in candidates {
-            let starts = self.free_starts(room, bundle, variants);
-            if starts.is_empty() || !variants.is_subset(&self.bin(room).open_to) || self.has_rival_in(room, variants) {
+        for &room in self.open[fastest..=own].iter().rev().flatten() {
+            let Room { bin, closed_to } = &self.rooms[room];
+            if closed_to.intersects(variants) || bin.bits < bundle.bits {
                 continue;
             }
-            for start in starts {
-                let vacancy = Vacancy { room, start };
-                let cost = self.cells_taken(&vacancy, bundle) + self.risk(&vacancy, bundle, variants);
-                if cost < least {
-                    least = cost;
-                    best = Some(vacancy);
-                }
+            let may_overlap = bin.overlaps && self.policy.cells_per_move.is_some();
+            self.survey.take(bin, self.bundles, may_overlap.then_some(variants));
+            let mut starts = self.survey.free_starts(bundle).peekable();
+            if starts.peek().is_none() || !bin.is_open_to(bundle) || !bin.suits(bundle) {
+                continue;
             }
 
+            for start in starts {
+                let cost = self.cells_taken(bin, start, bundle) + self.risk(bin, start, bundle, variants);
+                if cost < least {
+                    least = cost;
+                    best = Some(Vacancy { room, start });
+                }
+            }
             compared += 1;
             if compared == COMPARED {
                 break;
@@ -160,20 +221,13 @@ impl<'a> Filler<'a> {
     }
 
     /// The bits in 64 cycles that no other signal has there. A new bin is cut down to the bytes that it uses.
-    fn cells_taken(&self, vacancy: &Vacancy, bundle: &Bundle) -> f32 {
-        let bin = self.bin(vacancy.room);
-        let used = &self.rooms[vacancy.room].grid.used;
+    fn cells_taken(&self, bin: &Bin, start: u32, bundle: &Bundle) -> f32 {
         let doublings = bundle.repetition.level() - bin.repetition.level();
         let spare_bit = bundle.repetition.occurrences() as f32 * (SPARE_BIT + FASTER_BIT * doublings as f32).min(1.0);
 
         let mut cells = 0.0;
-        for bit in (vacancy.start as usize..)
-            .take(bundle.bits as usize)
-            .filter(|&bit| used[bit] == 0)
-        {
-            let mut byte = used[bit - bit % 8..].iter().take(8);
-            let is_sent_anyway = bin.pdu.is_some() || byte.any(|&cycles| cycles != 0);
-            cells += if is_sent_anyway {
+        for bit in (start..start + bundle.bits).filter(|&bit| !self.survey.is_used(bit)) {
+            cells += if bin.pdu.is_some() || self.survey.is_in_used_byte(bit) {
                 spare_bit
             } else {
                 bin.repetition.occurrences() as f32
@@ -183,68 +237,18 @@ impl<'a> Filler<'a> {
     }
 
     /// The price, in cells, of the moves that later variants may cause.
-    fn risk(&self, vacancy: &Vacancy, bundle: &Bundle, variants: &VariantSet) -> f32 {
+    fn risk(&self, bin: &Bin, start: u32, bundle: &Bundle, variants: &VariantSet) -> f32 {
         let Some(price) = self.policy.cells_per_move else {
             return 0.0;
         };
-        let own = piece(bundle.bits, variants).at(vacancy.start as usize, 0);
-        let others = self.rooms[vacancy.room].grid.areas.iter();
+        let is_overlapped = |other: &&Tenant| other.start < start + bundle.bits && start < other.end(self.bundles);
 
         let mut moves = 0.0;
-        for other in others.filter(|other| other.columns_shared_with(&own) > 0) {
-            let share = (variants.len() + other.variants.len()) as f32 / self.everywhere.len() as f32;
+        for other in bin.tenants.iter().filter(is_overlapped) {
+            let share = (variants.len() + other.variants.len()) as f32 / self.queue.everywhere.len() as f32;
             moves += OVERLAP + OVERLAP_IN_ALL * share;
         }
         moves * price as f32
-    }
-
-    fn bin(&self, room: usize) -> &Bin {
-        &self.bins[self.rooms[room].bin]
-    }
-
-    fn is_candidate(&self, room: usize, bundle: &Bundle) -> bool {
-        if !self.rooms[room].grid.open {
-            return false;
-        }
-        let bin = self.bin(room);
-        (self.policy.borrow || bin.repetition == bundle.repetition)
-            && bin.is_open_to(bundle)
-            && bin.bits >= bundle.bits
-            && bin.suits(bundle)
-    }
-
-    /// The free places that have something to their left, or are in line with a signal of other variants.
-    fn free_starts(&mut self, room: usize, bundle: &Bundle, variants: &VariantSet) -> Vec<u32> {
-        let piece = Piece {
-            solid: !self.bin(room).overlaps || self.policy.cells_per_move.is_none(),
-            ..piece(bundle.bits, variants)
-        };
-        let grid = &self.rooms[room].grid;
-        grid.blocked_for(&piece, &mut self.scratch);
-        widen(&mut self.scratch, piece.width);
-
-        let step = if bundle.byte_aligned { u8::BITS as usize } else { 1 };
-        let is_free = |start: usize| self.scratch[start] == 0;
-        let is_at_an_edge = |start: usize| {
-            let mut edges = grid
-                .areas
-                .iter()
-                .flat_map(|area| [area.offset, area.offset + area.width]);
-            start == 0 || !is_free(start - step) || edges.any(|edge| usize::from(edge).next_multiple_of(step) == start)
-        };
-        let starts = (0..self.scratch.len()).step_by(step);
-        starts
-            .filter(|&start| is_free(start) && is_at_an_edge(start))
-            .map(|start| start as u32)
-            .collect()
-    }
-
-    /// Whether another PDU is on this one's bits of the wire in one of the variants.
-    fn has_rival_in(&self, room: usize, variants: &VariantSet) -> bool {
-        self.bin(room)
-            .rivals
-            .iter()
-            .any(|&rival| self.bins[rival].variants().intersects(variants))
     }
 
     fn open_bin(&mut self, bundle: &Bundle) -> Vacancy {
@@ -255,44 +259,13 @@ impl<'a> Filler<'a> {
             .min(whole_bytes_of_payload)
             .max(bundle.bits.next_multiple_of(u8::BITS));
 
-        self.rooms.push(Room {
-            bin: self.bins.len(),
-            grid: Slot::new(bits as usize, Channels::A),
+        self.add_room(Room {
+            bin: Cow::Owned(Bin::for_bundle(bundle, bits, self.queue.everywhere.clone())),
+            closed_to: VariantSet::EMPTY,
         });
-        self.bins.push(Bin::for_bundle(bundle, bits, self.everywhere.clone()));
         Vacancy {
             room: self.rooms.len() - 1,
             start: 0,
         }
     }
-}
-
-/// Bits of a bin as a piece of the grid, which nothing may overlap.
-fn piece(bits: u32, variants: &VariantSet) -> Piece<'_> {
-    Piece {
-        item: 0,
-        width: bits as usize,
-        has_spare_byte: false,
-        weight: 1,
-        repetition: Repetition::EVERY_CYCLE,
-        bases: 1,
-        variants,
-        channels: Channels::A,
-        solid: true,
-    }
-}
-
-fn grid_of<'a>(bin: &'a Bin, bundles: &[Bundle], everywhere: &'a VariantSet) -> Slot<'a> {
-    let mut grid = Slot::new(bin.bits as usize, Channels::A);
-    for &bit in &bin.blocked {
-        grid.add(piece(1, everywhere).at(bit as usize, 0));
-    }
-    for tenant in &bin.tenants {
-        let piece = Piece {
-            solid: !bin.overlaps,
-            ..piece(bundles[tenant.bundle].bits, &tenant.variants)
-        };
-        grid.add(piece.at(tenant.start as usize, 0));
-    }
-    grid
 }

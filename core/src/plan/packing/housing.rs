@@ -26,11 +26,10 @@ pub struct Housing<'a> {
 }
 
 impl<'a> Housing<'a> {
-    /// Starts with an empty bin for each PDU that can hold signals.
+    /// Starts without bins.
     pub fn new(
         network: &'a Network,
         baseline: &'a Baseline,
-        held: &Held,
         rules: &'a Rules,
         bundles: Vec<Bundle>,
         dropped: &[usize],
@@ -43,7 +42,7 @@ impl<'a> Housing<'a> {
             is_bundled[member.signal] = true;
         }
 
-        let mut housing = Self {
+        Self {
             network,
             baseline,
             rules,
@@ -53,16 +52,19 @@ impl<'a> Housing<'a> {
             is_bundled,
             bins: Vec::new(),
             bin_of: vec![None; baseline.pdus.len()],
-        };
-        for pdu in 0..housing.pdus.len() {
+        }
+    }
+
+    /// One for each PDU that can hold signals.
+    pub fn add_empty_bins(&mut self, held: &Held) {
+        for pdu in 0..self.pdus.len() {
             if !held.has_pdu(pdu)
-                && let Some(bin) = housing.empty_bin(pdu)
+                && let Some(bin) = self.empty_bin(pdu)
             {
-                housing.bin_of[pdu] = Some(housing.bins.len());
-                housing.bins.push(bin);
+                self.bin_of[pdu] = Some(self.bins.len());
+                self.bins.push(bin);
             }
         }
-        housing
     }
 
     /// The places that the baseline had a bundle at.

@@ -13,18 +13,21 @@ pub struct Target {
     pub network: Network,
     /// One for each PDU.
     pub histories: Vec<PduHistory>,
+    /// `None` for a bin without tenants.
+    pub pdu_of_bin: Vec<Option<usize>>,
 }
 
 /// The PDUs have the routes that they had in the input, and new ones have none.
-pub fn from_bins(housing: &Housing) -> Target {
+pub fn from_bins(housing: &Housing, bins: &[&Bin]) -> Target {
     let known = housing.network.pdus.len();
     let mut target = Target {
         network: without_bundled_signals(housing),
         histories: housing.baseline.pdus[..known].to_vec(),
+        pdu_of_bin: vec![None; bins.len()],
     };
 
     let mut names = Names::new(housing);
-    for bin in housing.bins.iter().filter(|bin| !bin.tenants.is_empty()) {
+    for (index, bin) in bins.iter().enumerate().filter(|(_, bin)| !bin.tenants.is_empty()) {
         let pdu = match bin.pdu {
             Some(pdu) if pdu < known => pdu,
             Some(lost) => {
@@ -41,6 +44,7 @@ pub fn from_bins(housing: &Housing) -> Target {
             ),
         };
         target.map_tenants(housing, bin, pdu);
+        target.pdu_of_bin[index] = Some(pdu);
     }
     target
 }
@@ -68,7 +72,7 @@ fn new_pdu(network: &Network, bin: &Bin, name: &str) -> Pdu {
     }
 }
 
-fn is_stoppable(network: &Network, bin: &Bin) -> bool {
+pub fn is_stoppable(network: &Network, bin: &Bin) -> bool {
     bin.senders.iter().any(|&ecu| network.ecus[ecu].stops_pdus)
 }
 

@@ -25,7 +25,7 @@ impl Policy {
     ];
 
     /// PDUs of eight bytes that are not cut, and in which nothing overlaps.
-    const PLAIN: Self = Self {
+    pub const PLAIN: Self = Self {
         bits: 64,
         split: false,
         borrow: false,

@@ -13,18 +13,14 @@ struct Run {
 }
 
 /// The bin without its unused bytes and, if the policy splits, cut wherever the variants change and no signal crosses.
-pub fn parts(bin: &Bin, bundles: &[Bundle], policy: Policy) -> Vec<Bin> {
+pub fn parts(mut bin: Bin, bundles: &[Bundle], policy: Policy) -> Vec<Bin> {
     let mut parts: Vec<Bin> = Vec::new();
-    for run in runs(bin, bundles) {
+    for run in runs(std::mem::take(&mut bin.tenants), bundles) {
         let variants = VariantSet::union(run.tenants.iter().map(|tenant| &tenant.variants));
         match parts.last_mut() {
             Some(part) if !policy.split || part.variants() == variants => append(part, run),
             _ => {
-                let mut part = Bin {
-                    bits: 0,
-                    tenants: Vec::new(),
-                    ..bin.clone()
-                };
+                let mut part = Bin { bits: 0, ..bin.clone() };
                 append(&mut part, run);
                 parts.push(part);
             }
@@ -33,8 +29,7 @@ pub fn parts(bin: &Bin, bundles: &[Bundle], policy: Policy) -> Vec<Bin> {
     parts
 }
 
-fn runs(bin: &Bin, bundles: &[Bundle]) -> Vec<Run> {
-    let mut tenants = bin.tenants.clone();
+fn runs(mut tenants: Vec<Tenant>, bundles: &[Bundle]) -> Vec<Run> {
     tenants.sort_by_key(|tenant| tenant.start);
 
     let mut runs: Vec<Run> = Vec::new();

@@ -79,7 +79,7 @@ pub fn cautious_schedules(unit: &Unit, prices: Prices, thresholds: &[u64], optio
     search.prices = prices.cautious();
 
     let mut schedules = Vec::new();
-    for &threshold in thresholds {
+    for &threshold in thresholds.iter().take_while(|_| !unit.control.is_cancelled()) {
         let start = start.keeping_apart(threshold);
         let dense = search.attempt(start.clone(), target, 0).schedule;
         // With the slots that the small items opened, fewer large ones need overlap.
@@ -207,7 +207,11 @@ impl<'a> Search<'a> {
             self.probes,
             self.unit.control,
         );
-        for piece in self.unit.pieces(items) {
+        for piece in self
+            .unit
+            .pieces(items)
+            .take_while(|_| !self.unit.control.is_cancelled())
+        {
             let cost = match packer.cheapest(&piece, NewSlot::Forbidden) {
                 Some(offer) => offer.cost,
                 None => self.prices.homeless(&piece),
@@ -272,7 +276,12 @@ impl<'a> Search<'a> {
 
     /// The paper's placement, which ages badly but now and then saves a slot.
     fn first_fit(&self, mut start: Start<'a>) -> Attempt {
-        let spots = first_fit::place_all(&mut start.slots, &mut start.pieces, self.unit.columns());
+        let spots = first_fit::place_all(
+            &mut start.slots,
+            &mut start.pieces,
+            self.unit.columns(),
+            self.unit.control,
+        );
         Attempt {
             schedule: start.finish(spots),
             overflow: Vec::new(),

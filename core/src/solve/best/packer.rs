@@ -37,7 +37,7 @@ impl Offer {
 }
 
 pub struct Packing {
-    /// One for each piece.
+    /// One for each piece, unless the run has been cancelled.
     pub spots: Vec<Spot>,
     /// The items that opened a slot beyond the target.
     pub overflow: Vec<usize>,
@@ -125,7 +125,7 @@ impl<'s, 'a> Packer<'s, 'a> {
             overflow: Vec::new(),
             cost: 0.0,
         };
-        for piece in pieces {
+        for piece in pieces.iter().take_while(|_| !self.control.is_cancelled()) {
             let spare_slots = target.saturating_sub(self.slots.len()) as u64;
             self.scorer.crowded = wanted_cells > unused_cells + spare_slots * capacity;
 
@@ -179,8 +179,8 @@ impl<'s, 'a> Packer<'s, 'a> {
             return apart;
         }
 
-        // Past the time limit an overlap is sought only to save a slot, and after a cancellation not at all.
-        if self.control.is_cancelled() || (apart.is_some() && self.control.should_stop()) {
+        // Past the time limit an overlap is sought only to save a slot.
+        if apart.is_some() && self.control.is_overdue() {
             return apart;
         }
 

@@ -4,6 +4,8 @@ use std::cmp::Reverse;
 
 use fixedbitset::FixedBitSet;
 
+use crate::Control;
+
 pub struct Graph<'a> {
     weights: &'a [u64],
     /// For each node, itself and its neighbours. Empty for a node that was removed.
@@ -33,9 +35,9 @@ impl<'a> Graph<'a> {
 
     /// Removes each node that has a neighbour as heavy which is in the way of nothing else, since some best set does
     /// without it. Of items at one position, that leaves one. Returns whether any went.
-    pub fn remove_dominated(&mut self) -> bool {
+    pub fn remove_dominated(&mut self, control: &Control) -> bool {
         let mut has_removed = false;
-        for node in 0..self.weights.len() {
+        for node in (0..self.weights.len()).take_while(|_| !control.is_cancelled()) {
             for other in self.neighbours(node).collect::<Vec<_>>() {
                 if self.weights[other] <= self.weights[node] && self.around[node].is_subset(&self.around[other]) {
                     self.remove(other);

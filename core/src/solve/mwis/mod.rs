@@ -17,7 +17,8 @@ pub fn pairs(count: usize) -> impl Iterator<Item = (usize, usize)> {
     (0..count).flat_map(|higher| (0..higher).map(move |lower| (lower, higher)))
 }
 
-/// Whether each node is in the set. Where the search ends before it has a proof, `control` is told.
+/// Whether each node is in the set. Where the search ends before it has a proof, `control` is told. After a
+/// cancellation the set is empty.
 pub fn heaviest_independent_set(weights: &[u64], edges: &[(usize, usize)], control: &Control) -> Vec<bool> {
     let mut components = UnionFind::new(weights.len());
     for &(a, b) in edges {
@@ -31,6 +32,9 @@ pub fn heaviest_independent_set(weights: &[u64], edges: &[(usize, usize)], contr
     // A node without an edge is in the set.
     let mut chosen = vec![true; weights.len()];
     for component in edges.chunk_by(|&(a, _), &(b, _)| component_of[a] == component_of[b]) {
+        if control.is_cancelled() {
+            return vec![false; weights.len()];
+        }
         choose_in_component(weights, component, &mut chosen, control);
     }
     chosen
@@ -55,10 +59,10 @@ fn choose_in_component(weights: &[u64], edges: &[(usize, usize)], chosen: &mut [
 /// Solves what is left without the dominated nodes, which may fall apart into small components.
 fn by_reducing(weights: &[u64], edges: &[(usize, usize)], control: &Control) -> Vec<bool> {
     let mut graph = Graph::new(weights, edges);
-    if !graph.remove_dominated() {
-        return by_highs(weights, edges, control);
+    if !graph.remove_dominated(control) {
+        return by_highs(&graph, weights, control);
     }
-    while graph.remove_dominated() {}
+    while graph.remove_dominated(control) {}
 
     let left: Vec<(usize, usize)> = edges
         .iter()
@@ -70,8 +74,7 @@ fn by_reducing(weights: &[u64], edges: &[(usize, usize)], control: &Control) -> 
 }
 
 /// Without a proof from HiGHS, the better of its answer and the greedy one.
-fn by_highs(weights: &[u64], edges: &[(usize, usize)], control: &Control) -> Vec<bool> {
-    let graph = Graph::new(weights, edges);
+fn by_highs(graph: &Graph, weights: &[u64], control: &Control) -> Vec<bool> {
     let cliques = graph.covering_cliques(ILP_ENTRIES);
     let answer = cliques.and_then(|cliques| ilp::independent_set(weights, &cliques, control));
     let found = match answer {
@@ -102,6 +105,8 @@ pub fn heaviest_clique(weights: &[u64], meet: impl Fn(usize, usize) -> bool) -> 
 
 #[cfg(test)]
 mod tests {
+    use std::time::Instant;
+
     use rand::{Rng, SeedableRng};
 
     use super::*;
@@ -136,7 +141,8 @@ mod tests {
                 best
             );
             let control = Control::default();
-            assert_eq!(weight(&weights, &edges, &by_highs(&weights, &edges, &control)), best);
+            let graph = Graph::new(&weights, &edges);
+            assert_eq!(weight(&weights, &edges, &by_highs(&graph, &weights, &control)), best);
             assert_eq!(weight(&weights, &edges, &by_reducing(&weights, &edges, &control)), best);
             assert_eq!(control.unproved_choices(), 0);
         }
@@ -145,7 +151,7 @@ mod tests {
     #[test]
     fn items_at_one_position_need_no_search() {
         let control = Control::default();
-        control.cancel();
+        control.stop_improving_at(Instant::now());
         let weights: Vec<u64> = (0..300).map(|node| node * 7 % 300).collect();
         let edges: Vec<_> = pairs(300).collect();
 
@@ -159,7 +165,7 @@ mod tests {
     #[test]
     fn a_stopped_search_gives_a_legal_set_and_says_that_it_is_not_proved() {
         let control = Control::default();
-        control.cancel();
+        control.stop_improving_at(Instant::now());
         let ring: Vec<_> = (0..201).map(|node| (node, (node + 1) % 201)).collect();
 
         let chosen = heaviest_independent_set(&[1; 201], &ring, &control);

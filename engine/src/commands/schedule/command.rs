@@ -60,7 +60,7 @@ pub fn schedule(
         let ecus = ecus_within_limits(cluster, findings)?;
         described.push(describe(cluster, &changes, ecus));
         if task.report.is_some() {
-            pages.push(page(cluster, &changes));
+            pages.push(page(cluster, &changes, control));
         }
     }
     // Freeing a large project takes long enough to be worth doing while the files are saved.
@@ -130,10 +130,10 @@ fn changes(cluster: &Scheduled, olds: &[&Network], findings: &mut Vec<Diagnostic
     Ok(comparison.changes)
 }
 
-fn page(cluster: &Scheduled, changes: &[Change]) -> ClusterPage {
+fn page(cluster: &Scheduled, changes: &[Change], control: &Control) -> ClusterPage {
     ClusterPage {
         bound: PageBound::OfRun(bounds(cluster)),
-        ..cluster_page(&cluster.after, &cluster.rules, Some(changes))
+        ..cluster_page(&cluster.after, &cluster.rules, Some(changes), control)
     }
 }
 

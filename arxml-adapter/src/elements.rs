@@ -3,6 +3,8 @@
 use varislot_core::{CycleRule, FrameTiming, Mapping};
 use varislot_xml_edit::Element;
 
+use crate::index::El;
+
 /// The GID of the special data in which varislot notes what a later run must know.
 pub const MARKER: &str = "varislot";
 
@@ -30,6 +32,10 @@ impl Direction {
             Self::In => "IN",
             Self::Out => "OUT",
         }
+    }
+
+    pub fn is_stated_by(self, el: El) -> bool {
+        el.has_text(Self::ELEMENT, self.text())
     }
 
     pub fn element(self) -> Element {

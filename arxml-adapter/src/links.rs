@@ -3,7 +3,9 @@
 use rustc_hash::FxHashMap;
 use varislot_core::Channel;
 
+use crate::elements::Direction;
 use crate::index::{El, PathId};
+use crate::model::Model;
 
 /// The lists have the order of the network's.
 #[derive(Default)]
@@ -56,5 +58,11 @@ impl Links<'_> {
 
     pub fn add_triggering(&mut self, subject: PathId, channel: Channel, triggering: PathId) {
         self.triggerings.entry((subject, channel)).or_default().push(triggering);
+    }
+
+    /// The ECU of a port that is an input in all variants.
+    pub fn receiver_at(&self, model: &Model, port: PathId) -> Option<usize> {
+        let is_input = model.instances(port).all(|el| Direction::In.is_stated_by(el));
+        self.nodes.get(&model.index.parent(port)).copied().filter(|_| is_input)
     }
 }

@@ -48,10 +48,7 @@ fn ports(reader: &Reader, link: &FrameLink) -> Vec<PortName> {
         let name = model.index.name(path);
         Some(PortName {
             ecu: *reader.links.nodes.get(&model.index.parent(path))?,
-            is_sending: model
-                .index
-                .first(path)?
-                .has_text(Direction::ELEMENT, Direction::Out.text()),
+            is_sending: Direction::Out.is_stated_by(model.index.first(path)?),
             name: name.to_owned(),
             is_own: reader.patterns.is_frame_port_name(name) && model.notes(path, LISTENER_NOTE).is_empty(),
         })

@@ -1,7 +1,8 @@
 //! A FLEXRAY-FRAME with its PDU mappings.
 
+use varislot_core::plan::framing::bits_needed;
 use varislot_core::{Frame, Mapping, Namespace, VariantSet};
-use varislot_xml_edit::Element;
+use varislot_xml_edit::{Element, ValueReader};
 
 use super::draft::Draft;
 use super::job::{Job, WrittenPdus};
@@ -86,15 +87,15 @@ pub fn write<'a>(
     };
     systems.enlist(draft, job, part, member);
 
-    if let Some(path) = known
-        && let Some(holder) = part.holder(path, MAPPING_LIST)
-    {
-        let change = Change::replacing(part.own(&old_mappings.all), wanted);
-        lists::sync(draft, holder, MAPPING_LIST, change, &relevant);
-        set_length(draft, part, path, frame.bits);
-    } else {
+    let holders = known.map_or(Vec::new(), |path| part.holders(path, MAPPING_LIST));
+    if holders.is_empty() {
         add_frame(draft, job, part, named, wanted);
+        return;
     }
+    add_twins(draft, &holders, named, &wanted);
+    set_lengths(draft, job, &holders, frame);
+    let change = Change::replacing(part.own(&old_mappings.all), wanted);
+    lists::sync(draft, &holders, MAPPING_LIST, change, &relevant);
 }
 
 /// The mapping elements that a frame has in all files.
@@ -149,12 +150,16 @@ impl<'a> OldMappings<'a> {
         same
     }
 
-    /// The name of the elements that were taken for a mapping, or a new one if there are none.
-    fn name(&mut self, taken: &[El], wish: &str) -> String {
+    /// The name of the elements that were taken for a mapping, unless a twin of the frame has it for another.
+    fn name(&mut self, taken: &[El<'a>], wish: &str) -> String {
         let index = &self.model.index;
+        let is_rival = |own: El, other: &El<'a>| {
+            let is_in_twin = self.model.live(other.parent()) != self.model.live(own.parent());
+            index.path(*other) == index.path(own) && is_in_twin && !taken.contains(other)
+        };
         match taken.first() {
-            Some(&el) => index.name(index.path(el)).to_owned(),
-            None => self.names.unique(wish),
+            Some(&el) if !self.all.iter().any(|other| is_rival(el, other)) => index.name(index.path(el)).to_owned(),
+            _ => self.names.unique(wish),
         }
     }
 }
@@ -201,12 +206,34 @@ fn move_mapping<'a>(draft: &mut Draft<'a>, el: El<'a>, wanted: &Mapping) {
     }
 }
 
-fn set_length<'a>(draft: &mut Draft<'a>, part: &Part<'a>, frame: PathId, bits: u32) {
-    for el in part.elements(frame) {
-        if let Some(length) = el.find("FRAME-LENGTH") {
-            draft.set_number(length, bits / 8);
-        }
+/// Twins may differ in length, so each changes only as far as its own variants need.
+fn set_lengths<'a>(draft: &mut Draft<'a>, job: Job, elements: &[El<'a>], frame: &Frame) {
+    for length in elements.iter().filter_map(|el| el.find("FRAME-LENGTH")) {
+        let mappings = frame.within(job.model.live(length)).mappings;
+        let needed = mappings.iter().map(|mapping| bits_needed(&job.plan.network, mapping));
+        let present = job.model.number(length).map_or(frame.bits, |bytes| 8 * bytes);
+        draft.set_number(length, needed.fold(present, u32::max).min(frame.bits) / 8);
     }
+}
+
+/// A frame that is itself under conditions gets twins for the variants that are new to it.
+fn add_twins<'a>(draft: &mut Draft<'a>, existing: &[El<'a>], new: &NamedFrame, mappings: &[Wanted]) {
+    let model = draft.model;
+    let Some(&last) = existing.last() else { return };
+    let context = model.live(last.parent());
+    let missing = new.frame.variants.and(context).minus(&model.live_any(existing));
+    for twin in lists::twins(draft, &missing, context, existing) {
+        let list = lists::new_list(draft, MAPPING_LIST, mappings.to_vec(), &twin.variants);
+        let element = frame_element(new, twin.point, list);
+        draft.editor(last).insert_after(last.node, element);
+    }
+}
+
+fn frame_element(new: &NamedFrame, point: Option<Element>, mappings: Option<Element>) -> Element {
+    named("FLEXRAY-FRAME", short_name(&new.path))
+        .with(point)
+        .with(Element::text("FRAME-LENGTH", new.frame.bits / 8))
+        .with(mappings)
 }
 
 /// A part that lacks the frame's channel gets no frame.
@@ -215,8 +242,6 @@ fn add_frame<'a>(draft: &mut Draft<'a>, job: Job<'a>, part: &Part<'a>, new: &Nam
     let Some(near) = channel.and_then(|channel| part.holder(channel, "FRAME-TRIGGERINGS")) else {
         return;
     };
-    let element = named("FLEXRAY-FRAME", short_name(&new.path))
-        .with(Element::text("FRAME-LENGTH", new.frame.bits / 8))
-        .with(lists::new_list(draft, MAPPING_LIST, mappings, &part.variants));
-    draft.add_to_package(part, parent_path(&new.path), near, element);
+    let list = lists::new_list(draft, MAPPING_LIST, mappings, &part.variants);
+    draft.add_to_package(part, parent_path(&new.path), near, frame_element(new, None, list));
 }

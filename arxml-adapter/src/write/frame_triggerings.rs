@@ -128,9 +128,7 @@ fn has_port_of_sender(job: Job, pdu_triggering: PathId, frame: &Frame) -> bool {
         .targets_below(pdu_triggering, "I-PDU-PORT-REFS/*")
         .into_iter()
         .any(|port| {
-            let is_output = model
-                .instances(port)
-                .any(|el| el.has_text(Direction::ELEMENT, Direction::Out.text()));
+            let is_output = model.instances(port).any(|el| Direction::Out.is_stated_by(el));
             let ecu = model.index.ecu_of_port(port);
             is_output && frame.senders.values().any(|&sender| job.links.ecus[sender] == ecu)
         })

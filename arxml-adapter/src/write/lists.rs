@@ -5,8 +5,10 @@ use varislot_xml_edit::Element;
 
 use super::draft::Draft;
 use crate::index::El;
+use crate::model::Model;
 
 /// An entry that a list should have.
+#[derive(Clone)]
 pub struct Wanted<'a> {
     pub variants: VariantSet,
     /// Without a variation point, which goes last.
@@ -86,23 +88,54 @@ pub fn new_list(draft: &mut Draft, name: &'static str, wanted: Vec<Wanted>, cont
     Element::list(name, entries)
 }
 
-/// Changes the list below `parent` in the `relevant` variants.
-pub fn sync<'a>(draft: &mut Draft<'a>, parent: El<'a>, list: &'static str, change: Change<'a>, relevant: &VariantSet) {
+/// The variants for which one element of a parent takes a new entry.
+pub struct Share<'a> {
+    pub holder: El<'a>,
+    pub variants: VariantSet,
+}
+
+/// Gives each variant to the first holder that it has. So each twin of a parent gets an entry, but only one fragment.
+pub fn share_out<'a>(model: &Model, holders: &[El<'a>], variants: &VariantSet) -> Vec<Share<'a>> {
+    let mut left = variants.clone();
+    let mut shares = Vec::new();
+    for &holder in holders {
+        let variants = left.and(model.live(holder));
+        if !variants.is_empty() {
+            left = left.minus(&variants);
+            shares.push(Share { holder, variants });
+        }
+    }
+    shares
+}
+
+/// Changes the list in the `relevant` variants. `holders` are the elements of its parent.
+pub fn sync<'a>(
+    draft: &mut Draft<'a>,
+    holders: &[El<'a>],
+    list: &'static str,
+    change: Change<'a>,
+    relevant: &VariantSet,
+) {
     for el in change.unwanted {
         restrict(draft, el, &VariantSet::EMPTY, relevant);
     }
 
-    let context = draft.model.live(parent);
+    let model = draft.model;
     for entry in change.wanted {
-        let mut missing = entry.variants.and(context).and(relevant);
+        let mut missing = entry.variants.and(relevant);
         for &el in &entry.existing {
             let covered = restrict(draft, el, &entry.variants, relevant);
             missing = missing.minus(&covered);
         }
 
-        for twin in twins(draft, &missing, context, &entry.existing) {
-            let element = entry.element.clone().with(twin.point);
-            draft.add_beside(entry.existing.last().copied(), parent, list, element);
+        for share in share_out(model, holders, &missing) {
+            let context = model.live(share.holder);
+            let mut neighbours = entry.existing.clone();
+            neighbours.retain(|el| model.live(el.parent()) == context);
+            for twin in twins(draft, &share.variants, context, &neighbours) {
+                let element = entry.element.clone().with(twin.point);
+                draft.add_beside(neighbours.last().copied(), share.holder, list, element);
+            }
         }
     }
 }

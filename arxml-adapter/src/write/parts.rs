@@ -58,11 +58,15 @@ impl<'a> Part<'a> {
         self.model.live_any(&self.elements(path))
     }
 
-    /// Of a path's elements in the part, the one that has the list already, or else the first.
+    /// A path's elements in the part, with those first that have the list already.
+    pub fn holders(&self, path: PathId, list: &str) -> Vec<El<'a>> {
+        let mut elements = self.elements(path);
+        elements.sort_by_key(|el| el.node.child(list).is_none());
+        elements
+    }
+
     pub fn holder(&self, path: PathId, list: &str) -> Option<El<'a>> {
-        let elements = self.elements(path);
-        let with_list = elements.iter().find(|el| el.node.child(list).is_some());
-        with_list.or(elements.first()).copied()
+        self.holders(path, list).first().copied()
     }
 }
 

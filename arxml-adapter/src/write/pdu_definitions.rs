@@ -81,7 +81,7 @@ pub fn write<'a>(output: &mut Output<'a>, job: Job<'a>, part: &Part<'a>, named: 
         Some(holder) => {
             let present: Vec<El> = old.iter().map(|mapping| mapping.el).collect();
             let change = Change::replacing(part.own(&present), wanted);
-            lists::sync(&mut output.draft, holder, MAPPING_LIST, change, &part.variants);
+            lists::sync(&mut output.draft, &[holder], MAPPING_LIST, change, &part.variants);
         }
         None => add_pdu(output, job, part, named, wanted),
     }

@@ -2,7 +2,6 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use varislot_core::VariantSet;
-use varislot_xml_edit::Element;
 
 use super::draft::Draft;
 use super::job::Job;
@@ -32,9 +31,7 @@ impl Need {
         if !self.connectors.contains(&model.index.parent(port)) {
             return false;
         }
-        let fitting = model
-            .instances(port)
-            .filter(|el| el.has_text(Direction::ELEMENT, self.direction.text()));
+        let fitting = model.instances(port).filter(|&el| self.direction.is_stated_by(el));
         self.variants
             .is_subset(&VariantSet::union(fitting.map(|el| model.live(el))))
     }
@@ -82,21 +79,9 @@ impl Ports {
         draft.names.unique(scope, job.model.index.text(purpose.connector), wish)
     }
 
-    /// Adds the elements of a port to `holder`, an element of the connector. Returns its path.
-    pub fn add<'a>(
-        &mut self,
-        draft: &mut Draft<'a>,
-        holder: El<'a>,
-        purpose: Purpose,
-        name: &str,
-        elements: Vec<Element>,
-    ) -> String {
-        for element in elements {
-            draft.append(holder, PORT_LIST, element);
-        }
-        let path = format!("{}/{name}", draft.model.index.text(purpose.connector));
-        self.added.insert(purpose, path.clone());
-        path
+    /// Notes the path of a new port.
+    pub fn add(&mut self, purpose: Purpose, path: String) {
+        self.added.insert(purpose, path);
     }
 
     /// Removes the ports to which only references remain that are removed, by themselves or with their triggerings.

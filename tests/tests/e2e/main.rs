@@ -32,6 +32,7 @@ mod slot_budget;
 mod sources;
 mod stored;
 mod strangers;
+mod twins;
 mod update_bits;
 mod variants;
 mod views;

@@ -6,7 +6,7 @@ use varislot_core::{Channel, PerVariant, PortName, VariantSet};
 use varislot_xml_edit::Element;
 
 use super::job::Job;
-use super::lists::{self, Change, Twin, Wanted};
+use super::lists::{self, Change, Share, Twin, Wanted};
 use super::output::Output;
 use super::parts::Part;
 use crate::elements::{named, reference};
@@ -125,6 +125,7 @@ pub fn write<'a>(
     let mut covered = VariantSet::EMPTY;
     let mut staying = Vec::new();
     for &el in &triggering.existing {
+        writer.give_up_ports(el);
         let variants = lists::restrict(&mut writer.output.draft, el, &triggering.variants, &part.variants);
         if !variants.is_empty() {
             writer.update(el, &variants);
@@ -133,7 +134,7 @@ pub fn write<'a>(
         }
     }
 
-    writer.add_twins(channel, covered);
+    writer.add_twins(channel, &covered);
     staying
 }
 
@@ -163,13 +164,12 @@ impl<'a> TriggeringWriter<'_, 'a> {
         let relevant = variants.and(&triggering.variants);
         lists::sync(
             &mut self.output.draft,
-            el,
+            &[el],
             triggering.inner_tags.list,
             change,
             &relevant,
         );
 
-        self.give_up_ports(el);
         let own_ports = self.ports_of(&[el]);
         for port in self.missing_port_references(variants, &own_ports) {
             self.output.draft.append(el, triggering.port_tags.list, port);
@@ -177,7 +177,7 @@ impl<'a> TriggeringWriter<'_, 'a> {
     }
 
     /// Adds elements for the variants that are not `covered`.
-    fn add_twins(&mut self, channel: PathId, mut covered: VariantSet) {
+    fn add_twins(&mut self, channel: PathId, covered: &VariantSet) {
         let model = self.job.model;
         let triggering = self.triggering;
         let namesakes: Vec<El> = match model.index.get(&self.path) {
@@ -186,19 +186,15 @@ impl<'a> TriggeringWriter<'_, 'a> {
         };
 
         // A channel that is itself split into twins needs the triggering in each.
-        let mut holders = self.part.elements(channel);
-        holders.sort_by_key(|holder| holder.node.child(triggering.list).is_none());
-        for holder in holders {
+        let holders = self.part.holders(channel, triggering.list);
+        for Share { holder, variants } in lists::share_out(model, &holders, &triggering.variants.minus(covered)) {
             let context = model.live(holder);
-            let missing = triggering.variants.and(context).minus(&covered);
-            covered.add(&missing);
-
             let last_twin = triggering
                 .existing
                 .iter()
                 .copied()
                 .rfind(|el| el.parent().parent() == holder);
-            let classes = self.classes_of_inherited_ports(&missing);
+            let classes = self.classes_of_inherited_ports(&variants);
             for twin in lists::twins_by_class(&mut self.output.draft, &classes, context, &namesakes) {
                 let element = self.new_element(twin);
                 self.output

@@ -1,19 +1,18 @@
 //! The ports that a triggering refers to: those it gives up, takes over from its twins, or needs anew.
 
-use super::{Triggering, TriggeringWriter};
-use varislot_core::VariantSet;
+use varislot_core::{PortName, VariantSet, classes};
 use varislot_xml_edit::Element;
 
+use super::{Triggering, TriggeringWriter};
 use crate::elements::{self, Direction, named, reference};
 use crate::index::{El, PathId};
-use crate::write::draft::Draft;
 use crate::write::groups::{self, Owner};
 use crate::write::job::Job;
-use crate::write::lists::{self};
-use crate::write::output::Output;
+use crate::write::lists;
 use crate::write::ports::{Need, PORT_LIST, Purpose};
 
 impl<'a> TriggeringWriter<'_, 'a> {
+    /// Removes the element's references to the ports of former receivers, which also leave their PDU groups.
     pub(super) fn give_up_ports(&mut self, el: El<'a>) {
         let Job { model, links, .. } = self.job;
         let triggering = self.triggering;
@@ -21,11 +20,8 @@ impl<'a> TriggeringWriter<'_, 'a> {
             let Ok(port) = model.index.resolve(reference) else {
                 continue;
             };
-            let is_former = |node| triggering.former_receivers.contains(node);
-            let is_input = model
-                .instances(port)
-                .all(|el| el.has_text(Direction::ELEMENT, Direction::In.text()));
-            if !is_input || !links.nodes.get(&model.index.parent(port)).is_some_and(is_former) {
+            let receiver = links.receiver_at(model, port);
+            if !receiver.is_some_and(|ecu| triggering.former_receivers.contains(&ecu)) {
                 continue;
             }
 
@@ -44,24 +40,14 @@ impl<'a> TriggeringWriter<'_, 'a> {
     /// A reference to a port has no condition, so variants that differ in a baseline's ports need twins of their own.
     pub(super) fn classes_of_inherited_ports(&self, variants: &VariantSet) -> Vec<VariantSet> {
         let triggering = self.triggering;
-        let mut classes = vec![variants.clone()];
-        if !triggering.existing.is_empty() {
-            return classes;
-        }
-        for port in triggering.port_names.iter().filter(|port| !port.is_sending) {
-            let receiving = triggering.receivers.of(&port.ecu);
-            let deaf = variants
-                .minus(&receiving)
-                .minus(&self.job.plan.network.ecus[port.ecu].absent);
-            if receiving.intersects(variants) && !deaf.is_empty() {
-                classes = classes
-                    .iter()
-                    .flat_map(|class| [class.minus(&deaf), class.and(&deaf)])
-                    .collect();
-                classes.retain(|class| !class.is_empty());
+        let mut sets = vec![variants.clone()];
+        if triggering.existing.is_empty() {
+            for port in triggering.port_names.iter().filter(|port| !port.is_sending) {
+                let absent = &self.job.plan.network.ecus[port.ecu].absent;
+                sets.push(variants.minus(&triggering.receivers.of(&port.ecu)).minus(absent));
             }
         }
-        classes
+        classes(&sets).into_iter().map(|(class, _)| class).collect()
     }
 
     pub(super) fn ports_of(&self, elements: &[El<'a>]) -> Vec<PathId> {
@@ -80,20 +66,17 @@ impl<'a> TriggeringWriter<'_, 'a> {
 
         let mut references = Vec::new();
         for need in self.needs(variants) {
-            let Some(holder) = self.part.holder(need.connector, PORT_LIST) else {
-                continue;
-            };
-            if own.iter().any(|&port| need.is_met_by(model, port)) {
+            if !self.part.has(need.connector) || own.iter().any(|&port| need.is_met_by(model, port)) {
                 continue;
             }
             let fitting = of_twins.iter().copied().find(|&port| need.is_met_by(model, port));
-            let path = match self.widen_own_port(holder, &need, variants, &of_twins).or(fitting) {
+            let path = match self.widen_own_port(&need, variants, &of_twins).or(fitting) {
                 Some(port) if own.contains(&port) => continue,
                 Some(port) => {
                     self.output.ports.reuse(self.part, port);
                     model.index.text(port).to_owned()
                 }
-                None => self.new_port(holder, &need),
+                None => self.new_port(&need),
             };
             references.push(reference(tags.reference, tags.element, &path));
         }
@@ -102,31 +85,21 @@ impl<'a> TriggeringWriter<'_, 'a> {
 
     /// Gives one of varislot's own among the `ports` twins for the referring `variants` that lack it, so that it keeps
     /// its name.
-    fn widen_own_port(
-        &mut self,
-        holder: El<'a>,
-        need: &Need,
-        variants: &VariantSet,
-        ports: &[PathId],
-    ) -> Option<PathId> {
+    fn widen_own_port(&mut self, need: &Need, variants: &VariantSet, ports: &[PathId]) -> Option<PathId> {
         let model = self.job.model;
-        let is_sending = need.direction == Direction::Out;
-        let mut names = self.triggering.port_names.iter();
-        let known = names.find(|port| port.is_own && port.ecu == need.node && port.is_sending == is_sending)?;
+        let known = known_names(self.triggering, need).find(|port| port.is_own)?;
         let is_known =
             |port: &PathId| model.index.parent(*port) == need.connector && model.index.name(*port) == known.name;
         let port = ports.iter().copied().find(is_known)?;
 
-        let namesakes: Vec<El> = model.index.elements(port).collect();
-        let missing = variants.and(model.live(holder)).minus(&model.live_path(port));
+        let missing = variants
+            .and(&self.part.live(need.connector))
+            .minus(&model.live_path(port));
         if missing.is_empty() {
             return None;
         }
-        let draft = &mut self.output.draft;
-        for twin in lists::twins(draft, &missing, model.live(holder), &namesakes) {
-            let element = bare_port(self.triggering, need, &known.name).with(twin.point);
-            draft.append(holder, PORT_LIST, element);
-        }
+        let namesakes: Vec<El> = model.index.elements(port).collect();
+        self.add_port_elements(need, &known.name, &missing, &namesakes);
         Some(port)
     }
 
@@ -158,64 +131,74 @@ impl<'a> TriggeringWriter<'_, 'a> {
     }
 
     /// The path of a new port, which is made unless that was done for another twin.
-    fn new_port(&mut self, holder: El<'a>, need: &Need) -> String {
-        let Output {
-            draft,
-            systems,
-            groups,
-            ports,
-        } = &mut *self.output;
+    fn new_port(&mut self, need: &Need) -> String {
+        let (job, triggering) = (self.job, self.triggering);
         let purpose = Purpose {
             part: self.part.id,
             triggering: self.path.clone(),
             connector: need.connector,
             direction: need.direction,
         };
-        if let Some(path) = ports.added(&purpose) {
+        if let Some(path) = self.output.ports.added(&purpose) {
             return path.to_owned();
         }
 
-        let is_sending = need.direction == Direction::Out;
-        let mut known = self.triggering.port_names.iter();
-        let known = known.find(|port| port.ecu == need.node && port.is_sending == is_sending);
-        let wish = known.map_or(&self.triggering.port_name, |port| &port.name);
-        let name = ports.name(draft, self.job, &purpose, wish);
-        let elements = port_elements(draft, self.job, self.triggering, holder, need, &name);
-        let path = ports.add(draft, holder, purpose, &name, elements);
-        if let Some(pdu) = self.triggering.group_member {
+        let known = known_names(triggering, need).next();
+        let wish = known.map_or(&triggering.port_name, |port| &port.name);
+        let name = self.output.ports.name(&mut self.output.draft, job, &purpose, wish);
+        self.add_port_elements(need, &name, &self.variants_of_new_port(need), &[]);
+        let path = format!("{}/{name}", job.model.index.text(need.connector));
+        self.output.ports.add(purpose, path.clone());
+
+        if let Some(pdu) = triggering.group_member {
             let owner = Owner {
                 part: self.part.id,
                 ecu: need.ecu,
                 direction: need.direction,
             };
-            groups.join(draft, systems, self.job, owner, pdu);
+            let output = &mut *self.output;
+            output
+                .groups
+                .join(&mut output.draft, &mut output.systems, job, owner, pdu);
         }
         path
     }
-}
 
-fn bare_port(triggering: &Triggering, need: &Need, name: &str) -> Element {
-    let is_noted = need.direction == Direction::In && triggering.noted_receivers.contains(&need.node);
-    let note = elements::notes(is_noted.then(|| elements::note(triggering.port_note, "true")));
-    named(triggering.port_tags.element, name)
-        .with(note)
-        .with(need.direction.element())
-}
-
-/// A port that no released variant needs has the conditions of its triggering, so that those variants do not gain it.
-fn port_elements<'a>(
-    draft: &mut Draft<'a>,
-    job: Job<'a>,
-    triggering: &Triggering,
-    holder: El<'a>,
-    need: &Need,
-    name: &str,
-) -> Vec<Element> {
-    let port = bare_port(triggering, need, name);
-    let context = job.model.live(holder);
-    if context.and(&job.plan.released).is_subset(&triggering.variants) {
-        return vec![port];
+    /// A new port is in each twin of its connector that has the triggering. It has no condition of its own, unless a
+    /// released variant without the triggering would gain it. Then it has those of the triggering.
+    fn variants_of_new_port(&self, need: &Need) -> VariantSet {
+        let triggered = &self.triggering.variants;
+        let holders = self.part.elements(need.connector);
+        let contexts = holders.into_iter().map(|holder| self.job.model.live(holder));
+        let context = VariantSet::union(contexts.filter(|context| context.intersects(triggered)));
+        if context.and(&self.job.plan.released).is_subset(triggered) {
+            context
+        } else {
+            context.and(triggered)
+        }
     }
-    let twins = lists::twins(draft, &triggering.variants.and(context), context, &[]);
-    twins.into_iter().map(|twin| port.clone().with(twin.point)).collect()
+
+    /// Gives these variants the port, in whichever twins of the connector they have.
+    fn add_port_elements(&mut self, need: &Need, name: &str, variants: &VariantSet, namesakes: &[El]) {
+        let (model, triggering) = (self.job.model, self.triggering);
+        let is_noted = need.direction == Direction::In && triggering.noted_receivers.contains(&need.node);
+        let note = elements::notes(is_noted.then(|| elements::note(triggering.port_note, "true")));
+        let port = named(triggering.port_tags.element, name)
+            .with(note)
+            .with(need.direction.element());
+
+        let draft = &mut self.output.draft;
+        for share in lists::share_out(model, &self.part.holders(need.connector, PORT_LIST), variants) {
+            for twin in lists::twins(draft, &share.variants, model.live(share.holder), namesakes) {
+                draft.append(share.holder, PORT_LIST, port.clone().with(twin.point));
+            }
+        }
+    }
+}
+
+/// The names that ports for this need have had.
+fn known_names<'t>(triggering: &Triggering<'t, '_>, need: &Need) -> impl Iterator<Item = &'t PortName> {
+    let is_sending = need.direction == Direction::Out;
+    let names = triggering.port_names.iter();
+    names.filter(move |port| port.ecu == need.node && port.is_sending == is_sending)
 }

@@ -15,8 +15,8 @@ mod sharing;
 pub use crate::network::FrameDefinition;
 use crate::{Frame, Mapping, Network, VariantSet};
 pub use edit::{Claim, FrameEdit, Twin};
-pub use occupant::Occupant;
 use occupant::Slots;
+pub use occupant::{Occupant, bits_needed};
 pub use sharing::link_definition;
 
 /// Real frames for a network that has only positions.

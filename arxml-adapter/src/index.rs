@@ -278,6 +278,15 @@ impl<'a> Index<'a> {
         self.of_kind(kind).iter().flat_map(|&path| self.elements(path))
     }
 
+    /// Those of all PDU triggerings, and every reference that the reader does not follow.
+    pub fn possible_references_to_pdu_ports(&self) -> impl Iterator<Item = El<'a>> {
+        ["PDU-TRIGGERING", "I-PDU-TRIGGERING"]
+            .into_iter()
+            .flat_map(|kind| self.elements_of_kind(kind))
+            .flat_map(|triggering| triggering.find_all("I-PDU-PORT-REFS/*"))
+            .chain(self.landmarks.unfollowed_references.iter().copied())
+    }
+
     /// The ECU-INSTANCE around the connector that has a port.
     pub fn ecu_of_port(&self, port: PathId) -> PathId {
         self.parent(self.parent(port))

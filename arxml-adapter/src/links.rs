@@ -24,6 +24,7 @@ pub struct Links<'a> {
     pub frames: Vec<FrameLink<'a>>,
     /// The paths of the PDUs that frames still map, though the user has deleted them.
     pub deleted_pdus: Vec<String>,
+    pub spare_ports: Vec<SparePort<'a>>,
     /// For a PDU that something beyond this bus relies on, one reference that shows it.
     pub referrers: FxHashMap<PathId, El<'a>>,
 }
@@ -33,6 +34,13 @@ pub struct FrameLink<'a> {
     pub definition: PathId,
     /// The elements of its triggering: twins, and copies in other files. There is at least one.
     pub triggerings: Vec<El<'a>>,
+}
+
+/// A port that varislot made for a guest of the PDU, and that no triggering refers to any more.
+pub struct SparePort<'a> {
+    pub el: El<'a>,
+    pub ecu: usize,
+    pub pdu: usize,
 }
 
 impl Links<'_> {

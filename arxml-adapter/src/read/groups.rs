@@ -7,7 +7,7 @@ use varislot_core::{Channel, Network, PduKind, PerVariant, Route, VariantSet, re
 
 use super::reader::Reader;
 use crate::elements::Direction;
-use crate::index::PathId;
+use crate::index::{El, PathId};
 use crate::pdu_groups::{self, MEMBERS};
 
 /// The groups that have a PDU, each with the variants in which it does.
@@ -59,6 +59,7 @@ fn memberships(reader: &Reader, ecu: usize, direction: Direction) -> Memberships
         for reference in model.below(group, MEMBERS) {
             if let Ok(path) = model.index.resolve(reference)
                 && let Some(pdu) = reader.known_pdu(path)
+                && (direction == Direction::Out || !is_for_spare_port(reader, reference, ecu, pdu))
             {
                 found.entry(pdu).or_default().add(group, model.live(reference));
             }
@@ -74,6 +75,13 @@ fn memberships(reader: &Reader, ecu: usize, direction: Direction) -> Memberships
         }
     }
     found
+}
+
+/// Such an entry was made with the port, and shows no wish of its own.
+fn is_for_spare_port(reader: &Reader, entry: El, ecu: usize, pdu: usize) -> bool {
+    let scope = |el: El| &reader.model.file_scopes[el.file];
+    let mut ports = reader.links.spare_ports.iter();
+    ports.any(|port| port.ecu == ecu && port.pdu == pdu && scope(port.el).intersects(scope(entry)))
 }
 
 /// The ECUs on the channel that have the PDU in a group.

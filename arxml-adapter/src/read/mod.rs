@@ -9,6 +9,7 @@ mod ecus;
 mod frame_details;
 mod frames;
 mod groups;
+mod guest_ports;
 mod holding;
 mod key_slots;
 mod modes;
@@ -111,8 +112,10 @@ fn read_traffic(reader: &mut Reader, cluster: PathId) {
     for &(channel, path) in &channels {
         signal_triggerings::read(reader, channel, path);
     }
+    let guest_ports = guest_ports::all(reader.model);
+    guest_ports::note_spare(reader, &guest_ports);
     groups::read(reader);
-    upkeep::read(reader);
+    upkeep::read(reader, &guest_ports);
     key_slots::read(reader);
     timing::read(reader, cluster);
     wrapper_needs::read(reader);

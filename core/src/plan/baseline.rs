@@ -190,7 +190,8 @@ impl Baseline {
 
     /// Where the user has deleted a host, a PDU of varislot's takes its place around the guests, and not its name.
     fn add_lost_pdu(&mut self, network: &Network, old: &Network, pdu: &Pdu) -> usize {
-        let was_host = pdu.contents.iter().any(|mapping| old.signals[mapping.signal].guest);
+        let was_host =
+            pdu.kind != PduKind::Packed && pdu.contents.iter().any(|mapping| old.signals[mapping.signal].guest);
         self.lost_pdus.push(Pdu {
             label: Label {
                 name: if was_host {

@@ -30,7 +30,9 @@ impl Existing {
     pub fn sort_in(&mut self, network: &Network, index: usize, released: &VariantSet, slots: &mut Slots) {
         let frame = &network.frames[index];
         let released = frame.variants.and(released);
-        let is_tidy = !frame.details.has_remains && (!released.is_empty() || !has_spare_parts(network, frame));
+        let is_tidy = !frame.details.has_remains
+            && !is_sent_empty(frame, &released)
+            && (!released.is_empty() || !has_spare_port(network, frame));
         if is_tidy && is_right(network, frame, slots) {
             take_out(network, frame, slots);
             self.kept.push(Kept {
@@ -58,8 +60,14 @@ impl Existing {
     }
 }
 
-/// Whether it has something that varislot made and nothing needs: a port, or a variant in which it is sent empty.
-fn has_spare_parts(network: &Network, frame: &Frame) -> bool {
+/// Whether varislot made it, and a variant that is free to change has it without a PDU.
+fn is_sent_empty(frame: &Frame, released: &VariantSet) -> bool {
+    let mapped = VariantSet::union(frame.mappings.iter().map(|mapping| &mapping.variants));
+    frame.details.is_own && !frame.variants.minus(released).is_subset(&mapped)
+}
+
+/// Whether it has a port that varislot made and nothing needs.
+fn has_spare_port(network: &Network, frame: &Frame) -> bool {
     let wants = |ecu: &usize, mapping: &Mapping| {
         let route = &network.pdus[mapping.pdu].routes[frame.channel.index()];
         let receiving = route.receivers.of(ecu).or(&route.inherited.of(ecu));
@@ -68,8 +76,7 @@ fn has_spare_parts(network: &Network, frame: &Frame) -> bool {
     let is_spare = |ecu: &usize| {
         frame.details.has_only_own_ports(*ecu) && !frame.mappings.iter().any(|mapping| wants(ecu, mapping))
     };
-    let mapped = VariantSet::union(frame.mappings.iter().map(|mapping| &mapping.variants));
-    frame.receivers.values().any(is_spare) || (frame.details.is_own && !frame.variants.is_subset(&mapped))
+    frame.receivers.values().any(is_spare)
 }
 
 /// Whether the frame is just what its cycles and variants need.

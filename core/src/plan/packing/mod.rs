@@ -26,7 +26,7 @@ use super::failure::Failure;
 use super::held::Held;
 use super::history::PduHistory;
 use super::rules::Rules;
-use crate::{Control, Network, PduKind};
+use crate::{Control, Network, Pdu, PduKind};
 use bundles::Homeless;
 pub use fill::Filling;
 use fill::Queue;
@@ -49,7 +49,7 @@ pub struct Packing<'a> {
     housing: Housing<'a>,
     held: &'a Held,
     queues: Vec<Queue>,
-    /// Whether there is no loose signal and no PDU of varislot's.
+    /// Whether there is no loose signal, and no PDU or PDU port of varislot's.
     pub is_idle: bool,
 }
 
@@ -63,8 +63,8 @@ impl<'a> Packing<'a> {
     ) -> Result<Self, Failure> {
         let bundles = bundles::find(network, baseline, held)?;
         let dropped = bundles::dropped_signals(network, held);
-        let has_own_pdus = network.pdus.iter().any(|pdu| pdu.kind == PduKind::Packed);
-        let is_idle = bundles.is_empty() && dropped.is_empty() && !has_own_pdus;
+        let is_to_keep_up = |pdu: &Pdu| pdu.kind == PduKind::Packed || !pdu.own_receivers.is_empty();
+        let is_idle = bundles.is_empty() && dropped.is_empty() && !network.pdus.iter().any(is_to_keep_up);
 
         let mut housing = Housing::new(network, baseline, rules, bundles, &dropped);
         let mut homeless = Vec::new();

@@ -99,6 +99,10 @@ impl Receiver<'_> {
             if !declared.receivers.is_empty() && self.has_only_own_ports_for(mapping.pdu) {
                 continue;
             }
+            // Where a frame's ports list its PDUs, only one that takes the whole frame wants more than it names.
+            if self.network.has_ports_on_frames_alone && !declared.inherited.of(&self.ecu).intersects(self.variants) {
+                continue;
+            }
             let may_want = !is_named || declared.receivers.is_empty() || self.is_among(&declared.inherited);
             if is_unexplained || (may_want && self.hears_all_frames_of(mapping.pdu)) {
                 let route = &mut routes[mapping.pdu][self.frame.channel.index()];

@@ -18,12 +18,13 @@ const ENTRIES: [&str; 5] = [
 ];
 
 /// The values that scheduling sets, each with the element that has it.
-const VALUES: [(&str, &str); 7] = [
+const VALUES: [(&str, &str); 8] = [
     ("FRAME", "BYTE-LENGTH"),
     ("FRAME-TRIGGERING", "FRAME-REF"),
     ("ABSOLUTELY-SCHEDULED-TIMING", "SLOT-ID"),
     ("ABSOLUTELY-SCHEDULED-TIMING", "BASE-CYCLE"),
     ("ABSOLUTELY-SCHEDULED-TIMING", "CYCLE-REPETITION"),
+    ("INPUT-PORT", "COMPLETE-FRAME"),
     ("PDU-INSTANCE", "BIT-POSITION"),
     ("PDU-INSTANCE", "PDU-UPDATE-BIT-POSITION"),
 ];

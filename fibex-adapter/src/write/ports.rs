@@ -1,6 +1,6 @@
 //! The ports of a frame's sender and receivers. Each takes the complete frame, or lists its PDUs.
 
-use varislot_core::{Frame, PerVariant};
+use varislot_core::{Frame, PerVariant, identifier};
 use varislot_xml_edit::{Element, Node};
 
 use super::draft::Draft;
@@ -29,7 +29,7 @@ pub fn write<'a>(draft: &mut Draft<'a>, job: Job<'a>, old: &[Port<'a>], frame: &
                 connector,
             };
             match old.iter().find(|port| port.ecu == ecu && port.direction == direction) {
-                Some(port) => end.update_port(draft, port.node),
+                Some(port) => end.update_port(draft, port.node, triggering_id),
                 None => end.add_port(draft, triggering_id),
             }
         }
@@ -48,18 +48,14 @@ struct End<'f, 'a> {
 impl<'a> End<'_, 'a> {
     /// The port lists its PDUs if it has only some of them, or if the connector's other ports do.
     fn add_port(&self, draft: &mut Draft<'a>, triggering_id: &str) {
-        let (infix, lists) = match self.direction {
-            Direction::Out => ("Tx", "OUTPUTS/*/INCLUDED-PDUS"),
-            Direction::In => ("Rx", "INPUTS/*/INCLUDED-PDUS"),
+        let lists = match self.direction {
+            Direction::Out => "OUTPUTS/*/INCLUDED-PDUS",
+            Direction::In => "INPUTS/*/INCLUDED-PDUS",
         };
-        let ecu_name = &self.job.network.ecus[self.ecu].label.name;
         let is_sending = self.direction == Direction::Out;
         let mut known = self.frame.details.ports.iter();
         let known = known.find(|port| port.ecu == self.ecu && port.is_sending == is_sending);
-        let port_id = draft.new_id(
-            known.map(|port| &*port.name),
-            &format!("{ecu_name}_{infix}_{triggering_id}"),
-        );
+        let port_id = draft.new_id(known.map(|port| &*port.name), &self.usual_id(triggering_id));
 
         let own = self.own_pdus();
         let mut entries = Vec::new();
@@ -71,11 +67,37 @@ impl<'a> End<'_, 'a> {
         draft.append(self.connector, self.direction.port_list(), port);
     }
 
-    /// A port that takes the complete frame needs no change.
-    fn update_port(&self, draft: &mut Draft<'a>, port: Node<'a>) {
-        let Some(list) = port.child("INCLUDED-PDUS") else {
-            return;
+    fn usual_id(&self, triggering_id: &str) -> String {
+        let infix = match self.direction {
+            Direction::Out => "Tx",
+            Direction::In => "Rx",
         };
+        let ecu_name = &self.job.network.ecus[self.ecu].label.name;
+        identifier(&format!("{ecu_name}_{infix}_{triggering_id}"))
+    }
+
+    /// A port of the user's that takes the complete frame stays so.
+    fn update_port(&self, draft: &mut Draft<'a>, port: Node<'a>, triggering_id: &str) {
+        if let Some(list) = port.child("INCLUDED-PDUS") {
+            self.update_list(draft, port, list);
+        } else if id(port) == self.usual_id(triggering_id) {
+            self.narrow_port(draft, port);
+        }
+    }
+
+    /// Lists the ECU's PDUs once the frame has others too, or else it would become a receiver of those.
+    fn narrow_port(&self, draft: &mut Draft<'a>, port: Node<'a>) {
+        let own = self.own_pdus();
+        if own.len() < self.frame.mappings.len()
+            && let Some(complete) = port.child("COMPLETE-FRAME")
+            && let Some(entries) = self.new_entries(draft, &id(port), &own)
+            && let Some(list) = Element::list("fx:INCLUDED-PDUS", entries)
+        {
+            draft.editor.replace(complete, list);
+        }
+    }
+
+    fn update_list(&self, draft: &mut Draft<'a>, port: Node<'a>, list: Node<'a>) {
         let own = self.own_pdus();
         if own.is_empty() {
             draft.editor.remove_entry(port);

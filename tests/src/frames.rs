@@ -1,4 +1,4 @@
-//! The frames that one variant of an ARXML project has, with all their names. It uses none of varislot's readers.
+//! The frames that one variant of a project has, with all their names. It uses none of varislot's readers.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -36,6 +36,24 @@ impl SeenFrame {
     pub fn pdus(&self) -> Vec<&str> {
         self.mappings.iter().map(|mapping| &*mapping.pdu).collect()
     }
+
+    /// Adds what another extract shows of the same frame.
+    fn join(&mut self, other: Self) {
+        assert_eq!(
+            (&self.definition, &self.timings, self.bytes),
+            (&other.definition, &other.timings, other.bytes),
+            "extracts agree"
+        );
+        self.ports.extend(other.ports);
+        for mut mapping in other.mappings {
+            let same = self
+                .mappings
+                .extract_if(.., |known| known.pdu == mapping.pdu && known.start == mapping.start);
+            let signals: Vec<String> = same.flat_map(|known| known.signals).collect();
+            mapping.signals.extend(signals);
+            self.mappings.insert(mapping);
+        }
+    }
 }
 
 /// By the path of the triggering. A variant that has a folder is read from that alone.
@@ -47,10 +65,60 @@ pub fn frames(files: &Files, variant: usize) -> BTreeMap<String, SeenFrame> {
         bind(document.root(), "", variant, &mut named, &mut Vec::new());
         let reader = Reader { named: &named, variant };
         for (path, &node) in named.iter().filter(|(_, node)| node.is("FLEXRAY-FRAME-TRIGGERING")) {
-            frames.insert(path.clone(), reader.frame(node));
+            let frame = reader.frame(node);
+            frames.entry(path.clone()).or_insert(frame.clone()).join(frame);
+        }
+    }
+    for document in documents(&own, ".xml") {
+        frames.extend(fibex_frames(document.root()));
+    }
+    frames
+}
+
+/// By the id of the triggering. Ids stand for names.
+fn fibex_frames(root: Node) -> BTreeMap<String, SeenFrame> {
+    let id = |node: Node| node.attribute("ID").unwrap().into_owned();
+    let identified = root.descendants().filter(|node| node.attribute("ID").is_some());
+    let by_id: BTreeMap<String, Node> = identified.map(|node| (id(node), node)).collect();
+    let target = |node: Node, name: &str| by_id[&*node.child(name).unwrap().attribute("ID-REF").unwrap()];
+    let name = |node: Node| node.text_at("SHORT-NAME").unwrap();
+    let mapping = |instance: Node| {
+        let pdu = target(instance, "PDU-REF");
+        let signals = pdu.find_all("SIGNAL-INSTANCES/*").into_iter();
+        SeenMapping {
+            name: id(instance),
+            pdu: name(pdu),
+            signals: signals.map(|signal| name(target(signal, "SIGNAL-REF"))).collect(),
+            start: number(instance, "BIT-POSITION"),
+            update_bit: optional_number(instance, "PDU-UPDATE-BIT-POSITION"),
+        }
+    };
+
+    let mut frames = BTreeMap::new();
+    for triggering in root.find_all("ELEMENTS/CHANNELS/*/FRAME-TRIGGERINGS/*") {
+        let frame = target(triggering, "FRAME-REF");
+        let timing = |node| ["SLOT-ID", "BASE-CYCLE", "CYCLE-REPETITION"].map(|name| number(node, name));
+        let seen = SeenFrame {
+            definition: id(frame),
+            timings: triggering.find_all("TIMINGS/*").into_iter().map(timing).collect(),
+            bytes: number(frame, "BYTE-LENGTH"),
+            mappings: frame.find_all("PDU-INSTANCES/*").into_iter().map(mapping).collect(),
+            ports: BTreeSet::new(),
+        };
+        frames.insert(id(triggering), seen);
+    }
+    for ecu in root.find_all("ELEMENTS/ECUS/*") {
+        let ports = ecu.descendants().filter(|node| node.name().ends_with("PUT-PORT"));
+        for port in ports {
+            let frame = frames.get_mut(&id(target(port, "FRAME-TRIGGERING-REF"))).unwrap();
+            frame.ports.insert(format!("/Ecus/{}/{}", name(ecu), id(port)));
         }
     }
     frames
+}
+
+fn optional_number(node: Node, name: &str) -> Option<u32> {
+    node.child(name).map(|_| number(node, name))
 }
 
 struct Reader<'r, 'd> {
@@ -92,9 +160,7 @@ impl<'d> Reader<'_, 'd> {
                 .map(|path| path.rsplit('/').next().unwrap().to_owned())
                 .collect(),
             start: number(mapping, "START-POSITION"),
-            update_bit: mapping
-                .text_at("UPDATE-INDICATION-BIT-POSITION")
-                .map(|bit| bit.parse().unwrap()),
+            update_bit: optional_number(mapping, "UPDATE-INDICATION-BIT-POSITION"),
         }
     }
 
@@ -123,6 +189,13 @@ pub fn unused(files: &Files) -> Vec<String> {
                 unused.push(path);
             }
         }
+    }
+    for document in documents(files, ".xml") {
+        let references = document.root().descendants().filter(|node| node.is("FRAME-REF"));
+        let used: BTreeSet<_> = references.filter_map(|node| node.attribute("ID-REF")).collect();
+        let frames = document.root().find_all("ELEMENTS/FRAMES/*").into_iter();
+        let ids = frames.filter_map(|frame| frame.attribute("ID"));
+        unused.extend(ids.filter(|id| !used.contains(id)).map(String::from));
     }
     unused
 }

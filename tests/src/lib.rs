@@ -9,6 +9,7 @@ pub mod merge;
 pub mod oracle;
 mod project;
 mod run;
+pub mod shape;
 
 pub use arxml::View;
 pub use project::{ALL, Ecu, Frame, Message, Project, Signal};

@@ -9,7 +9,7 @@ pub fn edited(scheduled: &Files, old: &Files, new: &Files) -> Files {
     let mut files = Files::default();
     for (name, bytes) in &new.0 {
         let parse = |files: &Files| Document::parse(name, files.0[name].clone()).unwrap();
-        let text = if old.0.contains_key(name) {
+        let text = if old.0.contains_key(name) && name.ends_with("xml") {
             let [own, old, new] = [scheduled, old, new].map(parse);
             without_deleted_signals(merge(own.root(), Some(old.root()), Some(new.root())))
         } else {
@@ -24,10 +24,8 @@ pub fn edited(scheduled: &Files, old: &Files, new: &Files) -> Files {
 fn identity(node: Node) -> (String, Option<String>) {
     let is_entry = node.name().ends_with("-REF") || node.name().ends_with("-REF-CONDITIONAL");
     let target = || node.children().next().unwrap_or(node).text().into_owned();
-    (
-        node.name().to_owned(),
-        node.text_at("SHORT-NAME").or_else(|| is_entry.then(target)),
-    )
+    let name = node.attribute("ID").map(String::from).or(node.text_at("SHORT-NAME"));
+    (node.name().to_owned(), name.or_else(|| is_entry.then(target)))
 }
 
 fn namesakes<'d>(parent: Option<Node<'d>>, child: Node) -> Vec<Node<'d>> {
@@ -58,7 +56,7 @@ fn merge(own: Node, old: Option<Node>, new: Option<Node>) -> String {
         }
     }
     let start_tag = &own.source()[..=own.source().find('>').unwrap()];
-    format!("{start_tag}{content}</{}>", own.name())
+    format!("{start_tag}{content}</{}{}>", own.prefix(), own.name())
 }
 
 fn merge_namesakes(owns: &[Node], olds: &[Node], news: &[Node]) -> String {

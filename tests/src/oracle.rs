@@ -224,6 +224,9 @@ pub fn fibex_wire(files: &Files) -> Wire {
 /// The wire of one of a project's variants, whichever shape its files have.
 pub fn wire(project: &Project, files: &Files, variant: usize) -> Wire {
     let own = files.below(&format!("{}/", project.variants[variant]));
+    if own.0.keys().any(|name| name.ends_with(".xml")) {
+        return fibex_wire(&own);
+    }
     arxml_wire(if own.0.is_empty() { files } else { &own }, variant)
 }
 

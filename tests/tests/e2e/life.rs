@@ -1,25 +1,51 @@
 //! A project's life, drawn from a seed. After each release the tests' own reader checks the manual's five promises.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
 
 use serde_json::{Value, json};
 use varislot_tests::frames::{SeenFrame, frames, unused};
 use varislot_tests::life::Life;
 use varislot_tests::merge::edited;
-use varislot_tests::oracle::{assert_sound, wire};
+use varislot_tests::oracle::{Wire, assert_sound, wire};
+use varislot_tests::shape::Shape;
 use varislot_tests::{Files, Message, Project};
 
 /// Lives with a rare turn: a mapping name with two meanings in variant folders, one PDU mapped twice in a frame, a port
-/// that new variants need, and a PDU that is deleted from one folder.
-const RARE_SEEDS: [u64; 4] = [52, 69, 195, 237];
+/// that new variants need, a PDU that is deleted from one folder, and ports and group entries that outlive a signal.
+const RARE_SEEDS: [u64; 9] = [52, 67, 69, 173, 184, 195, 237, 274, 299];
 
-/// `VARISLOT_SEEDS` asks for a longer run.
-fn seeds() -> impl Iterator<Item = u64> {
+/// `VARISLOT_SEEDS` asks for a longer run, and `VARISLOT_LIVES` for just some seeds, as in `67,300..400`.
+fn seeds() -> Vec<u64> {
+    if let Ok(list) = std::env::var("VARISLOT_LIVES") {
+        return list.split(',').flat_map(range).collect();
+    }
     let count = std::env::var("VARISLOT_SEEDS").map_or(16, |count| count.parse().unwrap());
-    (0..count).chain(RARE_SEEDS.into_iter().filter(move |&seed| seed >= count))
+    let rare = RARE_SEEDS.into_iter().filter(|&seed| seed >= count);
+    (0..count).chain(rare).collect()
 }
 
-#[derive(Clone, Copy, PartialEq)]
+fn range(text: &str) -> std::ops::Range<u64> {
+    let number = |text: &str| text.parse().unwrap();
+    match text.split_once("..") {
+        Some((first, end)) => number(first)..number(end),
+        None => number(text)..number(text) + 1,
+    }
+}
+
+/// Saves the files below the folder that `VARISLOT_KEEP` names, if it is set.
+fn keep(release: &str, stage: &str, files: &Files) {
+    let Some(root) = std::env::var_os("VARISLOT_KEEP") else {
+        return;
+    };
+    for (name, bytes) in &files.0 {
+        let path = Path::new(&root).join(release).join(stage).join(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, bytes).unwrap();
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
 enum Way {
     AgainstBaseline,
     InPlace,
@@ -29,50 +55,62 @@ struct Release {
     project: Project,
     export: Files,
     result: Files,
+    /// What the result has in each variant.
+    frames: Vec<BTreeMap<String, SeenFrame>>,
+    wires: Vec<Wire>,
 }
 
-fn export(project: &Project, seed: u64) -> Files {
-    project.split(false, seed & 4 != 0)
+impl Release {
+    fn new(project: Project, export: Files, result: Files) -> Self {
+        let variants = || 0..project.variants.len();
+        Self {
+            frames: variants().map(|variant| frames(&result, variant)).collect(),
+            wires: variants().map(|variant| wire(&project, &result, variant)).collect(),
+            project,
+            export,
+            result,
+        }
+    }
 }
 
-fn live(seed: u64, way: Way) {
+fn live(seed: u64, shape: Shape, way: Way) {
+    let (is_released, has_folders) = (seed & 2 != 0, seed & 4 != 0);
+    let options = json!({"released": if is_released { vec!["V1"] } else { Vec::new() }});
+    let folder = |release: u32| format!("{seed}/{shape:?}/{way:?}/{release}");
+
     let mut life = Life::new(seed);
-    let first = export(&life.project, seed);
-    let mut old = Release {
-        project: life.project.clone(),
-        result: first.schedule().done().files,
-        export: first,
-    };
+    let project = shape.project(&life.project);
+    let export = shape.export(&project, has_folders);
+    let result = export.schedule().done().files;
+    keep(&folder(0), "result", &result);
+    let mut old = Release::new(project, export, result);
 
-    for _ in 0..3 {
-        let is_released = seed & 2 != 0;
-        let options = json!({"released": if is_released { vec!["V1"] } else { Vec::new() }});
+    for number in 1..=3 {
         life.advance(u32::from(is_released));
-        let export = export(&life.project, seed);
+        let project = shape.project(&life.project);
+        let export = shape.export(&project, has_folders);
+        keep(&folder(number), "export", &export);
         let ran = match way {
             Way::AgainstBaseline => export.schedule_after(&old.result, options.clone()),
-            Way::InPlace => edited(&old.result, &old.export, &export).run("schedule", options.clone()),
+            Way::InPlace => {
+                let given = edited(&old.result, &old.export, &export);
+                keep(&folder(number), "edited", &given);
+                given.run("schedule", options.clone())
+            }
         };
         let ran = ran.done();
-        let new = Release {
-            project: life.project.clone(),
-            export,
-            result: ran.files,
-        };
+        keep(&folder(number), "result", &ran.files);
+        let new = Release::new(project, export, ran.files);
 
-        for variant in 0..new.project.variants.len() {
-            assert_sound(&new.project, &wire(&new.project, &new.result, variant), variant);
+        for (variant, wire) in new.wires.iter().enumerate() {
+            assert_sound(&new.project, wire, variant);
         }
         if is_released {
-            assert_eq!(
-                frames(&new.result, 0),
-                frames(&old.result, 0),
-                "released means identical"
-            );
+            assert_eq!(new.frames[0], old.frames[0], "released means identical");
         }
         assert_inherited_whole(&new, &options);
         assert_no_debris(&new, is_released);
-        let again = new.result.run("schedule", options).done().files;
+        let again = new.result.run("schedule", options.clone()).done().files;
         assert!(again == new.result, "a run on a result changes nothing");
         assert_true_moves(&old, &new, &ran.result["moved"], way);
         assert_true_diff(&old, &new);
@@ -87,8 +125,8 @@ fn assert_inherited_whole(release: &Release, options: &Value) {
         .schedule_after(&release.result, options.clone())
         .done()
         .files;
-    for variant in 0..release.project.variants.len() {
-        let (inherited, own) = (frames(&heir, variant), frames(&release.result, variant));
+    for (variant, own) in release.frames.iter().enumerate() {
+        let inherited = frames(&heir, variant);
         for path in inherited.keys().chain(own.keys()) {
             assert_eq!(
                 inherited.get(path),
@@ -109,9 +147,7 @@ fn signal_of(message: &Message) -> &str {
 /// A port can stay for as long as a released variant has its frame.
 fn assert_no_debris(release: &Release, is_released: bool) {
     assert_eq!(unused(&release.result), [""; 0], "no debris");
-    let all: Vec<_> = (0..release.project.variants.len())
-        .map(|variant| frames(&release.result, variant))
-        .collect();
+    let all = &release.frames;
 
     for (variant, own) in all.iter().enumerate() {
         let messages = release.project.messages.iter();
@@ -147,7 +183,7 @@ fn assert_ports_are_needed(release: &Release, frame: &SeenFrame, twins: &[&SeenF
 
 /// The slots, cycles and frame bits of a message's lowest bit in a variant.
 fn position(release: &Release, message: &Message, variant: usize) -> Option<Vec<[u32; 3]>> {
-    let wire = wire(&release.project, &release.result, variant);
+    let wire = &release.wires[variant];
     let is_asked = message.variants >> variant & 1 == 1;
     let bits = wire.get(signal_of(message)).filter(|_| is_asked)?;
     Some(
@@ -200,8 +236,8 @@ fn assert_true_diff(old: &Release, new: &Release) {
         .run_with(&old.result, "diff", json!({"inputs": ["old", "in"]}))
         .done();
     for ecu in ran.result["untouched"].as_array().unwrap() {
-        let view = |release: &Release, variant| -> Vec<_> {
-            let own = frames(&release.result, variant).into_iter();
+        let view = |release: &Release, variant: usize| -> Vec<_> {
+            let own = release.frames[variant].clone().into_iter();
             let own = own.filter(|(_, frame)| frame.ecus().contains(ecu.as_str().unwrap()));
             own.map(|(path, frame)| (path, frame.definition, frame.timings, frame.bytes))
                 .collect()
@@ -213,20 +249,25 @@ fn assert_true_diff(old: &Release, new: &Release) {
 }
 
 /// Names every seed that fails, so that one long run shows them all.
-fn live_all(way: Way) {
+fn live_all(shape: Shape, way: Way) {
     let fails = |&seed: &u64| {
-        let thread = std::thread::Builder::new().name(format!("seed {seed}"));
-        thread.spawn(move || live(seed, way)).unwrap().join().is_err()
+        let thread = std::thread::Builder::new().name(format!("seed {seed} {shape:?} {way:?}"));
+        thread.spawn(move || live(seed, shape, way)).unwrap().join().is_err()
     };
-    assert_eq!(seeds().filter(fails).collect::<Vec<_>>(), [0; 0]);
+    assert_eq!(seeds().into_iter().filter(fails).collect::<Vec<_>>(), [0; 0]);
 }
 
 #[test]
 fn the_promises_hold_against_a_baseline() {
-    live_all(Way::AgainstBaseline);
+    live_all(Shape::System, Way::AgainstBaseline);
 }
 
 #[test]
 fn the_promises_hold_in_place() {
-    live_all(Way::InPlace);
+    live_all(Shape::System, Way::InPlace);
+}
+
+#[test]
+fn the_promises_hold_for_fibex_in_place() {
+    live_all(Shape::Fibex, Way::InPlace);
 }

@@ -2,7 +2,7 @@
 
 use crate::bus_timing::WORD_BITS;
 use crate::details::Details;
-use crate::{CYCLES, Diagnostic, Label, Parameters, Repetition, show_time};
+use crate::{CYCLES, Diagnostic, Label, Parameters, Repetition, Timing, show_time};
 
 pub const MAX_STATIC_SLOTS: u32 = 1023;
 pub const MAX_PAYLOAD_BITS: u32 = 127 * WORD_BITS;
@@ -87,6 +87,24 @@ impl Cluster {
     /// The repetition for a period, or `None` if the period is below one cycle.
     pub fn repetition(&self, period_ns: u64) -> Option<Repetition> {
         Repetition::for_period(period_ns, self.cycle_ns).map(|repetition| repetition.min(self.slowest()))
+    }
+
+    /// Whether the timing's period is below the cycle.
+    pub fn is_fast(&self, timing: &Timing) -> bool {
+        timing.period_ns.is_some_and(|period_ns| period_ns < self.cycle_ns)
+    }
+
+    /// For a period below the cycle, the longest time that may pass from the start of one slot to that of the next.
+    pub fn gap_within_cycle(&self, timing: &Timing) -> Option<u64> {
+        let period_ns = timing.period_ns.filter(|_| self.is_fast(timing))?;
+        Some((period_ns + self.slot_ns()).saturating_add(timing.jitter_ns.unwrap_or(0)))
+    }
+
+    /// The time from the start of the last static slot to the start of the first in the next cycle.
+    pub fn gap_between_segments(&self) -> u64 {
+        let slot_ns = self.slot_ns();
+        let slots = u64::from(self.static_slots).min(self.cycle_ns / slot_ns);
+        self.cycle_ns - slots.saturating_sub(1) * slot_ns
     }
 
     /// How long a static slot is, if the input says so.

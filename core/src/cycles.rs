@@ -100,6 +100,8 @@ pub struct Timing {
     pub deadline_ns: Option<u64>,
     /// The longest that a value may wait for its slot, if it can come at any moment.
     pub latency_ns: Option<u64>,
+    /// By how much a gap may exceed a period below the cycle, beyond the one slot that it always may.
+    pub jitter_ns: Option<u64>,
 }
 
 impl Timing {
@@ -133,12 +135,21 @@ impl Timing {
         ((1u64 << count) - 1).rotate_left((first % u64::from(CYCLES)) as u32)
     }
 
+    /// With that of the PDU around it, if it has none of its own.
+    pub(crate) fn with_jitter_or(&self, jitter_ns: Option<u64>) -> Self {
+        Self {
+            jitter_ns: self.jitter_ns.or(jitter_ns),
+            ..*self
+        }
+    }
+
     /// Makes this at least as strict as `other`.
     pub fn tighten(&mut self, other: &Self) {
         let least = |a: Option<u64>, b: Option<u64>| a.into_iter().chain(b).min();
         self.period_ns = least(self.period_ns, other.period_ns);
         self.deadline_ns = least(self.deadline_ns, other.deadline_ns);
         self.latency_ns = least(self.latency_ns, other.latency_ns);
+        self.jitter_ns = least(self.jitter_ns, other.jitter_ns);
         self.release_ns = self.release_ns.max(other.release_ns);
     }
 }
@@ -174,7 +185,7 @@ mod tests {
                 period_ns: Some(1000 * MS),
                 release_ns: Some(release * MS),
                 deadline_ns: Some(deadline * MS),
-                latency_ns: None,
+                ..Timing::default()
             }
             .window(5 * MS)
         };

@@ -30,6 +30,11 @@ impl Delay {
             slack_ns: deadline_ns.map(|deadline_ns| signed(deadline_ns) - signed(done_ns)),
         })
     }
+
+    /// The longest time from the start of one of the cells' slots to the start of the next.
+    pub(crate) fn longest_gap_ns(cluster: &Cluster, cells: &[Cell]) -> Option<u64> {
+        Timetable::new(cluster, cells).map(|timetable| timetable.longest_gap())
+    }
 }
 
 fn signed(ns: u64) -> i64 {

@@ -132,6 +132,15 @@ fn problem_for_any_payload(
     control: &Control,
 ) -> Result<Problem, Failure> {
     let cycle_ns = trial.cluster.cycle_ns;
+    if let Some(entry) = entries(trial).iter().find(|entry| trial.cluster.is_fast(&entry.timing)) {
+        let message = format!(
+            "{} has a period below {}, and the slots that it then needs change with the payload",
+            entry.label.name,
+            show_time(cycle_ns)
+        );
+        let error = Diagnostic::error("period", &entry.label.origin, message);
+        return Err(Failure::BadInput(vec![error]));
+    }
     let problem = Fresh::new(trial, rules, pdu_bits, control)?.into_problem();
     if problem.items.iter().any(|item| !item.short_windows.is_empty())
         && let Some(entry) = entries(trial).iter().find(|entry| entry.timing.window(cycle_ns) == 0)

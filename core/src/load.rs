@@ -102,7 +102,7 @@ impl Usage {
             for used in payload.iter_mut().skip(cell.bit_offset as usize).take(width) {
                 *used |= cell.cycles;
             }
-            for UpdateBit { bit, cycles, .. } in &position.update_bits {
+            for UpdateBit { bit, cycles, .. } in position.update_bits_in(cell.slot) {
                 if let Some(used) = payload.get_mut(*bit as usize) {
                     *used |= cycles;
                 }

@@ -4,6 +4,9 @@ use std::ops::RangeInclusive;
 
 use crate::{CYCLES, Cluster, Repetition, Timing};
 
+/// The releases of an item that are looked at, if its period is below the cycle and does not divide it.
+pub(crate) const MOST_RELEASES: u64 = 4096;
+
 /// The slots that lie wholly between a release date and a deadline.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ShortWindow {
@@ -42,6 +45,42 @@ impl ShortWindow {
             }
         }
         Some(Self { stretches })
+    }
+
+    /// A period below the cycle has a window for each release, until they fall on the same times of a cycle again.
+    pub(crate) fn of_each_release(cluster: &Cluster, timing: &Timing) -> Vec<Self> {
+        let mut windows = Vec::from_iter(Self::of(cluster, timing));
+        let has_window = timing.window(cluster.cycle_ns) != u64::MAX;
+        let Some(period_ns) = timing.period_ns.filter(|_| has_window && cluster.is_fast(timing)) else {
+            return windows;
+        };
+
+        let delays = (1..MOST_RELEASES).map(|release| release * period_ns);
+        for delay_ns in delays.take_while(|delay_ns| !delay_ns.is_multiple_of(cluster.cycle_ns)) {
+            let later = Timing {
+                release_ns: Some(timing.release_ns.unwrap_or(0).saturating_add(delay_ns)),
+                deadline_ns: Some(timing.deadline_ns.unwrap_or(period_ns).saturating_add(delay_ns)),
+                ..*timing
+            };
+            windows.extend(Self::of(cluster, &later));
+        }
+        windows
+    }
+
+    /// The window of just these slots, for an item that is sent in every cycle.
+    pub(crate) fn of_slots(slots: RangeInclusive<u32>) -> Self {
+        Self {
+            stretches: vec![Stretch { cycle: 0, slots }],
+        }
+    }
+
+    pub(crate) fn without_slots() -> Self {
+        Self { stretches: Vec::new() }
+    }
+
+    /// Whether something that has these slots in every cycle meets it.
+    pub(crate) fn has_any_of(&self, slots: &[u32]) -> bool {
+        slots.iter().any(|&slot| self.cycles_of(slot) != 0)
     }
 
     /// The cycles in which this slot lies inside it.

@@ -106,12 +106,24 @@ pub struct PlacementEntry {
     pub bit_offset: Whole,
 }
 
+/// Another slot of an item that is sent several times in a cycle. Its cycles are those of the placement.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+pub struct FurtherSlot {
+    pub slot: Whole,
+    pub bit_offset: Whole,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub update_bit: Option<Whole>,
+}
+
 /// The PDU that an item is in, under the pdu layout.
 #[derive(Clone, Debug, PartialEq, Eq, Deserialize, Serialize)]
 pub struct PduEntry {
     pub name: String,
     pub bit_offset: Whole,
     pub bits: Whole,
+    /// Only if it is below the cycle. Otherwise the repetition says it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub period_us: Option<Micros>,
 }
 
 /// A position that released variants keep.
@@ -119,6 +131,8 @@ pub struct PduEntry {
 pub struct ReleasedEntry {
     pub variants: Vec<String>,
     pub placement: PlacementEntry,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub further_slots: Option<Vec<FurtherSlot>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub update_bit: Option<Whole>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -135,6 +149,8 @@ pub struct ItemEntry {
     pub release_us: Option<Micros>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub deadline_us: Option<Micros>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub jitter_us: Option<Micros>,
     /// Read apart, as [`ItemVariants`], since hundreds of names for each item would fill the memory.
     #[serde(skip_serializing_if = "Option::is_none", skip_deserializing)]
     pub variants: Option<Vec<String>>,
@@ -146,6 +162,8 @@ pub struct ItemEntry {
     pub pinned: Option<bool>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub placement: Option<PlacementEntry>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub further_slots: Option<Vec<FurtherSlot>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub update_bit: Option<Whole>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -161,11 +179,13 @@ pub const ITEM_KEYS: &[&str] = &[
     "period_us",
     "release_us",
     "deadline_us",
+    "jitter_us",
     "variants",
     "receivers",
     "channels",
     "pinned",
     "placement",
+    "further_slots",
     "update_bit",
     "pdu",
     "released_placements",

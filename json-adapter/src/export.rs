@@ -57,6 +57,7 @@ fn timed_item(bits: u32, timing: &Timing) -> ItemEntry {
         },
         release_us: timing.release_ns.map(|ns| Micros { ns }),
         deadline_us: timing.deadline_ns.map(|ns| Micros { ns }),
+        jitter_us: timing.jitter_ns.map(|ns| Micros { ns }),
         ..ItemEntry::default()
     }
 }
@@ -203,7 +204,7 @@ fn item_for_each_sender(network: &Network, positions: &Positions, index: usize) 
 }
 
 fn sent_every(network: &Network, entry: &Entry) -> Option<u64> {
-    let at = entry.positions.first()?.placement()?;
+    let at = entry.positions.first()?.placements().next()?;
     Some(u64::from(at.repetition.get()) * network.cluster.cycle_ns)
 }
 

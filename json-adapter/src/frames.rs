@@ -6,14 +6,32 @@ use varislot_core::{
     Timing, VariantSet,
 };
 
-use crate::entries::{PduEntry, PlacementEntry, Whole};
+use crate::entries::{FurtherSlot, Micros, PduEntry, PlacementEntry, Whole};
 
 /// Where an item is in some of its variants.
 pub struct Place<'i> {
     pub variants: VariantSet,
     pub at: PlacementEntry,
+    pub further_slots: &'i [FurtherSlot],
     pub update_bit: Option<Whole>,
     pub pdu: Option<&'i PduEntry>,
+}
+
+impl Place<'_> {
+    /// The part of it that lies in one of its further slots.
+    pub fn in_slot(&self, further: &FurtherSlot) -> Self {
+        Self {
+            variants: self.variants.clone(),
+            at: PlacementEntry {
+                slot: further.slot,
+                bit_offset: further.bit_offset,
+                ..self.at
+            },
+            further_slots: &[],
+            update_bit: further.update_bit,
+            pdu: self.pdu,
+        }
+    }
 }
 
 /// A PDU of the network at its offset in the frame.
@@ -49,7 +67,10 @@ impl Frames {
         let pdu = &mut network.pdus[carrier.pdu];
         let own = &network.signals[signal];
 
-        if pdu.bits != entry.bits.0 || !pdu.bits.is_multiple_of(8) || place.at.bit_offset.0 < carrier.bit_offset {
+        let start = place.at.bit_offset.0.saturating_sub(carrier.bit_offset);
+        let is_outside = place.at.bit_offset.0 < carrier.bit_offset
+            || place.further_slots.iter().any(|further| further.bit_offset.0 < start);
+        if pdu.bits != entry.bits.0 || !pdu.bits.is_multiple_of(8) || is_outside {
             let message = format!(
                 "the PDU {} must be whole bytes, the same for all its items, and around this one (see also {})",
                 entry.name, pdu.label.origin
@@ -57,7 +78,6 @@ impl Frames {
             findings.push(Diagnostic::error("bad-value", &own.label.origin, message));
         }
 
-        let start = place.at.bit_offset.0.saturating_sub(carrier.bit_offset);
         pdu.contents
             .push(SignalMapping::plain(signal, start, place.variants.clone()));
         pdu.older.add(&own.older.and(&place.variants));
@@ -69,7 +89,9 @@ impl Frames {
         if let Some(&known) = self.pdus.get(&entry.name) {
             return known;
         }
-        let period_ns = u64::from(at.repetition.0.clamp(1, 64)) * network.cluster.cycle_ns;
+        let sent_every_ns = u64::from(at.repetition.0.clamp(1, 64)) * network.cluster.cycle_ns;
+        let fast_period = entry.period_us.filter(|period| (1..network.cluster.cycle_ns).contains(&period.ns));
+        let period_ns = fast_period.map_or(sent_every_ns, |period| period.ns);
         network.pdus.push(Pdu {
             label: Label::new(&entry.name, network.signals[signal].label.origin.clone()),
             kind: PduKind::Packed,
@@ -130,6 +152,7 @@ fn pdu_of_its_own(signal: &Signal, at: &PlacementEntry) -> PduEntry {
         name: format!("Pdu_{}", signal.label.name),
         bit_offset: Whole(at.bit_offset.0 / 8 * 8),
         bits: Whole((at.bit_offset.0 % 8 + signal.bits).next_multiple_of(8)),
+        period_us: signal.timing.period_ns.map(|ns| Micros { ns }),
     }
 }
 

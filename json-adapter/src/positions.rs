@@ -5,9 +5,9 @@ use std::cmp::Reverse;
 use varislot_core::wire::{Entry, Position, entries};
 use varislot_core::{Network, PduKind, Placement, VariantSet};
 
-use crate::entries::{ItemEntry, PduEntry, PlacementEntry, ReleasedEntry, Whole};
+use crate::entries::{FurtherSlot, ItemEntry, Micros, PduEntry, PlacementEntry, ReleasedEntry, Whole};
 
-/// The position is not one class of cycles at one offset, so the format cannot hold it.
+/// The position is neither one class of cycles at one offset nor a series, so the format cannot hold it.
 pub struct Irregular;
 
 pub struct Positions<'n> {
@@ -21,6 +21,7 @@ pub struct Positions<'n> {
 struct Place {
     variants: VariantSet,
     placement: PlacementEntry,
+    further_slots: Option<Vec<FurtherSlot>>,
     update_bit: Option<Whole>,
     pdu: Option<PduEntry>,
 }
@@ -49,6 +50,7 @@ impl<'n> Positions<'n> {
 
         let main = places.first();
         item.placement = main.map(|place| place.placement);
+        item.further_slots = main.and_then(|place| place.further_slots.clone());
         item.update_bit = main.and_then(|place| place.update_bit);
         item.pdu = main.and_then(|place| place.pdu.clone());
 
@@ -58,6 +60,7 @@ impl<'n> Positions<'n> {
                 released.push(ReleasedEntry {
                     variants: self.network.variant_names(&place.variants),
                     placement: place.placement,
+                    further_slots: place.further_slots,
                     update_bit: place.update_bit,
                     pdu: place.pdu,
                 });
@@ -82,7 +85,8 @@ impl<'n> Positions<'n> {
                 continue;
             }
             let place = self.place(index, position)?;
-            match places.iter_mut().find(|known| known.placement == place.placement) {
+            let is_same = |known: &&mut Place| known.placement == place.placement && known.further_slots == place.further_slots;
+            match places.iter_mut().find(is_same) {
                 Some(known) => known.variants.add(&place.variants),
                 None => places.push(place),
             }
@@ -91,8 +95,14 @@ impl<'n> Positions<'n> {
     }
 
     fn place(&self, index: usize, position: &Position) -> Result<Place, Irregular> {
-        let at = position.placement().ok_or(Irregular)?;
+        let mut placements = position.placements();
+        let at = placements.next().ok_or(Irregular)?;
         let packed = self.packed_pdu(index, &position.variants);
+        let further_slots = placements.map(|at| FurtherSlot {
+            slot: Whole(at.slot),
+            bit_offset: Whole(at.bit_offset),
+            update_bit: self.update_bit(position, at, packed),
+        });
         Ok(Place {
             variants: position.variants.clone(),
             placement: PlacementEntry {
@@ -101,13 +111,22 @@ impl<'n> Positions<'n> {
                 repetition: Whole(at.repetition.get()),
                 bit_offset: Whole(at.bit_offset),
             },
+            further_slots: position.is_series().then(|| further_slots.collect()),
             update_bit: self.update_bit(position, at, packed),
-            pdu: packed.map(|Packed { pdu, start }| PduEntry {
-                name: self.network.pdus[pdu].label.name.clone(),
-                bit_offset: Whole(at.bit_offset - start),
-                bits: Whole(self.network.pdus[pdu].bits),
-            }),
+            pdu: packed.map(|packed| self.pdu_entry(packed, at)),
         })
+    }
+
+    /// `at` is the placement of the signal.
+    fn pdu_entry(&self, packed: Packed, at: Placement) -> PduEntry {
+        let pdu = &self.network.pdus[packed.pdu];
+        let fast_period = pdu.timing.period_ns.filter(|_| self.network.cluster.is_fast(&pdu.timing));
+        PduEntry {
+            name: pdu.label.name.clone(),
+            bit_offset: Whole(at.bit_offset - packed.start),
+            bits: Whole(pdu.bits),
+            period_us: fast_period.map(|ns| Micros { ns }),
+        }
     }
 
     fn packed_pdu(&self, index: usize, variants: &VariantSet) -> Option<Packed> {
@@ -138,8 +157,7 @@ impl<'n> Positions<'n> {
                 .iter()
                 .find(|own| own.variants.intersects(&position.variants))
         });
-        let bits = &of_pdu.unwrap_or(position).update_bits;
-        bits.iter()
+        of_pdu.unwrap_or(position).update_bits_in(at.slot)
             .find(|update| update.cycles == at.cycles())
             .map(|update| Whole(update.bit))
     }

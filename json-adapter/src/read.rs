@@ -283,6 +283,7 @@ impl<'a> Builder<'a> {
             places.push(Place {
                 variants,
                 at,
+                further_slots: entry.further_slots.as_deref().unwrap_or_default(),
                 update_bit: entry.update_bit,
                 pdu: entry.pdu.as_ref(),
             });
@@ -300,6 +301,9 @@ impl<'a> Builder<'a> {
         }
         if entry.bits.0 == 0 || entry.period_us.ns == 0 {
             self.parser.error(origin, "bits and period_us must be above 0");
+        }
+        if entry.further_slots.is_some() && entry.placement.is_none() {
+            self.parser.error(origin, "further_slots need a placement");
         }
     }
 
@@ -327,6 +331,7 @@ impl<'a> Builder<'a> {
             places.push(Place {
                 variants: self.variants(Some(&released.variants), origin).and(variants),
                 at: released.placement,
+                further_slots: released.further_slots.as_deref().unwrap_or_default(),
                 update_bit: released.update_bit,
                 pdu: released.pdu.as_ref(),
             });
@@ -341,6 +346,7 @@ impl<'a> Builder<'a> {
         let pinned = entry.pinned == Some(true);
         let timing = Timing {
             latency_ns: None,
+            jitter_ns: entry.jitter_us.map(|time| time.ns),
             period_ns: Some(entry.period_us.ns),
             release_ns: entry.release_us.map(|time| time.ns),
             deadline_ns: entry.deadline_us.map(|time| time.ns),
@@ -387,6 +393,15 @@ impl<'a> Builder<'a> {
         };
         for channel in channels.iter() {
             self.frames.add_frame(&mut self.network, channel, carrier, place);
+        }
+
+        let start_in_pdu = place.at.bit_offset.0.saturating_sub(carrier.bit_offset);
+        for further in place.further_slots {
+            let bit_offset = further.bit_offset.0.saturating_sub(start_in_pdu);
+            for channel in channels.iter() {
+                let carrier = Carrier { bit_offset, ..carrier };
+                self.frames.add_frame(&mut self.network, channel, carrier, &place.in_slot(further));
+            }
         }
     }
 }

@@ -62,6 +62,7 @@ fn is_excluded(network: &Network, entry: usize) -> bool {
 
 fn clear_position(entry: &mut ItemEntry) {
     entry.placement = None;
+    entry.further_slots = None;
     entry.update_bit = None;
     entry.pdu = None;
     entry.released_placements = Default::default();
@@ -70,6 +71,7 @@ fn clear_position(entry: &mut ItemEntry) {
 fn changed_members(old: &ItemEntry, new: &ItemEntry) -> Vec<Member> {
     let members = [
         if_changed("placement", &old.placement, &new.placement),
+        if_changed("further_slots", &old.further_slots, &new.further_slots),
         if_changed("update_bit", &old.update_bit, &new.update_bit),
         if_changed("pdu", &old.pdu, &new.pdu),
         if_changed(

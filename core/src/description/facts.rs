@@ -22,6 +22,7 @@ pub enum Fact {
     Pins,
     Windows,
     Latencies,
+    Jitter,
     /// Names and lengths.
     Frames,
     DynamicFrames,
@@ -133,6 +134,7 @@ impl Search<'_> {
             let candidates = [
                 (Fact::Windows, has_window(&pdu.timing)),
                 (Fact::Latencies, pdu.timing.latency_ns.is_some()),
+                (Fact::Jitter, pdu.timing.jitter_ns.is_some()),
                 (Fact::Pins, !network.framed && pdu.pinned),
                 (Fact::Excluded, pdu.excluded && !framed.contains(&index)),
             ];
@@ -151,6 +153,7 @@ impl Search<'_> {
             let candidates = [
                 (Fact::Windows, has_window(&signal.timing)),
                 (Fact::Latencies, signal.timing.latency_ns.is_some()),
+                (Fact::Jitter, signal.timing.jitter_ns.is_some()),
                 (Fact::Pins, !network.framed && signal.pinned),
                 (Fact::UnplacedSignals, is_unplaced),
             ];
@@ -249,6 +252,7 @@ impl Fact {
                  may not"
             }
             Self::Latencies => "the latency limit is not exported",
+            Self::Jitter => "the jitter is not exported; without it in the settings, the gaps may count as too long",
             Self::Frames => "the name and length are not exported",
             Self::DynamicFrames => "the place in the dynamic segment is not exported",
             Self::Preambles => "the payload preamble indicator is not exported",

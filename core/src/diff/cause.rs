@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::change::PLACED_ANEW;
 use super::comparison::{Comparison, Pair, resized};
 use crate::wire::{Cell, Entry, Position};
-use crate::{CYCLES, Channel, Channels, Ecu, Frame, ShortWindow, VariantSet, reach, show_time};
+use crate::{Channel, Channels, Delay, Ecu, Frame, ShortWindow, VariantSet, reach, show_time};
 
 /// The first explanation that holds.
 pub fn cause(comparison: &Comparison, pair: Pair, from: &Position, to: &Position) -> String {
@@ -14,7 +14,8 @@ pub fn cause(comparison: &Comparison, pair: Pair, from: &Position, to: &Position
         pair,
         old: &comparison.old.entries[pair.before],
         new: &comparison.new.entries[pair.now],
-        from: from.cells[0],
+        from: *from.cells.iter().find(|cell| !to.cells.contains(cell)).unwrap_or(&from.cells[0]),
+        old_cells: &from.cells,
         to,
     };
 
@@ -45,8 +46,9 @@ struct Move<'a> {
     pair: Pair,
     old: &'a Entry<'a>,
     new: &'a Entry<'a>,
-    /// The first cell of the old position.
+    /// The first cell of the old position that it has left.
     from: Cell,
+    old_cells: &'a [Cell],
     to: &'a Position,
 }
 
@@ -66,10 +68,10 @@ impl Move<'_> {
 
     fn old_position_is_unfit(&self) -> Option<String> {
         let cluster = &self.comparison.new.network.cluster;
-        let gap_ns = u64::from(CYCLES / self.from.cycles.count_ones()) * cluster.cycle_ns;
+        let gap_ns = Delay::longest_gap_ns(cluster, self.old_cells)?;
 
         if let Some(period) = self.new.timing.period_ns
-            && period < gap_ns
+            && cluster.gap_within_cycle(&self.new.timing).unwrap_or(period) < gap_ns
         {
             Some(format!(
                 "its old position is too slow for its period of {}",
@@ -93,9 +95,11 @@ impl Move<'_> {
 
     fn old_position_misses_window(&self) -> bool {
         let cluster = &self.comparison.new.network.cluster;
-        match ShortWindow::of(cluster, &self.new.timing) {
-            Some(short) => !short.is_met_by(self.from.slot, self.from.cycles),
-            None => self.from.cycles & self.new.timing.window(cluster.cycle_ns) == 0,
+        let timing = &self.new.timing;
+        let is_met = |short: &ShortWindow| self.old_cells.iter().any(|cell| short.is_met_by(cell.slot, cell.cycles));
+        match &ShortWindow::of_each_release(cluster, timing)[..] {
+            [] => self.from.cycles & timing.window(cluster.cycle_ns) == 0,
+            windows => !windows.iter().all(is_met),
         }
     }
 

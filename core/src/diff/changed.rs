@@ -56,22 +56,20 @@ fn variants_with_new_update_bit(comparison: &Comparison, old: &Entry, new: &Entr
     for position in &new.positions {
         for earlier in old.positions.iter().filter(|earlier| earlier.is_at(position)) {
             let had_position = comparison.variants.translate(&earlier.variants);
-            for UpdateBit { bit, cycles, variants } in &position.update_bits {
-                let had_bit = comparison
-                    .variants
-                    .translate(&variants_with_update_bit(earlier, *bit, *cycles));
-                gained.add(&variants.and(&had_position).minus(&had_bit));
+            for update in &position.update_bits {
+                let had_bit = comparison.variants.translate(&variants_with_update_bit(earlier, update));
+                gained.add(&update.variants.and(&had_position).minus(&had_bit));
             }
         }
     }
     gained
 }
 
-/// The variants in which the position has this update bit in any of the cycles.
-fn variants_with_update_bit(position: &Position, bit: u32, cycles: u64) -> VariantSet {
+/// The variants in which the position has this update bit in any of its cycles.
+fn variants_with_update_bit(position: &Position, update: &UpdateBit) -> VariantSet {
     let mut found = VariantSet::EMPTY;
-    for own in &position.update_bits {
-        if own.bit == bit && own.cycles & cycles != 0 {
+    for own in position.update_bits_in(update.slot) {
+        if own.bit == update.bit && own.cycles & update.cycles != 0 {
             found.add(&own.variants);
         }
     }

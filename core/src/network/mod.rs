@@ -7,7 +7,7 @@ mod route;
 use std::sync::Arc;
 
 use crate::description::Description;
-use crate::{Channel, Channels, Cluster, Details, Label, Origin, PerVariant, Presence, ReservedSlot, VariantSet, list};
+use crate::{Channel, Channels, Cluster, Details, Label, Origin, PerVariant, Presence, ReservedSlot, Timing, VariantSet, list};
 pub use frame::{CycleRule, Frame, FrameDefinition, FrameTiming, Mapping};
 pub use pdu::{Cargo, Pdu, PduKind, Shape, Signal, SignalMapping};
 pub use route::{Route, is_routed, reach};
@@ -139,6 +139,18 @@ impl Network {
     pub fn period_of(&self, pdu: &Pdu) -> Option<u64> {
         let inner = self.cargo_of(pdu).filter_map(|cargo| cargo.timing.period_ns);
         inner.chain(pdu.timing.period_ns).min()
+    }
+
+    /// Whether that period is below the cycle.
+    pub fn is_fast(&self, pdu: &Pdu) -> bool {
+        self.period_of(pdu).is_some_and(|period| period < self.cluster.cycle_ns)
+    }
+
+    /// The timings of all that a PDU carries in any of these variants.
+    pub(crate) fn timings_in<'n>(&'n self, pdu: &'n Pdu, variants: &'n VariantSet) -> impl Iterator<Item = &'n Timing> {
+        let mappings = pdu.contents.iter().filter(|mapping| mapping.variants.intersects(variants));
+        let signals = mappings.map(|mapping| &self.signals[mapping.signal].timing);
+        signals.chain(self.inside(pdu).map(|cargo| cargo.timing))
     }
 
     /// Whether varislot chooses the place of a signal that these PDUs map.

@@ -68,10 +68,9 @@ impl Translation {
         }
     }
 
-    fn update_bits(&self, position: &Position) -> Vec<UpdateBit> {
+    fn update_bits(&self, position: &Position, slot: u32) -> Vec<UpdateBit> {
         position
-            .update_bits
-            .iter()
+            .update_bits_in(slot)
             .map(|update| UpdateBit {
                 variants: self.variants(&update.variants),
                 ..*update
@@ -285,24 +284,24 @@ fn add_stays(history: &mut PduHistory, release: &Release, pdu: usize, translatio
 
     for position in &release.positions[pdu] {
         history.had_update_bit |= !position.update_bits.is_empty();
-        let Some(placement) = position.placement() else {
-            continue;
-        };
-        if history.repetition.is_none_or(|fastest| placement.repetition < fastest) {
-            history.repetition = Some(placement.repetition);
-        }
+        for placement in position.placements() {
+            if history.repetition.is_none_or(|fastest| placement.repetition < fastest) {
+                history.repetition = Some(placement.repetition);
+            }
 
-        let variants = translation.variants(&position.variants).minus(&earlier);
-        if is_first || (release.counts && !variants.is_empty()) {
-            history.stays.push(Stay {
-                channel: position.channel,
-                variants,
-                sender: position.sender.and_then(|ecu| translation.ecus[ecu]),
-                placement,
-                update_bits: translation.update_bits(position),
-                was_always_fresh: update_bits::is_known_to_be_fresh(release.network, pdu, placement.repetition),
-                counts: release.counts,
-            });
+            let variants = translation.variants(&position.variants).minus(&earlier);
+            if is_first || (release.counts && !variants.is_empty()) {
+                history.stays.push(Stay {
+                    channel: position.channel,
+                    variants,
+                    sender: position.sender.and_then(|ecu| translation.ecus[ecu]),
+                    placement,
+                    series: position.placements().filter(|_| position.is_series()).collect(),
+                    update_bits: translation.update_bits(position, placement.slot),
+                    was_always_fresh: update_bits::is_known_to_be_fresh(release.network, pdu, position.occurrences()),
+                    counts: release.counts,
+                });
+            }
         }
     }
 }
@@ -328,6 +327,7 @@ fn intended_stay(network: &Network, frame: &Frame, timing: FrameTiming, mapping:
     let mut update_bits = Vec::new();
     if let Some(bit) = mapping.update_bit {
         update_bits.push(UpdateBit {
+            slot: timing.slot,
             bit,
             cycles: placement.cycles(),
             variants: mapping.variants.clone(),
@@ -339,6 +339,7 @@ fn intended_stay(network: &Network, frame: &Frame, timing: FrameTiming, mapping:
         variants: mapping.variants.clone(),
         sender: None,
         placement,
+        series: Vec::new(),
         update_bits,
         was_always_fresh: false,
         counts: false,

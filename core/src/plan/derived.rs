@@ -1,7 +1,8 @@
 //! A scheduling problem, with what its items and senders stand for in the network.
 
 use super::history::Stay;
-use crate::{Network, Pdu, Placement, Problem, Schedule};
+use crate::solve::Series;
+use crate::{Network, Pdu, Placement, Problem, Repetition, Schedule};
 
 /// What an item of the problem stands for.
 #[derive(Default)]
@@ -13,11 +14,29 @@ pub struct Source {
     pub had_update_bit: bool,
     /// A bit that is kept clear in case the item comes to need an update bit where it is.
     pub spare_bit: Option<u32>,
+    /// How many more slots the PDU has in each cycle. Each is an item of its own.
+    pub further_slots: u32,
+    /// Whether the item's window is the one slot that was chosen for it.
+    pub has_chosen_slot: bool,
 }
 
 impl Source {
+    /// The same for one of the items of a PDU that has this many slots.
+    pub fn in_series_of(&self, slots: u32) -> Self {
+        Self {
+            stays: self.stays.clone(),
+            further_slots: slots - 1,
+            ..*self
+        }
+    }
+
     pub fn pdu_in<'n>(&self, network: &'n Network) -> Option<&'n Pdu> {
         self.pdu.map(|pdu| &network.pdus[pdu])
+    }
+
+    /// How often the PDU is sent in 64 cycles, if the item has this repetition.
+    pub fn occurrences(&self, repetition: Repetition) -> u32 {
+        repetition.occurrences() * (1 + self.further_slots)
     }
 
     pub fn stays_at(&self, at: Placement) -> impl Iterator<Item = &Stay> {
@@ -29,6 +48,8 @@ pub struct Derived {
     pub problem: Problem,
     /// One for each item of the problem.
     pub sources: Vec<Source>,
+    /// The items that stand for the slots of one PDU in each cycle.
+    pub series: Vec<Series>,
     /// The ECUs behind each sender. ECUs that never meet and send the same PDU are one sender.
     pub members: Vec<Vec<usize>>,
     /// The sender of each ECU.
@@ -43,7 +64,7 @@ impl Derived {
         let mut pairs = 0;
         for (source, at) in self.sources.iter().zip(&schedule.placements) {
             for stay in &source.stays {
-                if stay.counts && stay.placement != *at {
+                if stay.counts && !stay.placements().contains(at) {
                     pairs += stay.variants.len();
                 }
             }

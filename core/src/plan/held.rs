@@ -2,11 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::key_slots;
 use super::rules::Rules;
+use super::{key_slots, odd_pdus};
 use crate::wire::{Position, match_pdus};
 use crate::{
-    CYCLES, Channel, CycleRule, Diagnostic, Frame, FrameTiming, Hold, Network, Pdu, PerVariant, Placement, Presence,
+    Channel, CycleRule, Diagnostic, Frame, FrameTiming, Hold, Network, PerVariant, Placement, Presence,
     Repetition, ReservedSlot, list,
 };
 
@@ -43,13 +43,12 @@ impl Held {
     }
 
     pub fn find(network: &Network, positions: &[Vec<Position>], rules: &Rules) -> Self {
-        let pdus = network.pdus.iter().zip(positions);
+        let is_odd = odd_pdus::find(network, positions, rules);
+        let pdus = network.pdus.iter().zip(is_odd);
         let mut held = Self {
             frames: network.frames.iter().map(|frame| network.is_dynamic(frame)).collect(),
             holds: Vec::new(),
-            pdus: pdus
-                .map(|(pdu, positions)| pdu.held || is_odd(network, pdu, positions, rules))
-                .collect(),
+            pdus: pdus.map(|(pdu, is_odd)| pdu.held || is_odd).collect(),
             by_slot: BTreeMap::new(),
             disputed: key_slots::disputed(network, &network.presence()),
         };
@@ -234,33 +233,6 @@ fn has_unknown_sender(network: &Network, frame: &Frame, current_pdus: &[Option<u
             .mappings
             .iter()
             .any(|mapping| current_pdus[mapping.pdu].is_some_and(has_sender))
-}
-
-/// Whether the PDU is sent in a way that one item of the scheduler cannot stand for.
-fn is_odd(network: &Network, pdu: &Pdu, positions: &[Position], rules: &Rules) -> bool {
-    if positions.is_empty() {
-        return false;
-    }
-    let period = pdu.timing.period_ns;
-    if pdu.bits == 0 || period.is_some_and(|period| period < network.cluster.cycle_ns) {
-        return true;
-    }
-
-    // One position gives at most one occurrence in each cycle.
-    let fits_one_position = positions.iter().all(|position| position.occurrences() <= CYCLES);
-    let may_be_placed_anew = period.is_some() && rules.fresh && !pdu.pinned && fits_one_position;
-    network.framed && is_scattered(positions) && !may_be_placed_anew
-}
-
-/// Whether some position is more than one cycle class at one offset. A part of such a class is fine: a new variant
-/// may have inherited only some of a PDU's frames, and gets the others too.
-fn is_scattered(positions: &[Position]) -> bool {
-    let is_plain = |own: &Position| {
-        positions
-            .iter()
-            .any(|whole| whole.placement().is_some() && own.is_part_of(whole))
-    };
-    !positions.iter().all(is_plain)
 }
 
 /// Whether the frame has to be taken as it is, whatever holds for the other frames of its PDUs.

@@ -3,7 +3,7 @@
 use crate::wire::UpdateBit;
 use crate::{Channel, Network, Placement, Repetition, VariantSet};
 
-/// A position that a PDU had.
+/// A position that a PDU had, or one slot of it.
 #[derive(Clone, Debug)]
 pub struct Stay {
     pub channel: Channel,
@@ -12,6 +12,8 @@ pub struct Stay {
     /// The sender in the network, if the baseline names one that it has.
     pub sender: Option<usize>,
     pub placement: Placement,
+    /// If the position had several slots in each cycle, all of them. Each has a stay of its own.
+    pub series: Vec<Placement>,
     pub update_bits: Vec<UpdateBit>,
     /// Whether the PDU was renewed for each occurrence then, and so needed no update bit.
     pub was_always_fresh: bool,
@@ -20,11 +22,21 @@ pub struct Stay {
 }
 
 impl Stay {
+    /// The whole position that it belongs to.
+    pub fn placements(&self) -> &[Placement] {
+        if self.series.is_empty() {
+            std::slice::from_ref(&self.placement)
+        } else {
+            &self.series
+        }
+    }
+
     pub fn is_reserved(&self, network: &Network) -> bool {
+        let is_in = |slot: u32| self.placements().iter().any(|at| at.slot == slot);
         network
             .reserved
             .iter()
-            .any(|reserved| reserved.slot == self.placement.slot && reserved.channels.has(self.channel))
+            .any(|reserved| is_in(reserved.slot) && reserved.channels.has(self.channel))
     }
 
     /// The cycles in which some variant sends the PDU without an update bit.

@@ -1,7 +1,7 @@
 //! Demands that no schedule can meet.
 
 use crate::short_window::window_cycles;
-use crate::{Diagnostic, Label, Network, Timing, show_time};
+use crate::{Diagnostic, Label, Network, Pdu, PduKind, Spacing, Timing, show_time};
 
 /// An error if something new cannot be sent as it asks, whatever else is on the bus.
 pub fn impossible(network: &Network, label: &Label, bits: u32, timing: &Timing) -> Option<Diagnostic> {
@@ -21,16 +21,6 @@ pub fn impossible(network: &Network, label: &Label, bits: u32, timing: &Timing) 
         return error("too-wide", message);
     }
 
-    if let Some(period) = timing.period_ns
-        && period < cluster.cycle_ns
-    {
-        let period = show_time(period);
-        let cycle = show_time(cluster.cycle_ns);
-        let message =
-            format!("{name} has a period of {period}, but a static slot comes only once in a cycle of {cycle}");
-        return error("period", message);
-    }
-
     if window_cycles(cluster, timing) == 0 {
         let cycle = show_time(cluster.cycle_ns);
         let slot = show_time(cluster.slot_ns());
@@ -42,4 +32,34 @@ pub fn impossible(network: &Network, label: &Label, bits: u32, timing: &Timing) 
         return error("window", message);
     }
     None
+}
+
+/// A violation if the part of the cycle without static slots lasts longer than the PDU may wait.
+pub fn too_fast(network: &Network, pdu: &Pdu) -> Option<Diagnostic> {
+    let cluster = &network.cluster;
+    let spacing = Spacing::of(network, pdu, &network.all_variants())?;
+    if spacing.can_bridge_the_rest_of_the_cycle() {
+        return None;
+    }
+
+    let fastest_signal = network.cargo_of(pdu).min_by_key(|cargo| cargo.timing.period_ns.unwrap_or(u64::MAX));
+    let label = match fastest_signal {
+        Some(signal) if pdu.kind == PduKind::Packed => signal.label,
+        _ => &pdu.label,
+    };
+    let message = format!(
+        "{} has a period of {}, so at most {} may pass from one of its slots to the next; but the static segment has \
+         {} slots of {}{} in a cycle of {}, which leaves {} from its last slot to its first; lengthen the static \
+         segment, or allow the item a `jitter` of {}",
+        label.name,
+        show_time(network.period_of(pdu)?),
+        show_time(spacing.gap_ns),
+        cluster.static_slots,
+        show_time(cluster.slot_ns()),
+        if cluster.stated_slot_ns().is_some() { "" } else { " (assumed)" },
+        show_time(cluster.cycle_ns),
+        show_time(cluster.gap_between_segments()),
+        show_time(cluster.gap_between_segments().saturating_sub(network.period_of(pdu)? + cluster.slot_ns()))
+    );
+    Some(Diagnostic::violation("period", &label.origin, message))
 }

@@ -1,40 +1,51 @@
 //! Derives the scheduling problem from a network whose signals all have PDUs.
 
+use super::demand::{Demand, fault};
 use super::derived::{Derived, Source};
 use super::failure::Failure;
 use super::held::Held;
 use super::history::{PduHistory, Stay};
-use super::impossible::impossible;
+use super::impossible::too_fast;
 use super::places::{self, Place};
 use super::rules::{FreeRoom, Rules};
 use super::senders::Senders;
 use super::update_bits;
-use crate::short_window::{bases_meeting, window_cycles};
+use crate::solve::Series;
 use crate::{
-    Channel, Channels, Diagnostic, Item, Network, Pdu, PduKind, Placement, Presence, Problem, Repetition, Route,
-    ShortWindow, VariantSet, is_routed, reach,
+    Channel, Channels, Diagnostic, Item, Network, Pdu, PduKind, Placement, Presence, Problem, Repetition, Route, ShortWindow,
+    Spacing, VariantSet, is_routed, reach,
 };
 
 /// Variants whose schedule is tried as the one that the others follow, when they disagree.
 const LEADERS: usize = 16;
 
-/// Where variants disagree on an item's position, that of the variant `leader` is preferred.
+/// What has been decided before the solver runs.
+#[derive(Clone, Copy, Default)]
+pub struct Decided<'a> {
+    /// The variant whose position is preferred where variants disagree on an item's.
+    pub leader: Option<usize>,
+    /// The slots of each series, once they have been chosen.
+    pub slots: &'a [Vec<u32>],
+}
+
 pub fn derive(
     network: &Network,
     histories: &[PduHistory],
     held: &Held,
     rules: &Rules,
-    leader: Option<usize>,
+    decided: Decided,
 ) -> Result<Derived, Failure> {
     let ecu_presence = network.presence();
     let mut deriver = Deriver {
         network,
         held,
         rules,
-        leader,
+        decided,
         derived: without_items(network, held, rules, &ecu_presence),
         disputed: VariantSet::EMPTY,
+        series_seen: 0,
         errors: Vec::new(),
+        too_fast: Vec::new(),
     };
 
     for (index, (pdu, history)) in network.pdus.iter().zip(histories).enumerate() {
@@ -45,6 +56,13 @@ pub fn derive(
     deriver.add_room_to_keep_free(&ecu_presence);
     if !deriver.errors.is_empty() {
         return Err(Failure::BadInput(deriver.errors));
+    }
+    if !deriver.too_fast.is_empty() {
+        return Err(Failure::Infeasible {
+            proved: true,
+            best: None,
+            diagnostics: deriver.too_fast,
+        });
     }
 
     let mut derived = deriver.derived;
@@ -74,6 +92,7 @@ fn without_items(network: &Network, held: &Held, rules: &Rules, ecu_presence: &[
     Derived {
         problem,
         sources: Vec::new(),
+        series: Vec::new(),
         members: senders.members,
         sender_of: senders.sender_of,
         leaders: Vec::new(),
@@ -84,11 +103,13 @@ struct Deriver<'a> {
     network: &'a Network,
     held: &'a Held,
     rules: &'a Rules,
-    leader: Option<usize>,
+    decided: Decided<'a>,
     derived: Derived,
     /// The variants that disagree on the position of some item.
     disputed: VariantSet,
+    series_seen: usize,
     errors: Vec<Diagnostic>,
+    too_fast: Vec<Diagnostic>,
 }
 
 impl Deriver<'_> {
@@ -101,6 +122,10 @@ impl Deriver<'_> {
         };
         let senders = self.senders_of(pdu);
         if senders.is_empty() {
+            return;
+        }
+        if let Some(violation) = too_fast(network, pdu) {
+            self.too_fast.push(violation);
             return;
         }
         if let Some(fault) = fault(network, pdu, &demand) {
@@ -133,7 +158,7 @@ impl Deriver<'_> {
                 pdu: Some(index),
                 stays,
                 had_update_bit: history.had_update_bit,
-                spare_bit: None,
+                ..Source::default()
             };
             self.add_item(item, source, &history.older);
         }
@@ -170,8 +195,8 @@ impl Deriver<'_> {
     fn add_item(&mut self, mut item: Item, source: Source, older: &VariantSet) {
         let protected = self.protected_variants(&item, &source, older);
         let places = places::gather(&source.stays, &item.variants);
-        let Some(main) = places::choose_main(&places, older, &protected, self.leader) else {
-            self.push(item, source);
+        let Some(main) = places::choose_main(&places, older, &protected, self.decided.leader) else {
+            self.push_whole(item, source, &[]);
             return;
         };
 
@@ -182,23 +207,100 @@ impl Deriver<'_> {
 
         let has_only_older_places =
             !main.variants.is_empty() && main.variants.is_subset(older) && item.variants.is_subset(&protected);
-        let split = if has_only_older_places {
+        let mut split = if has_only_older_places {
             protected.clone()
         } else {
             elsewhere
                 .and(&protected)
                 .or(&self.variants_that_ask_less(&item, &source, &protected))
         };
+        let is_left = !item.variants.is_subset(&split);
+        if is_left && self.gets_other_slots(&source, main.placements) {
+            split = protected.clone();
+        }
         for place in &places {
-            self.add_older_item(&item, &source, place, &split);
+            self.add_older_items(&item, &source, place, &split);
         }
 
         item.variants = item.variants.minus(&split);
         item.released = protected.and(&main.variants).minus(&split);
-        if !item.variants.is_empty() {
-            self.set_baseline(&mut item, &source, main.placement);
-            self.push(item, source);
+        if is_left {
+            self.push_whole(item, source, main.placements);
         }
+    }
+
+    /// Whether it is a series for which other slots have been chosen than the `old` ones.
+    fn gets_other_slots(&self, source: &Source, old: &[Placement]) -> bool {
+        let Some(slots) = self.decided.slots.get(self.series_seen) else {
+            return false;
+        };
+        self.spacing(source, old).is_some() && !old.iter().map(|at| at.slot).eq(slots.iter().copied())
+    }
+
+    /// `None` if the PDU has one slot. One that has several without needing them is not sent less often.
+    fn spacing(&self, source: &Source, old: &[Placement]) -> Option<Spacing> {
+        let pdu = source.pdu_in(self.network)?;
+        let asked = self.spacing_in(source, &self.network.all_variants());
+        asked.or_else(|| {
+            let slots: Vec<u32> = old.get(1).map(|_| old.iter().map(|at| at.slot).collect())?;
+            Some(Spacing::as_good_as(self.network, pdu, &slots))
+        })
+    }
+
+    fn spacing_in(&self, source: &Source, variants: &VariantSet) -> Option<Spacing> {
+        Spacing::of(self.network, source.pdu_in(self.network)?, variants)
+    }
+
+    /// Adds the item, or one for each slot if it is a series. `old` is its baseline position.
+    fn push_whole(&mut self, mut item: Item, source: Source, old: &[Placement]) {
+        let Some(spacing) = self.spacing(&source, old) else {
+            if let Some(&at) = old.first() {
+                self.set_baseline(&mut item, &source, at);
+            }
+            self.push(item, source);
+            return;
+        };
+
+        let first = self.derived.problem.items.len();
+        match self.decided.slots.get(self.series_seen) {
+            Some(slots) => self.push_in_chosen_slots(&item, &source, old, slots),
+            None => self.push_in_any_slots(&item, &source, old, &spacing),
+        }
+        let items = first..self.derived.problem.items.len();
+        self.derived.series.push(Series { spacing, items });
+        self.series_seen += 1;
+    }
+
+    fn push_in_any_slots(&mut self, whole: &Item, source: &Source, old: &[Placement], spacing: &Spacing) {
+        let window = ShortWindow::of_slots(1..=self.network.cluster.static_slots);
+        let slots = spacing.fewest_slots().unwrap_or(1).max(old.len() as u32);
+        for index in 0..old.len().max(1) {
+            self.push_in_window(whole, source.in_series_of(slots), window.clone(), old.get(index));
+        }
+    }
+
+    fn push_in_chosen_slots(&mut self, whole: &Item, source: &Source, old: &[Placement], slots: &[u32]) {
+        for &slot in slots {
+            let source = Source {
+                has_chosen_slot: true,
+                ..source.in_series_of(slots.len() as u32)
+            };
+            let at = old.iter().find(|at| at.slot == slot);
+            self.push_in_window(whole, source, ShortWindow::of_slots(slot..=slot), at);
+        }
+    }
+
+    fn push_in_window(&mut self, whole: &Item, source: Source, window: ShortWindow, old: Option<&Placement>) {
+        let mut item = Item {
+            repetition: Repetition::EVERY_CYCLE,
+            window: u64::MAX,
+            short_windows: vec![window],
+            ..whole.clone()
+        };
+        if let Some(&at) = old {
+            self.set_baseline(&mut item, &source, at);
+        }
+        self.push(item, source);
     }
 
     /// The item's variants that must keep the position they have.
@@ -211,9 +313,15 @@ impl Deriver<'_> {
     /// Those of the protected variants in which the PDU is shorter or slower than in others. They keep their position
     /// even if it does not suit the rest.
     fn variants_that_ask_less(&self, whole: &Item, source: &Source, protected: &VariantSet) -> VariantSet {
+        if protected.is_empty() {
+            return VariantSet::EMPTY;
+        }
+        let spacing = self.spacing_in(source, &self.network.all_variants());
         let asks_less = |variant: &usize| {
-            let own = self.as_asked_in(whole, source, &VariantSet::one(*variant));
+            let variant = VariantSet::one(*variant);
+            let own = self.as_asked_in(whole, source, &variant);
             own.bits < whole.bits
+                || self.spacing_in(source, &variant) != spacing
                 || own.repetition != whole.repetition
                 || own.window != whole.window
                 || own.short_windows != whole.short_windows
@@ -239,25 +347,40 @@ impl Deriver<'_> {
     }
 
     /// Adds the part of `whole` that stays at `place` in the variants `split`, if there is one.
-    fn add_older_item(&mut self, whole: &Item, source: &Source, place: &Place, split: &VariantSet) {
+    fn add_older_items(&mut self, whole: &Item, source: &Source, place: &Place, split: &VariantSet) {
         let channels = place.channels.and(whole.channels);
         if !place.variants.intersects(split) || channels == Channels::NONE {
             return;
         }
 
         let variants = place.variants.and(split);
-        let asked = self.as_asked_in(whole, source, &variants);
-        let item = Item {
-            baseline: Some(place.placement),
-            released: variants.clone(),
-            variants,
-            channels,
-            weight: 0,
-            older: true,
-            ..asked
-        };
-        let stays = source.stays_at(place.placement).cloned().collect();
-        self.push(item, Source { stays, ..*source });
+        let mut asked = self.as_asked_in(whole, source, &variants);
+        let slots: Vec<u32> = place.placements.iter().map(|at| at.slot).collect();
+        match self.spacing_in(source, &variants) {
+            // No position meets this window, so that the solver reports the item as one that must move and may not.
+            Some(spacing) if !spacing.is_met_by(&slots) => asked.short_windows = vec![ShortWindow::without_slots()],
+            // One of the slots is enough for each window.
+            _ if slots.len() > 1 => asked.short_windows.retain(|window| !window.has_any_of(&slots)),
+            _ => {}
+        }
+
+        for &at in place.placements {
+            let item = Item {
+                baseline: Some(at),
+                released: variants.clone(),
+                variants: variants.clone(),
+                channels,
+                weight: 0,
+                older: true,
+                ..asked.clone()
+            };
+            let source = Source {
+                stays: source.stays_at(at).cloned().collect(),
+                further_slots: slots.len() as u32 - 1,
+                ..*source
+            };
+            self.push(item, source);
+        }
     }
 
     /// An item that held frames are in the way of gets no baseline, unless it may not move.
@@ -303,82 +426,6 @@ impl Deriver<'_> {
         self.derived.problem.items.push(item);
         self.derived.sources.push(source);
     }
-}
-
-/// The repetition and window that suit a PDU and all its signals.
-struct Demand {
-    repetition: Repetition,
-    /// Empty if nothing suits them all.
-    window: u64,
-    short_windows: Vec<ShortWindow>,
-}
-
-impl Demand {
-    /// For some variants. `None` if nothing says how often to send the PDU, and it has no `old` repetition.
-    fn of(network: &Network, pdu: &Pdu, variants: &VariantSet, old: Option<Repetition>) -> Option<Self> {
-        let cluster = &network.cluster;
-        let own = pdu.timing_in(variants);
-        let timings = || {
-            let mappings = pdu
-                .contents
-                .iter()
-                .filter(|mapping| mapping.variants.intersects(variants));
-            let signals = mappings.map(|mapping| &network.signals[mapping.signal].timing);
-            signals
-                .chain(network.inside(pdu).map(|cargo| cargo.timing))
-                .chain([&own])
-        };
-        let repetition_within = |ns| cluster.repetition(ns).unwrap_or(Repetition::EVERY_CYCLE);
-        let period = timings().filter_map(|timing| timing.period_ns).min();
-        let mut slowest = period.map(repetition_within).or(old)?;
-        if let Some(latency) = timings().filter_map(|timing| timing.latency_ns).min() {
-            slowest = slowest.min(repetition_within(latency));
-        }
-
-        let short_windows: Vec<ShortWindow> = timings()
-            .filter_map(|timing| ShortWindow::of(cluster, timing))
-            .collect();
-
-        // Windows that no one class meets are met by sending more often.
-        for &repetition in Repetition::ALL[..=slowest.level()].iter().rev() {
-            let mut window = u64::MAX;
-            for timing in timings() {
-                window &= repetition.spread(repetition.fold(window_cycles(cluster, timing)));
-            }
-            let meets_all = |slot| bases_meeting(&short_windows, slot, repetition) & window != 0;
-            if (1..=cluster.static_slots).any(meets_all) {
-                return Some(Self {
-                    repetition,
-                    window,
-                    short_windows,
-                });
-            }
-        }
-        Some(Self {
-            repetition: slowest,
-            window: 0,
-            short_windows,
-        })
-    }
-}
-
-/// An error if the PDU cannot be sent as it asks, or if something in it leaves it no window.
-fn fault(network: &Network, pdu: &Pdu, demand: &Demand) -> Option<Diagnostic> {
-    let own = impossible(network, &pdu.label, pdu.bits, &pdu.timing);
-    if own.is_some() || demand.window != 0 {
-        return own;
-    }
-    // Only the timing of the contents is in question, so any legal length will do.
-    let of_contents = network
-        .cargo_of(pdu)
-        .find_map(|cargo| impossible(network, cargo.label, 1, cargo.timing));
-    of_contents.or_else(|| {
-        let message = format!(
-            "no slot lies inside all the windows of {} and its contents",
-            pdu.label.name
-        );
-        Some(Diagnostic::error("window", &pdu.label.origin, message))
-    })
 }
 
 /// The moves that a move of the PDU counts for: one for the user's PDU, and one for each signal that varislot placed.

@@ -7,6 +7,7 @@ mod baseline;
 #[cfg(test)]
 mod cancellation;
 mod debris;
+mod demand;
 mod derived;
 mod does_not_fit;
 mod failure;
@@ -21,6 +22,7 @@ mod inheritance;
 mod items;
 mod key_slots;
 mod occupants;
+mod odd_pdus;
 mod packing;
 mod places;
 mod planner;

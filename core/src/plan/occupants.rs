@@ -101,7 +101,11 @@ fn record_older_variants(network: &mut Network, derived: &Derived, schedule: &Sc
         pdu.older = VariantSet::EMPTY;
     }
 
-    let mut main_places = vec![None; network.pdus.len()];
+    if derived.problem.items.iter().all(|item| item.released.is_empty()) {
+        return;
+    }
+
+    let mut main_places = vec![Vec::new(); network.pdus.len()];
     for ((item, source), at) in derived
         .problem
         .items
@@ -110,7 +114,7 @@ fn record_older_variants(network: &mut Network, derived: &Derived, schedule: &Sc
         .zip(&schedule.placements)
     {
         if let Some(pdu) = source.pdu.filter(|_| !item.older) {
-            main_places[pdu] = Some((*at, item.bits));
+            main_places[pdu].push((*at, item.bits, source.further_slots));
         }
     }
 
@@ -120,7 +124,7 @@ fn record_older_variants(network: &mut Network, derived: &Derived, schedule: &Sc
         if left_behind(item, schedule, index).is_some() {
             older.add(&item.released);
         }
-        if item.older && main_places[pdu] != Some((schedule.placements[index], item.bits)) {
+        if item.older && !main_places[pdu].contains(&(schedule.placements[index], item.bits, source.further_slots)) {
             older.add(&item.variants);
         }
     }
@@ -157,9 +161,10 @@ impl Placed<'_> {
     }
 
     fn needs_update_bit_when_sharing(&self, network: &Network, rules: &Rules) -> bool {
+        let occurrences = self.source.occurrences(self.at.repetition);
         rules.add_update_bits
             && network.framed
-            && update_bits::is_needed(&network.pdus[self.pdu], self.at.repetition, &network.cluster)
+            && update_bits::is_needed(&network.pdus[self.pdu], occurrences, &network.cluster)
     }
 
     /// The bit that the scheduler has left for it, if it had an update bit before or needs one now.
@@ -171,6 +176,7 @@ impl Placed<'_> {
         let bit = self.shared_bit.unwrap_or(self.at.bit_offset + self.item.bits);
         if is_wanted && bit < network.cluster.payload_bits {
             vec![UpdateBit {
+                slot: self.at.slot,
                 bit,
                 cycles: u64::MAX,
                 variants: self.reach.variants(),
@@ -213,6 +219,7 @@ impl Placed<'_> {
                 // Variants in other files than those where the two meet see no change in the frame.
                 Some(bit) if self.has_new_need_beside(mate) || network.pdus[self.pdu].can_stop => {
                     bits.push(UpdateBit {
+                        slot: self.at.slot,
                         bit,
                         cycles,
                         variants: network.scopes_of(&meeting),

@@ -7,11 +7,12 @@ use super::baseline::Baseline;
 use super::derived::Derived;
 use super::failure::Failure;
 use super::held::Held;
+use super::items::Decided;
 use super::packing::{Filling, Packed, Packing, Policy};
 use super::policy_trials::Trials;
 use super::rules::Rules;
 use super::{frame_users, items, relax, solver_errors};
-use crate::solve::{Options, save_frames, solve};
+use crate::solve::{Options, choose_slots, save_frames, solve};
 use crate::wire::pdu_positions;
 use crate::{Control, Diagnostic, Network, Schedule};
 
@@ -201,15 +202,15 @@ impl<'a> Planner<'a> {
         let packing = self.packing()?;
         let fillings = packing.fill_all(policy, self.control);
         let packed = packing.finish(&fillings.iter().collect::<Vec<_>>());
-        let derived = self.problem_of(&packed, None)?;
+        let derived = self.problem_of(&packed, Decided::default())?;
         Ok((packed, derived))
     }
 
-    fn problem_of(&self, packed: &Packed, leader: Option<usize>) -> Result<Derived, Failure> {
+    fn problem_of(&self, packed: &Packed, decided: Decided) -> Result<Derived, Failure> {
         if self.control.is_cancelled() {
             return Err(Failure::Cancelled);
         }
-        items::derive(&packed.network, &packed.histories, &self.held, self.rules, leader)
+        items::derive(&packed.network, &packed.histories, &self.held, self.rules, decided)
     }
 
     fn solve(&self, choice: &Choice, options: &Options) -> Result<Solved, Failure> {
@@ -218,7 +219,7 @@ impl<'a> Planner<'a> {
         } else {
             self.timed(|| choice.packing.finish(&choice.fillings))
         };
-        let derived = self.problem_of(&packed, choice.leader)?;
+        let derived = self.problem_with_chosen_slots(&packed, choice.leader, options)?;
 
         self.control.begin("scheduling", derived.problem.senders.len());
         let schedule = self.timed(|| solve(&derived.problem, options, self.control));
@@ -228,6 +229,18 @@ impl<'a> Planner<'a> {
             derived,
             schedule,
         })
+    }
+
+    /// The problem with an item for each slot that a series is to have.
+    fn problem_with_chosen_slots(&self, packed: &Packed, leader: Option<usize>, options: &Options) -> Result<Derived, Failure> {
+        let open = self.problem_of(packed, Decided { leader, slots: &[] })?;
+        if open.series.is_empty() {
+            return Ok(open);
+        }
+        let slots = self
+            .timed(|| choose_slots(&open.problem, &open.series, options, self.control))
+            .map_err(|error| solver_errors::explain(&packed.network, &open, &error))?;
+        self.problem_of(packed, Decided { leader, slots: &slots })
     }
 
     fn cost(&self, solved: &Solved) -> Cost {

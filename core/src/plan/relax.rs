@@ -1,11 +1,11 @@
-//! Bounds for networks with loose signals. A bound on the PDUs that varislot made says nothing about other ways to
-//! pack the signals, so it proves neither that a schedule is optimal nor that none exists.
+//! Bounds for networks with loose signals or series. A bound on the PDUs that varislot made and the slots that it chose
+//! says nothing about other ways to do so, so it proves neither that a schedule is optimal nor that none exists.
 
 use super::derived::Derived;
-use crate::solve::{Options, bounds};
+use crate::solve::{LeastDemands, Options, bounds};
 use crate::{Control, Item, Network, Pdu, PduKind, Problem, Schedule};
 
-/// Problems that need no more slots than any packing.
+/// Problems that need no more slots than any packing and any choice of slots.
 pub struct Relaxations {
     /// The user's PDUs alone.
     pub given: Problem,
@@ -14,27 +14,28 @@ pub struct Relaxations {
 }
 
 impl Relaxations {
-    /// `None` if varislot made no PDU.
+    /// `None` if varislot made no PDU, and there is no series.
     pub fn of(network: &Network, derived: &Derived) -> Option<Self> {
         let packs = senders_with_packed_pdus(network, derived);
-        if !packs.contains(&true) {
+        if !packs.contains(&true) && derived.series.is_empty() {
             return None;
         }
 
         let mut given = Vec::new();
         let mut dissolved = Vec::new();
-        for (item, source) in derived.problem.items.iter().zip(&derived.sources) {
-            let pdu = source.pdu_in(network);
+        let LeastDemands { items, origins } = LeastDemands::of(&derived.problem, &derived.series);
+        for (item, origin) in items.into_iter().zip(origins) {
+            let pdu = derived.sources[origin].pdu_in(network);
             if !pdu.is_some_and(is_packed) {
                 given.push(item.clone());
             }
             match pdu {
                 Some(pdu) if packs[item.sender] && matches!(pdu.kind, PduKind::Packed | PduKind::Signals) => {
                     if !item.older {
-                        add_signals(network, pdu, item, &mut dissolved);
+                        add_signals(network, pdu, &item, &mut dissolved);
                     }
                 }
-                _ => dissolved.push(item.clone()),
+                _ => dissolved.push(item),
             }
         }
 
@@ -75,8 +76,10 @@ fn add_signals(network: &Network, pdu: &Pdu, item: &Item, items: &mut Vec<Item>)
             Some(period) if is_packed(pdu) => network.cluster.repetition(period).unwrap_or(item.repetition),
             _ => item.repetition,
         };
+        let is_fast = network.cluster.is_fast(&signal.timing);
         items.push(Item {
             channels: item.channels,
+            short_windows: if is_fast { item.short_windows.clone() } else { Vec::new() },
             ..Item::new(item.sender, signal.bits.min(item.bits), repetition, variants)
         });
     }

@@ -64,14 +64,27 @@ impl Explainer<'_> {
         Failure::immovable(self.origin_of_claim(b, slot), message)
     }
 
-    /// A bound on PDUs that varislot made proves nothing, since their signals could be packed otherwise.
+    /// A bound proves nothing where varislot made the PDUs or chose the slots, since it could have done otherwise.
     fn crowded_windows(&self, crowd: &Crowd) -> Failure {
         let names = list(crowd.items.iter().flat_map(|&item| self.users_names(item)));
         let ids = format!("slots {} to {}", crowd.ids.start(), crowd.ids.end());
         let is_packed = |&item: &usize| self.packed_pdu(item).is_some();
-        let needed = crowd.needed.filter(|_| !crowd.items.iter().any(is_packed));
+        let is_open = |item: &usize| is_packed(item) || self.derived.sources[*item].has_chosen_slot;
+        let needed = crowd.needed.filter(|_| !crowd.items.iter().any(is_open));
+        let has_series = crowd.items.iter().any(|item| {
+            let mut series = self.derived.series.iter();
+            series.any(|series| series.items.contains(item))
+        });
 
         let message = match needed {
+            Some(needed) if has_series => format!(
+                "no schedule exists: for their periods and windows, {names} need {needed} of the {ids}; a longer static \
+                 segment or a `jitter` gives a period below the cycle more to choose from"
+            ),
+            None if has_series => format!(
+                "found no schedule: there are no free slots that lie as the periods and windows of {names} ask, starting \
+                 in {ids}; key slots and slots that are reserved, held, pinned or released do not make way"
+            ),
             Some(needed) => {
                 format!("no schedule exists: the windows of {names} hold only {ids}, but they need {needed} slots")
             }

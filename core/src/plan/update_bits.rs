@@ -6,13 +6,13 @@
 use std::collections::BTreeMap;
 
 use super::derived::{Derived, Source};
-use crate::{Cluster, Item, Mark, Network, Pdu, PduKind, Placement, Problem, Repetition};
+use crate::{CYCLES, Cluster, Item, Mark, Network, Pdu, PduKind, Placement, Problem};
 
-/// Whether the PDU, sent with this repetition, would carry stale data in some occurrence.
-pub fn is_needed(pdu: &Pdu, repetition: Repetition, cluster: &Cluster) -> bool {
+/// Whether the PDU, sent this often in 64 cycles, would carry stale data in some occurrence.
+pub fn is_needed(pdu: &Pdu, occurrences: u32, cluster: &Cluster) -> bool {
     // A shorter period from the settings or a constraint gives it more slots, and does not renew it more often.
     let renewal_ns = pdu.periods.values().max().copied().or(pdu.timing.period_ns);
-    let gap_ns = u64::from(repetition.get()) * cluster.cycle_ns;
+    let gap_ns = u64::from(CYCLES) * cluster.cycle_ns / u64::from(occurrences);
     let every_time = renewal_ns.is_some_and(|renewal| renewal <= gap_ns) && !pdu.sporadic;
     !every_time && can_share_a_frame(pdu, cluster)
 }
@@ -22,8 +22,8 @@ pub fn can_share_a_frame(pdu: &Pdu, cluster: &Cluster) -> bool {
 }
 
 /// Whether the network shows that the PDU needs no update bit. One without frames does not say what is sporadic.
-pub fn is_known_to_be_fresh(network: &Network, pdu: usize, repetition: Repetition) -> bool {
-    network.framed && !is_needed(&network.pdus[pdu], repetition, &network.cluster)
+pub fn is_known_to_be_fresh(network: &Network, pdu: usize, occurrences: u32) -> bool {
+    network.framed && !is_needed(&network.pdus[pdu], occurrences, &network.cluster)
 }
 
 /// Marks the update bits that the item has at its baseline position. One outside the payload or inside
@@ -65,9 +65,9 @@ pub fn make_room(network: &Network, derived: &mut Derived) {
         let Some(pdu) = source.pdu_in(network) else {
             continue;
         };
-        item.needs_update_bit |= is_needed(pdu, item.repetition, cluster);
+        item.needs_update_bit |= is_needed(pdu, source.occurrences(item.repetition), cluster);
         if let Some(at) = at
-            && is_needed(pdu, at.repetition, cluster)
+            && is_needed(pdu, source.occurrences(at.repetition), cluster)
             && let Some(payload) = taken.get_mut(&at.slot)
         {
             reserve_bit(item, source, at, payload);

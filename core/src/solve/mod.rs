@@ -42,9 +42,22 @@ pub use options::{Options, Strategy};
 pub(crate) use risk::items_at_risk;
 pub(crate) use sweep::PayloadSweep;
 pub use windows::Crowd;
+pub(crate) use windows::{LeastDemands, Series};
 
 /// Places every item. The result does not depend on the number of threads.
 pub fn solve(problem: &Problem, options: &Options, control: &Control) -> Result<Schedule, SolveError> {
     let schedule = stages::solve_with_fewest_moves(problem, options, control)?;
     extra_moves::win_slots_back(problem, schedule, options, control)
+}
+
+/// For each series, the slots to send it in.
+pub(crate) fn choose_slots(
+    problem: &Problem,
+    series: &[Series],
+    options: &Options,
+    control: &Control,
+) -> Result<Vec<Vec<u32>>, SolveError> {
+    let units = stages::read_baseline(problem, control)?;
+    let free_ids = quick_lower_bound(problem).max(options.slot_budget);
+    windows::choose_slots(problem, series, &units, free_ids, control)
 }

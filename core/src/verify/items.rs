@@ -25,7 +25,7 @@ pub fn check(network: &Network, found: &mut Vec<Diagnostic>) {
         let is_left_out = signal.held && carried.occurrences.is_empty();
         let subject = Subject {
             label: &signal.label,
-            timing: &signal.timing,
+            timing: signal.timing.with_jitter_or(carried.jitter_ns),
             routes: &signal.routes,
             older: carried.older,
             is_item: !carried.in_users_pdu && !is_left_out,
@@ -46,6 +46,7 @@ struct Carriage<'a> {
     older: VariantSet,
     /// Whether the user mapped it.
     in_users_pdu: bool,
+    jitter_ns: Option<u64>,
 }
 
 fn carriage_by_signal<'a>(network: &Network, by_pdu: &[Vec<Occurrence<'a>>]) -> Vec<Carriage<'a>> {
@@ -53,6 +54,7 @@ fn carriage_by_signal<'a>(network: &Network, by_pdu: &[Vec<Occurrence<'a>>]) -> 
         occurrences: Vec::new(),
         older: signal.older.clone(),
         in_users_pdu: false,
+        jitter_ns: None,
     };
     let mut carriages: Vec<Carriage> = network.signals.iter().map(uncarried).collect();
 
@@ -64,6 +66,7 @@ fn carriage_by_signal<'a>(network: &Network, by_pdu: &[Vec<Occurrence<'a>>]) -> 
             let carriage = &mut carriages[mapping.signal];
             carriage.in_users_pdu |= !is_placed_by_varislot;
             carriage.older.add(&pdu.older);
+            carriage.jitter_ns = carriage.jitter_ns.max(pdu.timing.jitter_ns);
             if is_placed_by_varislot || signal.timing != Timing::default() {
                 carriage
                     .occurrences
@@ -77,7 +80,7 @@ fn carriage_by_signal<'a>(network: &Network, by_pdu: &[Vec<Occurrence<'a>>]) -> 
 /// A PDU or signal, and what it asks.
 struct Subject<'a> {
     label: &'a Label,
-    timing: &'a Timing,
+    timing: Timing,
     routes: &'a [Route; 2],
     /// The variants that may have another position than the rest.
     older: VariantSet,
@@ -102,7 +105,7 @@ impl<'a> Checker<'a> {
         let routes = &pdu.routes;
         let subject = Subject {
             label: &pdu.label,
-            timing: &pdu.timing,
+            timing: pdu.timing,
             routes,
             older: pdu.older.clone(),
             // The reader has said why a held PDU is left out.
@@ -124,7 +127,7 @@ impl<'a> Checker<'a> {
             if *timing != pdu.timing {
                 let inner = Subject {
                     label,
-                    timing,
+                    timing: timing.with_jitter_or(pdu.timing.jitter_ns),
                     routes,
                     older: VariantSet::EMPTY,
                     is_item: false,
@@ -211,14 +214,14 @@ impl<'a> Checker<'a> {
         self.found.push(Diagnostic::note("events", origin, message));
     }
 
-    /// The time of a slot decides about each window that holds no whole cycle.
+    /// The time of a slot decides about each period below the cycle, and each window that holds no whole cycle.
     fn note_assumed_slot_time(&mut self) {
         let Network {
             cluster, pdus, signals, ..
         } = self.network;
         let of_signals = signals.iter().map(|signal| &signal.timing);
         let mut timings = pdus.iter().map(|pdu| &pdu.timing).chain(of_signals);
-        if timings.any(|timing| timing.window(cluster.cycle_ns) == 0) {
+        if timings.any(|timing| cluster.is_fast(timing) || timing.window(cluster.cycle_ns) == 0) {
             self.found.extend(cluster.slot_time_note());
         }
     }
@@ -238,6 +241,15 @@ impl<'a> Checker<'a> {
             message,
         ));
     }
+}
+
+/// Where a PDU of varislot's is faster than the cycle, its signals say how its slots must lie.
+fn asked_by(network: &Network, pdu: &Pdu, variants: &VariantSet) -> Timing {
+    let timing = pdu.timing_in(variants);
+    if pdu.kind == PduKind::Packed && network.cluster.is_fast(&timing) {
+        return Timing::periodic(network.cluster.cycle_ns);
+    }
+    timing
 }
 
 /// Where one sender has an item, on one channel and in some variants.
@@ -276,7 +288,7 @@ impl SubjectCheck<'_> {
                 continue;
             }
 
-            let timing = subject.pdu.map_or(*subject.timing, |pdu| pdu.timing_in(&variants));
+            let timing = subject.pdu.map_or(subject.timing, |pdu| asked_by(self.network, pdu, &variants));
             if let Some(sending) = Sending::new(self.network, subject.label, &timing, &variants, &sent) {
                 sending.check_period(&mut self.found);
                 sending.check_latency(&mut self.found);

@@ -1,6 +1,7 @@
 //! Whether a PDU or signal is sent often enough, and in its window.
 
 use super::occurrence::Occurrence;
+use crate::short_window::MOST_RELEASES;
 use crate::{CYCLES, Cluster, Diagnostic, Label, Network, Severity, Timing, VariantSet, ones, show_time};
 
 /// Something that is sent in the same cycles in some variants.
@@ -33,12 +34,16 @@ impl<'a> Sending<'a> {
             .map(u64::from)
             .collect();
 
+        let mut gap_ns = longest_gap(cluster, &cycles)? * cluster.cycle_ns;
+        if cluster.is_fast(timing) {
+            gap_ns = longest_gap_between_slots(cluster, occurrences)?;
+        }
         Some(Self {
             network,
             label,
             timing,
             variants,
-            gap_ns: longest_gap(cluster, &cycles)? * cluster.cycle_ns,
+            gap_ns,
             cycles,
             occurrences,
             is_given: occurrences.iter().any(|occurrence| occurrence.is_given()),
@@ -53,22 +58,37 @@ impl<'a> Sending<'a> {
 
     pub fn check_period(&self, found: &mut Vec<Diagnostic>) {
         let Some(period) = self.timing.period_ns else { return };
-        if period >= self.gap_ns {
+        if let Some(allowed_ns) = self.network.cluster.gap_within_cycle(self.timing) {
+            self.check_gaps_within_cycle(period, allowed_ns, found);
+        } else if period < self.gap_ns {
+            let message = format!(
+                "{} has a period of {} but is sent every {}",
+                self.label.name,
+                show_time(period),
+                show_time(self.gap_ns)
+            );
+            found.push(self.finding("period", message));
+        }
+    }
+
+    fn check_gaps_within_cycle(&self, period_ns: u64, allowed_ns: u64, found: &mut Vec<Diagnostic>) {
+        if self.gap_ns <= allowed_ns {
             return;
         }
-
-        let name = &self.label.name;
-        let period = show_time(period);
-        let message = if self.is_faster_than_the_cycle() {
-            let cycle = show_time(self.network.cluster.cycle_ns);
-            format!("{name} has a period of {period}, below the cycle of {cycle}; it stays as it is")
-        } else {
-            format!(
-                "{name} has a period of {period} but is sent every {}",
-                show_time(self.gap_ns)
-            )
-        };
-        found.push(self.finding("period", message));
+        let message = format!(
+            "{} has a period of {}, so at most {} may pass from one of its slots to the next, but {} do",
+            self.label.name,
+            show_time(period_ns),
+            show_time(allowed_ns),
+            show_time(self.gap_ns)
+        );
+        let mut finding = self.finding("period", message);
+        // No slots can mend that, and it may be the assumed length of a slot that is wrong.
+        let cluster = &self.network.cluster;
+        if cluster.stated_slot_ns().is_none() && cluster.gap_between_segments() > allowed_ns {
+            finding.severity = Severity::Warning;
+        }
+        found.push(finding);
     }
 
     pub fn check_latency(&self, found: &mut Vec<Diagnostic>) {
@@ -83,7 +103,7 @@ impl<'a> Sending<'a> {
         );
         let mut finding = self.finding("latency", message);
         // No repetition is faster than every cycle.
-        if self.gap_ns == self.network.cluster.cycle_ns {
+        if self.gap_ns <= self.network.cluster.cycle_ns {
             finding.severity = Severity::Warning;
         }
         found.push(finding);
@@ -96,25 +116,44 @@ impl<'a> Sending<'a> {
 
     pub fn check_window(&self, found: &mut Vec<Diagnostic>) {
         let release_ns = self.timing.release_ns.unwrap_or(0);
-        if release_ns == 0 && self.timing.deadline_ns.is_none() {
+        let period_says_all = self.network.cluster.is_fast(self.timing) && self.timing.deadline_ns == self.timing.period_ns;
+        if release_ns == 0 && (self.timing.deadline_ns.is_none() || period_says_all) {
             return;
         }
 
-        let cluster = &self.network.cluster;
-        let first = release_ns.div_ceil(cluster.cycle_ns);
-        let end_ns = self.timing.deadline_ns.or(self.timing.period_ns);
-        let end = end_ns.map_or(u64::MAX, |end_ns| end_ns / cluster.cycle_ns);
-
-        // After 64 cycles the counter has had every value.
-        let is_sent_in = |cycle: u64| self.cycles.contains(&(cycle % u64::from(cluster.cycle_count)));
-        let has_whole_cycle = (first..end).take(CYCLES as usize).any(is_sent_in);
-        if !has_whole_cycle && !self.has_slot_between(release_ns, end_ns.unwrap_or(u64::MAX)) {
+        let end_ns = self.timing.deadline_ns.or(self.timing.period_ns).unwrap_or(u64::MAX);
+        let is_met = |delay_ns: u64| {
+            let (from_ns, to_ns) = (release_ns.saturating_add(delay_ns), end_ns.saturating_add(delay_ns));
+            self.has_cycle_between(from_ns, to_ns) || self.has_slot_between(from_ns, to_ns)
+        };
+        if !self.delays_of_releases().into_iter().all(is_met) {
             let message = format!(
                 "{} is not sent between its release date and its deadline",
                 self.label.name
             );
             found.push(self.finding("window", message));
         }
+    }
+
+    /// A period below the cycle has a window after each release, until they fall on the same times of a cycle again.
+    fn delays_of_releases(&self) -> Vec<u64> {
+        let cluster = &self.network.cluster;
+        let mut delays = vec![0];
+        if let Some(period_ns) = self.timing.period_ns.filter(|_| cluster.is_fast(self.timing)) {
+            let round_ns = u64::from(cluster.cycle_count) * cluster.cycle_ns;
+            let later = (1..MOST_RELEASES).map(|release| release * period_ns);
+            delays.extend(later.take_while(|delay_ns| !delay_ns.is_multiple_of(round_ns)));
+        }
+        delays
+    }
+
+    /// Whether one of its cycles starts and ends between these times.
+    fn has_cycle_between(&self, from_ns: u64, to_ns: u64) -> bool {
+        let cluster = &self.network.cluster;
+        let is_sent_in = |cycle: u64| self.cycles.contains(&(cycle % u64::from(cluster.cycle_count)));
+        // After 64 cycles the counter has had every value.
+        let cycles = from_ns.div_ceil(cluster.cycle_ns)..to_ns / cluster.cycle_ns;
+        cycles.take(CYCLES as usize).any(is_sent_in)
     }
 
     /// Whether one of its slots starts and ends between these times. One that overruns its cycle does not count.
@@ -134,16 +173,9 @@ impl<'a> Sending<'a> {
         cycles.any(|cycle| self.occurrences.iter().any(|occurrence| is_between(cycle, occurrence)))
     }
 
-    fn is_faster_than_the_cycle(&self) -> bool {
-        self.timing
-            .period_ns
-            .is_some_and(|period| period < self.network.cluster.cycle_ns)
-    }
-
     /// What varislot may not move is no reason to fail a build.
     fn finding(&self, code: &'static str, message: String) -> Diagnostic {
-        let is_tolerated = self.is_given || self.is_faster_than_the_cycle();
-        let severity = if is_tolerated {
+        let severity = if self.is_given {
             Severity::Warning
         } else {
             Severity::Violation
@@ -166,4 +198,17 @@ fn longest_gap(cluster: &Cluster, cycles: &[u64]) -> Option<u64> {
             .map(|pair| pair[1] - pair[0])
             .fold(across_wrap, u64::max),
     )
+}
+
+/// From the start of one slot to the start of the next.
+fn longest_gap_between_slots(cluster: &Cluster, occurrences: &[&Occurrence]) -> Option<u64> {
+    let mut starts = Vec::new();
+    for occurrence in occurrences {
+        let in_cycle_ns = u64::from(occurrence.slot.saturating_sub(1)) * cluster.slot_ns();
+        let cycles = ones(occurrence.cycles).filter(|&cycle| cycle < cluster.cycle_count);
+        starts.extend(cycles.map(|cycle| u64::from(cycle) * cluster.cycle_ns + in_cycle_ns.min(cluster.cycle_ns)));
+    }
+    starts.sort_unstable();
+    starts.push(starts.first()? + u64::from(cluster.cycle_count) * cluster.cycle_ns);
+    starts.windows(2).map(|pair| pair[1].saturating_sub(pair[0])).max()
 }

@@ -11,6 +11,17 @@ pub struct Cell {
 }
 
 impl Cell {
+    /// `None` if its cycles are not one class.
+    fn placement(&self) -> Option<Placement> {
+        let (base_cycle, repetition) = Repetition::class_of(self.cycles)?;
+        Some(Placement {
+            slot: self.slot,
+            base_cycle,
+            repetition,
+            bit_offset: self.bit_offset,
+        })
+    }
+
     fn is_at_same_bit(&self, other: &Self) -> bool {
         self.slot == other.slot && self.bit_offset == other.bit_offset
     }
@@ -41,6 +52,7 @@ pub struct Position {
 /// A bit of the frame that is a PDU's update bit in some cycles and variants.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct UpdateBit {
+    pub slot: u32,
     pub bit: u32,
     pub cycles: u64,
     pub variants: VariantSet,
@@ -50,13 +62,26 @@ impl Position {
     /// The position as the scheduler knows it, if it is one cycle class at one offset.
     pub fn placement(&self) -> Option<Placement> {
         let [cell] = self.cells[..] else { return None };
-        let (base_cycle, repetition) = Repetition::class_of(cell.cycles)?;
-        Some(Placement {
-            slot: cell.slot,
-            base_cycle,
-            repetition,
-            bit_offset: cell.bit_offset,
-        })
+        cell.placement()
+    }
+
+    /// Whether it is in several slots, and at one offset of each in every cycle.
+    pub fn is_series(&self) -> bool {
+        self.cells.len() > 1
+            && self.cells.iter().all(|cell| cell.cycles == u64::MAX)
+            && self.cells.windows(2).all(|pair| pair[0].slot < pair[1].slot)
+    }
+
+    /// Its one placement, or one for each slot of a series. None if the scheduler could not have made it.
+    pub fn placements(&self) -> impl Iterator<Item = Placement> {
+        let is_regular = self.cells.len() == 1 || self.is_series();
+        let cells = self.cells.iter().filter(move |_| is_regular);
+        cells.filter_map(Cell::placement)
+    }
+
+    /// Its update bits in one of its slots.
+    pub fn update_bits_in(&self, slot: u32) -> impl Iterator<Item = &UpdateBit> {
+        self.update_bits.iter().filter(move |update| update.slot == slot)
     }
 
     /// How often it is sent in 64 cycles.
@@ -113,6 +138,7 @@ fn add_pieces(network: &Network, frame: &Frame, pieces: &mut [Vec<Position>]) {
                 let variants = mapping.variants.and(sending);
                 let update_bits = match mapping.update_bit {
                     Some(bit) => vec![UpdateBit {
+                        slot: timing.slot,
                         bit,
                         cycles,
                         variants: variants.clone(),

@@ -93,7 +93,7 @@ fn places(entry: &Entry, sets: &mut Sets) -> Vec<GridPlace> {
                 set: sets.number(&position.variants),
                 sender: position.sender,
                 big_endian: position.big_endian,
-                update_bit: position.update_bits.first().map(|update| update.bit),
+                update_bit: position.update_bits_in(cell.slot).next().map(|update| update.bit),
             });
         }
     }

@@ -126,6 +126,7 @@ fn values(networks: &[Network], network: usize, entry: &Override) -> Result<Valu
             release_ns: entry.release.map(|time| time.ns),
             deadline_ns: entry.deadline.map(|time| time.ns),
             latency_ns: None,
+            jitter_ns: entry.jitter.map(|time| time.ns),
         },
         sender: entry.sender.as_ref().map(ecu).transpose()?,
         receivers: entry.receivers.iter().map(ecu).collect::<Result<_, _>>()?,
@@ -139,6 +140,7 @@ fn first_of(first: &Timing, second: &Timing) -> Timing {
         release_ns: first.release_ns.or(second.release_ns),
         deadline_ns: first.deadline_ns.or(second.deadline_ns),
         latency_ns: first.latency_ns.or(second.latency_ns),
+        jitter_ns: first.jitter_ns.or(second.jitter_ns),
     }
 }
 

@@ -16,20 +16,35 @@ pub struct Position {
     /// Null if the cycles are not one class.
     repetition: Option<u32>,
     bit_offset: u32,
+    /// The other slots of an item that has several.
+    further_slots: Vec<FurtherSlot>,
     /// All its slots and cycles, for people.
     #[serde(skip)]
     pub description: String,
 }
 
+#[derive(Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema), schemars(rename = "further_slot"))]
+struct FurtherSlot {
+    slot: u32,
+    bit_offset: u32,
+}
+
 impl Position {
     fn of(position: &wire::Position) -> Self {
         let first = position.cells[0];
+        let further = position.cells.iter().filter(|cell| cell.slot != first.slot);
+        let further = further.map(|cell| FurtherSlot {
+            slot: cell.slot,
+            bit_offset: cell.bit_offset,
+        });
         Self {
             channel: position.channel.name(),
             slot: first.slot,
             base_cycle: first.cycles.trailing_zeros(),
-            repetition: position.placement().map(|at| at.repetition.get()),
+            repetition: position.placements().next().map(|at| at.repetition.get()),
             bit_offset: first.bit_offset,
+            further_slots: further.collect(),
             description: position.describe(),
         }
     }

@@ -1,7 +1,7 @@
 //! PDUs as bins, which hold bundles of signals.
 
 use super::bundles::Bundle;
-use crate::{Channels, Placement, Repetition, ShortWindow, VariantSet};
+use crate::{Channels, Placement, Repetition, ShortWindow, Timing, VariantSet};
 
 /// A bundle at one place of a bin, in some variants.
 #[derive(Clone, Debug)]
@@ -30,8 +30,11 @@ pub struct Bin {
     pub senders: Vec<usize>,
     pub channels: Channels,
     pub repetition: Repetition,
-    /// How often a user's PDU is renewed, which can be less often than it is sent. Otherwise 0.
+    /// How often a user's PDU is renewed, which can be less often than it is sent. For another it is no longer than
+    /// the cycle.
     pub period_ns: u64,
+    /// What a new tenant's timing must be, if the PDU is sent several times in a cycle.
+    pub pace: Option<Timing>,
     /// Whether it takes no new tenant.
     pub closed: bool,
     /// Its receivers, if a released variant has it and so must not see it gain a port.
@@ -62,7 +65,8 @@ impl Bin {
             senders: bundle.senders.clone(),
             channels: bundle.channels,
             repetition: bundle.repetition,
-            period_ns: 0,
+            period_ns: bundle.pace.map_or(0, |_| bundle.period_ns),
+            pace: bundle.pace,
             closed: bundle.is_open_ended,
             frozen_receivers: None,
             bases: bundle.repetition.bases(),
@@ -104,6 +108,7 @@ impl Bin {
         let adds_port = |known: &Vec<usize>| bundle.receivers.iter().any(|ecu| !known.contains(ecu));
         let adds_window = |short: &ShortWindow| !self.short_windows.contains(short);
         !self.closed
+            && self.pace == bundle.pace
             && !bundle.is_open_ended
             && !bundle.short_window.as_ref().is_some_and(adds_window)
             && !self.frozen_receivers.as_ref().is_some_and(adds_port)
@@ -111,6 +116,7 @@ impl Bin {
 
     pub fn admit(&mut self, tenant: Tenant, bundle: &Bundle) {
         self.closed |= bundle.is_open_ended;
+        self.pace = bundle.pace.or(self.pace);
         self.bases &= self.repetition.fold(bundle.window);
         self.short_windows.extend(bundle.short_window.clone());
         self.tenants.push(tenant);

@@ -31,6 +31,8 @@ pub struct Bundle {
     pub repetition: Repetition,
     pub window: u64,
     pub short_window: Option<ShortWindow>,
+    /// Its timing, if its period is below the cycle. That then stands for its windows too.
+    pub pace: Option<Timing>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -201,9 +203,8 @@ fn bundle(network: &Network, baseline: &Baseline, signals: &[usize]) -> Result<O
         Some(latency) => period_ns.min(latency.max(network.cluster.cycle_ns)),
         None => period_ns,
     };
-    let Some(repetition) = network.cluster.repetition(period_ns) else {
-        return Ok(None);
-    };
+    let pace = network.cluster.is_fast(&timing).then_some(timing);
+    let windows = if pace.is_some() { Timing::default() } else { timing };
     Ok(Some(Bundle {
         members,
         bits,
@@ -217,9 +218,10 @@ fn bundle(network: &Network, baseline: &Baseline, signals: &[usize]) -> Result<O
         channels,
         variants,
         period_ns,
-        repetition,
-        window: window_cycles(&network.cluster, &timing),
-        short_window: ShortWindow::of(&network.cluster, &timing),
+        repetition: network.cluster.repetition(period_ns).unwrap_or(Repetition::EVERY_CYCLE),
+        window: window_cycles(&network.cluster, &windows),
+        short_window: ShortWindow::of(&network.cluster, &windows),
+        pace,
     }))
 }
 

@@ -92,7 +92,8 @@ impl<'a> Housing<'a> {
         }
 
         let period_ns = pdu.timing.period_ns?;
-        let repetition = cluster.repetition(period_ns)?;
+        let repetition = cluster.repetition(period_ns).unwrap_or(Repetition::EVERY_CYCLE);
+        let is_fast = cluster.is_fast(&pdu.timing);
         let stays = &self.baseline.pdus[index].stays;
         Some(Bin {
             pdu: Some(index),
@@ -100,8 +101,9 @@ impl<'a> Housing<'a> {
             senders: senders_of(&pdu.routes),
             channels: reach(&pdu.routes).channels(),
             repetition,
-            period_ns: if is_ours { 0 } else { period_ns },
-            closed: pdu.closed || (!is_ours && (pdu.pinned || pdu.sporadic)),
+            period_ns: if is_ours { period_ns.min(cluster.cycle_ns) } else { period_ns },
+            pace: is_fast.then_some(pdu.timing),
+            closed: pdu.closed || (!is_ours && (pdu.pinned || pdu.sporadic || is_fast)),
             frozen_receivers: self.frozen_receivers(index),
             bases: self.possible_bases(pdu, repetition),
             placed: stays.iter().map(|stay| stay.placement).collect(),

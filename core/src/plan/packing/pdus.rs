@@ -62,11 +62,15 @@ fn without_bundled_signals(housing: &Housing) -> Network {
 
 fn new_pdu(network: &Network, bin: &Bin, name: &str) -> Pdu {
     let cluster = &network.cluster;
+    let period_ns = match bin.pace {
+        Some(_) => bin.period_ns,
+        None => u64::from(bin.repetition.get()) * cluster.cycle_ns,
+    };
     Pdu {
         label: Label::new(name, cluster.label.origin.clone()),
         kind: PduKind::Packed,
         bits: bin.bits,
-        timing: Timing::periodic(u64::from(bin.repetition.get()) * cluster.cycle_ns),
+        timing: Timing::periodic(period_ns),
         sporadic: is_stoppable(network, bin),
         ..Pdu::default()
     }

@@ -1,6 +1,6 @@
 //! A problem in which the items with a short window are pinned at their anchors, and the way back from its schedules.
 
-use super::{Anchor, bits_when_new, needs_anchor};
+use super::anchor::{Anchor, bits_when_new, needs_anchor};
 use crate::{Channels, Claim, Item, Problem, Schedule, VariantSet};
 
 pub struct Anchored<'a> {

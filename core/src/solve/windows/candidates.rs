@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use super::{Anchor, bits_when_new, needs_anchor};
+use super::anchor::{Anchor, bits_when_new, needs_anchor};
 use crate::solve::unit::{OldSlot, Unit};
 use crate::{Channels, Item, Mark, Placement, Presence, Problem, VariantSet, ones};
 
 pub struct Candidate {
     pub anchor: Anchor,
-    /// Its own move and those of the items that it drives away.
+    /// Those of the items that it drives away.
     pub moves: u32,
     /// Whether the sender has nothing else in the slot.
     pub opens_slot: bool,
@@ -67,41 +67,41 @@ impl<'a> Bus<'a> {
         self.anchors.entry(anchor.at.slot).or_default().push(anchor);
     }
 
-    /// Takes back the anchor that was added last.
+    /// Takes back the anchor that was added last in its slot.
     pub fn take_back(&mut self, anchor: Anchor) {
         self.anchors.entry(anchor.at.slot).or_default().pop();
     }
 
-    /// By rising slot id.
-    pub fn candidates(&self, index: usize) -> Vec<Candidate> {
-        let item = &self.problem.items[index];
-        let mut candidates = Vec::new();
-        for slot in 1..=self.problem.static_slots {
-            if item.bases_in(slot) == 0 {
-                continue;
-            }
-            let Some(moves_of_others) = self.moves_to_own(slot, item) else {
-                continue;
-            };
+    /// Of the baseline and the anchors.
+    pub fn highest_id(&self) -> u32 {
+        let anchored = self.anchors.values().flatten().map(|anchor| anchor.at.slot);
+        anchored.chain(self.old_slots.keys().copied()).max().unwrap_or(0)
+    }
 
-            let occupants = self.occupants(slot, index);
-            let opens_slot = !self.is_owner(slot, item.sender);
-            let mates = self.confined[item.sender].iter();
-            let suited = mates.filter(|mate| mate.bases_in(slot) != 0).count();
-            for anchor in self.positions(slot, index, &occupants) {
-                if let Some(driven_away) = moves_to_clear(&self.occupant_at(&anchor), &occupants) {
-                    let own_move = if anchor.is_kept || item.baseline.is_none() {
-                        0
-                    } else {
-                        item.weight
-                    };
-                    candidates.push(Candidate {
-                        anchor,
-                        moves: moves_of_others + driven_away + own_move,
-                        opens_slot,
-                        suited,
-                    });
-                }
+    /// The positions that an item can take in one slot, its baseline position first.
+    pub fn candidates(&self, slot: u32, index: usize) -> Vec<Candidate> {
+        let item = &self.problem.items[index];
+        if item.bases_in(slot) == 0 {
+            return Vec::new();
+        }
+        let Some(moves_of_others) = self.moves_to_own(slot, item) else {
+            return Vec::new();
+        };
+
+        let occupants = self.occupants(slot, index);
+        let opens_slot = !self.is_owner(slot, item.sender);
+        let mates = self.confined[item.sender].iter();
+        let suited = mates.filter(|mate| mate.bases_in(slot) != 0).count();
+
+        let mut candidates = Vec::new();
+        for anchor in self.positions(slot, index, &occupants) {
+            if let Some(driven_away) = moves_to_clear(&self.occupant_at(&anchor), &occupants) {
+                candidates.push(Candidate {
+                    anchor,
+                    moves: moves_of_others + driven_away,
+                    opens_slot,
+                    suited,
+                });
             }
         }
         candidates

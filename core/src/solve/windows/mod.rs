@@ -1,40 +1,23 @@
 //! Items with a short window, which only certain slot ids meet.
 //!
 //! All other stages lay slots out first and number them afterwards. So these items go first: the `search` takes one of
-//! the `candidates` for each, and the other stages get an `anchored` problem in which they are pinned there. The
-//! colouring thus finds their ids taken. `crowding` bounds the ids that they need.
+//! the `candidates` as the `anchor` of each, and the other stages get an `anchored` problem in which they are pinned
+//! there. The colouring thus finds their ids taken. `crowding` bounds the ids that they need.
+//!
+//! A `series` needs several slots in each cycle. The same search, run beforehand, picks one of its `slot_sets`, and it
+//! then becomes one item for each of those slots, with just that slot as its window.
 
+mod anchor;
 mod anchored;
 mod candidates;
+mod choices;
 mod crowding;
 mod search;
+mod series;
+mod slot_sets;
 
+pub use anchor::has_any;
 pub use anchored::Anchored;
 pub use crowding::{Crowd, least_highest_id};
-pub use search::place;
-
-use crate::{Item, Placement, Problem};
-
-/// The position that an item with a short window is given.
-#[derive(Clone, Copy)]
-pub struct Anchor {
-    item: usize,
-    at: Placement,
-    /// Whether it is the baseline position, with the update bits that the item has there.
-    is_kept: bool,
-}
-
-/// Whether the item has a short window and may move. One that may not is held in place by the other stages already.
-fn needs_anchor(item: &Item) -> bool {
-    !item.short_windows.is_empty() && !item.pinned && !item.variants.is_subset(&item.released)
-}
-
-/// Whether some item needs an anchor. None does in an anchored problem.
-pub fn has_any(problem: &Problem) -> bool {
-    problem.items.iter().any(needs_anchor)
-}
-
-/// The bits that an item takes at a new position, where its update bit lies right behind it.
-fn bits_when_new(problem: &Problem, item: &Item) -> u32 {
-    (item.bits + u32::from(item.needs_update_bit)).min(problem.payload_bits)
-}
+pub use search::{choose_slots, place};
+pub use series::{LeastDemands, Series};

@@ -1,94 +1,200 @@
-//! Finds an anchor for every item with a short window, by backtracking.
+//! Finds an anchor for every item with a short window, and slots for every series, by backtracking.
 
 use std::cmp::Reverse;
 
+use super::anchor::{Anchor, needs_anchor};
 use super::candidates::Bus;
+use super::choices::{Aim, Choices, Chooser};
 use super::crowding::{Crowd, id_range, overfull};
-use super::{Anchor, needs_anchor};
+use super::series::{LeastDemands, Series};
 use crate::solve::error::SolveError;
 use crate::solve::unit::Unit;
 use crate::{Control, Problem};
 
-/// How often one attempt may take an anchor back.
+/// How often one attempt may take a choice back.
 const RETREATS: usize = 20_000;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Aim {
-    /// Items that can stay go first, and each takes the position that moves least.
-    FewMoves,
-    /// Each item takes the lowest id, which leaves most room to those whose windows end later.
-    AnyFit,
-}
 
 /// `units` have the problem's baseline.
 pub fn place(problem: &Problem, units: &[Unit], control: &Control) -> Result<Vec<Anchor>, SolveError> {
-    let stuck = match attempt(problem, units, Aim::FewMoves, control) {
-        Ok(anchors) => return Ok(anchors),
-        Err(stuck) => stuck,
+    let search = Search {
+        problem,
+        series: &[],
+        units,
+        free_ids: 0,
+        control,
     };
-    if let Some(crowd) = overfull(problem) {
-        return Err(SolveError::CrowdedWindows(crowd));
-    }
-
-    let anchors = attempt(problem, units, Aim::AnyFit, control);
-    if control.is_cancelled() {
-        return Err(SolveError::Cancelled);
-    }
-    anchors.map_err(|_| SolveError::CrowdedWindows(Crowd::around(problem, stuck)))
+    search.run()
 }
 
-/// The error is the last item that the search got to.
-fn attempt(problem: &Problem, units: &[Unit], aim: Aim, control: &Control) -> Result<Vec<Anchor>, usize> {
-    let order = order(problem, aim);
-    let mut bus = Bus::new(problem, units);
-    let mut chosen: Vec<Anchor> = Vec::new();
-    // For each item up to the one in hand, its untried positions with the best last.
-    let mut untried: Vec<Vec<Anchor>> = Vec::new();
-    let mut furthest = 0;
-    let mut retreats = 0;
-
-    while let Some(&item) = order.get(chosen.len()) {
-        furthest = furthest.max(chosen.len());
-        if untried.len() == chosen.len() {
-            untried.push(best_last(&bus, item, aim));
-        }
-        if let Some(anchor) = untried[chosen.len()].pop() {
-            bus.add(anchor);
-            chosen.push(anchor);
-            continue;
-        }
-
-        untried.pop();
-        retreats += 1;
-        match chosen.pop() {
-            Some(anchor) if retreats <= RETREATS && !control.is_cancelled() => bus.take_back(anchor),
-            _ => return Err(order[furthest]),
-        }
+/// For each series its slots, rising. Ids up to `free_ids` will be in use anyway, or cost nothing.
+pub fn choose_slots(
+    problem: &Problem,
+    series: &[Series],
+    units: &[Unit],
+    free_ids: u32,
+    control: &Control,
+) -> Result<Vec<Vec<u32>>, SolveError> {
+    let is_stuck = |each: &&Series| each.first_item(problem).must_stay() && each.slots_to_keep(problem).is_none();
+    if let Some(stuck) = series.iter().find(is_stuck) {
+        return Err(SolveError::BadPin(stuck.items.start));
     }
-    Ok(chosen)
+
+    let search = Search {
+        problem,
+        series,
+        units,
+        free_ids,
+        control,
+    };
+    let anchors = search.run()?;
+    let slots_of = |each: &Series| {
+        if !needs_anchor(each.first_item(problem)) {
+            return each.slots_to_keep(problem).unwrap_or_default();
+        }
+        let own = anchors.iter().filter(|anchor| each.items.contains(&anchor.item));
+        own.map(|anchor| anchor.at.slot).collect()
+    };
+    Ok(series.iter().map(slots_of).collect())
 }
 
-/// The window that ends first goes first, then the fast item and the wide one.
-fn order(problem: &Problem, aim: Aim) -> Vec<usize> {
-    let mut order: Vec<usize> = (0..problem.items.len())
-        .filter(|&index| needs_anchor(&problem.items[index]))
-        .collect();
-    order.sort_by_cached_key(|&index| {
-        let item = &problem.items[index];
-        let can_stay = aim == Aim::FewMoves && problem.usable_baseline(item).is_some();
-        let last_id = id_range(problem, item).map(|ids| *ids.end());
-        (!can_stay, last_id, item.repetition, Reverse(item.bits))
-    });
-    order
+/// What one choice is made for.
+#[derive(Clone, Copy)]
+struct Task<'a> {
+    /// The first, if it is a series.
+    item: usize,
+    series: Option<&'a Series>,
 }
 
-fn best_last(bus: &Bus, item: usize, aim: Aim) -> Vec<Anchor> {
-    let mut candidates = bus.candidates(item);
-    match aim {
-        Aim::FewMoves => {
-            candidates.sort_by_key(|each| (each.moves, !each.anchor.is_kept, each.opens_slot, Reverse(each.suited)))
+struct Search<'a> {
+    problem: &'a Problem,
+    series: &'a [Series],
+    units: &'a [Unit<'a>],
+    free_ids: u32,
+    control: &'a Control,
+}
+
+impl<'a> Search<'a> {
+    fn run(&self) -> Result<Vec<Anchor>, SolveError> {
+        let stuck = match self.attempt(Aim::FewMoves) {
+            Ok(anchors) => return Ok(anchors),
+            Err(stuck) => stuck,
+        };
+        if let Some(crowd) = self.crowd(|problem, _| overfull(problem)) {
+            return Err(SolveError::CrowdedWindows(crowd));
         }
-        Aim::AnyFit => candidates.sort_by_key(|each| (each.anchor.at.slot, each.moves)),
+
+        let mut anchors = self.attempt(Aim::AnyFit);
+        if anchors.is_err() && !self.series.is_empty() {
+            anchors = self.attempt(Aim::AnyNumberOfSlots);
+        }
+        if self.control.is_cancelled() {
+            return Err(SolveError::Cancelled);
+        }
+        anchors.map_err(|_| self.failure_at(stuck))
     }
-    candidates.iter().rev().map(|candidate| candidate.anchor).collect()
+
+    fn failure_at(&self, stuck: usize) -> SolveError {
+        let crowd = self.crowd(|problem, origins| {
+            let item = origins.iter().position(|&origin| origin == stuck)?;
+            Some(Crowd::around(problem, item))
+        });
+        crowd.map_or(SolveError::Unplaceable(stuck), SolveError::CrowdedWindows)
+    }
+
+    /// `find` gets the least demands as a problem, and the item that each stands for.
+    fn crowd(&self, find: impl Fn(&Problem, &[usize]) -> Option<Crowd>) -> Option<Crowd> {
+        let LeastDemands { items, origins } = LeastDemands::of(self.problem, self.series);
+        let relaxed = Problem {
+            items,
+            ..self.problem.clone()
+        };
+        let crowd = find(&relaxed, &origins)?;
+
+        let mut items: Vec<usize> = crowd.items.iter().map(|&item| origins[item]).collect();
+        items.dedup();
+        Some(Crowd { items, ..crowd })
+    }
+
+    /// The error is the last item that the search got to.
+    fn attempt(&self, aim: Aim) -> Result<Vec<Anchor>, usize> {
+        let tasks = self.tasks(aim);
+        let mut bus = Bus::new(self.problem, self.units);
+        let mut chosen: Vec<Vec<Anchor>> = Vec::new();
+        // For each task up to the one in hand, the choices that have not been tried.
+        let mut untried: Vec<Choices> = Vec::new();
+        let mut furthest = 0;
+        let mut retreats = 0;
+
+        while let Some(&task) = tasks.get(chosen.len()) {
+            furthest = furthest.max(chosen.len());
+            if self.control.is_cancelled() {
+                return Err(task.item);
+            }
+            if untried.len() == chosen.len() {
+                untried.push(self.choices(&bus, task, aim));
+            }
+            if let Some(anchors) = untried[chosen.len()].next() {
+                for &anchor in &anchors {
+                    bus.add(anchor);
+                }
+                chosen.push(anchors);
+                continue;
+            }
+
+            untried.pop();
+            retreats += 1;
+            let Some(anchors) = chosen.pop().filter(|_| retreats <= RETREATS) else {
+                return Err(tasks[furthest].item);
+            };
+            for anchor in anchors {
+                bus.take_back(anchor);
+            }
+        }
+        Ok(chosen.concat())
+    }
+
+    fn choices(&self, bus: &Bus, task: Task<'a>, aim: Aim) -> Choices<'a> {
+        let chooser = Chooser {
+            problem: self.problem,
+            aim,
+            free_ids: self.free_ids,
+        };
+        match task.series {
+            Some(series) => chooser.for_series(bus, series),
+            None => chooser.for_item(bus, task.item),
+        }
+    }
+
+    /// The window that ends first goes first, then the fast item and the wide one.
+    fn tasks(&self, aim: Aim) -> Vec<Task<'a>> {
+        let mut tasks = Vec::new();
+        for (item, _) in self.problem.items.iter().enumerate().filter(|(_, item)| needs_anchor(item)) {
+            let series = self.series.iter().find(|series| series.items.contains(&item));
+            if series.is_none_or(|series| series.items.start == item) {
+                tasks.push(Task { item, series });
+            }
+        }
+
+        tasks.sort_by_cached_key(|task| {
+            let item = &self.problem.items[task.item];
+            let goes_first = aim == Aim::FewMoves && self.can_stay(task);
+            (!goes_first, self.last_id(task), item.repetition, Reverse(item.bits))
+        });
+        tasks
+    }
+
+    fn can_stay(&self, task: &Task) -> bool {
+        match task.series {
+            Some(series) => series.slots_to_keep(self.problem).is_some(),
+            None => self.problem.usable_baseline(&self.problem.items[task.item]).is_some(),
+        }
+    }
+
+    /// The highest id that the task's first slot can have.
+    fn last_id(&self, task: &Task) -> Option<u32> {
+        match task.series {
+            Some(series) => Some(*series.spacing.firsts().end()),
+            None => id_range(self.problem, &self.problem.items[task.item]).map(|ids| *ids.end()),
+        }
+    }
 }

@@ -8,7 +8,7 @@ use super::time::{Time, unit_ns};
 use super::values::{Located, Override};
 
 const DELIMITERS: [u8; 4] = *b";,\t|";
-const COLUMNS: [&str; 6] = ["item", "period", "release", "deadline", "sender", "receivers"];
+const COLUMNS: [&str; 7] = ["item", "period", "release", "deadline", "jitter", "sender", "receivers"];
 const NAME_COLUMNS: [&str; 4] = ["item", "name", "signal", "pdu"];
 /// Columns that are there for people.
 const REMARKS: [&str; 4] = ["comment", "description", "note", "remark"];
@@ -65,7 +65,7 @@ pub fn read(file: Origin, text: &str, errors: &mut Vec<Diagnostic>) -> Vec<Locat
 }
 
 fn have_same_times(a: &Override, b: &Override) -> bool {
-    a.period == b.period && a.release == b.release && a.deadline == b.deadline
+    a.period == b.period && a.release == b.release && a.deadline == b.deadline && a.jitter == b.jitter
 }
 
 impl Column {
@@ -169,6 +169,7 @@ impl Table {
             "period" => entry.period = Some(self.time(column, cell)?),
             "release" => entry.release = Some(self.time(column, cell)?),
             "deadline" => entry.deadline = Some(self.time(column, cell)?),
+            "jitter" => entry.jitter = Some(self.time(column, cell)?),
             "sender" => entry.sender = Some(cell.trim_start_matches('\'').to_owned()),
             "receivers" => {
                 entry.receivers = cell

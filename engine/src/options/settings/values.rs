@@ -87,6 +87,7 @@ pub struct Override {
     pub period: Option<Time>,
     pub release: Option<Time>,
     pub deadline: Option<Time>,
+    pub jitter: Option<Time>,
     pub sender: Option<String>,
     #[serde(default)]
     pub receivers: Vec<String>,

@@ -76,6 +76,9 @@ pub enum Request {
         /// Spend slots on avoiding later moves: up to id N, up to P% of the lower bound, or all
         #[arg(long, value_name = "N|P%|all")]
         slot_budget: Option<String>,
+        /// FlexRay 3.0 only: let ECUs own different cycles of one slot
+        #[arg(long)]
+        share_slots: bool,
         /// Stop improving after this time; the result then depends on the machine
         #[arg(long, value_name = "SECONDS")]
         time_limit: Option<f64>,

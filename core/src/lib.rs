@@ -25,6 +25,7 @@ mod problem;
 pub mod protocol;
 mod reservations;
 mod routes;
+mod shared_slots;
 mod short_window;
 pub mod solve;
 mod spacing;

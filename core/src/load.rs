@@ -1,10 +1,11 @@
 //! How full a schedule is: load, headroom, and what it saves.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::footprint::{self, Footprint};
 use crate::plan::framing::frames_for;
 use crate::plan::{Fresh, Rules};
+use crate::shared_slots::shared_slots;
 use crate::solve::{Options, solve};
 use crate::wire::{Position, UpdateBit, pdu_positions};
 use crate::{CYCLES, Channel, Control, Network, Pdu, PduKind, Presence, Problem, Repetition, VariantSet, ones};
@@ -129,7 +130,30 @@ fn usage_by_ecu(network: &Network, presence: &[Presence]) -> Vec<[Usage; 2]> {
             }
         }
     }
+    if network.cluster.protocol_3 {
+        close_cycles_of_others(&mut usage, network, presence);
+    }
     usage
+}
+
+/// In a shared slot, an ECU has no room in the cycles of those that it meets.
+fn close_cycles_of_others(usage: &mut [[Usage; 2]], network: &Network, presence: &[Presence]) {
+    for (_, frame) in network.static_frames() {
+        let channel = frame.channel;
+        for &sender in frame.senders.values() {
+            let is_rival =
+                |&ecu: &usize| ecu != sender && presence[ecu].on(channel).intersects(presence[sender].on(channel));
+            for ecu in (0..usage.len()).filter(is_rival) {
+                for timing in &frame.timings {
+                    let cycles = timing.cycle_mask(&network.cluster);
+                    let payload = usage[ecu][channel.index()].slots.get_mut(&timing.slot);
+                    for used in payload.into_iter().flatten() {
+                        *used |= cycles;
+                    }
+                }
+            }
+        }
+    }
 }
 
 fn ecu_load(network: &Network, usage: &[Usage; 2], alignment: usize) -> EcuLoad {
@@ -179,14 +203,18 @@ fn slots_in_variant(usage: &[[Usage; 2]], presence: &[Presence], variant: usize)
     let mut most = 0;
     for channel in Channel::BOTH {
         let ecus = (0..usage.len()).filter(|&ecu| presence[ecu].on(channel).contains(variant));
-        let slots: usize = ecus.map(|ecu| usage[ecu][channel.index()].slots.len()).sum();
-        most = most.max(slots);
+        let slots: BTreeSet<&u32> = ecus.flat_map(|ecu| usage[ecu][channel.index()].slots.keys()).collect();
+        most = most.max(slots.len());
     }
     most as u32
 }
 
 fn bounds(network: &Network, rules: &Rules, control: &Control) -> Option<SlotBounds> {
-    let fresh = Fresh::new(network, rules, network.cluster.payload_bits, control).ok()?;
+    let rules = Rules {
+        share_slots: rules.share_slots || !shared_slots(network).is_empty(),
+        ..rules.clone()
+    };
+    let fresh = Fresh::new(network, &rules, network.cluster.payload_bits, control).ok()?;
     let lower_bound = fresh.lower_bound(control);
 
     let problem = as_one_variant(fresh.into_problem());

@@ -112,6 +112,24 @@ impl Item {
         self.pinned || !self.released.is_empty()
     }
 
+    /// Whether all its variants keep the baseline position.
+    pub(crate) fn is_wholly_released(&self) -> bool {
+        self.variants.is_subset(&self.released)
+    }
+
+    /// The part that stays at the baseline position for the released variants, if the item moves.
+    pub(crate) fn left_behind(&self) -> Option<Self> {
+        if self.released.is_empty() {
+            return None;
+        }
+        Some(Self {
+            variants: self.released.clone(),
+            weight: 0,
+            older: true,
+            ..self.clone()
+        })
+    }
+
     pub(crate) fn forget_baseline(&mut self) {
         self.baseline = None;
         self.marks.clear();
@@ -155,6 +173,8 @@ pub struct Problem {
     pub items: Vec<Item>,
     pub claims: Vec<Claim>,
     pub holds: Vec<Hold>,
+    /// Whether senders that meet may have different cycles of one slot.
+    pub shares_slots: bool,
     /// Empty to derive the distribution from the items.
     pub future: Vec<Expected>,
 }
@@ -176,6 +196,7 @@ impl Problem {
             items,
             claims: Vec::new(),
             holds: Vec::new(),
+            shares_slots: false,
             future: Vec::new(),
         }
     }
@@ -196,6 +217,15 @@ impl Problem {
     /// The item's baseline position, if that is still a legal one.
     pub(crate) fn usable_baseline(&self, item: &Item) -> Option<Placement> {
         item.baseline.filter(|at| self.allows(item, at))
+    }
+
+    /// Whether senders that meet may take turns in the slot.
+    pub(crate) fn is_shareable(&self, slot: u32) -> bool {
+        self.shares_slots && !self.is_claimed(slot)
+    }
+
+    pub(crate) fn is_claimed(&self, slot: u32) -> bool {
+        self.claims.iter().any(|claim| claim.slot == slot)
     }
 
     /// The steps of `alignment` that the payload has.

@@ -41,9 +41,14 @@ impl Spacing {
             ..timing.with_jitter_or(own.jitter_ns)
         });
         // A PDU of varislot's asks nothing but what its signals do.
-        let timings: Vec<Timing> = of_contents.chain((pdu.kind != PduKind::Packed).then_some(own)).collect();
+        let timings: Vec<Timing> = of_contents
+            .chain((pdu.kind != PduKind::Packed).then_some(own))
+            .collect();
 
-        let gap_ns = timings.iter().filter_map(|timing| cluster.gap_within_cycle(timing)).min()?;
+        let gap_ns = timings
+            .iter()
+            .filter_map(|timing| cluster.gap_within_cycle(timing))
+            .min()?;
         Some(Self::new(cluster, gap_ns, timings.iter()))
     }
 
@@ -177,7 +182,11 @@ mod tests {
     fn spacing(static_slots: u32, timing: Timing) -> Spacing {
         let mut cluster = Cluster::new(Label::new("Bus", Origin::default()), 5000 * US, 64, static_slots);
         cluster.parameters.static_slot_ns = Some(50 * US);
-        Spacing::new(&cluster, cluster.gap_within_cycle(&timing).unwrap(), [&timing].into_iter())
+        Spacing::new(
+            &cluster,
+            cluster.gap_within_cycle(&timing).unwrap(),
+            [&timing].into_iter(),
+        )
     }
 
     #[test]

@@ -81,9 +81,19 @@ pub struct ClusterEntry {
     pub static_slots: Whole,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub slot_us: Option<Micros>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub protocol: Option<Protocol>,
 }
 
-pub const CLUSTER_KEYS: &[&str] = &["cycle_us", "payload_bits", "static_slots", "slot_us"];
+#[derive(Clone, Copy, Deserialize, Serialize, PartialEq, Eq)]
+pub enum Protocol {
+    #[serde(rename = "2.1")]
+    V2_1,
+    #[serde(rename = "3.0")]
+    V3_0,
+}
+
+pub const CLUSTER_KEYS: &[&str] = &["cycle_us", "payload_bits", "static_slots", "slot_us", "protocol"];
 
 #[derive(Deserialize, Serialize)]
 pub struct EcuEntry {

@@ -8,7 +8,7 @@ use varislot_core::generate::ProductLine;
 use varislot_core::wire::{Entry, entries};
 use varislot_core::{Channel, Channels, Diagnostic, Label, Network, Timing, VariantSet, count, list};
 
-use crate::entries::{ClusterEntry, EcuEntry, FORMAT, ItemEntry, Micros, Whole};
+use crate::entries::{ClusterEntry, EcuEntry, FORMAT, ItemEntry, Micros, Protocol, Whole};
 use crate::positions::Positions;
 use crate::text::one_line;
 
@@ -85,6 +85,7 @@ pub fn of_product_line(line: &ProductLine) -> Vec<u8> {
             payload_bits: Whole(line.recipe.payload_bits),
             static_slots: Whole(line.recipe.static_slots),
             slot_us: None,
+            protocol: None,
         },
         variants: (0..line.variants).map(numbered_variant).collect(),
         ecus: Vec::new(),
@@ -98,7 +99,7 @@ pub fn of_product_line(line: &ProductLine) -> Vec<u8> {
 const MISSING: [Fact; 19] = [
     Fact::Latencies,
     Fact::LowLevelParameters,
-    Fact::ProtocolVersion,
+    Fact::CycleCount,
     Fact::KeySlotRoles,
     Fact::Wakeup,
     Fact::Frames,
@@ -158,6 +159,7 @@ pub fn of_network(network: &Network, findings: &mut Vec<Diagnostic>) -> Vec<u8> 
             payload_bits: Whole(cluster.payload_bits),
             static_slots: Whole(cluster.static_slots),
             slot_us: cluster.stated_slot_ns().map(|ns| Micros { ns }),
+            protocol: cluster.protocol_3.then_some(Protocol::V3_0),
         },
         variants: network.variants.clone(),
         ecus: ecu_entries(network),

@@ -90,7 +90,9 @@ impl Frames {
             return known;
         }
         let sent_every_ns = u64::from(at.repetition.0.clamp(1, 64)) * network.cluster.cycle_ns;
-        let fast_period = entry.period_us.filter(|period| (1..network.cluster.cycle_ns).contains(&period.ns));
+        let fast_period = entry
+            .period_us
+            .filter(|period| (1..network.cluster.cycle_ns).contains(&period.ns));
         let period_ns = fast_period.map_or(sent_every_ns, |period| period.ns);
         network.pdus.push(Pdu {
             label: Label::new(&entry.name, network.signals[signal].label.origin.clone()),

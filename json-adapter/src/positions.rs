@@ -85,7 +85,8 @@ impl<'n> Positions<'n> {
                 continue;
             }
             let place = self.place(index, position)?;
-            let is_same = |known: &&mut Place| known.placement == place.placement && known.further_slots == place.further_slots;
+            let is_same =
+                |known: &&mut Place| known.placement == place.placement && known.further_slots == place.further_slots;
             match places.iter_mut().find(is_same) {
                 Some(known) => known.variants.add(&place.variants),
                 None => places.push(place),
@@ -120,7 +121,10 @@ impl<'n> Positions<'n> {
     /// `at` is the placement of the signal.
     fn pdu_entry(&self, packed: Packed, at: Placement) -> PduEntry {
         let pdu = &self.network.pdus[packed.pdu];
-        let fast_period = pdu.timing.period_ns.filter(|_| self.network.cluster.is_fast(&pdu.timing));
+        let fast_period = pdu
+            .timing
+            .period_ns
+            .filter(|_| self.network.cluster.is_fast(&pdu.timing));
         PduEntry {
             name: pdu.label.name.clone(),
             bit_offset: Whole(at.bit_offset - packed.start),
@@ -157,7 +161,9 @@ impl<'n> Positions<'n> {
                 .iter()
                 .find(|own| own.variants.intersects(&position.variants))
         });
-        of_pdu.unwrap_or(position).update_bits_in(at.slot)
+        of_pdu
+            .unwrap_or(position)
+            .update_bits_in(at.slot)
             .find(|update| update.cycles == at.cycles())
             .map(|update| Whole(update.bit))
     }

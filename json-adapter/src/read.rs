@@ -9,6 +9,7 @@ use varislot_core::{
 
 use crate::entries::{
     CLUSTER_KEYS, ClusterEntry, ECU_KEYS, EcuEntry, FILE_KEYS, FORMAT, File, ITEM_KEYS, ItemEntry, ItemVariants,
+    Protocol,
 };
 use crate::frames::{Carrier, Frames, Place};
 use crate::parser::Parser;
@@ -85,6 +86,7 @@ fn empty_network<'a>(parser: &mut Parser<'a>, file: &File<'a>, top: &Origin) -> 
     let label = Label::new("Cluster", parser.origin(file.cluster.get(), "cluster"));
     let mut cluster = Cluster::new(label, entry.cycle_us.ns, entry.payload_bits.0, entry.static_slots.0);
     cluster.parameters.static_slot_ns = entry.slot_us.map(|slot| slot.ns);
+    cluster.protocol_3 = entry.protocol == Some(Protocol::V3_0);
     parser.findings.extend(cluster.range_errors());
 
     let mut network = Network::new(cluster, read_variants(parser, file, top));
@@ -400,7 +402,8 @@ impl<'a> Builder<'a> {
             let bit_offset = further.bit_offset.0.saturating_sub(start_in_pdu);
             for channel in channels.iter() {
                 let carrier = Carrier { bit_offset, ..carrier };
-                self.frames.add_frame(&mut self.network, channel, carrier, &place.in_slot(further));
+                self.frames
+                    .add_frame(&mut self.network, channel, carrier, &place.in_slot(further));
             }
         }
     }

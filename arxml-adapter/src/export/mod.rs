@@ -32,8 +32,8 @@ const VOCABULARY: Vocabulary = Vocabulary {
 const FROM_FRAMES: &str = "AUTOSAR asks for values that the source lacks: unused bits are 0, a signal triggers its PDU only \
                            if that is sent on events, and the first alternative of a multiplexer is the initial one unless \
                            the source names another";
-const FROM_POSITIONS: &str = "the source has no protocol version and no roles of key slots: the cluster is FlexRay 2.1, and \
-                              each key slot is taken for a coldstart node's, with a startup and sync frame";
+const FROM_POSITIONS: &str = "the source has no roles of key slots: each is taken for a coldstart node's, with a startup \
+                              and sync frame; without a `protocol`, the cluster is FlexRay 2.1";
 
 pub fn export(network: &Network, findings: &mut Vec<Diagnostic>) -> Exported {
     let configurations = configure(network, VOCABULARY, findings);
@@ -41,7 +41,13 @@ pub fn export(network: &Network, findings: &mut Vec<Diagnostic>) -> Exported {
     let (exported, assumed) = if network.framed {
         name_missing(
             network,
-            &[Fact::ReservedSlots, Fact::Pins, Fact::Windows, Fact::Excluded],
+            &[
+                Fact::ReservedSlots,
+                Fact::Pins,
+                Fact::Windows,
+                Fact::Jitter,
+                Fact::Excluded,
+            ],
             &mut losses,
         );
         (
@@ -49,7 +55,7 @@ pub fn export(network: &Network, findings: &mut Vec<Diagnostic>) -> Exported {
             FROM_FRAMES,
         )
     } else {
-        name_missing(network, &[Fact::ReservedSlots, Fact::Pins], &mut losses);
+        name_missing(network, &[Fact::ReservedSlots, Fact::Pins, Fact::Jitter], &mut losses);
         let mut baseline = Box::new(network.clone());
         let bytes = skeleton::unscheduled_system(&mut baseline, &configurations[0], &mut losses);
         (Exported::Unscheduled { bytes, baseline }, FROM_POSITIONS)

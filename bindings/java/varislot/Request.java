@@ -158,6 +158,11 @@ public final class Request {
         return set("slot_budget", budget);
     }
 
+    /** FlexRay 3.0 only: lets ECUs own different cycles of one slot. */
+    public Request shareSlots() {
+        return set("share_slots", true);
+    }
+
     public Request timeLimit(double seconds) {
         return set("time_limit", seconds);
     }

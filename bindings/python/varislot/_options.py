@@ -51,6 +51,7 @@ class ScheduleOptions(ReportOptions, total=False):
     effort: int | None
     max_extra_moves: int | None
     slot_budget: int | str | None
+    share_slots: bool
     time_limit: float | None
 
 

@@ -13,6 +13,7 @@ pub enum Fact {
     Dimensions,
     LowLevelParameters,
     ProtocolVersion,
+    CycleCount,
     KeySlots,
     KeySlotRoles,
     /// Key slots that an ECU has in only some of its variants.
@@ -82,10 +83,8 @@ impl Search<'_> {
         let candidates = [
             (Fact::Dimensions, true),
             (Fact::LowLevelParameters, cluster.details != Details::default()),
-            (
-                Fact::ProtocolVersion,
-                cluster.protocol_3 || cluster.cycle_count != CYCLES,
-            ),
+            (Fact::ProtocolVersion, cluster.protocol_3),
+            (Fact::CycleCount, cluster.cycle_count != CYCLES),
             // With frames, reserved slots and pins come from the settings, which serve the export too.
             (Fact::ReservedSlots, !network.framed && !network.reserved.is_empty()),
         ];
@@ -240,7 +239,8 @@ impl Fact {
         match self {
             Self::Dimensions => "the cycle, the static payload and the number of static slots are not exported",
             Self::LowLevelParameters => "the speed and other low-level parameters are not exported",
-            Self::ProtocolVersion => "the protocol version and the cycle count are not exported",
+            Self::ProtocolVersion => "the protocol version is not exported",
+            Self::CycleCount => "the cycle count is not exported",
             Self::KeySlots => "the key slot and its role in startup and sync are not exported",
             Self::KeySlotRoles => "the key slot is not for startup, and its role is not exported",
             Self::KeySlotVariants => "a key slot of some variants is exported for all",

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::change::PLACED_ANEW;
 use super::comparison::{Comparison, Pair, resized};
 use crate::wire::{Cell, Entry, Position};
-use crate::{Channel, Channels, Delay, Ecu, Frame, ShortWindow, VariantSet, reach, show_time};
+use crate::{Channels, Delay, Ecu, Frame, ShortWindow, VariantSet, reach, show_time};
 
 /// The first explanation that holds.
 pub fn cause(comparison: &Comparison, pair: Pair, from: &Position, to: &Position) -> String {
@@ -14,7 +14,11 @@ pub fn cause(comparison: &Comparison, pair: Pair, from: &Position, to: &Position
         pair,
         old: &comparison.old.entries[pair.before],
         new: &comparison.new.entries[pair.now],
-        from: *from.cells.iter().find(|cell| !to.cells.contains(cell)).unwrap_or(&from.cells[0]),
+        from: *from
+            .cells
+            .iter()
+            .find(|cell| !to.cells.contains(cell))
+            .unwrap_or(&from.cells[0]),
         old_cells: &from.cells,
         to,
     };
@@ -96,7 +100,11 @@ impl Move<'_> {
     fn old_position_misses_window(&self) -> bool {
         let cluster = &self.comparison.new.network.cluster;
         let timing = &self.new.timing;
-        let is_met = |short: &ShortWindow| self.old_cells.iter().any(|cell| short.is_met_by(cell.slot, cell.cycles));
+        let is_met = |short: &ShortWindow| {
+            self.old_cells
+                .iter()
+                .any(|cell| short.is_met_by(cell.slot, cell.cycles))
+        };
         match &ShortWindow::of_each_release(cluster, timing)[..] {
             [] => self.from.cycles & timing.window(cluster.cycle_ns) == 0,
             windows => !windows.iter().all(is_met),
@@ -143,7 +151,7 @@ impl Move<'_> {
         let slot = self.from.slot;
         for neighbour in self.comparison.items_once_in(slot) {
             for position in &self.comparison.new.entries[neighbour.now].positions {
-                if is_in_slot(position, self.to.channel, slot)
+                if self.is_in_old_place(position)
                     && let Some(rival) = position.sender
                     && let Some(variants) = self.rivalry(sender, rival)
                 {
@@ -157,6 +165,15 @@ impl Move<'_> {
             }
         }
         None
+    }
+
+    /// Whether the position has the item's old slot. ECUs that still share that must have a cycle of it in common.
+    fn is_in_old_place(&self, position: &Position) -> bool {
+        let shared = &self.comparison.shared_slots;
+        let is_shared = shared.iter().any(|place| place.slot == self.from.slot);
+        let cycles = if is_shared { self.from.cycles } else { u64::MAX };
+        let is_there = |cell: &Cell| cell.slot == self.from.slot && cell.cycles & cycles != 0;
+        position.channel == self.to.channel && position.cells.iter().any(is_there)
     }
 
     /// Another item had the same bits, or a PDU on them, and the two are now in one variant.
@@ -277,10 +294,6 @@ impl Move<'_> {
 
 fn channels(entry: &Entry) -> Channels {
     entry.positions.iter().map(|position| position.channel).collect()
-}
-
-fn is_in_slot(position: &Position, channel: Channel, slot: u32) -> bool {
-    position.channel == channel && position.cells.iter().any(|cell| cell.slot == slot)
 }
 
 fn span(cell: &Cell, bits: u32) -> Range<u32> {

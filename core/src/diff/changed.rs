@@ -57,7 +57,9 @@ fn variants_with_new_update_bit(comparison: &Comparison, old: &Entry, new: &Entr
         for earlier in old.positions.iter().filter(|earlier| earlier.is_at(position)) {
             let had_position = comparison.variants.translate(&earlier.variants);
             for update in &position.update_bits {
-                let had_bit = comparison.variants.translate(&variants_with_update_bit(earlier, update));
+                let had_bit = comparison
+                    .variants
+                    .translate(&variants_with_update_bit(earlier, update));
                 gained.add(&update.variants.and(&had_position).minus(&had_bit));
             }
         }

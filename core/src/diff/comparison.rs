@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::side::Side;
+use crate::shared_slots::{ChannelSlot, shared_slots};
 use crate::wire::{Entry, VariantMap, entries, match_entries};
 use crate::{Network, PerVariant, Presence, VariantSet};
 
@@ -19,6 +20,8 @@ pub struct Comparison<'a> {
     pub variants: VariantMap,
     /// Where each ECU of the new network is.
     pub presence: Vec<Presence>,
+    /// Those of the new network.
+    pub shared_slots: Vec<ChannelSlot>,
     old_items_by_slot: BTreeMap<u32, Vec<usize>>,
 }
 
@@ -40,6 +43,7 @@ impl<'a> Comparison<'a> {
             new: Side::new(new, new_entries, partners_of_new),
             variants: VariantMap::new(old, new),
             presence: new.presence(),
+            shared_slots: shared_slots(new),
         }
     }
 

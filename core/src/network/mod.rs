@@ -7,7 +7,9 @@ mod route;
 use std::sync::Arc;
 
 use crate::description::Description;
-use crate::{Channel, Channels, Cluster, Details, Label, Origin, PerVariant, Presence, ReservedSlot, Timing, VariantSet, list};
+use crate::{
+    Channel, Channels, Cluster, Details, Label, Origin, PerVariant, Presence, ReservedSlot, Timing, VariantSet, list,
+};
 pub use frame::{CycleRule, Frame, FrameDefinition, FrameTiming, Mapping};
 pub use pdu::{Cargo, Pdu, PduKind, Shape, Signal, SignalMapping};
 pub use route::{Route, is_routed, reach};
@@ -148,7 +150,10 @@ impl Network {
 
     /// The timings of all that a PDU carries in any of these variants.
     pub(crate) fn timings_in<'n>(&'n self, pdu: &'n Pdu, variants: &'n VariantSet) -> impl Iterator<Item = &'n Timing> {
-        let mappings = pdu.contents.iter().filter(|mapping| mapping.variants.intersects(variants));
+        let mappings = pdu
+            .contents
+            .iter()
+            .filter(|mapping| mapping.variants.intersects(variants));
         let signals = mappings.map(|mapping| &self.signals[mapping.signal].timing);
         signals.chain(self.inside(pdu).map(|cargo| cargo.timing))
     }

@@ -1,12 +1,11 @@
 //! Why the best schedule has more slots than the cluster, and what would help.
 
-use std::cmp::Reverse;
-
 use super::failure::Failure;
 use super::planner::{Planner, Solved};
 use super::rules::Rules;
-use crate::solve::{Options, sender_needs};
-use crate::{Channel, Diagnostic, Origin, Problem, Schedule, count};
+use super::slot_demand;
+use crate::solve::Options;
+use crate::{Diagnostic, Origin, Schedule, count};
 
 pub fn explain(planner: &Planner, solved: &Solved) -> Failure {
     let cluster = &solved.packed.network.cluster;
@@ -15,12 +14,12 @@ pub fn explain(planner: &Planner, solved: &Solved) -> Failure {
 
     let mut diagnostics = vec![
         Diagnostic::violation("does-not-fit", origin, verdict(&solved.schedule, cluster.static_slots)),
-        Diagnostic::note("demand", origin, describe_demand(solved)),
+        Diagnostic::note("demand", origin, slot_demand::describe(solved, proved)),
     ];
-    if !proved {
-        for advice in advice(planner, solved) {
-            diagnostics.push(Diagnostic::note("advice", &Origin::default(), advice));
-        }
+    let mut advice = if proved { Vec::new() } else { advice(planner, solved) };
+    advice.extend(advice_on_sharing(planner));
+    for text in advice {
+        diagnostics.push(Diagnostic::note("advice", &Origin::default(), text));
     }
 
     Failure::Infeasible {
@@ -93,107 +92,16 @@ fn advice_on_fresh(planner: &Planner) -> String {
     }
 }
 
-/// The slots that one variant needs on one channel.
-struct Demand {
-    channel: Channel,
-    variant: usize,
-    /// The largest first.
-    shares: Vec<Share>,
-}
-
-struct Share {
-    sender: usize,
-    slots: u32,
-}
-
-impl Demand {
-    /// `slots` has what each sender needs on each channel.
-    fn new(problem: &Problem, slots: &[[u32; 2]], channel: Channel, variant: usize) -> Self {
-        let mut shares = Vec::new();
-        for (sender, presence) in problem.senders.iter().enumerate() {
-            let slots = slots[sender][channel.index()];
-            if slots > 0 && presence.on(channel).contains(variant) {
-                shares.push(Share { sender, slots });
-            }
-        }
-        shares.sort_by_key(|share| Reverse(share.slots));
-        Self {
-            channel,
-            variant,
-            shares,
-        }
+fn advice_on_sharing(planner: &Planner) -> Option<String> {
+    if !planner.network.cluster.protocol_3 || planner.rules.share_slots {
+        return None;
     }
-
-    fn slots(&self) -> u32 {
-        self.shares.iter().map(|share| share.slots).sum()
-    }
-
-    fn volume(&self, problem: &Problem) -> u64 {
-        problem
-            .items
-            .iter()
-            .filter(|item| item.channels.has(self.channel) && item.variants.contains(self.variant))
-            .map(|item| item.cells())
-            .sum()
-    }
-}
-
-/// The slots of each sender on each channel. Those in the schedule are not told apart by channel, and prove nothing,
-/// so with two channels or for a proof they are those that the sender's volume needs.
-fn slots_by_sender(solved: &Solved) -> Vec<[u32; 2]> {
-    let network = &solved.packed.network;
-    if is_proved(&solved.schedule, network.cluster.static_slots) || network.channels.iter().count() > 1 {
-        sender_needs(&solved.derived.problem)
-    } else {
-        solved.schedule.sender_slots.iter().map(|&slots| [slots; 2]).collect()
-    }
-}
-
-fn highest_demand(solved: &Solved) -> Demand {
-    let problem = &solved.derived.problem;
-    let slots = slots_by_sender(solved);
-
-    let mut demands = Vec::new();
-    for channel in solved.packed.network.channels.iter() {
-        for variant in 0..problem.variants {
-            demands.push(Demand::new(problem, &slots, channel, variant));
-        }
-    }
-
-    // Unlike `max_by_key`, this takes the first among equals.
-    let highest = demands
-        .into_iter()
-        .min_by_key(|demand| Reverse((demand.slots(), demand.volume(problem))));
-    highest.unwrap_or_else(|| Demand::new(problem, &slots, Channel::A, 0))
-}
-
-/// The variant that needs the most slots, and each ECU's share.
-fn describe_demand(solved: &Solved) -> String {
-    let network = &solved.packed.network;
-    let derived = &solved.derived;
-    let demand = highest_demand(solved);
-
-    let shares: Vec<String> = demand
-        .shares
-        .iter()
-        .map(|share| format!("{} {}", derived.sender_name(network, share.sender), share.slots))
-        .collect();
-    let mut text = format!(
-        "variant {} needs {} on channel {}: {}",
-        network.variants[demand.variant],
-        count(demand.slots() as usize, "slot"),
-        demand.channel,
-        shares.join(", ")
-    );
-
-    let held = derived
-        .problem
-        .holds
-        .iter()
-        .filter(|hold| hold.channels.has(demand.channel))
-        .count();
-    if held > 0 {
-        text += &format!("; {} reserved or held", count(held, "more slot"));
-    }
-    text
+    let solved = planner.retry(&Rules {
+        share_slots: true,
+        ..planner.rules.clone()
+    })?;
+    let slots = count(solved.schedule.slots as usize, "slot");
+    planner
+        .fits(&solved)
+        .then(|| format!("--share-slots would make it fit, in {slots}"))
 }

@@ -4,18 +4,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::rules::Rules;
 use super::{key_slots, odd_pdus};
+use crate::shared_slots::{ChannelSlot, shared_slots};
 use crate::wire::{Position, match_pdus};
 use crate::{
-    Channel, CycleRule, Diagnostic, Frame, FrameTiming, Hold, Network, PerVariant, Placement, Presence,
-    Repetition, ReservedSlot, list,
+    CycleRule, Diagnostic, Frame, FrameTiming, Hold, Network, PerVariant, Placement, Presence, Repetition,
+    ReservedSlot, list,
 };
-
-/// One slot of one channel.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct ChannelSlot {
-    channel: Channel,
-    slot: u32,
-}
 
 /// A frame in some cycles of a slot.
 struct Transmission {
@@ -32,6 +26,8 @@ pub struct Held {
     by_slot: BTreeMap<ChannelSlot, Vec<Transmission>>,
     /// Key slots that several ECUs declare. They keep the frames of one of those, and take no others.
     disputed: BTreeSet<u32>,
+    /// The slots in which the ECUs of a baseline take turns. They go on doing so, unless they come to collide.
+    pub shared_in_baseline: BTreeSet<u32>,
 }
 
 impl Held {
@@ -51,6 +47,7 @@ impl Held {
             pdus: pdus.map(|(pdu, is_odd)| pdu.held || is_odd).collect(),
             by_slot: BTreeMap::new(),
             disputed: key_slots::disputed(network, &network.presence()),
+            shared_in_baseline: BTreeSet::new(),
         };
         held.hold_pdus_in_disputed_slots(network);
         held.spread(network);
@@ -121,7 +118,7 @@ impl Held {
 
     fn hold_slots(&mut self, network: &Network, rules: &Rules) {
         let mut in_use: Vec<ChannelSlot> = self.by_slot.keys().copied().collect();
-        if !rules.fresh {
+        if !rules.fresh && !rules.share_slots {
             in_use.extend(shared_slots(network));
         }
 
@@ -145,6 +142,13 @@ impl Held {
                 channels,
                 in_use: false,
             });
+        }
+    }
+
+    pub fn add_shared_slots(&mut self, network: &Network, old: &Network, rules: &Rules) {
+        if network.cluster.protocol_3 && !rules.share_slots && !rules.fresh {
+            let slots = shared_slots(old).into_iter().map(|place| place.slot);
+            self.shared_in_baseline.extend(slots);
         }
     }
 
@@ -290,58 +294,4 @@ fn has_rivals(senders: &PerVariant<usize>) -> bool {
     senders
         .iter()
         .any(|(a, in_a)| senders.iter().any(|(b, in_b)| a != b && in_a.intersects(in_b)))
-}
-
-/// An ECU that sends a frame in some cycles of a slot.
-struct SlotUser<'a> {
-    ecu: usize,
-    cycles: u64,
-    frame: &'a Frame,
-}
-
-/// Slots that several ECUs of one variant use in different cycles, as FlexRay 3.0 allows.
-fn shared_slots(network: &Network) -> Vec<ChannelSlot> {
-    if !network.cluster.protocol_3 {
-        return Vec::new();
-    }
-
-    let mut slots: BTreeMap<ChannelSlot, Vec<SlotUser>> = BTreeMap::new();
-    for (_, frame) in network.static_frames() {
-        for timing in static_timings(network, frame) {
-            let place = ChannelSlot {
-                channel: frame.channel,
-                slot: timing.slot,
-            };
-            let cycles = timing.cycle_mask(&network.cluster);
-            for &ecu in frame.senders.values() {
-                slots.entry(place).or_default().push(SlotUser { ecu, cycles, frame });
-            }
-        }
-    }
-
-    let presence = network.presence();
-    slots.retain(|place, users| take_turns(users, place.channel, &presence) && !is_key_slot(network, place.slot));
-    slots.into_keys().collect()
-}
-
-/// Whether some two of the ECUs meet in a variant, and no two send at the same time.
-fn take_turns(users: &[SlotUser], channel: Channel, presence: &[Presence]) -> bool {
-    let mut meet = false;
-    for a in users {
-        for b in users.iter().filter(|b| b.ecu != a.ecu) {
-            if a.cycles & b.cycles != 0 && a.frame.variants.intersects(&b.frame.variants) {
-                return false;
-            }
-            meet |= presence[a.ecu].on(channel).intersects(presence[b.ecu].on(channel));
-        }
-    }
-    meet
-}
-
-fn is_key_slot(network: &Network, slot: u32) -> bool {
-    network
-        .ecus
-        .iter()
-        .flat_map(|ecu| &ecu.key_slots)
-        .any(|key| key.slot == slot)
 }

@@ -42,7 +42,9 @@ pub fn too_fast(network: &Network, pdu: &Pdu) -> Option<Diagnostic> {
         return None;
     }
 
-    let fastest_signal = network.cargo_of(pdu).min_by_key(|cargo| cargo.timing.period_ns.unwrap_or(u64::MAX));
+    let fastest_signal = network
+        .cargo_of(pdu)
+        .min_by_key(|cargo| cargo.timing.period_ns.unwrap_or(u64::MAX));
     let label = match fastest_signal {
         Some(signal) if pdu.kind == PduKind::Packed => signal.label,
         _ => &pdu.label,
@@ -56,10 +58,18 @@ pub fn too_fast(network: &Network, pdu: &Pdu) -> Option<Diagnostic> {
         show_time(spacing.gap_ns),
         cluster.static_slots,
         show_time(cluster.slot_ns()),
-        if cluster.stated_slot_ns().is_some() { "" } else { " (assumed)" },
+        if cluster.stated_slot_ns().is_some() {
+            ""
+        } else {
+            " (assumed)"
+        },
         show_time(cluster.cycle_ns),
         show_time(cluster.gap_between_segments()),
-        show_time(cluster.gap_between_segments().saturating_sub(network.period_of(pdu)? + cluster.slot_ns()))
+        show_time(
+            cluster
+                .gap_between_segments()
+                .saturating_sub(network.period_of(pdu)? + cluster.slot_ns())
+        )
     );
     Some(Diagnostic::violation("period", &label.origin, message))
 }

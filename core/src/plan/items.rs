@@ -10,10 +10,10 @@ use super::places::{self, Place};
 use super::rules::{FreeRoom, Rules};
 use super::senders::Senders;
 use super::update_bits;
-use crate::solve::Series;
+use crate::solve::{Series, hold_shared_slots};
 use crate::{
-    Channel, Channels, Diagnostic, Item, Network, Pdu, PduKind, Placement, Presence, Problem, Repetition, Route, ShortWindow,
-    Spacing, VariantSet, is_routed, reach,
+    Channel, Channels, Diagnostic, Item, Network, Pdu, PduKind, Placement, Presence, Problem, Repetition, Route,
+    ShortWindow, Spacing, VariantSet, is_routed, reach,
 };
 
 /// Variants whose schedule is tried as the one that the others follow, when they disagree.
@@ -66,6 +66,7 @@ pub fn derive(
     }
 
     let mut derived = deriver.derived;
+    hold_shared_slots(&mut derived.problem, &held.shared_in_baseline);
     derived.leaders = deriver.disputed.iter().take(LEADERS).collect();
     if network.framed && rules.add_update_bits {
         update_bits::make_room(network, &mut derived);
@@ -87,6 +88,7 @@ fn without_items(network: &Network, held: &Held, rules: &Rules, ecu_presence: &[
         items: Vec::with_capacity(network.pdus.len()),
         claims,
         holds: held.holds.clone(),
+        shares_slots: rules.share_slots,
         future: rules.future.clone(),
     };
     Derived {
@@ -225,7 +227,8 @@ impl Deriver<'_> {
         item.variants = item.variants.minus(&split);
         item.released = protected.and(&main.variants).minus(&split);
         if is_left {
-            self.push_whole(item, source, main.placements);
+            let old = main.placements.to_vec();
+            self.push_whole(item, source, &old);
         }
     }
 

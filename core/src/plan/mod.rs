@@ -30,6 +30,7 @@ mod policy_trials;
 mod relax;
 mod rules;
 mod senders;
+mod slot_demand;
 mod solver_errors;
 mod update_bits;
 
@@ -61,6 +62,28 @@ pub struct Plan {
 
 /// Schedules the network. With no `baselines`, its own frames are the baseline.
 pub fn plan(network: &Network, baselines: &[&Network], rules: &Rules, control: &Control) -> Result<Plan, Failure> {
+    let planned = plan_once(network, baselines, rules, control);
+    let misses_frame_limits = matches!(
+        planned,
+        Err(Failure::Infeasible {
+            best: None,
+            proved: false,
+            ..
+        })
+    );
+    if !misses_frame_limits || !rules.share_slots || rules.frame_limits.is_empty() {
+        return planned;
+    }
+
+    // What is in a shared slot cannot be sent more often, which is how frames are saved.
+    let in_whole_slots = Rules {
+        share_slots: false,
+        ..rules.clone()
+    };
+    plan_once(network, baselines, &in_whole_slots, control).or(planned)
+}
+
+fn plan_once(network: &Network, baselines: &[&Network], rules: &Rules, control: &Control) -> Result<Plan, Failure> {
     let mut diagnostics = Vec::new();
     let unproved_before = control.unproved_choices();
     let completed = inheritance::before_planning(network, baselines, rules, &mut diagnostics);

@@ -32,9 +32,8 @@ fn is_odd_when_fast(network: &Network, pdu: &Pdu, positions: &[Position], spacin
     }
 
     let needed = spacing.fewest_slots().unwrap_or(u32::MAX).saturating_mul(CYCLES);
-    let would_be_sent_less = rules.fresh
-        && pdu.kind != PduKind::Packed
-        && positions.iter().any(|position| position.occurrences() > needed);
+    let would_be_sent_less =
+        rules.fresh && pdu.kind != PduKind::Packed && positions.iter().any(|position| position.occurrences() > needed);
     let keeps_its_period = |position: &Position| {
         Delay::longest_gap_ns(cluster, &position.cells).is_some_and(|gap_ns| gap_ns <= spacing.gap_ns)
     };

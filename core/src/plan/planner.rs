@@ -65,6 +65,7 @@ impl<'a> Planner<'a> {
 
         let mut warnings = Vec::new();
         for old in baselines {
+            held.add_shared_slots(network, old, rules);
             if let Some(warning) = held.add_foreign_slots(network, old) {
                 warnings.push(warning);
             }

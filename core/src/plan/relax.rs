@@ -79,7 +79,11 @@ fn add_signals(network: &Network, pdu: &Pdu, item: &Item, items: &mut Vec<Item>)
         let is_fast = network.cluster.is_fast(&signal.timing);
         items.push(Item {
             channels: item.channels,
-            short_windows: if is_fast { item.short_windows.clone() } else { Vec::new() },
+            short_windows: if is_fast {
+                item.short_windows.clone()
+            } else {
+                Vec::new()
+            },
             ..Item::new(item.sender, signal.bits.min(item.bits), repetition, variants)
         });
     }

@@ -11,6 +11,8 @@ pub struct Rules {
     pub fresh: bool,
     pub released: VariantSet,
     pub add_update_bits: bool,
+    /// Whether ECUs that meet may get different cycles of one slot. Only FlexRay 3.0 allows that.
+    pub share_slots: bool,
     pub ecu_slots: Vec<EcuSlot>,
     pub keep_free: Vec<FreeRoom>,
     pub future: Vec<Expected>,
@@ -54,6 +56,7 @@ impl Default for Rules {
             fresh: false,
             released: VariantSet::EMPTY,
             add_update_bits: true,
+            share_slots: false,
             ecu_slots: Vec::new(),
             keep_free: Vec::new(),
             future: Vec::new(),

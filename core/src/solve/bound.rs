@@ -4,7 +4,7 @@ use super::colouring::Colouring;
 use super::needs::{Needs, sender_needs, with_claims};
 use super::options::{Method, Options};
 use super::unit::{OldSlot, Unit, highest_fixed_id};
-use super::windows;
+use super::{sharing, windows};
 use crate::{Channel, Control, Problem};
 
 pub struct Bounds {
@@ -18,12 +18,20 @@ pub struct Bounds {
 
 /// The paper's bound: the slots that each sender needs, coloured.
 pub fn lower_bound(problem: &Problem, control: &Control) -> u32 {
-    coloured(problem, &sender_needs(problem), Method::Exact(control))
+    by_volume(problem, Method::Exact(control))
 }
 
 /// The same without asking HiGHS to tighten it.
 pub fn quick_lower_bound(problem: &Problem) -> u32 {
-    coloured(problem, &sender_needs(problem), Method::Greedy)
+    by_volume(problem, Method::Greedy)
+}
+
+fn by_volume(problem: &Problem, method: Method) -> u32 {
+    if problem.shares_slots {
+        sharing::least_slots(problem)
+    } else {
+        coloured(problem, &sender_needs(problem), method)
+    }
 }
 
 /// The bounds of a problem that some schedule solves in `slots`.
@@ -34,6 +42,9 @@ pub fn bounds(problem: &Problem, slots: u32, options: &Options, control: &Contro
 
 /// The same for a problem that has been split already.
 pub fn of_units(problem: &Problem, units: &[Unit], slots: u32, options: &Options, control: &Control) -> Bounds {
+    if problem.shares_slots {
+        return with_shared_slots(problem, units, slots, control);
+    }
     let volume_needs = needs_with_claims(problem, units, |needs| needs.by_volume);
     let tight_needs = needs_with_claims(problem, units, |needs| needs.tight);
     let paper = coloured(problem, &volume_needs, options.colouring(control)).min(slots);
@@ -48,6 +59,24 @@ pub fn of_units(problem: &Problem, units: &[Unit], slots: u32, options: &Options
         paper,
         tight: tight.min(slots),
         with_fewest_moves: highest_kept_id(problem, units, control).min(slots),
+    }
+}
+
+fn with_shared_slots(problem: &Problem, units: &[Unit], slots: u32, control: &Control) -> Bounds {
+    let by_cycles = sharing::least_slots(problem);
+    let tight = by_cycles
+        .max(highest_fixed_id(problem, units))
+        .max(windows::least_highest_id(problem));
+    let with_fewest_moves = if sharing::contested_slots(problem).is_empty() {
+        highest_kept_id(problem, units, control)
+    } else {
+        0
+    };
+
+    Bounds {
+        paper: by_cycles.min(slots),
+        tight: tight.min(slots),
+        with_fewest_moves: with_fewest_moves.min(slots),
     }
 }
 

@@ -119,7 +119,7 @@ fn spans(problem: &Problem, items: &[usize]) -> Vec<Span> {
 }
 
 /// A sweep along the payload, so that only items on the same bits are compared.
-fn overlapping_pairs(problem: &Problem, items: &[usize], control: &Control) -> Result<Vec<(usize, usize)>, SolveError> {
+pub fn overlapping_pairs(problem: &Problem, items: &[usize], control: &Control) -> Result<Vec<(usize, usize)>, SolveError> {
     let mut spans = spans(problem, items);
     spans.sort_unstable_by_key(|span| span.start);
 
@@ -139,6 +139,6 @@ fn overlapping_pairs(problem: &Problem, items: &[usize], control: &Control) -> R
     Ok(pairs)
 }
 
-fn meet(a: &Item, b: &Item) -> bool {
+pub fn meet(a: &Item, b: &Item) -> bool {
     a.variants.intersects(&b.variants) && a.channels.intersects(b.channels)
 }

@@ -1,5 +1,6 @@
 //! The scheduler, in the stages of Dvořák and Hanzálek's algorithm (arXiv:1902.10493). `stages` runs them.
 
+mod anchored;
 mod best;
 mod bound;
 mod budget;
@@ -23,6 +24,7 @@ mod ordering;
 mod paper;
 mod prices;
 mod risk;
+mod sharing;
 mod slot_conflicts;
 mod slot_ids;
 mod stages;
@@ -40,6 +42,7 @@ pub(crate) use frames::{meet_frame_limits, save_frames};
 pub use needs::sender_needs;
 pub use options::{Options, Strategy};
 pub(crate) use risk::items_at_risk;
+pub(crate) use sharing::{cycles_by_variant, hold_shared_slots};
 pub(crate) use sweep::PayloadSweep;
 pub use windows::Crowd;
 pub(crate) use windows::{LeastDemands, Series};

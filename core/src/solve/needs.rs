@@ -57,7 +57,7 @@ pub fn with_claims(problem: &Problem, sender: usize, needs: [u32; 2]) -> [u32; 2
 }
 
 /// How many slots belong to the sender in all variants that have it on the channel.
-fn claimed_slots(problem: &Problem, sender: usize, channel: Channel) -> u32 {
+pub fn claimed_slots(problem: &Problem, sender: usize, channel: Channel) -> u32 {
     let presence = problem.senders[sender].on(channel);
     if presence.is_empty() {
         return 0;

@@ -23,7 +23,10 @@ struct Contender<'a> {
 
 /// Marks the slots that give up their id, so that the fewest items move.
 pub fn resolve(problem: &Problem, units: &mut [Unit], control: &Control) -> Result<(), SolveError> {
-    for users in users_of_each_id(units).values().filter(|users| users.len() > 1) {
+    for users in users_of_each_id(problem, units)
+        .values()
+        .filter(|users| users.len() > 1)
+    {
         let contenders: Vec<Contender> = users.iter().map(|user| Contender::new(units, user)).collect();
         let stays = choose(problem, &contenders, control)?;
 
@@ -37,12 +40,12 @@ pub fn resolve(problem: &Problem, units: &mut [Unit], control: &Control) -> Resu
     Ok(())
 }
 
-/// Held slots are left out, since they stay as they are.
-fn users_of_each_id(units: &[Unit]) -> BTreeMap<u32, Vec<Address>> {
+/// Held slots are left out, since they stay as they are, and so are those whose senders may take turns.
+fn users_of_each_id(problem: &Problem, units: &[Unit]) -> BTreeMap<u32, Vec<Address>> {
     let mut users: BTreeMap<u32, Vec<Address>> = BTreeMap::new();
     for unit in units {
         for (index, slot) in unit.old_slots.iter().enumerate() {
-            if !slot.held {
+            if !slot.held && !problem.is_shareable(slot.id) {
                 users.entry(slot.id).or_default().push(Address {
                     sender: unit.sender,
                     slot: index,

@@ -2,14 +2,14 @@
 
 use rayon::prelude::*;
 
+use super::anchored::Anchored;
 use super::error::SolveError;
 use super::future::Future;
 use super::options::{Options, Strategy};
 use super::prices::Prices;
 use super::unit::Unit;
 use super::unit_schedule::UnitSchedule;
-use super::windows::{self, Anchored};
-use super::{best, bound, budget, paper, slot_conflicts, slot_ids};
+use super::{best, bound, budget, paper, sharing, slot_conflicts, slot_ids, windows};
 use crate::{Control, Placement, Problem, Schedule};
 
 pub fn solve_with_fewest_moves(
@@ -37,6 +37,10 @@ pub fn solve_with_fewest_moves(
 
 /// A schedule without bounds, of a problem in which no item needs an anchor.
 fn place_all(problem: &Problem, units: &[Unit], options: &Options, control: &Control) -> Result<Schedule, SolveError> {
+    if problem.shares_slots {
+        let in_whole_slots = |inner: &Problem| place_all(inner, &read_baseline(inner, control)?, options, control);
+        return sharing::solve(problem, &in_whole_slots, options, control);
+    }
     let future = Future::of(problem);
 
     let mut schedules = schedule_units(problem, units, &future, options, control);

@@ -288,7 +288,9 @@ impl SubjectCheck<'_> {
                 continue;
             }
 
-            let timing = subject.pdu.map_or(subject.timing, |pdu| asked_by(self.network, pdu, &variants));
+            let timing = subject
+                .pdu
+                .map_or(subject.timing, |pdu| asked_by(self.network, pdu, &variants));
             if let Some(sending) = Sending::new(self.network, subject.label, &timing, &variants, &sent) {
                 sending.check_period(&mut self.found);
                 sending.check_latency(&mut self.found);

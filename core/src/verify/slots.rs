@@ -12,7 +12,7 @@ pub fn check(network: &Network, found: &mut Vec<Diagnostic>) {
 
     for slot in used_slots(network, &presence) {
         owners::check(network, &presence, &slot, found);
-        if network.framed {
+        if network.framed || network.cluster.protocol_3 {
             check_collisions(network, &slot, found);
         }
         overlaps::check(network, &slot, found);
@@ -73,11 +73,14 @@ fn used_slots<'a>(network: &'a Network, presence: &[Presence]) -> Vec<Slot<'a>> 
         .collect()
 }
 
-/// No variant has two frames in one cycle.
+/// No variant has two frames in one cycle. Where there are only positions, those of one sender make one frame.
 fn check_collisions(network: &Network, slot: &Slot, found: &mut Vec<Diagnostic>) {
     for (index, second) in slot.frames.iter().enumerate() {
         let collides = |first: &&Sent| {
-            first.cycles & second.cycles != 0 && first.frame.variants.intersects(&second.frame.variants)
+            let are_two_frames = network.framed || !first.frame.senders.values().eq(second.frame.senders.values());
+            are_two_frames
+                && first.cycles & second.cycles != 0
+                && first.frame.variants.intersects(&second.frame.variants)
         };
         let Some(first) = slot.frames[..index].iter().find(collides) else {
             continue;

@@ -116,7 +116,8 @@ impl<'a> Sending<'a> {
 
     pub fn check_window(&self, found: &mut Vec<Diagnostic>) {
         let release_ns = self.timing.release_ns.unwrap_or(0);
-        let period_says_all = self.network.cluster.is_fast(self.timing) && self.timing.deadline_ns == self.timing.period_ns;
+        let period_says_all =
+            self.network.cluster.is_fast(self.timing) && self.timing.deadline_ns == self.timing.period_ns;
         if release_ns == 0 && (self.timing.deadline_ns.is_none() || period_says_all) {
             return;
         }

@@ -9,11 +9,13 @@ use super::delays::delay_at;
 use crate::results::{MatrixPlace, MatrixRow};
 
 /// What the matrix has no column for.
-const MISSING: [Fact; 22] = [
+const MISSING: [Fact; 24] = [
+    Fact::Jitter,
     Fact::Latencies,
     Fact::Dimensions,
     Fact::LowLevelParameters,
     Fact::ProtocolVersion,
+    Fact::CycleCount,
     Fact::KeySlots,
     Fact::Wakeup,
     Fact::ReservedSlots,

@@ -106,6 +106,8 @@ pub struct Request {
     pub max_extra_moves: Option<u32>,
     /// schedule: slots to spend on avoiding later moves: a slot id, a share of the lower bound such as "115%", or "all".
     pub slot_budget: Option<Budget>,
+    /// schedule, FlexRay 3.0 only: ECUs may own different cycles of one slot.
+    pub share_slots: bool,
     /// schedule: seconds.
     #[cfg_attr(test, schemars(range(min = 0)))]
     pub time_limit: Option<f64>,

@@ -13,6 +13,7 @@ use crate::ending::Stop;
 pub struct RuleOptions {
     pub search: solve::Options,
     pub slot_budget: Option<SlotBudget>,
+    pub share_slots: bool,
     time_limit: Option<Duration>,
     pub fresh: bool,
     /// Those of the request, then those of the settings.
@@ -30,6 +31,7 @@ impl RuleOptions {
             time_limit: request.time_limit.map(time_limit).transpose()?,
             search: search(request, &settings)?,
             slot_budget: request.slot_budget.map(|budget| budget.0),
+            share_slots: request.share_slots,
             fresh: request.fresh,
             released: flagged.chain(settings.released.iter().cloned()).collect(),
             settings,
@@ -44,6 +46,7 @@ impl RuleOptions {
                 ..self.search
             },
             slot_budget: None,
+            share_slots: false,
             time_limit: self.time_limit,
             fresh: self.fresh,
             released: Vec::new(),

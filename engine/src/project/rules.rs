@@ -23,9 +23,13 @@ pub fn resolve(network: &mut Network, options: &RuleOptions, errors: &mut Vec<Di
         fresh: options.fresh,
         released: released(network, &options.released, errors),
         add_update_bits: !settings.keep_update_bits,
+        share_slots: options.share_slots,
         slot_budget: options.slot_budget,
         ..Rules::default()
     };
+    if rules.share_slots && !network.cluster.protocol_3 {
+        errors.push(cannot_share_slots(&network.cluster));
+    }
     rules.frame_limits.for_all = settings.max_frames;
     if let Some(pattern) = &settings.pdu_name {
         rules.pdu_name = pattern.clone();
@@ -43,6 +47,14 @@ pub fn resolve(network: &mut Network, options: &RuleOptions, errors: &mut Vec<Di
         }
     }
     rules
+}
+
+fn cannot_share_slots(cluster: &Cluster) -> Diagnostic {
+    let message = format!(
+        "slots can be shared only in FlexRay 3.0, and {} does not state that protocol version",
+        cluster.label.name
+    );
+    Diagnostic::error("share-slots", &cluster.label.origin, message)
 }
 
 fn released(network: &Network, names: &[Located<String>], errors: &mut Vec<Diagnostic>) -> VariantSet {

@@ -24,7 +24,8 @@ const VOCABULARY: Vocabulary = Vocabulary {
 };
 
 /// What FIBEX has no place for.
-const MISSING: [Fact; 7] = [
+const MISSING: [Fact; 8] = [
+    Fact::Jitter,
     Fact::Latencies,
     Fact::Excluded,
     Fact::Windows,

@@ -101,7 +101,11 @@ impl<'a> Housing<'a> {
             senders: senders_of(&pdu.routes),
             channels: reach(&pdu.routes).channels(),
             repetition,
-            period_ns: if is_ours { period_ns.min(cluster.cycle_ns) } else { period_ns },
+            period_ns: if is_ours {
+                period_ns.min(cluster.cycle_ns)
+            } else {
+                period_ns
+            },
             pace: is_fast.then_some(pdu.timing),
             closed: pdu.closed || (!is_ours && (pdu.pinned || pdu.sporadic || is_fast)),
             frozen_receivers: self.frozen_receivers(index),

@@ -2,8 +2,8 @@
 //!
 //! A slot's items cut it into a `tree` of frames. The `search` takes some items out of a sender's `layout` and puts
 //! each back by `insertion`, which may send it more often, and keeps the result if the `tariff` finds it cheaper.
-//! `limits` raises the price of frames until every ECU is within its limit. Items with a short window stay where
-//! they are.
+//! `limits` raises the price of frames until every ECU is within its limit. Items with a short window or in a
+//! shared slot stay where they are.
 
 mod insertion;
 mod layout;
@@ -16,10 +16,11 @@ mod tree;
 
 use rayon::prelude::*;
 
+use super::anchored::Anchored;
 use super::options::{Options, Strategy};
 use super::stages::{join, read_baseline};
 use super::unit::Unit;
-use super::windows::{self, Anchored};
+use super::{sharing, windows};
 use crate::{Control, Problem, Schedule};
 use layout::Layout;
 use search::{Movable, Search};
@@ -31,8 +32,7 @@ pub fn save_frames(problem: &Problem, schedule: Schedule, options: &Options, con
     if options.strategy != Strategy::Best || !is_pdu_layout || !schedule.kept.contains(&false) {
         return schedule;
     }
-    if windows::has_any(problem) {
-        let anchored = Anchored::as_in(problem, &schedule);
+    if let Some(anchored) = anchored_as_in(problem, &schedule) {
         return anchored.restore(save_frames(
             &anchored.problem,
             anchored.adopt(schedule),
@@ -67,8 +67,7 @@ pub fn meet_frame_limits(
     options: &Options,
     control: &Control,
 ) -> Schedule {
-    if windows::has_any(problem) {
-        let anchored = Anchored::as_in(problem, schedule);
+    if let Some(anchored) = anchored_as_in(problem, schedule) {
         let adopted = anchored.adopt(schedule.clone());
         return anchored.restore(meet_frame_limits(
             &anchored.problem,
@@ -93,6 +92,17 @@ pub fn meet_frame_limits(
         limited.baseline_bound = 0;
     }
     limited
+}
+
+/// The problem with the items that have a short window pinned, or else those in shared slots. `None` without either.
+fn anchored_as_in<'a>(problem: &'a Problem, schedule: &Schedule) -> Option<Anchored<'a>> {
+    if windows::has_any(problem) {
+        Some(windows::anchored_as_in(problem, schedule))
+    } else if problem.shares_slots {
+        Some(sharing::separated_as_in(problem, schedule))
+    } else {
+        None
+    }
 }
 
 /// The schedule of the layouts, with the bounds of the one that they were made from.

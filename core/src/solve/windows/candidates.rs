@@ -2,9 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use super::anchor::{Anchor, bits_when_new, needs_anchor};
+use super::confined::needs_anchor;
+use super::occupant::{Occupant, body, moves_to_clear};
+use crate::solve::anchored::{Anchor, bits_when_new};
 use crate::solve::unit::{OldSlot, Unit};
-use crate::{Channels, Item, Mark, Placement, Presence, Problem, VariantSet, ones};
+use crate::{Channels, Item, Placement, Presence, Problem, ones};
 
 pub struct Candidate {
     pub anchor: Anchor,
@@ -29,16 +31,6 @@ pub struct Bus<'a> {
 struct Owned<'a> {
     sender: usize,
     slot: &'a OldSlot,
-}
-
-/// What one item takes of a slot.
-struct Occupant<'a> {
-    item: &'a Item,
-    /// The variants in which it is there, and those of them in which it cannot make way.
-    variants: VariantSet,
-    firm: VariantSet,
-    spans: Vec<Mark>,
-    is_kept: bool,
 }
 
 impl<'a> Bus<'a> {
@@ -84,11 +76,19 @@ impl<'a> Bus<'a> {
         if item.bases_in(slot) == 0 {
             return Vec::new();
         }
-        let Some(moves_of_others) = self.moves_to_own(slot, item) else {
+        let is_shareable = self.problem.is_shareable(slot);
+        let moves_of_others = if is_shareable {
+            Some(0)
+        } else {
+            self.moves_to_own(slot, item)
+        };
+        let Some(moves_of_others) = moves_of_others else {
             return Vec::new();
         };
 
-        let occupants = self.occupants(slot, index);
+        let is_present = |other: &Occupant| other.item.sender == item.sender || is_shareable;
+        let mut occupants = self.occupants(slot, index);
+        occupants.retain(is_present);
         let opens_slot = !self.is_owner(slot, item.sender);
         let mates = self.confined[item.sender].iter();
         let suited = mates.filter(|mate| mate.bases_in(slot) != 0).count();
@@ -165,16 +165,12 @@ impl<'a> Bus<'a> {
         Some(moves)
     }
 
-    /// What the item's sender has in the slot, the item itself aside.
+    /// What is in the slot, the item itself aside.
     fn occupants(&self, slot: u32, index: usize) -> Vec<Occupant<'a>> {
         let items = &self.problem.items;
-        let sender = items[index].sender;
-        let own_anchors = self
-            .anchors_at(slot)
-            .filter(|anchor| items[anchor.item].sender == sender);
-        let mut occupants: Vec<Occupant> = own_anchors.map(|anchor| self.occupant_at(anchor)).collect();
+        let mut occupants: Vec<Occupant> = self.anchors_at(slot).map(|anchor| self.occupant_at(anchor)).collect();
 
-        let old_items = self.old_slot_of(sender, slot).into_iter().flat_map(|old| &old.items);
+        let old_items = self.old_slots_at(slot).flat_map(|old| &old.slot.items);
         for item in old_items.filter(|&&other| other != index).map(|&other| &items[other]) {
             let Some(at) = item.baseline else { continue };
             // Its anchor stands for an item with a short window, but its released variants stay here in any case.
@@ -218,11 +214,7 @@ impl<'a> Bus<'a> {
         let item = &self.problem.items[index];
         let mut positions = Vec::new();
         if let Some(at) = self.problem.usable_baseline(item).filter(|at| at.slot == slot) {
-            positions.push(Anchor {
-                item: index,
-                at,
-                is_kept: true,
-            });
+            positions.push(Anchor::kept(index, at));
         }
 
         let channels = self.presence_in(slot, item).channels();
@@ -239,81 +231,24 @@ impl<'a> Bus<'a> {
                     repetition: item.repetition,
                     bit_offset,
                 };
-                positions.push(Anchor {
-                    item: index,
-                    at,
-                    is_kept: false,
-                });
+                positions.push(Anchor::new(index, at));
             }
         }
         positions
     }
 
-    /// Those at either end of the payload, and right behind each occupant.
+    /// Those at either end of the payload, and right behind each of the sender's items.
     fn offsets(&self, item: &Item, occupants: &[Occupant]) -> Vec<u32> {
         let alignment = self.problem.alignment;
         let last = (self.problem.payload_bits - self.width_when_new(item)) / alignment * alignment;
 
         let mut offsets = vec![0, last];
-        for span in occupants.iter().flat_map(|occupant| &occupant.spans) {
+        let own = occupants.iter().filter(|occupant| occupant.item.sender == item.sender);
+        for span in own.flat_map(|occupant| &occupant.spans) {
             offsets.push((span.bit_offset + span.bits).next_multiple_of(alignment).min(last));
         }
         offsets.sort_unstable();
         offsets.dedup();
         offsets
     }
-}
-
-impl<'a> Occupant<'a> {
-    /// The item at its baseline position, which it does not leave.
-    fn kept(item: &'a Item, at: &Placement) -> Self {
-        let mut spans = item.marks.clone();
-        spans.push(body(at, item.bits));
-        Self {
-            item,
-            variants: item.variants.clone(),
-            firm: item.variants.clone(),
-            spans,
-            is_kept: true,
-        }
-    }
-
-    fn meets(&self, other: &Self) -> bool {
-        self.variants.intersects(&other.variants) && self.item.channels.intersects(other.item.channels)
-    }
-
-    /// Of the spans for which `counts` holds.
-    fn overlaps(&self, other: &Self, counts: fn(&Mark) -> bool) -> bool {
-        let overlap = |a: &Mark, b: &Mark| {
-            a.cycles & b.cycles != 0 && a.bit_offset < b.bit_offset + b.bits && b.bit_offset < a.bit_offset + a.bits
-        };
-        let mut own = self.spans.iter().filter(|span| counts(span));
-        own.any(|a| other.spans.iter().any(|b| counts(b) && overlap(a, b)))
-    }
-}
-
-fn body(at: &Placement, bits: u32) -> Mark {
-    Mark {
-        bit_offset: at.bit_offset,
-        bits,
-        cycles: at.cycles(),
-        in_use: true,
-    }
-}
-
-/// The moves of the occupants that must make way. `None` if one cannot, or if something new would lie on bits that are
-/// kept clear for an item that stays.
-fn moves_to_clear(comer: &Occupant, occupants: &[Occupant]) -> Option<u32> {
-    let mut moves = 0;
-    for other in occupants.iter().filter(|other| comer.meets(other)) {
-        if comer.overlaps(other, |span| span.in_use) {
-            if other.firm.intersects(&comer.variants) {
-                return None;
-            }
-            moves += other.item.weight;
-        } else if !(comer.is_kept && other.is_kept) && comer.overlaps(other, |_| true) {
-            return None;
-        }
-    }
-    Some(moves)
 }

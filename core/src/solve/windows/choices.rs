@@ -2,11 +2,11 @@
 
 use std::cmp::Reverse;
 
-use super::anchor::Anchor;
 use super::candidates::{Bus, Candidate};
 use super::series::Series;
 use super::slot_sets::{Cost, Offer, SlotSets};
 use crate::Problem;
+use crate::solve::anchored::Anchor;
 
 /// Each has one anchor, or one for each slot of a series.
 pub type Choices<'a> = Box<dyn Iterator<Item = Vec<Anchor>> + 'a>;
@@ -34,7 +34,11 @@ impl<'a> Chooser<'a> {
         let mut candidates: Vec<Candidate> = slots.flat_map(|slot| bus.candidates(slot, index)).collect();
 
         let moves = |candidate: &Candidate| {
-            let own = if candidate.anchor.is_kept { 0 } else { self.own_move(index) };
+            let own = if candidate.anchor.is_kept {
+                0
+            } else {
+                self.own_move(index)
+            };
             candidate.moves + own
         };
         if self.aim == Aim::FewMoves {

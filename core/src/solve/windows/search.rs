@@ -2,11 +2,12 @@
 
 use std::cmp::Reverse;
 
-use super::anchor::{Anchor, needs_anchor};
 use super::candidates::Bus;
 use super::choices::{Aim, Choices, Chooser};
+use super::confined::needs_anchor;
 use super::crowding::{Crowd, id_range, overfull};
 use super::series::{LeastDemands, Series};
+use crate::solve::anchored::Anchor;
 use crate::solve::error::SolveError;
 use crate::solve::unit::Unit;
 use crate::{Control, Problem};
@@ -168,7 +169,13 @@ impl<'a> Search<'a> {
     /// The window that ends first goes first, then the fast item and the wide one.
     fn tasks(&self, aim: Aim) -> Vec<Task<'a>> {
         let mut tasks = Vec::new();
-        for (item, _) in self.problem.items.iter().enumerate().filter(|(_, item)| needs_anchor(item)) {
+        for (item, _) in self
+            .problem
+            .items
+            .iter()
+            .enumerate()
+            .filter(|(_, item)| needs_anchor(item))
+        {
             let series = self.series.iter().find(|series| series.items.contains(&item));
             if series.is_none_or(|series| series.items.start == item) {
                 tasks.push(Task { item, series });

@@ -7,8 +7,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Add;
 
-use super::anchor::Anchor;
 use crate::Spacing;
+use crate::solve::anchored::Anchor;
 
 /// How sets are ranked: by these fields in their order, the less the better.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]

@@ -39,6 +39,7 @@ struct Keys {
     effort: Option<u32>,
     max_extra_moves: Option<u32>,
     slot_budget: Option<Budget>,
+    share_slots: bool,
     max_frames: Option<NonZeroU32>,
     extensibility: Option<bool>,
     update_bits: UpdateBits,
@@ -141,6 +142,7 @@ impl SettingsFile {
         request.effort = request.effort.or(defaults.effort);
         request.max_extra_moves = request.max_extra_moves.or(defaults.max_extra_moves);
         request.slot_budget = request.slot_budget.or(defaults.slot_budget);
+        request.share_slots |= defaults.share_slots;
     }
 }
 
@@ -160,6 +162,7 @@ fn defaults(keys: &Keys, folder: &Path) -> Request {
         effort: keys.effort,
         max_extra_moves: keys.max_extra_moves,
         slot_budget: keys.slot_budget,
+        share_slots: keys.share_slots,
         ..Request::default()
     }
 }

@@ -26,7 +26,7 @@ TerminalState/2/10 VehicleMode/4/20 DriverRequest/8/20 DoorState/2/80 LightState
 OutsideTemperature/2/1000 WiperState/2/100 VehicleIdent/16/1000 SupplyVoltage/4/100 DisplayUnits/2/1000
 
 Brake Always Gateway Steering Engine Inverter
-WheelSpeeds/8/5 VehicleSpeed/4/10 TorqueRequest/8/10 Pressure/6/10 StabilityState/4/20 WheelPulses/8/20
+WheelSpeeds/8/2.5 VehicleSpeed/4/10 TorqueRequest/8/10 Pressure/6/10 StabilityState/4/20 WheelPulses/8/20
 PedalTravel/4/20 ParkingState/2/40 HillHold/2/40 DiscTemperatures/8/160 PadWear/4/1000 TyrePressures/8/1000
 
 Brake Dynamics Damper RearSteering
@@ -96,7 +96,7 @@ class Pdu:
     receivers: list[str]
     option: str
     length: int
-    period_ms: int
+    period_ms: float
 
 
 def all_pdus() -> Iterator[Pdu]:
@@ -105,7 +105,7 @@ def all_pdus() -> Iterator[Pdu]:
         sender, option, *receivers = head.split()
         for entry in entries.split():
             name, length, period = entry.split("/")
-            yield Pdu(f"{sender}_{name}", sender, receivers, option, int(length), int(period))
+            yield Pdu(f"{sender}_{name}", sender, receivers, option, int(length), float(period))
 
 
 def nest(path: str, *children: object) -> str:
@@ -162,8 +162,11 @@ def cluster(ecus: dict[str, str], pdus: list[Pdu]) -> str:
         nest("PROTOCOL-VERSION", "2.1"),
         nest("CYCLE", 0.005),
         nest("CYCLE-COUNT-MAX", 63),
+        nest("MACROTICK-DURATION", "0.000001"),
         nest("NUMBER-OF-STATIC-SLOTS", 24),
         nest("PAYLOAD-LENGTH-STATIC", 12),
+        # The static segment must span more than half the cycle, or nothing could be sent every 2.5 ms.
+        nest("STATIC-SLOT-DURATION", 200),
     )
     return named("FLEXRAY-CLUSTER", "Chassis", parameters)
 

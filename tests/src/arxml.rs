@@ -363,14 +363,16 @@ impl<'w> Writer<'w> {
             ))
             .with_all([
                 text("PROTOCOL-NAME", "FlexRay"),
-                text("PROTOCOL-VERSION", "2.1"),
+                text("PROTOCOL-VERSION", self.project.protocol),
                 text("CYCLE", "0.005"),
                 text("CYCLE-COUNT-MAX", 63),
             ])
+            .with(self.project.slot_us.map(|_| text("MACROTICK-DURATION", "0.000001")))
             .with_all([
                 text("NUMBER-OF-STATIC-SLOTS", self.project.static_slots),
                 text("PAYLOAD-LENGTH-STATIC", self.project.payload_bytes / 2),
-            ]);
+            ])
+            .with(self.project.slot_us.map(|ticks| text("STATIC-SLOT-DURATION", ticks)));
         named("FLEXRAY-CLUSTER", "Chassis").with(conditional.inside(&["FLEXRAY-CLUSTER-VARIANTS"]))
     }
 

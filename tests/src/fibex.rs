@@ -140,11 +140,18 @@ pub fn files(project: &Project, version: &str) -> Files {
         }
     });
     let (slots, words) = (project.static_slots, project.payload_bytes / 2);
+    let protocol = match project.protocol {
+        "2.1" => String::new(),
+        other => format!("<fx:PROTOCOL-VERSION>{other}</fx:PROTOCOL-VERSION>"),
+    };
+    let slot_time = project.slot_us.map_or(String::new(), |ticks| {
+        format!("<flexray:STATIC-SLOT>{ticks}</flexray:STATIC-SLOT><flexray:MACROTICK>1</flexray:MACROTICK>")
+    });
     let text = format!(
         "\u{FEFF}<?xml version=\"1.0\" encoding=\"UTF-8\"?><fx:FIBEX xmlns:fx=\"http://www.asam.net/xml/fbx\" xmlns:ho=\"http://www.asam.net/xml\" xmlns:v=\"urn:vendor\" \
          xmlns:flexray=\"http://www.asam.net/xml/fbx/flexray\" xmlns:xsi=\"http://www.w3.org/2001/XMLSchema-instance\" VERSION=\"{version}\"><fx:ELEMENTS>\
-         <fx:CLUSTERS><fx:CLUSTER ID=\"c\"><ho:SHORT-NAME>Chassis</ho:SHORT-NAME><fx:PROTOCOL>FlexRay</fx:PROTOCOL><fx:CHANNEL-REFS><fx:CHANNEL-REF ID-REF=\"a\"/></fx:CHANNEL-REFS>\
-         <flexray:NUMBER-OF-STATIC-SLOTS>{slots}</flexray:NUMBER-OF-STATIC-SLOTS><flexray:PAYLOAD-LENGTH-STATIC>{words}</flexray:PAYLOAD-LENGTH-STATIC><flexray:CYCLE>5000</flexray:CYCLE></fx:CLUSTER></fx:CLUSTERS>\
+         <fx:CLUSTERS><fx:CLUSTER ID=\"c\"><ho:SHORT-NAME>Chassis</ho:SHORT-NAME><fx:PROTOCOL>FlexRay</fx:PROTOCOL>{protocol}<fx:CHANNEL-REFS><fx:CHANNEL-REF ID-REF=\"a\"/></fx:CHANNEL-REFS>\
+         <flexray:NUMBER-OF-STATIC-SLOTS>{slots}</flexray:NUMBER-OF-STATIC-SLOTS><flexray:PAYLOAD-LENGTH-STATIC>{words}</flexray:PAYLOAD-LENGTH-STATIC>{slot_time}<flexray:CYCLE>5000</flexray:CYCLE></fx:CLUSTER></fx:CLUSTERS>\
          <fx:CHANNELS><fx:CHANNEL ID=\"a\"><ho:SHORT-NAME>A</ho:SHORT-NAME>{pdu_triggerings}<fx:FRAME-TRIGGERINGS>{triggerings}</fx:FRAME-TRIGGERINGS><flexray:FLEXRAY-CHANNEL-NAME>A</flexray:FLEXRAY-CHANNEL-NAME></fx:CHANNEL></fx:CHANNELS>\
          <fx:ECUS>{ecus}</fx:ECUS>{pdus}<fx:FRAMES>{frames}</fx:FRAMES><fx:SIGNALS>{signals}</fx:SIGNALS></fx:ELEMENTS>\
          <fx:PROCESSING-INFORMATION><fx:CODINGS>{codings}</fx:CODINGS></fx:PROCESSING-INFORMATION></fx:FIBEX>"

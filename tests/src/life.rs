@@ -4,7 +4,7 @@ use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg32;
 
-use crate::{ALL, Project};
+use crate::{ALL, Message, Project};
 
 pub struct Life {
     pub project: Project,
@@ -12,21 +12,37 @@ pub struct Life {
     frozen: u32,
     rng: Pcg32,
     names_given: u32,
+    /// Whether it has periods below the cycle and short windows.
+    is_timed: bool,
 }
 
 impl Life {
     /// The first release.
     pub fn new(seed: u64) -> Self {
-        let mut project = Project {
-            payload_bytes: 16,
+        let project = Project {
             static_slots: 60,
-            formulas: seed % 2 == 1,
             ..Project::new(2)
         };
+        Self::start(seed, project)
+    }
+
+    /// The first release of a FlexRay 3.0 project with periods below the cycle and short windows.
+    pub fn timed(seed: u64) -> Self {
+        let project = Project {
+            protocol: "3.0",
+            ..Project::new(2)
+        };
+        Self::start(seed, project.with_long_static_segment())
+    }
+
+    fn start(seed: u64, mut project: Project) -> Self {
+        project.payload_bytes = 16;
+        project.formulas = seed % 2 == 1;
         for (name, key_slot) in [("Brake", Some(1)), ("Steer", Some(2)), ("Engine", None)] {
             project = project.ecu(name, ALL, key_slot);
         }
         let mut life = Self {
+            is_timed: project.slot_us.is_some(),
             project: project.pdu("Anchor", "Brake", 2, 10, ALL),
             frozen: 0,
             rng: Pcg32::seed_from_u64(seed),
@@ -76,22 +92,38 @@ impl Life {
         names
     }
 
-    fn some_period_ms(&mut self) -> u32 {
-        *[5, 10, 10, 20, 40, 50].choose(&mut self.rng).unwrap()
+    fn some_period_us(&mut self) -> u32 {
+        if self.is_timed && self.rng.random_bool(0.2) {
+            return *[2500, 2500, 2000].choose(&mut self.rng).unwrap();
+        }
+        1000 * [5, 10, 10, 20, 40, 50].choose(&mut self.rng).unwrap()
+    }
+
+    /// Gives a message a period and, if it is a loose signal, perhaps a window of ten slots.
+    fn retime(&mut self, message: &mut Message, period_us: u32) {
+        message.period_us = Some(period_us);
+        message.window_us = None;
+        if self.is_timed && message.signals.is_none() && period_us >= 5000 && self.rng.random_bool(0.4) {
+            let release_us = self.rng.random_range(0..2000);
+            message.window_us = Some((release_us, release_us + 800));
+        }
     }
 
     fn add_message(&mut self) {
         let ecus = self.some_ecus();
         let variants = self.some_variants();
-        let period_ms = self.some_period_ms();
+        let period_us = self.some_period_us();
         let size = self.rng.random_range(1..=8);
         let project = self.project.clone();
         self.project = if self.rng.random_bool(0.6) {
-            project.pdu(&self.new_name("Pdu"), &ecus[0], size, period_ms, variants)
+            project.pdu(&self.new_name("Pdu"), &ecus[0], size, 0, variants)
         } else {
-            project.signal(&self.new_name("Signal"), &ecus[0], 2 * size, period_ms, variants)
+            project.signal(&self.new_name("Signal"), &ecus[0], 2 * size, 0, variants)
         };
-        self.project.messages.last_mut().unwrap().receivers = ecus[1..].to_vec();
+        let mut message = self.project.messages.pop().unwrap();
+        message.receivers = ecus[1..].to_vec();
+        self.retime(&mut message, period_us);
+        self.project.messages.push(message);
     }
 
     /// It has what all variants have, and some of the rest.
@@ -142,7 +174,10 @@ impl Life {
         match change {
             6 | 7 => return,
             8 => message.bits = self.rng.random_range(1..=8) * if message.signals.is_some() { 8 } else { 2 },
-            9 => message.period_us = Some(1000 * self.some_period_ms()),
+            9 => {
+                let period_us = self.some_period_us();
+                self.retime(&mut message, period_us);
+            }
             10 => message.variants = self.some_variants(),
             _ => {
                 message.receivers = self.some_ecus();

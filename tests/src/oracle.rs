@@ -230,18 +230,36 @@ pub fn wire(project: &Project, files: &Files, variant: usize) -> Wire {
     arxml_wire(if own.0.is_empty() { files } else { &own }, variant)
 }
 
+/// As stated, or else by the formula at 10 Mbit/s.
+fn slot_us(project: &Project) -> u32 {
+    project.slot_us.unwrap_or(13 + project.payload_bytes)
+}
+
+/// No gap between these cycles and slots is longer than the period. One below the cycle may be missed by a slot.
+fn meets_period(project: &Project, period_us: u32, sent: &BTreeSet<(u32, u32)>) -> bool {
+    let slot_us = slot_us(project);
+    let mut starts: Vec<u32> = sent.iter().map(|(cycle, slot)| 5000 * cycle + slot_us * slot).collect();
+    starts.push(starts[0] + 64 * 5000);
+    let allowed = if period_us < 5000 {
+        period_us + slot_us
+    } else {
+        period_us
+    };
+    starts.windows(2).all(|pair| pair[1] - pair[0] <= allowed)
+}
+
 /// A whole cycle must lie in the window if one fits, and otherwise the slot.
 fn meets_window(project: &Project, (from, to): (u32, u32), slot: u32, cycle: u32) -> bool {
     if from.next_multiple_of(5000) + 5000 <= to {
         return from <= 5000 * cycle && 5000 * (cycle + 1) <= to;
     }
-    // By the formula at 10 Mbit/s, since these projects state no slot duration.
-    let slot_us = 13 + project.payload_bytes;
+    let slot_us = slot_us(project);
     let end = 5000 * cycle + slot_us * slot;
     from + slot_us <= end && end <= to
 }
 
 /// In one variant: every signal is sent often enough and in its window, no bit twice, and no slot by two ECUs.
+/// In FlexRay 3.0 that holds for each cycle of a slot that is no key slot.
 pub fn assert_sound(project: &Project, wire: &Wire, variant: usize) {
     let (mut taken, mut owners) = (BTreeSet::new(), BTreeMap::new());
     owners.extend(
@@ -249,7 +267,7 @@ pub fn assert_sound(project: &Project, wire: &Wire, variant: usize) {
             .ecus
             .iter()
             .filter(|ecu| ecu.variants >> variant & 1 == 1)
-            .filter_map(|ecu| Some((('A', ecu.key_slot?), &ecu.name))),
+            .filter_map(|ecu| Some((('A', ecu.key_slot?, None), &ecu.name))),
     );
     for message in project
         .messages
@@ -268,17 +286,20 @@ pub fn assert_sound(project: &Project, wire: &Wire, variant: usize) {
                     "{name} overlaps another signal in variant {variant}"
                 );
                 assert!(bit < 8 * project.payload_bytes && slot <= project.static_slots);
+                let is_shareable = project.protocol == "3.0" && !owners.contains_key(&(channel, slot, None));
                 assert_eq!(
-                    *owners.entry((channel, slot)).or_insert(&message.sender),
+                    *owners
+                        .entry((channel, slot, is_shareable.then_some(cycle)))
+                        .or_insert(&message.sender),
                     &message.sender,
                     "slot {slot}"
                 );
             }
-            let cycles: BTreeSet<u32> = bits.iter().map(|bit| bit.2).collect();
+            let sent: BTreeSet<(u32, u32)> = bits.iter().map(|bit| (bit.2, bit.1)).collect();
             assert!(
                 message
                     .period_us
-                    .is_none_or(|period| 5000 * 64 / cycles.len() as u32 <= period),
+                    .is_none_or(|period| meets_period(project, period, &sent)),
                 "{name} is sent too rarely"
             );
             assert!(

@@ -50,6 +50,9 @@ pub struct Project {
     pub both_channels: bool,
     pub payload_bytes: u32,
     pub static_slots: u32,
+    /// How long a static slot is, if the files are to say so.
+    pub slot_us: Option<u32>,
+    pub protocol: &'static str,
     pub variants: Vec<String>,
     pub ecus: Vec<Ecu>,
     pub messages: Vec<Message>,
@@ -78,6 +81,8 @@ impl Project {
             both_channels: false,
             payload_bytes: 8,
             static_slots: 20,
+            slot_us: None,
+            protocol: "2.1",
             variants,
             ecus,
             messages,
@@ -131,6 +136,15 @@ impl Project {
     pub fn with(mut self, name: &str, change: impl FnOnce(&mut Message)) -> Self {
         change(self.messages.iter_mut().find(|message| message.name == name).unwrap());
         self
+    }
+
+    /// Sixty slots of 80 µs, which leave no gap that a period of 1 ms could not bridge.
+    pub fn with_long_static_segment(self) -> Self {
+        Self {
+            static_slots: 60,
+            slot_us: Some(80),
+            ..self
+        }
     }
 
     pub fn frame(mut self, slot: u32, base: u32, repetition: u32, pdus: &[(&str, u32)]) -> Self {

@@ -1,10 +1,11 @@
-//! The project's benchmarks: `cargo bench --bench bench -- [quality|budget [SVG]|frames|scale|large-file [FILE]|explore]`.
+//! The project's benchmarks: `cargo bench --bench bench -- [quality|budget [SVG]|frames|sharing|scale|large-file [FILE]|explore]`.
 //! Times are compared within one run.
 
 mod budget;
 mod frames;
 mod process;
 mod quality;
+mod sharing;
 
 use serde_json::json;
 use varislot_tests::{Project, call};
@@ -25,6 +26,7 @@ fn main() {
         ["budget"] => budget::run(None),
         ["budget", picture] => budget::run(Some(picture)),
         ["frames"] => frames::run(),
+        ["sharing"] => sharing::run(),
         ["scale"] => scale(scratch),
         ["explore"] => explore(scratch),
         ["large-file"] => large_file(scratch, None),
@@ -33,11 +35,12 @@ fn main() {
             quality::run();
             budget::run(None);
             frames::run();
+            sharing::run();
             scale(scratch);
             large_file(scratch, None);
             explore(scratch);
         }
-        _ => eprintln!("choose quality, budget [SVG], frames, scale, large-file [FILE] or explore"),
+        _ => eprintln!("choose quality, budget [SVG], frames, sharing, scale, large-file [FILE] or explore"),
     }
 }
 

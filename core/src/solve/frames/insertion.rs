@@ -50,7 +50,11 @@ impl Inserter {
         let Attempt {
             piece, slot, setting, ..
         } = attempt;
-        let rent = if slot.residents.is_empty() { slot.rent() } else { 0.0 };
+        let rent = if slot.residents.is_empty() {
+            slot.rent(setting.tariff)
+        } else {
+            0.0
+        };
         if rent >= limit || !(slot.is_blank() || slot.grid.takes(piece)) {
             return None;
         }

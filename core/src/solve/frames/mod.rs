@@ -43,7 +43,10 @@ pub fn save_frames(problem: &Problem, schedule: Schedule, options: &Options, con
     let Ok(units) = read_baseline(problem, control) else {
         return schedule;
     };
-    let tariff = Tariff::new(problem, &schedule, options);
+    let mut tariff = Tariff::new(problem, &schedule, options);
+    if schedule.slots <= options.slot_budget {
+        tariff.rent = 0.0;
+    }
 
     let mut layouts = Layout::of_each(&units, &schedule, &tariff);
     layouts.par_iter_mut().for_each(|layout| {

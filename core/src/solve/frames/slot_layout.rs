@@ -166,8 +166,8 @@ impl<'a> SlotLayout<'a> {
     }
 
     /// For having the slot at all.
-    pub fn rent(&self) -> f32 {
-        if self.tenure == Tenure::New { tariff::SLOT } else { 0.0 }
+    pub fn rent(&self, tariff: &Tariff) -> f32 {
+        if self.tenure == Tenure::New { tariff.rent } else { 0.0 }
     }
 
     pub fn cost(&self, tariff: &Tariff) -> f32 {
@@ -177,6 +177,6 @@ impl<'a> SlotLayout<'a> {
         let leaves = self.tree.leaves.iter();
         let frames: f32 = leaves.map(|leaf| tariff::of_frame(&tariff.frame, &leaf.ecus)).sum();
         let room: f32 = self.grid.used.iter().map(|&taken| tariff.room(taken)).sum();
-        self.rent() + frames + room + self.own_costs
+        self.rent(tariff) + frames + room + self.own_costs
     }
 }

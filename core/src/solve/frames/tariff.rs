@@ -25,6 +25,8 @@ const LEVELS: usize = Repetition::ALL.len();
 pub struct Tariff {
     prices: Prices,
     caution: f32,
+    /// For a slot that the sender did not have.
+    pub rent: f32,
     /// For a frame, by ECU.
     pub frame: Vec<f32>,
     /// For each repetition, the price of a column's class that items of that repetition can no longer have.
@@ -48,6 +50,7 @@ impl Tariff {
                 prices.for_the_present()
             },
             caution: if options.slot_budget > 0 { CAUTION } else { 1.0 },
+            rent: SLOT,
             frame: frame_prices(problem),
             room: Repetition::ALL
                 .map(|repetition| (cell * future.shares[repetition.level()]) as f32 * repetition.occurrences() as f32),

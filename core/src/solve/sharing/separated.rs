@@ -10,12 +10,15 @@ use crate::{Channels, Hold, Item, Placement, Presence, Problem, Schedule};
 /// The slots that are then shared take nothing more.
 pub fn separated<'a>(problem: &'a Problem, anchors: Vec<Anchor>, leaving: &[usize]) -> Anchored<'a> {
     let anchored_items: BTreeSet<usize> = anchors.iter().map(|anchor| anchor.item).collect();
+    let highest_anchor = anchors.iter().map(|anchor| anchor.at.slot).max().unwrap_or(0);
     let mut separated = Anchored::new(problem, anchors);
     for &item in leaving.iter().filter(|item| !anchored_items.contains(item)) {
         separated.free(item);
     }
 
     let inner = &mut separated.problem;
+    // A schedule that does not fit is finished too, so that its size can be reported.
+    inner.static_slots = inner.static_slots.max(highest_anchor);
     inner.holds.extend(shared_in_baseline(inner));
     inner.shares_slots = false;
     separated

@@ -141,7 +141,8 @@ fn problem_for_any_payload(
         let error = Diagnostic::error("period", &entry.label.origin, message);
         return Err(Failure::BadInput(vec![error]));
     }
-    let problem = Fresh::new(trial, rules, pdu_bits, control)?.into_problem();
+    let mut problem = Fresh::new(trial, rules, pdu_bits, control)?.into_problem();
+    problem.shares_slots = false;
     if problem.items.iter().any(|item| !item.short_windows.is_empty())
         && let Some(entry) = entries(trial).iter().find(|entry| entry.timing.window(cycle_ns) == 0)
     {

@@ -233,7 +233,12 @@ impl<'a> Planner<'a> {
     }
 
     /// The problem with an item for each slot that a series is to have.
-    fn problem_with_chosen_slots(&self, packed: &Packed, leader: Option<usize>, options: &Options) -> Result<Derived, Failure> {
+    fn problem_with_chosen_slots(
+        &self,
+        packed: &Packed,
+        leader: Option<usize>,
+        options: &Options,
+    ) -> Result<Derived, Failure> {
         let open = self.problem_of(packed, Decided { leader, slots: &[] })?;
         if open.series.is_empty() {
             return Ok(open);

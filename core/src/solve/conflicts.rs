@@ -119,7 +119,11 @@ fn spans(problem: &Problem, items: &[usize]) -> Vec<Span> {
 }
 
 /// A sweep along the payload, so that only items on the same bits are compared.
-pub fn overlapping_pairs(problem: &Problem, items: &[usize], control: &Control) -> Result<Vec<(usize, usize)>, SolveError> {
+pub fn overlapping_pairs(
+    problem: &Problem,
+    items: &[usize],
+    control: &Control,
+) -> Result<Vec<(usize, usize)>, SolveError> {
     let mut spans = spans(problem, items);
     spans.sort_unstable_by_key(|span| span.start);
 

@@ -299,7 +299,7 @@ fn what_is_not_understood_is_kept_and_its_slot_held() {
         .files()
         .replace("<VALUE>0.005<", "<VALUE>0.0028<")
         .schedule()
-        .ends(2, &["/Pdus/Fast", "2.8 ms", "only once in a cycle"]);
+        .ends(1, &["/Pdus/Fast", "2.8 ms", "21 µs (assumed)"]);
 }
 
 #[test]

@@ -95,7 +95,7 @@ impl<'a> Bus<'a> {
 
         let mut candidates = Vec::new();
         for anchor in self.positions(slot, index, &occupants) {
-            if let Some(driven_away) = moves_to_clear(&self.occupant_at(&anchor), &occupants) {
+            if let Some(driven_away) = moves_to_clear(self.problem, &self.occupant_at(&anchor), &occupants) {
                 candidates.push(Candidate {
                     anchor,
                     moves: moves_of_others + driven_away,

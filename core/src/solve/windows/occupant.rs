@@ -1,6 +1,6 @@
 //! What items take of a slot, and which of them must make way for another.
 
-use crate::{Item, Mark, Placement, VariantSet};
+use crate::{Item, Mark, Placement, Problem, VariantSet};
 
 /// What one item takes of a slot.
 pub struct Occupant<'a> {
@@ -30,6 +30,17 @@ impl<'a> Occupant<'a> {
         self.variants.intersects(&other.variants) && self.item.channels.intersects(other.item.channels)
     }
 
+    /// Whether two senders that meet would newly own the same cycle, with items that do not meet and so never make way.
+    fn takes_turn_of(&self, problem: &Problem, other: &Self) -> bool {
+        let sender = |occupant: &Self| problem.senders[occupant.item.sender].only(occupant.item.channels);
+        self.item.sender != other.item.sender
+            && !(self.is_kept && other.is_kept)
+            && !other.variants.is_empty()
+            && !self.meets(other)
+            && self.overlaps(other, |_| true)
+            && sender(self).meets(&sender(other))
+    }
+
     /// Of the spans for which `counts` holds. A frame has one sender, so another's takes the whole payload.
     fn overlaps(&self, other: &Self, counts: fn(&Mark) -> bool) -> bool {
         let is_foreign = self.item.sender != other.item.sender;
@@ -52,7 +63,11 @@ pub fn body(at: &Placement, bits: u32) -> Mark {
 
 /// The moves of the occupants that must make way. `None` if one cannot, or if something new would lie on bits that are
 /// kept clear for an item that stays.
-pub fn moves_to_clear(comer: &Occupant, occupants: &[Occupant]) -> Option<u32> {
+pub fn moves_to_clear(problem: &Problem, comer: &Occupant, occupants: &[Occupant]) -> Option<u32> {
+    if occupants.iter().any(|other| comer.takes_turn_of(problem, other)) {
+        return None;
+    }
+
     let mut moves = 0;
     for other in occupants.iter().filter(|other| comer.meets(other)) {
         if comer.overlaps(other, |span| span.in_use) {

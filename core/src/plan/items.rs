@@ -1,5 +1,6 @@
 //! Derives the scheduling problem from a network whose signals all have PDUs.
 
+use super::asked;
 use super::demand::{Demand, fault};
 use super::derived::{Derived, Source};
 use super::failure::Failure;
@@ -214,7 +215,7 @@ impl Deriver<'_> {
         } else {
             elsewhere
                 .and(&protected)
-                .or(&self.variants_that_ask_less(&item, &source, &protected))
+                .or(&asked::variants_that_ask_less(self.network, &item, &source, &protected))
         };
         let is_left = !item.variants.is_subset(&split);
         if is_left && self.gets_other_slots(&source, main.placements) {
@@ -237,26 +238,12 @@ impl Deriver<'_> {
         let Some(slots) = self.decided.slots.get(self.series_seen) else {
             return false;
         };
-        self.spacing(source, old).is_some() && !old.iter().map(|at| at.slot).eq(slots.iter().copied())
-    }
-
-    /// `None` if the PDU has one slot. One that has several without needing them is not sent less often.
-    fn spacing(&self, source: &Source, old: &[Placement]) -> Option<Spacing> {
-        let pdu = source.pdu_in(self.network)?;
-        let asked = self.spacing_in(source, &self.network.all_variants());
-        asked.or_else(|| {
-            let slots: Vec<u32> = old.get(1).map(|_| old.iter().map(|at| at.slot).collect())?;
-            Some(Spacing::as_good_as(self.network, pdu, &slots))
-        })
-    }
-
-    fn spacing_in(&self, source: &Source, variants: &VariantSet) -> Option<Spacing> {
-        Spacing::of(self.network, source.pdu_in(self.network)?, variants)
+        asked::spacing(self.network, source, old).is_some() && !old.iter().map(|at| at.slot).eq(slots.iter().copied())
     }
 
     /// Adds the item, or one for each slot if it is a series. `old` is its baseline position.
     fn push_whole(&mut self, mut item: Item, source: Source, old: &[Placement]) {
-        let Some(spacing) = self.spacing(&source, old) else {
+        let Some(spacing) = asked::spacing(self.network, &source, old) else {
             if let Some(&at) = old.first() {
                 self.set_baseline(&mut item, &source, at);
             }
@@ -313,42 +300,6 @@ impl Deriver<'_> {
         self.rules.released.and(&counted).or(older).and(&item.variants)
     }
 
-    /// Those of the protected variants in which the PDU is shorter or slower than in others. They keep their position
-    /// even if it does not suit the rest.
-    fn variants_that_ask_less(&self, whole: &Item, source: &Source, protected: &VariantSet) -> VariantSet {
-        if protected.is_empty() {
-            return VariantSet::EMPTY;
-        }
-        let spacing = self.spacing_in(source, &self.network.all_variants());
-        let asks_less = |variant: &usize| {
-            let variant = VariantSet::one(*variant);
-            let own = self.as_asked_in(whole, source, &variant);
-            own.bits < whole.bits
-                || self.spacing_in(source, &variant) != spacing
-                || own.repetition != whole.repetition
-                || own.window != whole.window
-                || own.short_windows != whole.short_windows
-        };
-        protected.iter().filter(asks_less).collect()
-    }
-
-    /// The item with the size and timing that it has in these variants.
-    fn as_asked_in(&self, whole: &Item, source: &Source, variants: &VariantSet) -> Item {
-        let mut item = whole.clone();
-        let Some(pdu) = source.pdu_in(self.network) else {
-            return item;
-        };
-        if pdu.kind != PduKind::WholeFrame {
-            item.bits = pdu.bits_in(variants);
-        }
-        if let Some(demand) = Demand::of(self.network, pdu, variants, Some(whole.repetition)) {
-            item.repetition = demand.repetition;
-            item.window = demand.window;
-            item.short_windows = demand.short_windows;
-        }
-        item
-    }
-
     /// Adds the part of `whole` that stays at `place` in the variants `split`, if there is one.
     fn add_older_items(&mut self, whole: &Item, source: &Source, place: &Place, split: &VariantSet) {
         let channels = place.channels.and(whole.channels);
@@ -357,13 +308,13 @@ impl Deriver<'_> {
         }
 
         let variants = place.variants.and(split);
-        let mut asked = self.as_asked_in(whole, source, &variants);
+        let mut part = asked::as_asked_in(self.network, whole, source, &variants);
         let slots: Vec<u32> = place.placements.iter().map(|at| at.slot).collect();
-        match self.spacing_in(source, &variants) {
+        match asked::spacing_in(self.network, source, &variants) {
             // No position meets this window, so that the solver reports the item as one that must move and may not.
-            Some(spacing) if !spacing.is_met_by(&slots) => asked.short_windows = vec![ShortWindow::without_slots()],
+            Some(spacing) if !spacing.is_met_by(&slots) => part.short_windows = vec![ShortWindow::without_slots()],
             // One of the slots is enough for each window.
-            _ if slots.len() > 1 => asked.short_windows.retain(|window| !window.has_any_of(&slots)),
+            _ if slots.len() > 1 => part.short_windows.retain(|window| !window.has_any_of(&slots)),
             _ => {}
         }
 
@@ -375,7 +326,7 @@ impl Deriver<'_> {
                 channels,
                 weight: 0,
                 older: true,
-                ..asked.clone()
+                ..part.clone()
             };
             let source = Source {
                 stays: source.stays_at(at).cloned().collect(),

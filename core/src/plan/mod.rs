@@ -3,6 +3,7 @@
 //! The stages: what stays untouched (`held`), what the baseline had (`baseline`), PDUs for loose signals (`packing`),
 //! the problem (`items`), its solution (`planner`), update bits (`occupants`), frames (`framing`).
 
+mod asked;
 mod baseline;
 #[cfg(test)]
 mod cancellation;

@@ -132,7 +132,7 @@ impl<'a> Planner<'a> {
         let mut trials = None;
         if !packing.waiting_ecus().is_empty() {
             let unfilled = self.timed(|| packing.finish(&[]));
-            if let Ok(derived) = self.problem_of(&unfilled, None) {
+            if let Ok(derived) = self.problem_of(&unfilled, Decided::default()) {
                 trials = self.timed(|| {
                     let preview = packing.preview(&unfilled, &derived);
                     Trials::run(packing, &preview, &derived.sender_of, &self.options, self.control)

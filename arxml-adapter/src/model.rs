@@ -279,6 +279,19 @@ impl<'e> ValueReader<El<'e>> for Model<'_> {
     fn error(&self, el: El<'e>, code: &'static str, message: String) {
         self.report(Diagnostic::error(code, &self.origin(el), message));
     }
+
+    /// A tool that pads its numbers with zeros means something else by them, so the reading is named.
+    fn integer(&self, el: El<'e>, text: &str) -> Option<u64> {
+        let Some(value) = number::octal(text) else {
+            return number::integer(text);
+        };
+        if number::integer(text) != Some(value) {
+            let name = el.node.name();
+            let message = format!("{name} is `{text}`, which AUTOSAR reads as the octal number for {value}");
+            self.report(Diagnostic::warning("bad-value", &self.origin(el), message));
+        }
+        Some(value)
+    }
 }
 
 /// An element's text for a message, if it has any.

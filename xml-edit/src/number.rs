@@ -10,6 +10,11 @@ pub fn integer(text: &str) -> Option<u64> {
     }
 }
 
+/// A number with a leading zero, which AUTOSAR takes as octal and XML Schema does not.
+pub fn octal(text: &str) -> Option<u64> {
+    u64::from_str_radix(text.trim().strip_prefix('0')?, 8).ok()
+}
+
 fn whole_part(text: &str) -> Option<u64> {
     let value = real(text)?;
     let whole = value as u64;

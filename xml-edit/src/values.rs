@@ -52,10 +52,15 @@ pub trait ValueReader<H: Handle> {
         value
     }
 
+    /// The element's `text` as a whole number, for a format that has spellings of its own.
+    fn integer(&self, _element: H, text: &str) -> Option<u64> {
+        number::integer(text)
+    }
+
     /// A count or position.
     fn number(&self, element: H) -> Option<u32> {
         self.parse(element, "a whole number below 2^27", |text| {
-            let value = number::integer(text)?;
+            let value = self.integer(element, text)?;
             (value < NUMBER_LIMIT).then_some(value as u32)
         })
     }

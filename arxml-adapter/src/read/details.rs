@@ -3,6 +3,7 @@
 use varislot_adapter::parameter_value;
 use varislot_core::Diagnostic;
 use varislot_core::{Details, Parameter};
+use varislot_xml_edit::number;
 
 use crate::index::El;
 use crate::model::Model;
@@ -31,7 +32,9 @@ fn read(model: &Model, conditionals: &[El], names: &[(&str, Parameter)]) -> Deta
             let Some(el) = conditional.find(name) else {
                 continue;
             };
-            match parameter_value(parameter, &el.node.text(), PS_PER_TIME_UNIT) {
+            let text = el.node.text();
+            let decimal = number::octal(&text).map(|value| value.to_string());
+            match parameter_value(parameter, decimal.as_deref().unwrap_or(&text), PS_PER_TIME_UNIT) {
                 Ok(Some(value)) => details.state(parameter, value, model.live(el), model.origin(el)),
                 Ok(None) => {}
                 Err(why) => model.report(Diagnostic::warning(

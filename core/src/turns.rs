@@ -1,7 +1,7 @@
 //! PDUs that take turns in a wrapper, which must then be sent often enough for all of them together.
 
 use crate::wire::{Position, pdu_positions};
-use crate::{CYCLES, Diagnostic, Network, Pdu, Timing, list, show_time};
+use crate::{CYCLES, Channel, Diagnostic, Network, Pdu, Timing, list, show_time};
 
 /// A PDU that needs some of its wrapper's transmissions.
 #[derive(Clone, Debug)]
@@ -9,6 +9,8 @@ pub struct Turn {
     pub pdu: usize,
     /// How many PDUs of its size one transmission holds.
     pub per_transmission: u32,
+    /// Whether it is sent by itself, and the wrapper has only its authentication.
+    pub is_apart: bool,
     /// The signals and PDUs in it at any depth, whose limits are its own.
     signals: Vec<usize>,
     inner_pdus: Vec<usize>,
@@ -21,6 +23,7 @@ impl Turn {
         Self {
             pdu,
             per_transmission,
+            is_apart: false,
             signals: mapped.chain(own.inner_signals.iter().copied()).collect(),
             inner_pdus: own.inner_pdus.clone(),
         }
@@ -50,6 +53,9 @@ pub fn limit_waiting(network: &mut Network) -> Vec<Diagnostic> {
     if wrappers.is_empty() {
         return Vec::new();
     }
+    for &wrapper in &wrappers {
+        follow_payloads(network, wrapper);
+    }
     let deadlines = wrappers
         .iter()
         .filter_map(|&pdu| unmet_deadlines(network, &network.pdus[pdu]));
@@ -70,6 +76,25 @@ pub fn limit_waiting(network: &mut Network) -> Vec<Diagnostic> {
         *latency = Some(latency.map_or(gap_ns, |known| known.min(gap_ns)));
     }
     warnings
+}
+
+/// An authenticator that is sent apart is due with its payload, and goes to the same ECUs.
+fn follow_payloads(network: &mut Network, authenticator: usize) {
+    let mut turns = network.pdus[authenticator].turns.concat();
+    turns.retain(|turn| turn.is_apart);
+    for turn in turns {
+        let timing = turn.timing(network);
+        let routes = network.pdus[turn.pdu].routes.clone();
+
+        let own = &mut network.pdus[authenticator];
+        own.timing.tighten(&timing);
+        for channel in Channel::BOTH {
+            let route = &mut own.routes[channel.index()];
+            route
+                .inherited
+                .merge(&routes[channel.index()].receivers, &route.variants);
+        }
+    }
 }
 
 /// The mean time between two transmissions, where that is longest. `None` for a PDU without frames.

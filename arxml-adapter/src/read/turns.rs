@@ -71,10 +71,12 @@ fn authenticated(reader: &Reader, secured: PathId) -> Vec<Vec<Turn>> {
     {
         return Vec::new();
     }
-    one_at_a_time(
-        reader,
-        &parcels(reader, &model.targets_below(secured, "PAYLOAD-REF"), "I-PDU-REF"),
-    )
+    let payloads = parcels(reader, &model.targets_below(secured, "PAYLOAD-REF"), "I-PDU-REF");
+    let mut turns = one_at_a_time(reader, &payloads);
+    for turn in turns.iter_mut().flatten() {
+        turn.is_apart = true;
+    }
+    turns
 }
 
 fn one_at_a_time(reader: &Reader, parcels: &[Parcel]) -> Vec<Vec<Turn>> {

@@ -1,6 +1,6 @@
 //! What a wrapper must follow besides the periods of what it carries. This runs once the timing has been read.
 
-use varislot_core::{Channel, Timing, show_time};
+use varislot_core::show_time;
 use varislot_xml_edit::number;
 
 use super::reader::Reader;
@@ -8,33 +8,19 @@ use super::reader::Reader;
 pub fn read(reader: &mut Reader) {
     for wrapper in 0..reader.network.pdus.len() {
         match reader.model.index.kind(reader.links.pdus[wrapper]) {
-            "SECURED-I-PDU" => follow_payload(reader, wrapper),
+            "SECURED-I-PDU" => stop_with_payload(reader, wrapper),
             "CONTAINER-I-PDU" => warn_of_timeout(reader, wrapper),
             _ => {}
         }
     }
 }
 
-/// An authenticator that is sent apart stops with its payload, is due with it, and goes to the same ECUs.
-fn follow_payload(reader: &mut Reader, secured: usize) {
-    let network = &mut reader.network;
-    for turn in network.pdus[secured].turns.concat() {
-        let payload = network.pdus[turn.pdu].clone();
-        let timing = turn.timing(network);
-
-        let own = &mut network.pdus[secured];
-        own.sporadic |= payload.sporadic;
-        own.can_stop |= payload.can_stop;
-        own.timing.tighten(&Timing {
-            period_ns: None,
-            ..timing
-        });
-        for channel in Channel::BOTH {
-            let route = &mut own.routes[channel.index()];
-            route
-                .inherited
-                .merge(&payload.routes[channel.index()].receivers, &route.variants);
-        }
+/// An authenticator that is sent apart is renewed only when its payload is.
+fn stop_with_payload(reader: &mut Reader, secured: usize) {
+    let pdus = &mut reader.network.pdus;
+    for turn in pdus[secured].turns.concat() {
+        pdus[secured].sporadic |= pdus[turn.pdu].sporadic;
+        pdus[secured].can_stop |= pdus[turn.pdu].can_stop;
     }
 }
 

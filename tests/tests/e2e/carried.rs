@@ -132,6 +132,46 @@ fn what_secures_a_forwarded_pdu_needs_an_update_bit_too() {
 }
 
 #[test]
+fn an_authenticator_that_is_sent_apart_follows_what_the_settings_say_of_its_payload() {
+    let project = pair(40).ecu("Steer", ALL, None);
+    let files = sealed(project, 2, "Hitch", &tag("USE-AS-CRYPTOGRAPHIC-I-PDU", true));
+    for item in ["Hitch", "Hitch_S"] {
+        let settings = format!(
+            "[[timing]]\nitem = '{item}'\nperiod = '40 ms'\nrelease = '25 ms'\ndeadline = '30 ms'\n\
+             [[timing]]\nitem = 'Hitch'\nreceivers = ['Steer']"
+        );
+        let result = files.clone().and("varislot.toml", settings).schedule().done().files;
+
+        let frame = frame_of(&result, 0, "Sealed");
+        let [_, base, repetition] = frame.timings[0];
+        assert_eq!((base, repetition), (5, 8), "{item}");
+        assert!(frame.ecus().contains("Steer"));
+    }
+}
+
+#[test]
+fn a_container_timeout_beyond_a_latency_limit_is_named() {
+    let event = "<TD-EVENT-I-PDU><SHORT-NAME>Arrived</SHORT-NAME><I-PDU-REF DEST=\"I-SIGNAL-I-PDU\">/Pdus/Two</I-PDU-REF>\
+        <TD-EVENT-TYPE>I-PDU-RECEIVED-BY-COM</TD-EVENT-TYPE></TD-EVENT-I-PDU>";
+    let limit = "<SCOPE-REF DEST=\"TD-EVENT-I-PDU\">/Pdus/Limits/Arrived</SCOPE-REF>\
+        <MAXIMUM><CSE-CODE>3</CSE-CODE><CSE-CODE-FACTOR>20</CSE-CODE-FACTOR></MAXIMUM>";
+    let content =
+        tag("TIMING-DESCRIPTIONS", event) + &tag("TIMING-REQUIREMENTS", named("AGE-CONSTRAINT", "Age", limit));
+    let files = with_element(
+        &flat(&wrapper_and_three(1, 20)),
+        "Pdus",
+        &named("SYSTEM-TIMING", "Limits", &content),
+    );
+    let with_timeout = |seconds: f64| {
+        let contents = tag("CONTAINER-TIMEOUT", seconds) + &container("SHORT-HEADER", &["One", "Two", "Three"]);
+        retyped(&files, "Outer", "CONTAINER-I-PDU", &contents).schedule().done()
+    };
+
+    with_timeout(0.05).ends(0, &["Two may wait 50 ms for the CONTAINER-TIMEOUT of Outer"]);
+    assert!(!with_timeout(0.01).messages().contains("CONTAINER-TIMEOUT"));
+}
+
+#[test]
 fn turns_inside_a_secured_pdu_count_for_that() {
     let files = sealed(wrapper_and_three(12, 20), 16, "Outer", "");
     let contents = container("SHORT-HEADER", &["One", "Two", "Three"]);

@@ -65,6 +65,15 @@ fn members(pdus: &[&str]) -> String {
     )
 }
 
+fn in_partial_network(files: &Files, group: &str) -> Files {
+    let mapping = format!(
+        "<MAPPINGS><SYSTEM-MAPPING><SHORT-NAME>Map</SHORT-NAME><PNC-MAPPINGS><PNC-MAPPING><PNC-GROUP-REFS>\
+         <PNC-GROUP-REF DEST=\"I-SIGNAL-I-PDU-GROUP\">/Pdus/{group}</PNC-GROUP-REF></PNC-GROUP-REFS>\
+         </PNC-MAPPING></PNC-MAPPINGS></SYSTEM-MAPPING></MAPPINGS></SYSTEM>"
+    );
+    files.replace("</SYSTEM>", &mapping)
+}
+
 fn with_towing(files: &Files) -> Files {
     let driving = with_group(files, "Brake", "Driving", "OUT", &members(&["Speed"]));
     with_group(&driving, "Brake", "Towing", "OUT", &members(&["Speed", "Hitch"]))
@@ -183,11 +192,40 @@ fn a_new_pdu_joins_no_group_that_holds_groups_or_sleeps() {
     let list = "CONTAINED-I-SIGNAL-I-PDU-GROUP-REF";
     let subgroups = format!("<{list}S><{list} DEST=\"I-SIGNAL-I-PDU-GROUP\">/Pdus/Towing</{list}></{list}S>");
     let towing = with_group(&files, "Brake", "Towing", "OUT", &members(&["Speed", "Hitch"]));
-    let mapping = "<MAPPINGS><SYSTEM-MAPPING><SHORT-NAME>Map</SHORT-NAME><PNC-MAPPINGS><PNC-MAPPING><PNC-GROUP-REFS>\
-                   <PNC-GROUP-REF DEST=\"I-SIGNAL-I-PDU-GROUP\">/Pdus/Towing</PNC-GROUP-REF></PNC-GROUP-REFS>\
-                   </PNC-MAPPING></PNC-MAPPINGS></SYSTEM-MAPPING></MAPPINGS></SYSTEM>";
-    let given = with_group(&towing, "Brake", "Parent", "OUT", &subgroups).replace("</SYSTEM>", mapping);
+    let given = in_partial_network(&with_group(&towing, "Brake", "Parent", "OUT", &subgroups), "Towing");
     assert!(given.scheduled().text().contains("<SHORT-NAME>Brake_Chassis_Tx<"));
+}
+
+#[test]
+fn a_new_pdu_joins_the_fullest_group_that_always_runs() {
+    let files = two_pdus().signal("Level", "Brake", 32, 5, ALL).files();
+    let files = with_group(&files, "Brake", "Few", "OUT", &members(&["Speed"]));
+    let group_of_new_pdu = |content: &str| {
+        let text = with_group(&files, "Brake", "Many", "OUT", content).scheduled().text();
+        let has_new_pdu = |name: &&str| {
+            let (_, rest) = text.split_once(&format!("<SHORT-NAME>{name}<")).unwrap();
+            rest.split_once("</I-SIGNAL-I-PDU-GROUP>").unwrap().0.contains("/Pdu_")
+        };
+        ["Few", "Many"].into_iter().find(has_new_pdu)
+    };
+
+    let both = members(&["Speed", "Hitch"]);
+    assert_eq!(group_of_new_pdu(&both), Some("Many"));
+    let for_a_mode = format!("<COMMUNICATION-MODE>Workshop</COMMUNICATION-MODE>{both}");
+    assert_eq!(group_of_new_pdu(&for_a_mode), Some("Few"));
+}
+
+#[test]
+fn a_pdu_that_sleeps_with_a_partial_network_at_either_end_takes_no_guest() {
+    let project = Project::new(1)
+        .pdu("Host", "Brake", 4, 5, ALL)
+        .signal("Guest", "Brake", 8, 5, ALL);
+    let has_own_pdu = |files: &Files| files.scheduled().text().contains("<SHORT-NAME>Pdu_");
+    for (ecu, direction) in [("Brake", "OUT"), ("Gateway", "IN")] {
+        let grouped = with_group(&project.files(), ecu, "Towing", direction, &members(&["Host"]));
+        assert!(!has_own_pdu(&grouped), "{ecu}");
+        assert!(has_own_pdu(&in_partial_network(&grouped, "Towing")), "{ecu}");
+    }
 }
 
 #[test]

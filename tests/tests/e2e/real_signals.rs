@@ -186,6 +186,43 @@ fn constraints_that_cannot_be_followed_are_named() {
 }
 
 #[test]
+fn a_limit_on_a_data_element_is_named_if_a_signal_carries_that() {
+    let target = "DEST=\"VARIABLE-DATA-PROTOTYPE\">/Signals/Tank/Litres";
+    let used = named(
+        "TD-EVENT-VARIABLE-DATA-PROTOTYPE",
+        "Used",
+        &[format!("<DATA-ELEMENT-REF {target}</DATA-ELEMENT-REF>")],
+    );
+    let elements = format!(
+        "<DATA-ELEMENTS>{}</DATA-ELEMENTS>",
+        named("VARIABLE-DATA-PROTOTYPE", "Litres", &[])
+    );
+    let files = constrained(
+        40,
+        &used,
+        "AGE-CONSTRAINT",
+        &[link("SCOPE-REF", "Used"), time("MAXIMUM", 10)],
+    );
+    let local = with_element(
+        &files,
+        "Signals",
+        &named("SENDER-RECEIVER-INTERFACE", "Tank", &[elements]),
+    );
+    assert_eq!(local.schedule().done().messages(), "");
+
+    let mapping = format!(
+        "<MAPPINGS><SYSTEM-MAPPING><SHORT-NAME>Map</SHORT-NAME><DATA-MAPPINGS><SENDER-RECEIVER-TO-SIGNAL-MAPPING>\
+         <DATA-ELEMENT-IREF><TARGET-DATA-PROTOTYPE-REF {target}</TARGET-DATA-PROTOTYPE-REF></DATA-ELEMENT-IREF>\
+         <SYSTEM-SIGNAL-REF DEST=\"SYSTEM-SIGNAL\">/SystemSignals/Level</SYSTEM-SIGNAL-REF>\
+         </SENDER-RECEIVER-TO-SIGNAL-MAPPING></DATA-MAPPINGS></SYSTEM-MAPPING></MAPPINGS></SYSTEM>"
+    );
+    let carried = local.replace("</SYSTEM>", &mapping);
+    carried
+        .schedule()
+        .ends(0, &["Limit constrains Level", "a component's data element"]);
+}
+
+#[test]
 fn a_container_that_cannot_hold_all_its_pdus_is_sent_more_often() {
     let project = Project {
         payload_bytes: 16,

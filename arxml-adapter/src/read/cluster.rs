@@ -81,7 +81,9 @@ impl<'a> ClusterReader<'_, 'a> {
         let bit_ns = self.time("BIT");
         let baudrate = self.agreed("BAUDRATE", |el| self.model.parse(el, "a whole number", number::integer));
         let last_cycle = self.whole("CYCLE-COUNT-MAX");
-        let protocol_3 = self.places("PROTOCOL-VERSION").into_iter().any(is_version_3);
+        // One schedule serves all variants, so it may use only what each of them has.
+        let versions = self.places("PROTOCOL-VERSION");
+        let protocol_3 = !versions.is_empty() && versions.into_iter().all(is_version_3);
         let nm_vector_bytes = self.whole("NETWORK-MANAGEMENT-VECTOR-LENGTH");
         let details = details::of_cluster(self.model, &self.model.below(self.path, CONDITIONAL));
         let kilobits_per_second = self.whole("SPEED");

@@ -23,6 +23,7 @@ pub fn read_connectors(reader: &mut Reader, channel: Channel, path: PathId) {
             .and(&model.live_path(connector))
             .and(&model.in_use(reader.links.ecus[ecu]));
         reader.network.ecus[ecu].attached.add(channel.into(), &variants);
+        reader.listed.insert((ecu, channel));
     }
 }
 
@@ -38,10 +39,14 @@ pub fn route(reader: &mut Reader, triggerings: &[El], ports: &str, channel: Chan
         let ecu = nodes::of_connector(reader, model.index.parent(port), channel);
         let referring = referring.and(within).and(&model.in_use(reader.links.ecus[ecu]));
         for direction in directions {
-            let end = (ecu, referring.and(model.live(direction.el)));
+            let using = referring.and(model.live(direction.el));
+            // The list of connectors is optional. An ECU that it lacks is on the channel wherever it uses a port.
+            if !reader.listed.contains(&(ecu, channel)) {
+                reader.network.ecus[ecu].attached.add(channel.into(), &using);
+            }
             match direction.value {
-                Direction::Out => senders.push(end),
-                Direction::In => receivers.push(end),
+                Direction::Out => senders.push((ecu, using)),
+                Direction::In => receivers.push((ecu, using)),
             }
         }
     }

@@ -1,5 +1,6 @@
 //! The parameters and key slots of each ECU's controllers.
 
+use varislot_core::holding::{hold_key_slot_only_frames, respect_unattached_key_slot};
 use varislot_core::{Channel, KeySlot};
 use varislot_xml_edit::ValueReader;
 
@@ -9,18 +10,58 @@ use crate::index::{El, PathId};
 use crate::links::Links;
 use crate::model::{Model, Stated};
 
+const CONTROLLERS: &str = "COMM-CONTROLLERS/FLEXRAY-COMMUNICATION-CONTROLLER";
+
 pub fn read(reader: &mut Reader) {
     let model = reader.model;
     for (index, ecu) in reader.network.ecus.iter_mut().enumerate() {
         let controllers = controllers(model, &reader.links, index);
         let conditionals: Vec<_> = controllers.iter().flat_map(|&path| model.below(path, "*/*")).collect();
         ecu.details = details::of_controller(model, &conditionals);
+        ecu.key_slots = key_slots(model, &controllers);
+    }
+    model.report_all(hold_key_slot_only_frames(&mut reader.network));
+    respect_unattached_ecus(reader);
+}
 
-        for controller in controllers {
-            for steps in ["*/*/KEY-SLOT-ID", "*/*/SECOND-KEY-SLOT-ID"] {
-                for slot in model.values(controller, steps, |el| model.number(el)) {
-                    add_key_slot(model, &mut ecu.key_slots, slot);
-                }
+fn key_slots(model: &Model, controllers: &[PathId]) -> Vec<KeySlot> {
+    let mut key_slots = Vec::new();
+    for &controller in controllers {
+        for steps in ["*/*/KEY-SLOT-ID", "*/*/SECOND-KEY-SLOT-ID"] {
+            for slot in model.values(controller, steps, |el| model.number(el)) {
+                add_key_slot(model, &mut key_slots, slot);
+            }
+        }
+    }
+    key_slots
+}
+
+/// With several clusters, nothing says which one such an ECU could be on.
+fn respect_unattached_ecus(reader: &mut Reader) {
+    let model = reader.model;
+    if model.index.of_kind("FLEXRAY-CLUSTER").len() > 1 {
+        return;
+    }
+    // An ECU that a channel lists under a condition is attached, even if no variant meets that.
+    let channels = model.index.elements_of_kind("FLEXRAY-PHYSICAL-CHANNEL");
+    let references = channels.flat_map(|channel| channel.find_all("COMM-CONNECTORS/*/COMMUNICATION-CONNECTOR-REF"));
+    let connectors = model.index.targets(references).into_iter();
+    let mut attached: Vec<PathId> = connectors.map(|connector| model.index.parent(connector)).collect();
+    attached.extend(&reader.links.ecus);
+
+    for &ecu in model.index.of_kind("ECU-INSTANCE") {
+        if attached.contains(&ecu) {
+            continue;
+        }
+        // What is wrong in such an ECU does not concern the cluster.
+        let (keys, _faults) = model.deferring(|| {
+            let mut keys = key_slots(model, &model.members(ecu, CONTROLLERS));
+            keys.retain(|key| key.variants.intersects(&model.in_use(ecu)));
+            keys
+        });
+        for key in keys {
+            if let Some(warning) = respect_unattached_key_slot(&mut reader.network, model.index.name(ecu), &key) {
+                model.report(warning);
             }
         }
     }
@@ -36,7 +77,7 @@ fn controllers(model: &Model, links: &Links, ecu: usize) -> Vec<PathId> {
         }
     }
     if controllers.is_empty() {
-        controllers = model.members(links.ecus[ecu], "COMM-CONTROLLERS/FLEXRAY-COMMUNICATION-CONTROLLER");
+        controllers = model.members(links.ecus[ecu], CONTROLLERS);
     }
 
     controllers.sort_unstable();

@@ -38,7 +38,7 @@ fn find_or_add(reader: &mut Reader, connector: PathId, channel: Channel) -> usiz
         return node;
     }
     // One controller for each channel is one node on each.
-    if !reader.links.connectors.contains_key(&(first, channel)) {
+    if !reader.links.connectors.contains_key(&(first, channel)) && !awaits_connector(reader, first) {
         return first;
     }
 
@@ -49,10 +49,24 @@ fn find_or_add(reader: &mut Reader, connector: PathId, channel: Channel) -> usiz
     add(reader, ecu, label)
 }
 
+/// Whether the node's controller has a further connector, which is yet to be read.
+fn awaits_connector(reader: &Reader, node: usize) -> bool {
+    let model = reader.model;
+    let known = reader.links.connectors_of(node);
+    let controllers: Vec<PathId> = known.iter().filter_map(|&own| controller(model, own)).collect();
+    let all = model.members(reader.links.ecus[node], "CONNECTORS/FLEXRAY-COMMUNICATION-CONNECTOR");
+    all.into_iter()
+        .filter(|connector| !reader.links.nodes.contains_key(connector))
+        .any(|connector| controller(model, connector).is_some_and(|own| controllers.contains(&own)))
+}
+
+fn controller(model: &Model, connector: PathId) -> Option<PathId> {
+    model.targets_below(connector, "COMM-CONTROLLER-REF").first().copied()
+}
+
 /// Connectors that no variant has together must be told apart too, since a new port goes on just one of them.
 fn is_same_node(model: &Model, connector: PathId, other: PathId) -> bool {
-    let controller = |connector| model.targets_below(connector, "COMM-CONTROLLER-REF").first().copied();
-    let have_one_controller = match (controller(connector), controller(other)) {
+    let have_one_controller = match (controller(model, connector), controller(model, other)) {
         (Some(one), Some(other)) => one == other,
         _ => true,
     };

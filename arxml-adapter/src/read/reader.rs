@@ -1,7 +1,7 @@
 //! One cluster's network while it is being read.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use varislot_core::{Diagnostic, Label, NamePatterns, Network};
+use varislot_core::{Channel, Diagnostic, Label, NamePatterns, Network};
 
 use super::shared::Shared;
 use super::wrapping::Carried;
@@ -16,6 +16,8 @@ pub struct Reader<'p, 'a> {
     pub network: Network,
     pub links: Links<'a>,
 
+    /// The ECUs whose connector a channel lists, each with that channel.
+    pub listed: FxHashSet<(usize, Channel)>,
     /// The index in the network of each PDU and signal.
     pub ids: FxHashMap<PathId, usize>,
     /// What is wrong with each PDU. It only matters for those in the static segment.
@@ -35,6 +37,7 @@ impl<'p, 'a> Reader<'p, 'a> {
             network,
             links: Links::default(),
 
+            listed: FxHashSet::default(),
             ids: FxHashMap::default(),
             pdu_faults: Vec::new(),
             carried: Vec::new(),

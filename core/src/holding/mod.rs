@@ -1,6 +1,9 @@
 //! Marks what a reader does not understand, so that scheduling leaves it alone, and says what that means.
 
+mod key_slots;
+
 use crate::{Network, is_routed};
+pub use key_slots::{hold_key_slot_only_frames, respect_unattached_key_slot};
 
 /// A part of a network, by its index.
 #[derive(Clone, Copy, PartialEq, Eq)]

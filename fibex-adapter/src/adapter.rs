@@ -1,6 +1,7 @@
 //! FIBEX behind the engine's interface.
 
 use varislot_adapter::{Adapter, Audit, Content, ExportOptions, Exported, Format, Opened, ReadOptions, Source};
+use varislot_core::holding::hold_key_slot_only_frames;
 use varislot_core::plan::Plan;
 use varislot_core::{Diagnostic, NamePatterns, Network};
 
@@ -58,6 +59,9 @@ impl Adapter for Fibex {
         let patterns = options.patterns.cloned().unwrap_or_default();
         for frame in reading.networks.iter_mut().flat_map(|network| &mut network.frames) {
             frame.details.is_own = patterns.is_frame_name(&frame.label.name);
+        }
+        for network in &mut reading.networks {
+            reading.diagnostics.extend(hold_key_slot_only_frames(network));
         }
         Ok(Box::new(OpenedFibex(reading)))
     }

@@ -37,7 +37,7 @@ impl Audit for FibexAudit<'_, '_> {
     fn is_owned(&self, difference: Difference) -> bool {
         match difference {
             Difference::Removed(node) => is_owned_value(node) || is_removable(node),
-            Difference::Changed(node) => is_owned_value(node),
+            Difference::Changed(node) => is_owned_value(node) || is_period_of_frame(node),
             Difference::Extended { .. } => true,
         }
     }
@@ -107,6 +107,11 @@ fn is_owned_value(node: Node) -> bool {
         && node
             .parent()
             .is_some_and(|holder| VALUES.contains(&(holder.name(), node.name())))
+}
+
+fn is_period_of_frame(node: Node) -> bool {
+    let holders = ["REPEATING-TIME-RANGE", "CYCLIC-TIMING", "TIMINGS", "FRAME-TRIGGERING"];
+    node.is("VALUE") && node.ancestors().map(Node::name).take(holders.len()).eq(holders)
 }
 
 /// An entry, a frame that holds nothing but PDUs, or a list that has nothing but those.

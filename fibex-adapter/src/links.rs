@@ -21,13 +21,14 @@ pub struct Links<'a> {
 pub struct FileLinks<'a> {
     /// The index of the file.
     pub file: usize,
+    pub cluster: Option<Node<'a>>,
     pub channels: [Option<Node<'a>>; 2],
     /// By ECU and channel.
     pub connectors: FxHashMap<(usize, Channel), Node<'a>>,
     /// A PDU, or in a format without PDUs its frame.
     pub pdus: FxHashMap<usize, Node<'a>>,
-    /// By PDU and channel.
-    pub pdu_triggerings: FxHashMap<(usize, Channel), Node<'a>>,
+    /// By PDU and channel. Some tools write one for each frame.
+    pub pdu_triggerings: FxHashMap<(usize, Channel), Vec<Node<'a>>>,
 }
 
 pub struct FrameLink<'a> {

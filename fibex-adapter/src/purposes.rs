@@ -24,6 +24,11 @@ pub fn parse(word: &str) -> Purpose {
     known.map_or_else(|| Purpose::Other(word.to_owned()), |(_, purpose)| purpose)
 }
 
+/// Whether the type is that of a protocol, such as network management or diagnostics, which sends when it needs to.
+pub fn is_of_a_protocol(word: &str) -> bool {
+    !["APPLICATION", "OTHER", ""].contains(&word)
+}
+
 /// `None` for a purpose that FIBEX has no word for.
 pub fn word(purpose: &Purpose) -> Option<&'static str> {
     match purpose {

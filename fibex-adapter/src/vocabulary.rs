@@ -3,6 +3,8 @@
 
 use varislot_xml_edit::Node;
 
+use crate::parameters::{OF_CLUSTER, OF_CONTROLLER, local};
+
 /// Names are separated by blanks. A child that has an entry of its own is looked into.
 struct Entry {
     elements: &'static str,
@@ -14,6 +16,20 @@ struct Entry {
 const COMMON: &str = "SHORT-NAME LONG-NAME DESC ELEMENT-REVISIONS MANUFACTURER-EXTENSION PRODUCT-REF PRODUCT-REFS";
 
 const ENTRIES: &[Entry] = &[
+    // These two also have their low-level parameters. The harmless ones are for the wire, wake-up and the clock.
+    Entry {
+        elements: "CLUSTER",
+        used: "IS-HIGH-LOW-BIT-ORDER BIT-COUNTING-POLICY PROTOCOL PROTOCOL-VERSION CHANNEL-REFS NUMBER-OF-CYCLES CYCLE \
+               CYCLE-COUNT-MAX NUMBER-OF-STATIC-SLOTS PAYLOAD-LENGTH-STATIC WAKE-UP",
+        harmless: "MEDIUM PHYSICAL PHYSICAL-VERSION MAX-FRAME-LENGTH MAX-PROPAGATION-DELAY MIN-PROPAGATION-DELAY \
+                   IGNORE-AFTER-TX SYMBOL-WINDOW-ACTION-POINT-OFFSET SYNC-FRAME-ID-COUNT-MAX",
+    },
+    Entry {
+        elements: "CONTROLLER",
+        used: "KEY-SLOT-USAGE SECOND-KEY-SLOT-ID",
+        harmless: "CHIP-NAME TWO-KEY-SLOT-MODE EXTERNAL-SYNC FALL-BACK-INTERNAL NM-VECTOR-EARLY-UPDATE \
+                   MICRO-PER-MACRO-NOM WAKE-UP",
+    },
     Entry {
         elements: "CHANNEL",
         used: "FLEXRAY-CHANNEL-NAME PDU-TRIGGERINGS FRAME-TRIGGERINGS",
@@ -67,6 +83,13 @@ const ENTRIES: &[Entry] = &[
         used: "FRAME-TRIGGERING-REF COMPLETE-FRAME INCLUDED-PDUS",
         harmless: "SIGNAL-INSTANCE-REFS INCLUDED-SIGNALS",
     },
+    // A PDU that changes its frame gets a new entry, which has these and no more.
+    Entry {
+        elements: "INCLUDED-PDUS INCLUDED-PDU INCLUDED-SIGNALS INCLUDED-SIGNAL",
+        used: "INCLUDED-PDU PDU-TRIGGERING-REF COMPLETE-PDU INCLUDED-SIGNALS INCLUDED-SIGNAL SIGNAL-INSTANCE-REFS \
+               SIGNAL-INSTANCE-REF",
+        harmless: "",
+    },
     Entry {
         elements: "KEY-SLOT-USAGE",
         used: "STARTUP-SYNC SYNC NONE",
@@ -112,12 +135,17 @@ pub fn unknown_children(root: Node<'_>) -> Vec<Node<'_>> {
         for child in parent.children() {
             if has(entry.used, child.name()) {
                 open.push(child);
-            } else if !has(entry.harmless, child.name()) && !has(COMMON, child.name()) {
+            } else if !has(entry.harmless, child.name()) && !has(COMMON, child.name()) && !is_parameter(parent, child) {
                 unknown.push(child);
             }
         }
     }
     unknown
+}
+
+fn is_parameter(parent: Node, child: Node) -> bool {
+    let mut parameters = OF_CLUSTER.iter().chain(OF_CONTROLLER);
+    (parent.is("CLUSTER") || parent.is("CONTROLLER")) && parameters.any(|(name, _)| child.is(local(name)))
 }
 
 pub fn is_followed(reference: Node) -> bool {

@@ -4,7 +4,7 @@ use varislot_core::Channel;
 use varislot_xml_edit::{Node, ValueReader};
 
 use super::reader::Reader;
-use super::{ecus, frames, pdus};
+use super::{ecus, frames, last_bytes, pdus};
 use crate::file::origin;
 
 const LETTER: &str = "FLEXRAY-CHANNEL-NAME";
@@ -36,6 +36,8 @@ pub fn read<'a>(reader: &mut Reader<'_, 'a>, cluster: Node<'a>) {
         frames::read_triggerings(reader, channel, node, ports);
     }
     frames::link_definitions(reader, first_frame);
+    last_bytes::settle(reader, first_frame);
+    ecus::respect_unattached(reader);
 }
 
 fn free_channel(reader: &Reader, node: Node) -> Option<Channel> {

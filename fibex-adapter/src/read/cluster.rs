@@ -49,7 +49,10 @@ pub fn read<'a>(file: &File<'a>, node: Node<'a>) -> Option<Cluster> {
     let cycle_ns = time(file, node, "CYCLE");
     let static_slots = file.optional_number(node, "NUMBER-OF-STATIC-SLOTS");
     let payload_words = file.optional_number(node, "PAYLOAD-LENGTH-STATIC");
-    let cycle_count = file.optional_number(node, "NUMBER-OF-CYCLES");
+    let last_cycle = file.optional_number(node, "CYCLE-COUNT-MAX");
+    let cycle_count = last_cycle
+        .map(|last| last + 1)
+        .or(file.optional_number(node, "NUMBER-OF-CYCLES"));
     let nm_vector_bytes = file.optional_number(node, "NETWORK-MANAGEMENT-VECTOR-LENGTH");
     let major_version = node
         .child("PROTOCOL-VERSION")

@@ -1,13 +1,14 @@
 //! ECUs: their connectors, ports and key slots.
 
 use rustc_hash::FxHashMap;
-use varislot_core::{Channel, Ecu, KeySlot};
+use varislot_core::holding::respect_unattached_key_slot;
+use varislot_core::{Channel, KeySlot};
 use varislot_xml_edit::{Node, ValueReader};
 
-use super::details;
 use super::reader::Reader;
+use super::{cluster, details};
 use crate::elements::Direction;
-use crate::file::{File, origin};
+use crate::file::{File, origin, short_name};
 use crate::links::Port;
 
 /// Ports by the node id of their frame triggering.
@@ -19,10 +20,7 @@ pub fn read_connectors<'a>(reader: &mut Reader<'_, 'a>, channel: Channel, node: 
     let mut ports = Ports::default();
     for ecu_node in file.root.find_all("ELEMENTS/ECUS/ECU") {
         for connector in ecu_node.find_all("CONNECTORS/CONNECTOR") {
-            if file
-                .target(connector, "CHANNEL-REF")
-                .is_some_and(|target| target.id() == node.id())
-            {
+            if is_connected(file, connector, node) {
                 let ecu = node_of(reader, ecu_node, channel, connector);
                 attach(reader, ecu, channel, connector);
                 collect_ports(file, ecu, connector, &mut ports);
@@ -32,20 +30,47 @@ pub fn read_connectors<'a>(reader: &mut Reader<'_, 'a>, channel: Channel, node: 
     ports
 }
 
+/// A connector to another bus need not lead anywhere. One that shows signs of being this channel's must.
+fn is_connected<'a>(file: &File<'a>, connector: Node<'a>, channel: Node<'a>) -> bool {
+    if let Some(target) = file.optional_target(connector, "CHANNEL-REF") {
+        return target.id() == channel.id();
+    }
+    let is_for_channel = |port: Node<'a>| {
+        let triggering = file.optional_target(port, "FRAME-TRIGGERING-REF");
+        triggering.is_some_and(|triggering| triggering.ancestors().any(|outer| outer.id() == channel.id()))
+    };
+    let controller = file.optional_target(connector, "CONTROLLER-REF");
+    if controller.is_some_and(|controller| controller.child("KEY-SLOT-USAGE").is_some())
+        || connector.find_all("*/*").into_iter().any(is_for_channel)
+    {
+        file.target(connector, "CHANNEL-REF");
+    }
+    false
+}
+
 /// A slot belongs to one controller, so an ECU with two on a channel counts as two nodes.
 fn node_of<'a>(reader: &mut Reader<'_, 'a>, ecu_node: Node<'a>, channel: Channel, connector: Node<'a>) -> usize {
     let file = reader.file;
     let ecu = reader.ecu(ecu_node);
     let controller_of = |connector| file.optional_target(connector, "CONTROLLER-REF");
-    let first = reader
-        .links
-        .connectors
-        .get(&(ecu, channel))
-        .and_then(|&first| controller_of(first));
-    match (first, controller_of(connector)) {
-        (Some(first), Some(own)) if first.id() != own.id() => reader.further_node(ecu_node, own),
-        (None, Some(own)) => reader.known_further_node(ecu_node, own).unwrap_or(ecu),
-        _ => ecu,
+    let controller_on = |channel| controller_of(*reader.links.connectors.get(&(ecu, channel))?);
+    let first = controller_on(channel).or_else(|| Channel::BOTH.into_iter().find_map(controller_on));
+    let (Some(first), Some(own)) = (first, controller_of(connector)) else {
+        return ecu;
+    };
+    if first.id() == own.id() {
+        return ecu;
+    }
+
+    // One controller for each channel is one node on each.
+    let channel_of = |connector| file.optional_target(connector, "CHANNEL-REF").map(Node::id);
+    let is_first_on_channel = ecu_node.find_all("CONNECTORS/CONNECTOR").into_iter().any(|other| {
+        channel_of(other) == channel_of(connector) && controller_of(other).map(Node::id) == Some(first.id())
+    });
+    if is_first_on_channel {
+        reader.further_node(ecu_node, own)
+    } else {
+        reader.known_further_node(ecu_node, own).unwrap_or(ecu)
     }
 }
 
@@ -57,18 +82,41 @@ fn attach<'a>(reader: &mut Reader<'_, 'a>, index: usize, channel: Channel, conne
 
     for controller in controllers(file, connector) {
         details::of_controller(file, controller, &mut ecu.details);
-        for usage in controller
-            .find_all("KEY-SLOT-USAGE/*")
-            .into_iter()
-            .chain(controller.child("SECOND-KEY-SLOT-ID"))
-        {
-            add_key_slot(file, ecu, usage);
+        add_key_slots(file, &mut ecu.key_slots, controller);
+    }
+}
+
+/// For the ECUs that have a key slot and no connector to the cluster. With several clusters, nothing says which one
+/// such an ECU could be on.
+pub fn respect_unattached(reader: &mut Reader) {
+    let file = reader.file;
+    if cluster::all(file).len() > 1 {
+        return;
+    }
+    let owners = reader
+        .links
+        .connectors
+        .values()
+        .flat_map(|connector| connector.ancestors());
+    let attached: Vec<u32> = owners.filter(|owner| owner.is("ECU")).map(Node::id).collect();
+
+    for ecu in file.root.find_all("ELEMENTS/ECUS/ECU") {
+        if attached.contains(&ecu.id()) {
+            continue;
+        }
+        let mut keys = Vec::new();
+        for controller in ecu.find_all("CONTROLLERS/CONTROLLER") {
+            file.leniently(|| add_key_slots(file, &mut keys, controller));
+        }
+        for key in keys {
+            let warning = respect_unattached_key_slot(reader.network, &short_name(ecu), &key);
+            file.report_all(warning.into_iter().collect());
         }
     }
 }
 
 /// The one that the connector names, or else all of its ECU that say how they use a key slot.
-fn controllers<'a>(file: &File<'a>, connector: Node<'a>) -> Vec<Node<'a>> {
+pub fn controllers<'a>(file: &File<'a>, connector: Node<'a>) -> Vec<Node<'a>> {
     if let Some(reference) = connector.child("CONTROLLER-REF") {
         return file.resolve(reference).into_iter().collect();
     }
@@ -78,7 +126,14 @@ fn controllers<'a>(file: &File<'a>, connector: Node<'a>) -> Vec<Node<'a>> {
     all
 }
 
-fn add_key_slot(file: &File, ecu: &mut Ecu, usage: Node) {
+fn add_key_slots(file: &File, key_slots: &mut Vec<KeySlot>, controller: Node) {
+    let usages = controller.find_all("KEY-SLOT-USAGE/*").into_iter();
+    for usage in usages.chain(controller.child("SECOND-KEY-SLOT-ID")) {
+        add_key_slot(file, key_slots, usage);
+    }
+}
+
+fn add_key_slot(file: &File, key_slots: &mut Vec<KeySlot>, usage: Node) {
     let startup = match usage.name() {
         "STARTUP-SYNC" | "SECOND-KEY-SLOT-ID" => true,
         "SYNC" => false,
@@ -89,13 +144,12 @@ fn add_key_slot(file: &File, ecu: &mut Ecu, usage: Node) {
         return;
     };
 
-    match ecu
-        .key_slots
+    match key_slots
         .iter_mut()
         .find(|known| known.slot == slot && known.startup == startup)
     {
         Some(known) => known.variants.add(&file.variants),
-        None => ecu.key_slots.push(KeySlot {
+        None => key_slots.push(KeySlot {
             slot,
             variants: file.variants.clone(),
             startup,

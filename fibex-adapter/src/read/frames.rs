@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use varislot_core::plan::framing::link_definition;
 use varislot_core::{
-    Channel, CycleRule, Diagnostic, Frame, FrameTiming, Label, Mapping, MappingName, Network, PduKind, PortName, list,
+    Channel, CycleRule, Diagnostic, Frame, FrameTiming, Label, Mapping, MappingName, PduKind, PortName, list,
 };
 use varislot_xml_edit::{Node, ValueReader};
 
@@ -77,13 +77,6 @@ fn add_frame<'a>(reader: &mut Reader<'_, 'a>, triggering: Node<'a>, mut frame: F
         );
     }
     read_content(reader, definition, &deleted, &mut frame);
-
-    if names_last_bytes(reader.network, &frame) {
-        for mapping in &mut frame.mappings {
-            mapping.bit_offset = mapping.bit_offset + 8 - reader.network.pdus[mapping.pdu].bits;
-        }
-        frame.foreign = true;
-    }
 
     let is_nm_frame = definition.child("FRAME-TYPE").is_some_and(|kind| kind.text() == "NM");
     frame.preamble = is_nm_frame && reader.network.cluster.nm_vector_bits > 0 && !reader.network.is_dynamic(&frame);
@@ -160,20 +153,6 @@ fn mapping<'a>(reader: &mut Reader<'_, 'a>, instance: Node<'a>) -> Option<Mappin
         variants: file.variants.clone(),
         big_endian,
     })
-}
-
-/// Some exporters name a big-endian PDU by its last byte. That is assumed where only it fits the frame.
-fn names_last_bytes(network: &Network, frame: &Frame) -> bool {
-    let bits = |mapping: &Mapping| network.pdus[mapping.pdu].bits;
-    let overflows = frame
-        .mappings
-        .iter()
-        .any(|mapping| mapping.bit_offset + bits(mapping) > frame.bits);
-    overflows
-        && frame.mappings.iter().all(|mapping| {
-            let end = mapping.bit_offset + 8;
-            mapping.big_endian && bits(mapping) <= end && end <= frame.bits
-        })
 }
 
 /// A PDU's own triggering speaks for it; the frame's period is only that of its fastest PDU.

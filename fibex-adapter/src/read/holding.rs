@@ -4,6 +4,7 @@ use varislot_core::holding::{Holder, Part};
 use varislot_core::{Diagnostic, Network, Severity};
 use varislot_xml_edit::Node;
 
+use super::{bindings, ecus};
 use crate::file::{File, origin, short_name};
 use crate::links::{FileLinks, Links};
 use crate::vocabulary;
@@ -15,11 +16,13 @@ struct Member<'a> {
 }
 
 pub fn hold_for_strangers<'a>(network: &mut Network, links: &Links<'a>, files: &[File<'a>]) {
-    let mut holder = Holder::new(network);
     for file in files {
         let Some(own) = links.files.get(&file.scope).filter(|own| files[own.file].is(file)) else {
             continue;
         };
+        hold_bound_frames(network, links, file);
+
+        let mut holder = Holder::new(network);
         let mut members = members_of_bus(file, own);
         members.extend(members_of_frames(file, links));
         members.extend(members_of_pdus(own));
@@ -27,6 +30,24 @@ pub fn hold_for_strangers<'a>(network: &mut Network, links: &Links<'a>, files: &
 
         for member in members {
             file.report_all(examine(&mut holder, file, &member));
+        }
+    }
+}
+
+fn hold_bound_frames<'a>(network: &mut Network, links: &Links<'a>, file: &File<'a>) {
+    let mut bound = Vec::new();
+    for (index, frame) in network.static_frames() {
+        let link = &links.frames[index];
+        if std::ptr::eq(link.triggering.document(), file.root.document()) {
+            bound.extend(bindings::find(file, network, frame, link).map(|binding| (index, binding)));
+        }
+    }
+
+    let mut holder = Holder::new(network);
+    for (index, binding) in bound {
+        if let Some(consequence) = holder.anchor(Part::Frame(index)) {
+            let message = format!("{}, so {consequence}", binding.cause);
+            file.report_all(vec![Diagnostic::note("held", &origin(binding.node), message)]);
         }
     }
 }
@@ -49,7 +70,12 @@ fn examine(holder: &mut Holder, file: &File, member: &Member) -> Vec<Diagnostic>
         return findings;
     }
 
-    let inner = member.node.find_all("PDU-INSTANCES/PDU-INSTANCE");
+    let removable = [
+        "PDU-INSTANCES/PDU-INSTANCE",
+        "INCLUDED-PDUS/INCLUDED-PDU",
+        "INCLUDED-PDUS/INCLUDED-PDU/INCLUDED-SIGNALS/INCLUDED-SIGNAL",
+    ];
+    let inner = removable.into_iter().flat_map(|steps| member.node.find_all(steps));
     let targets = [member.node].into_iter().chain(inner);
     for &reference in targets.flat_map(|target| file.unfollowed_references_to(target)) {
         if vocabulary::is_harmless(reference) {
@@ -65,11 +91,14 @@ fn examine(holder: &mut Holder, file: &File, member: &Member) -> Vec<Diagnostic>
 
 fn members_of_bus<'a>(file: &File<'a>, own: &FileLinks<'a>) -> Vec<Member<'a>> {
     let mut nodes: Vec<Node> = own.channels.iter().flatten().copied().collect();
+    nodes.extend(own.cluster);
     for &connector in own.connectors.values() {
         nodes.push(connector);
-        let controller = file.optional_target(connector, "CONTROLLER-REF");
-        nodes.extend(controller.and_then(|controller| controller.child("KEY-SLOT-USAGE")));
+        nodes.extend(ecus::controllers(file, connector));
     }
+    // A controller may have a connector to each channel.
+    nodes.sort_by_key(|node| node.id());
+    nodes.dedup_by_key(|node| node.id());
     nodes.into_iter().map(|node| Member { node, part: Part::Bus }).collect()
 }
 
@@ -93,11 +122,17 @@ fn members_of_frames<'a>(file: &File<'a>, links: &Links<'a>) -> Vec<Member<'a>> 
 /// A frame that counts as a PDU is among the frames already.
 fn members_of_pdus<'a>(own: &FileLinks<'a>) -> Vec<Member<'a>> {
     let pdus = own.pdus.iter().filter(|(_, node)| node.is("PDU"));
-    let triggerings = own.pdu_triggerings.iter().map(|((pdu, _), node)| (pdu, node));
-    pdus.chain(triggerings)
+    let mut members: Vec<Member> = pdus
         .map(|(&pdu, &node)| Member {
             node,
             part: Part::Pdu(pdu),
         })
-        .collect()
+        .collect();
+    for (&(pdu, _), triggerings) in &own.pdu_triggerings {
+        members.extend(triggerings.iter().map(|&node| Member {
+            node,
+            part: Part::Pdu(pdu),
+        }));
+    }
+    members
 }

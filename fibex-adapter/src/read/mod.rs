@@ -1,5 +1,6 @@
 //! From FIBEX files to one network for each FlexRay cluster. Files of different variants are joined by short name.
 
+mod bindings;
 mod bit_layout;
 mod channels;
 mod cluster;
@@ -8,12 +9,13 @@ mod details;
 mod ecus;
 mod frames;
 mod holding;
+mod last_bytes;
 mod multiplexing;
 mod pdus;
 mod reader;
 
 use varislot_core::{
-    Channels, Cluster, Diagnostic, MAX_ITEMS, Network, ONLY_VARIANT, Origin, VariantSet, has_errors, list,
+    Channels, Cluster, Diagnostic, MAX_ITEMS, Network, ONLY_VARIANT, Origin, VariantSet, has_errors, list, show_time,
 };
 use varislot_xml_edit::{Document, Node, ValueReader};
 
@@ -147,6 +149,7 @@ impl<'a> Found<'a> {
         }
         let own = links.files.entry(file.scope).or_insert(FileLinks {
             file: index,
+            cluster: Some(node),
             ..FileLinks::default()
         });
         if !have_same_static_segment(&network.cluster, &cluster) {
@@ -157,6 +160,7 @@ impl<'a> Found<'a> {
             return;
         }
 
+        join_parameters(file, &mut network.cluster, &cluster);
         details::of_cluster(file, node, &mut network.cluster.details);
 
         let mut reader = Reader {
@@ -193,4 +197,21 @@ fn have_same_static_segment(one: &Cluster, other: &Cluster) -> bool {
         && one.cycle_count == other.cycle_count
         && one.payload_bits == other.payload_bits
         && one.static_slots == other.static_slots
+}
+
+/// One schedule serves all variants, so it may use only what each of them has.
+fn join_parameters(file: &File, common: &mut Cluster, own: &Cluster) {
+    common.protocol_3 &= own.protocol_3;
+    common.nm_vector_bits = common.nm_vector_bits.max(own.nm_vector_bits);
+    if let (Some(common_ns), Some(own_ns)) = (common.stated_slot_ns(), own.stated_slot_ns())
+        && common_ns != own_ns
+    {
+        let message = format!(
+            "a static slot takes {} here, but times within a cycle are judged by the {} of {}",
+            show_time(own_ns),
+            show_time(common_ns),
+            common.label.origin
+        );
+        file.report_all(vec![Diagnostic::warning("slot-time", &own.label.origin, message)]);
+    }
 }

@@ -3,11 +3,23 @@
 use std::collections::BTreeSet;
 
 use varislot_core::description::Field;
-use varislot_core::{Channel, Label, Pdu, Signal, SignalMapping, Turn};
+use varislot_core::{Channel, Label, Network, Pdu, Signal, SignalMapping, Turn};
 use varislot_xml_edit::{Node, ValueReader, number};
 
 use super::reader::Reader;
 use crate::file::File;
+use crate::purposes::is_of_a_protocol;
+
+/// How deep multiplexed PDUs may be packed into each other.
+const MAX_DEPTH: usize = 8;
+
+/// A cyclic timing with one of these does not always run.
+pub const LIMITS: [&str; 4] = [
+    "ACTIVE-CONDITION",
+    "START-CONDITION",
+    "STOP-CONDITION",
+    "FINAL-REPETITIONS",
+];
 
 pub fn read_triggerings<'a>(reader: &mut Reader<'_, 'a>, channel: Channel, node: Node<'a>) {
     let file = reader.file;
@@ -17,11 +29,8 @@ pub fn read_triggerings<'a>(reader: &mut Reader<'_, 'a>, channel: Channel, node:
             continue;
         };
         let index = index_of(reader, target);
-        reader
-            .links
-            .pdu_triggerings
-            .entry((index, channel))
-            .or_insert(triggering);
+        let known = reader.links.pdu_triggerings.entry((index, channel));
+        known.or_default().push(triggering);
 
         let pdu = &mut reader.network.pdus[index];
         pdu.routes[channel.index()].variants.add(&file.variants);
@@ -33,26 +42,24 @@ pub fn read_triggerings<'a>(reader: &mut Reader<'_, 'a>, channel: Channel, node:
 /// The elements that a gateway refers to other than as a source. Such a PDU is renewed only when its source comes.
 fn gateway_targets(file: &File) -> BTreeSet<u32> {
     let gateways = file.root.find_all("ELEMENTS/GATEWAYS");
-    let is_source = |node: &Node| node.name().starts_with("SOURCE") || node.ancestors().any(|outer| outer.is("SOURCE"));
-    let references = gateways.into_iter().flat_map(Node::descendants);
-    let targets = references.filter(|node| node.name().ends_with("-REF") && !is_source(node));
+    let is_source = |node: Node| node.name().starts_with("SOURCE");
+    let mut targets = BTreeSet::new();
+    for reference in gateways.into_iter().flat_map(Node::descendants) {
+        // A gateway also names what is on other buses, which the file need not have.
+        if let Some(found) = reference.attribute("ID-REF").and_then(|id| file.ids.get(&*id))
+            && !is_source(reference)
+            && !reference.ancestors().any(is_source)
+        {
+            targets.extend(found.iter().map(|target| target.id()));
+        }
+    }
     targets
-        .filter_map(|reference| file.resolve(reference))
-        .map(Node::id)
-        .collect()
 }
 
 /// Gives the PDU the periods of the triggering's cyclic timings. A period of zero means none.
 pub fn add_periods(file: &File, triggering: Node, pdu: &mut Pdu) {
-    // A cyclic timing with a condition or a count does not always run.
-    let limits = [
-        "ACTIVE-CONDITION",
-        "START-CONDITION",
-        "STOP-CONDITION",
-        "FINAL-REPETITIONS",
-    ];
     let has = |steps: &str| triggering.find(&format!("TIMINGS/{steps}")).is_some();
-    pdu.sporadic |= limits.iter().any(|limit| has(&format!("CYCLIC-TIMING/{limit}")));
+    pdu.sporadic |= LIMITS.iter().any(|limit| has(&format!("CYCLIC-TIMING/{limit}")));
     pdu.event_driven |= has("EVENT-CONTROLLED-TIMING") || has("REQUEST-CONTROLLED-TIMING");
 
     pdu.sporadic |= pdu.event_driven && !has("CYCLIC-TIMING") && pdu.periods.is_empty();
@@ -66,6 +73,11 @@ pub fn add_periods(file: &File, triggering: Node, pdu: &mut Pdu) {
 
 /// The index of a PDU, or of a frame that holds signals directly. Each file's version is read once.
 pub fn index_of<'a>(reader: &mut Reader<'_, 'a>, node: Node<'a>) -> usize {
+    index_at_depth(reader, node, 0)
+}
+
+/// `depth` counts the multiplexed PDUs around it.
+fn index_at_depth<'a>(reader: &mut Reader<'_, 'a>, node: Node<'a>, depth: usize) -> usize {
     let index = reader.pdu(node);
     let is_read = reader.links.pdus.insert(index, node).is_some();
     if is_read {
@@ -73,9 +85,16 @@ pub fn index_of<'a>(reader: &mut Reader<'_, 'a>, node: Node<'a>) -> usize {
     }
 
     let bits = 8 * reader.file.required_number(node, "BYTE-LENGTH").unwrap_or(0);
-    reader.network.pdus[index].add_length(bits, &reader.file.variants);
-    if let Some(multiplexer) = node.child("MULTIPLEXER").filter(|_| node.is("PDU")) {
-        read_parts(reader, index, multiplexer);
+    let pdu = &mut reader.network.pdus[index];
+    pdu.add_length(bits, &reader.file.variants);
+    pdu.sporadic |= node
+        .child("PDU-TYPE")
+        .is_some_and(|kind| is_of_a_protocol(&kind.text()));
+    if let Some(multiplexer) = node
+        .child("MULTIPLEXER")
+        .filter(|_| node.is("PDU") && depth < MAX_DEPTH)
+    {
+        read_parts(reader, index, multiplexer, depth + 1);
     }
 
     for instance in node.find_all("SIGNAL-INSTANCES/SIGNAL-INSTANCE") {
@@ -87,30 +106,44 @@ pub fn index_of<'a>(reader: &mut Reader<'_, 'a>, node: Node<'a>) -> usize {
 }
 
 /// The parts take turns, so none is renewed each time that the multiplexed PDU is sent.
-fn read_parts<'a>(reader: &mut Reader<'_, 'a>, outer: usize, multiplexer: Node<'a>) {
-    let file = reader.file;
+fn read_parts<'a>(reader: &mut Reader<'_, 'a>, outer: usize, multiplexer: Node<'a>, depth: usize) {
     reader.network.pdus[outer].sporadic = true;
     for reference in multiplexer.descendants().filter(|node| node.is("PDU-REF")) {
-        // A part that has parts itself is not followed, so that PDUs which hold each other come to an end.
-        let Some(part) = file
-            .resolve(reference)
-            .filter(|part| part.child("MULTIPLEXER").is_none())
-        else {
+        let Some(part) = reader.file.resolve(reference) else {
             continue;
         };
-        let inner = index_of(reader, part);
-        if !reader.network.pdus[outer].inner_pdus.contains(&inner) {
-            let turn = Turn::new(reader.network, inner, 1);
-            let pdu = &mut reader.network.pdus[outer];
-            pdu.inner_pdus.push(inner);
-            if reference
-                .parent()
-                .is_some_and(|instance| instance.is("SWITCHED-PDU-INSTANCE"))
-            {
-                pdu.turns.resize(1, Vec::new());
-                pdu.turns[0].push(turn);
-            }
+        let inner = index_at_depth(reader, part, depth);
+        let turn = Turn::new(reader.network, inner, 1);
+        put_inside(reader.network, outer, inner);
+
+        let is_switched = reference
+            .parent()
+            .is_some_and(|instance| instance.is("SWITCHED-PDU-INSTANCE"));
+        if is_switched && inner != outer {
+            let turns = &mut reader.network.pdus[outer].turns;
+            turns.resize(1, Vec::new());
+            // Each variant's file adds to the part, so the last one's turn has all of it.
+            turns[0].retain(|known| known.pdu != inner);
+            turns[0].push(turn);
         }
+    }
+}
+
+/// Notes that a part travels in `outer`, with all that is in it.
+fn put_inside(network: &mut Network, outer: usize, inner: usize) {
+    let part = &network.pdus[inner];
+    let mut pdus = part.inner_pdus.clone();
+    pdus.push(inner);
+    // Faulty PDUs may hold each other.
+    pdus.retain(|&pdu| pdu != outer);
+    let mut signals = part.inner_signals.clone();
+    signals.extend(part.contents.iter().map(|mapping| mapping.signal));
+
+    let pdu = &mut network.pdus[outer];
+    for (known, further) in [(&mut pdu.inner_pdus, pdus), (&mut pdu.inner_signals, signals)] {
+        known.extend(further);
+        known.sort_unstable();
+        known.dedup();
     }
 }
 

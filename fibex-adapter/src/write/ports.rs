@@ -28,9 +28,12 @@ pub fn write<'a>(draft: &mut Draft<'a>, job: Job<'a>, old: &[Port<'a>], frame: &
                 direction,
                 connector,
             };
-            match old.iter().find(|port| port.ecu == ecu && port.direction == direction) {
-                Some(port) => end.update_port(draft, port.node, triggering_id),
-                None => end.add_port(draft, triggering_id),
+            let own = old.iter().filter(|port| port.ecu == ecu && port.direction == direction);
+            let ports: Vec<Node> = own.map(|port| port.node).collect();
+            if ports.is_empty() {
+                end.add_port(draft, triggering_id);
+            } else {
+                end.update_ports(draft, &ports, triggering_id);
             }
         }
     }
@@ -76,15 +79,6 @@ impl<'a> End<'_, 'a> {
         identifier(&format!("{ecu_name}_{infix}_{triggering_id}"))
     }
 
-    /// A port of the user's that takes the complete frame stays so.
-    fn update_port(&self, draft: &mut Draft<'a>, port: Node<'a>, triggering_id: &str) {
-        if let Some(list) = port.child("INCLUDED-PDUS") {
-            self.update_list(draft, port, list);
-        } else if id(port) == self.usual_id(triggering_id) {
-            self.narrow_port(draft, port);
-        }
-    }
-
     /// Lists the ECU's PDUs once the frame has others too, or else it would become a receiver of those.
     fn narrow_port(&self, draft: &mut Draft<'a>, port: Node<'a>) {
         let own = self.own_pdus();
@@ -97,30 +91,47 @@ impl<'a> End<'_, 'a> {
         }
     }
 
-    fn update_list(&self, draft: &mut Draft<'a>, port: Node<'a>, list: Node<'a>) {
+    /// An ECU may have a port for each PDU. The first gets those that none has, unless one takes the complete frame.
+    /// A port of the user's that does so stays as it is.
+    fn update_ports(&self, draft: &mut Draft<'a>, ports: &[Node<'a>], triggering_id: &str) {
         let own = self.own_pdus();
-        if own.is_empty() {
+        let entries = ports.iter().flat_map(|port| port.find_all("INCLUDED-PDUS/*"));
+        let listed: Vec<String> = entries.filter_map(|entry| self.listed_pdu_id(entry)).collect();
+        let has_complete_frame = ports.iter().any(|port| port.child("INCLUDED-PDUS").is_none());
+
+        let mut missing = own.clone();
+        missing.retain(|&pdu| !has_complete_frame && !listed.contains(&self.job.pdu_id(pdu)));
+        let own_ids: Vec<String> = own.iter().map(|&pdu| self.job.pdu_id(pdu)).collect();
+        for &port in ports {
+            if port.child("INCLUDED-PDUS").is_some() {
+                self.update_list(draft, port, &own_ids, &std::mem::take(&mut missing));
+            } else if id(port) == self.usual_id(triggering_id) {
+                self.narrow_port(draft, port);
+            }
+        }
+    }
+
+    /// Leaves the port its entries for the PDUs with `own_ids`, and gives it those for the `missing` ones.
+    fn update_list(&self, draft: &mut Draft<'a>, port: Node<'a>, own_ids: &[String], missing: &[usize]) {
+        let Some(list) = port.child("INCLUDED-PDUS") else {
+            return;
+        };
+        let is_own = |entry: &Node<'a>| self.listed_pdu_id(*entry).is_some_and(|id| own_ids.contains(&id));
+        let (kept, stale): (Vec<Node>, Vec<Node>) = list.children().partition(is_own);
+        if kept.is_empty() && missing.is_empty() {
             draft.editor.remove_entry(port);
             return;
         }
 
-        let listed: Vec<Option<String>> = list.children().map(|entry| self.listed_pdu_id(entry)).collect();
-        let mut missing = own.clone();
-        missing.retain(|&pdu| !listed.contains(&Some(self.job.pdu_id(pdu))));
-        let Some(new_entries) = self.new_entries(draft, &id(port), &missing) else {
+        let Some(new_entries) = self.new_entries(draft, &id(port), missing) else {
             draft.editor.replace(list, Element::new("fx:COMPLETE-FRAME"));
             return;
         };
-
         for entry in new_entries {
             draft.editor.append(list, &[], entry);
         }
-
-        let own_ids: Vec<String> = own.iter().map(|&pdu| self.job.pdu_id(pdu)).collect();
-        for (entry, pdu_id) in list.children().zip(listed) {
-            if pdu_id.is_none_or(|pdu_id| !own_ids.contains(&pdu_id)) {
-                draft.editor.remove(entry);
-            }
+        for entry in stale {
+            draft.editor.remove(entry);
         }
     }
 
@@ -159,7 +170,7 @@ impl<'a> End<'_, 'a> {
     fn new_entries(&self, draft: &mut Draft, port_id: &str, pdus: &[usize]) -> Option<Vec<Element>> {
         let mut entries = Vec::new();
         for &pdu in pdus {
-            let triggering = *self.job.links.pdu_triggerings.get(&(pdu, self.frame.channel))?;
+            let triggering = self.job.links.pdu_triggerings.get(&(pdu, self.frame.channel))?[0];
             let entry_id = draft.ids.unique(&format!("{port_id}_{}", self.job.pdu_id(pdu)));
             let signals = self.included_signals(draft, &entry_id, pdu);
             entries.push(elements::included_pdu(&entry_id, &id(triggering), signals));

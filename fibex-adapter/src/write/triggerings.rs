@@ -1,8 +1,8 @@
 //! A FRAME-TRIGGERING with its timing.
 
 use varislot_core::plan::FrameEdit;
-use varislot_core::{CycleRule, Frame, FrameTiming};
-use varislot_xml_edit::Node;
+use varislot_core::{CycleRule, Frame, FrameTiming, PduKind};
+use varislot_xml_edit::{Node, number};
 
 use super::draft::Draft;
 use super::job::Job;
@@ -20,7 +20,26 @@ pub fn write<'a>(draft: &mut Draft<'a>, job: Job<'a>, edit: &FrameEdit, wanted: 
     for timing in &wanted.timings {
         set_timing(draft, triggering, timing);
     }
+    keep_up_with_pdus(draft, job, triggering, wanted);
     id(triggering)
+}
+
+/// A period on the triggering must not be longer than that of the frame's fastest PDU.
+fn keep_up_with_pdus<'a>(draft: &mut Draft<'a>, job: Job<'a>, triggering: Node<'a>, wanted: &Frame) {
+    let pdus = wanted.mappings.iter().map(|mapping| &job.planned.pdus[mapping.pdu]);
+    let periods = pdus
+        .filter(|pdu| pdu.kind != PduKind::WholeFrame)
+        .filter_map(|pdu| job.planned.period_of(pdu));
+    let Some(shortest_ns) = periods.min() else {
+        return;
+    };
+    for value in triggering.find_all("TIMINGS/CYCLIC-TIMING/REPEATING-TIME-RANGE/VALUE") {
+        if number::nanoseconds(&value.text(), 1_000_000_000).is_some_and(|stated_ns| stated_ns > shortest_ns) {
+            draft
+                .editor
+                .set_text(value, &format!("PT{}S", shortest_ns as f64 / 1e9));
+        }
+    }
 }
 
 fn add<'a>(draft: &mut Draft<'a>, job: Job<'a>, edit: &FrameEdit, wanted: &Frame, frame_id: &str) -> String {

@@ -126,7 +126,7 @@ fn has(names: &str, name: &str) -> bool {
 
 /// The elements at any depth below `root` that are on no list.
 pub fn unknown_children(root: Node<'_>) -> Vec<Node<'_>> {
-    let mut unknown = Vec::new();
+    let mut unknown = misplaced_timings(root);
     let mut open = vec![root];
     while let Some(parent) = open.pop() {
         let Some(entry) = ENTRIES.iter().find(|entry| has(entry.elements, parent.name())) else {
@@ -141,6 +141,15 @@ pub fn unknown_children(root: Node<'_>) -> Vec<Node<'_>> {
         }
     }
     unknown
+}
+
+/// Timings in places where the reader does not look for them: a slot for a PDU, or anything for a part of a multiplexer.
+fn misplaced_timings(root: Node<'_>) -> Vec<Node<'_>> {
+    if root.is("PDU-TRIGGERING") {
+        return root.find_all("TIMINGS/ABSOLUTELY-SCHEDULED-TIMING");
+    }
+    let inside = root.child("MULTIPLEXER").into_iter().flat_map(Node::descendants);
+    inside.filter(|node| node.name().ends_with("-TIMING")).collect()
 }
 
 fn is_parameter(parent: Node, child: Node) -> bool {

@@ -38,16 +38,15 @@ pub fn read(reader: &mut Reader) {
     for (ecu, memberships) in outputs.iter().enumerate() {
         mark_stoppable(reader, ecu, memberships, &partial);
     }
-    for memberships in &inputs {
+    for memberships in inputs.iter().chain(&outputs) {
         close_to_guests(&mut reader.network, memberships, &partial);
     }
 }
 
-/// An ECU that gets a PDU only while a partial network is requested would miss a guest in it at other times.
-fn close_to_guests(network: &mut Network, inputs: &Memberships, partial: &FxHashSet<PathId>) {
-    for (&pdu, groups) in inputs {
-        let pdu = &mut network.pdus[pdu];
-        pdu.closed |= pdu.kind != PduKind::Packed && groups.values().all(|group| partial.contains(group));
+/// A new signal in a PDU that an ECU sends or gets only while a partial network is requested would sleep with it.
+fn close_to_guests(network: &mut Network, memberships: &Memberships, partial: &FxHashSet<PathId>) {
+    for (&pdu, groups) in memberships {
+        network.pdus[pdu].closed |= groups.values().all(|group| partial.contains(group));
     }
 }
 

@@ -1,7 +1,7 @@
 //! The parameters and key slots of each ECU's controllers.
 
 use varislot_core::holding::{hold_key_slot_only_frames, respect_unattached_key_slot};
-use varislot_core::{Channel, KeySlot};
+use varislot_core::{Channel, Diagnostic, KeySlot};
 use varislot_xml_edit::ValueReader;
 
 use super::details;
@@ -19,9 +19,33 @@ pub fn read(reader: &mut Reader) {
         let conditionals: Vec<_> = controllers.iter().flat_map(|&path| model.below(path, "*/*")).collect();
         ecu.details = details::of_controller(model, &conditionals);
         ecu.key_slots = key_slots(model, &controllers);
+        warn_of_queues(
+            model,
+            &conditionals,
+            &ecu.label.name,
+            reader.network.cluster.static_slots,
+        );
     }
     model.report_all(hold_key_slot_only_frames(&mut reader.network));
     respect_unattached_ecus(reader);
+}
+
+/// A reception queue admits frames by their slot, whatever they hold. Most serve the dynamic segment alone.
+fn warn_of_queues(model: &Model, controllers: &[El], ecu: &str, static_slots: u32) {
+    let steps = "FLEXRAY-FIFOS/*/FIFO-RANGES/*";
+    for range in controllers.iter().flat_map(|controller| controller.find_all(steps)) {
+        let (limits, _faults) =
+            model.deferring(|| ["RANGE-MIN", "RANGE-MAX"].map(|name| model.optional_number(range, name)));
+        if let [Some(first), Some(last @ 1..)] = limits
+            && first <= static_slots
+        {
+            let message = format!(
+                "a FIFO of {ecu} admits slots {first} to {last}, which the schedule does not take into account; \
+                 check it after each change of the static slots among them"
+            );
+            model.report(Diagnostic::warning("fifo", &model.origin(range), message));
+        }
+    }
 }
 
 fn key_slots(model: &Model, controllers: &[PathId]) -> Vec<KeySlot> {

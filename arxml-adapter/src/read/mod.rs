@@ -6,11 +6,13 @@ mod cluster;
 
 mod details;
 mod ecus;
+mod expectations;
 mod frame_details;
 mod frames;
 mod groups;
 mod guest_ports;
 mod holding;
+mod kept_signals;
 mod key_slots;
 mod modes;
 mod nesting;
@@ -116,9 +118,11 @@ fn read_traffic(reader: &mut Reader, cluster: PathId) {
     guest_ports::note_spare(reader, &guest_ports);
     groups::read(reader);
     upkeep::read(reader, &guest_ports);
+    kept_signals::read(reader);
     key_slots::read(reader);
     timing::read(reader, cluster);
     wrapper_needs::read(reader);
+    expectations::read(reader, cluster);
     holding::hold_for_strangers(reader, cluster);
 
     signal_triggerings::report_unmapped_variants(reader);

@@ -75,9 +75,6 @@ fn read_pdu(reader: &mut Reader, path: PathId) -> (Pdu, Carried) {
         pdu.add_length(length.value.next_multiple_of(8), model.live(length.el));
     }
 
-    // The others have no timing of their own, and are sent when their module has something to say.
-    pdu.sporadic = !["I-SIGNAL-I-PDU", "SECURED-I-PDU"].contains(&model.index.kind(path));
-
     let nest = wrapping::walk(model, path, &mut reader.nested);
     for layer in nest.layers {
         read_layer(reader, layer, &mut pdu);
@@ -91,6 +88,7 @@ fn read_pdu(reader: &mut Reader, path: PathId) -> (Pdu, Carried) {
     pdu.closed = has_twins
         || has_group
         || length_varies
+        || pdu.can_stop
         || has_dynamic_length(reader, path, &pdu)
         || reader.links.referrers.contains_key(&path);
     (pdu, nest.carried)
@@ -124,7 +122,8 @@ fn kind(model: &Model, path: PathId) -> PduKind {
 fn read_layer(reader: &mut Reader, layer: Layer, pdu: &mut Pdu) {
     let model = reader.model;
     modes::read(model, layer.path, pdu);
-    pdu.sporadic |= layer.varies;
+    // The others have no timing of their own, and are sent when their module has something to say.
+    pdu.sporadic |= !["I-SIGNAL-I-PDU", "SECURED-I-PDU"].contains(&model.index.kind(layer.path));
 
     for list in ["I-SIGNAL-TO-PDU-MAPPINGS/*", "I-SIGNAL-TO-I-PDU-MAPPINGS/*"] {
         for mapping in model.members(layer.path, list) {
@@ -172,10 +171,19 @@ pub fn referrers<'a>(model: &Model<'a>, cluster: PathId) -> FxHashMap<PathId, El
             let triggered = index
                 .elements(target)
                 .find_map(|triggering| model.optional_target(triggering, "I-PDU-REF"));
-            referrers.insert(triggered.unwrap_or(target), reference);
+            let known = referrers.entry(triggered.unwrap_or(target)).or_insert(reference);
+            if !relies_on_layout(index, *known) {
+                *known = reference;
+            }
         }
     }
     referrers
+}
+
+/// Whether one of the [`referrers`] takes the PDU's bytes as they are: a gateway, another bus or end-to-end protection.
+pub fn relies_on_layout(index: &Index, reference: El) -> bool {
+    let owners = ["GATEWAY", "END-TO-END-PROTECTION", "PDU-TRIGGERING", "I-PDU-TRIGGERING"];
+    owners.contains(&index.kind(index.path(reference)))
 }
 
 fn is_usual_reference(index: &Index, reference: El, cluster: PathId) -> bool {

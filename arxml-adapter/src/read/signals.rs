@@ -1,5 +1,7 @@
 //! Signals, and their mappings to PDUs.
 
+use varislot_adapter::encoding_of_word;
+use varislot_core::description::Encoding;
 use varislot_core::{Network, Pdu, PduKind, Shape, Signal, SignalMapping, is_routed};
 use varislot_xml_edit::ValueReader;
 
@@ -47,11 +49,26 @@ fn shape(model: &Model, signal: PathId) -> Shape {
         {
             return Shape::DynamicLength;
         }
-        if el.has_text("I-SIGNAL-TYPE", "ARRAY") || el.find("DATA-TRANSFORMATIONS/*").is_some() {
+        if is_array(model, el) || el.find("DATA-TRANSFORMATIONS/*").is_some() {
             shape = Shape::Bytes;
         }
     }
     shape
+}
+
+/// I-SIGNAL-TYPE is optional, and early releases lack it. Then the initial value or the base type tells.
+fn is_array(model: &Model, signal: El) -> bool {
+    if let Some(kind) = signal.find("I-SIGNAL-TYPE") {
+        return kind.node.text() == "ARRAY";
+    }
+    let constant = model.follow(signal, "INIT-VALUE/CONSTANT-REFERENCE/CONSTANT-REF");
+    let value = constant.map_or_else(|| signal.find("INIT-VALUE/*"), |constant| constant.find("VALUE-SPEC/*"));
+    let base_type = model.follow(signal, "NETWORK-REPRESENTATION-PROPS/*/*/BASE-TYPE-REF");
+    let word = base_type.and_then(|base_type| base_type.find("BASE-TYPE-ENCODING"));
+    let encoding = word.and_then(|word| encoding_of_word(&word.node.text()));
+
+    value.is_some_and(|value| value.node.is("ARRAY-VALUE-SPECIFICATION"))
+        || matches!(encoding, Some(Encoding::Text { .. }))
 }
 
 /// What one mapping element says, counted from the start of the outermost PDU.

@@ -29,8 +29,6 @@ pub struct Layer {
     pub path: PathId,
     /// Where it starts in the outer PDU, if that is fixed.
     pub offset: Option<u32>,
-    /// Whether it carries other PDUs at different times.
-    pub varies: bool,
     /// What is wrong with the way in which it names them.
     pub faults: Vec<Diagnostic>,
 }
@@ -79,7 +77,6 @@ impl Walk<'_, '_> {
             self.nest.layers.push(Layer {
                 path: visit.path,
                 offset: visit.offset,
-                varies: wrapping.as_ref().is_some_and(|wrapping| wrapping.form == Form::Varying),
                 faults,
             });
         }

@@ -1,7 +1,7 @@
 //! Signals and the PDUs that carry them.
 
 use super::route::Route;
-use crate::{Channel, Label, PerVariant, Presence, Timing, Turn, VariantSet};
+use crate::{Channel, Label, Origin, PerVariant, Presence, Timing, Turn, VariantSet};
 #[derive(Clone, Debug, Default)]
 pub struct Signal {
     pub label: Label,
@@ -72,6 +72,16 @@ pub enum PduKind {
     Bits,
 }
 
+/// How long someone waits for a PDU. It is no period, and placement does not follow it.
+#[derive(Clone, Debug)]
+pub struct Expectation {
+    pub longest_gap_ns: u64,
+    pub variants: VariantSet,
+    /// What a message calls the element at `origin`.
+    pub source: String,
+    pub origin: Origin,
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Pdu {
     pub label: Label,
@@ -88,6 +98,7 @@ pub struct Pdu {
     pub can_stop: bool,
     /// Whether an event sends it too, between its periods.
     pub event_driven: bool,
+    pub expectations: Vec<Expectation>,
     /// Whether it is left as it is, with its frames or with none, since something about it is not understood.
     pub held: bool,
     pub routes: [Route; 2],

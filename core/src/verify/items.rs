@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::expectations;
 use super::occurrence::{self, Occurrence};
 use super::timing::Sending;
 use crate::{
@@ -113,6 +114,7 @@ impl<'a> Checker<'a> {
             pdu: Some(pdu),
         };
         self.check(&subject, occurrences);
+        self.found.extend(expectations::unmet(network, pdu, occurrences));
         if !pdu.lacks_dynamic_frame.is_empty() {
             let message = format!(
                 "{} has no frame{}; its others are dynamic, so it gets no static one",

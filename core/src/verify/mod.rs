@@ -3,6 +3,7 @@
 mod bytes;
 mod cluster;
 mod excluded;
+mod expectations;
 mod frames;
 mod items;
 mod occurrence;

@@ -50,6 +50,10 @@ impl<'a> Sending<'a> {
         })
     }
 
+    pub fn gap_ns(&self) -> u64 {
+        self.gap_ns
+    }
+
     pub fn is_oversampled(&self) -> bool {
         self.timing
             .longest_gap_ns()

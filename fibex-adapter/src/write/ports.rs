@@ -1,5 +1,6 @@
 //! The ports of a frame's sender and receivers. Each takes the complete frame, or lists its PDUs.
 
+use rustc_hash::FxHashSet;
 use varislot_core::{Frame, PerVariant, identifier};
 use varislot_xml_edit::{Element, Node};
 
@@ -178,24 +179,30 @@ impl<'a> End<'_, 'a> {
         Some(entries)
     }
 
-    /// A new entry names single signals if the ECU's old entry for the PDU did.
+    /// A new entry names single signals if all of the ECU's old entries for the PDU did.
     fn included_signals(&self, draft: &mut Draft, entry_id: &str, pdu: usize) -> Vec<Element> {
         let pdu_id = Some(self.job.pdu_id(pdu));
-        let old_entries = self.connector.find_all("*/*/INCLUDED-PDUS/INCLUDED-PDU");
-        let Some(old) = old_entries
-            .into_iter()
-            .find(|&entry| self.listed_pdu_id(entry) == pdu_id)
-        else {
+        let mut old_entries = self.connector.find_all("*/*/INCLUDED-PDUS/INCLUDED-PDU");
+        old_entries.retain(|&entry| self.listed_pdu_id(entry) == pdu_id);
+        let lists: Vec<Vec<String>> = old_entries.into_iter().map(listed_signal_ids).collect();
+        if lists.iter().any(Vec::is_empty) {
             return Vec::new();
-        };
+        }
 
+        let mut seen = FxHashSet::default();
         let mut signals = Vec::new();
-        for reference in old.descendants().filter(|node| node.is("SIGNAL-INSTANCE-REF")) {
-            if let Some(signal) = reference.attribute("ID-REF") {
-                let signal_id = draft.ids.unique(&format!("{entry_id}_{signal}"));
-                signals.push(elements::included_signal(&signal_id, &signal));
-            }
+        for signal in lists.iter().flatten().filter(|&signal| seen.insert(signal)) {
+            let signal_id = draft.ids.unique(&format!("{entry_id}_{signal}"));
+            signals.push(elements::included_signal(&signal_id, signal));
         }
         signals
     }
+}
+
+/// The ids of the signal instances that an INCLUDED-PDU names.
+fn listed_signal_ids(entry: Node) -> Vec<String> {
+    let references = entry.descendants().filter(|node| node.is("SIGNAL-INSTANCE-REF"));
+    references
+        .filter_map(|reference| Some(reference.attribute("ID-REF")?.into_owned()))
+        .collect()
 }

@@ -132,6 +132,14 @@ fn what_secures_a_forwarded_pdu_needs_an_update_bit_too() {
 }
 
 #[test]
+fn what_secures_the_pdu_of_another_module_needs_an_update_bit() {
+    let project = pair(5).with("Hitch", |pdu| pdu.signals = Some(Vec::new()));
+    let files = retyped(&sealed(project, 2, "Hitch", ""), "Hitch", "GENERAL-PURPOSE-I-PDU", "");
+    let given = files.and("varislot.toml", "[[timing]]\nitem = 'Sealed'\nperiod = '5 ms'");
+    assert!(has_update_bit(&given.schedule().done().files, "Sealed"));
+}
+
+#[test]
 fn an_authenticator_that_is_sent_apart_follows_what_the_settings_say_of_its_payload() {
     let project = pair(40).ecu("Steer", ALL, None);
     let files = sealed(project, 2, "Hitch", &tag("USE-AS-CRYPTOGRAPHIC-I-PDU", true));

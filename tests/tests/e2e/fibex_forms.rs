@@ -161,6 +161,34 @@ fn every_triggering_of_a_pdu_is_looked_into() {
 }
 
 #[test]
+fn a_timing_where_the_reader_expects_none_holds_its_pdu() {
+    let slot = fx("ABSOLUTELY-SCHEDULED-TIMING", fx("SLOT-ID", 9));
+    let given = with_frame_timing(&flat(&apart(), "3.1.0"), "ptWear", &slot);
+    assert_eq!(afresh(&given).ends(0, &["does not know ABSOLUTELY"]).slots(), 9);
+
+    let part = fx("MULTIPLEXER", fx("SUB-FRAME", fx("TIMINGS", cyclic("0.005", ""))));
+    let given = extend(&flat(&apart(), "2.0.1"), "f1", &part);
+    assert_eq!(afresh(&given).ends(0, &["does not know CYCLIC-TIMING"]).slots(), 9);
+}
+
+#[test]
+fn a_new_entry_of_a_port_has_the_signals_of_all_old_ones() {
+    let project = Project::new(1)
+        .pdu("Speed", "Brake", 2, 5, ALL)
+        .pdu("Wear", "Brake", 2, 5, ALL)
+        .frame(1, 0, 1, &[("Speed", 0)])
+        .frame(9, 0, 2, &[("Wear", 0)])
+        .frame(9, 1, 2, &[("Wear", 0)]);
+    let signal = "<fx:INCLUDED-SIGNAL ID=\"one\"><fx:SIGNAL-INSTANCE-REF ID-REF=\"siWear_S\"/></fx:INCLUDED-SIGNAL>";
+    let given =
+        flat(&project, "3.1.0").replace_after("iGateway1Wear", "<fx:COMPLETE-PDU/>", &fx("INCLUDED-SIGNALS", signal));
+
+    let ran = afresh(&given);
+    assert_eq!(ran.slots(), 1);
+    assert!(!ran.files.text().contains("INCLUDED-SIGNALS"));
+}
+
+#[test]
 fn references_to_other_buses_need_not_lead_anywhere() {
     let targets = "<fx:TARGET-PDU-REF ID-REF=\"pWear\"/><fx:TARGET><fx:PDU-REF ID-REF=\"onCan\"/></fx:TARGET>";
     let connector = "<fx:CONNECTOR ID=\"toCan\"><fx:CHANNEL-REF ID-REF=\"can\"/></fx:CONNECTOR></fx:CONNECTORS>";

@@ -1,11 +1,13 @@
 //! End-to-end tests: requests in, files out, through the plugin's function table.
 
+mod additions;
 mod arxml;
 mod baselines;
 mod carried;
 mod cluster;
 mod conversion;
 mod delays;
+mod expectations;
 mod export;
 mod extracts;
 mod fast_pdus;

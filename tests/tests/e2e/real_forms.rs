@@ -24,7 +24,7 @@ fn update_bits(files: &Files) -> usize {
 }
 
 /// Removes every element of this name.
-fn without(files: &Files, element: &str) -> Files {
+pub fn without(files: &Files, element: &str) -> Files {
     files.map(|text| {
         let mut parts = text
             .split(&format!("<{element}>"))
@@ -38,7 +38,7 @@ fn without(files: &Files, element: &str) -> Files {
 }
 
 /// Gives an ECU a PDU group. `content` are its members or its subgroups.
-fn with_group(files: &Files, ecu: &str, name: &str, direction: &str, content: &str) -> Files {
+pub fn with_group(files: &Files, ecu: &str, name: &str, direction: &str, content: &str) -> Files {
     let group = format!(
         "<I-SIGNAL-I-PDU-GROUP><SHORT-NAME>{name}</SHORT-NAME>\
          <COMMUNICATION-DIRECTION>{direction}</COMMUNICATION-DIRECTION>{content}</I-SIGNAL-I-PDU-GROUP>"
@@ -52,7 +52,7 @@ fn with_group(files: &Files, ecu: &str, name: &str, direction: &str, content: &s
     )
 }
 
-fn members(pdus: &[&str]) -> String {
+pub fn members(pdus: &[&str]) -> String {
     let entry = |pdu: &&str| {
         format!(
             "<I-SIGNAL-I-PDU-REF-CONDITIONAL><I-SIGNAL-I-PDU-REF DEST=\"I-SIGNAL-I-PDU\">/Pdus/{pdu}\
@@ -65,7 +65,7 @@ fn members(pdus: &[&str]) -> String {
     )
 }
 
-fn in_partial_network(files: &Files, group: &str) -> Files {
+pub fn in_partial_network(files: &Files, group: &str) -> Files {
     let mapping = format!(
         "<MAPPINGS><SYSTEM-MAPPING><SHORT-NAME>Map</SHORT-NAME><PNC-MAPPINGS><PNC-MAPPING><PNC-GROUP-REFS>\
          <PNC-GROUP-REF DEST=\"I-SIGNAL-I-PDU-GROUP\">/Pdus/{group}</PNC-GROUP-REF></PNC-GROUP-REFS>\

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use varislot_tests::oracle::arxml_wire;
 use varislot_tests::{ALL, Files, Project};
 
+use crate::sources::{encoded, extend, flat, tag};
 use crate::with_element;
 
 fn loose(signals: &[(&str, u32)], period_ms: u32) -> Files {
@@ -52,6 +53,27 @@ fn an_array_starts_on_a_byte_and_one_that_does_not_is_mended_alone() {
     let ran = misplaced.schedule().done();
     assert_eq!(ran.moved(), ["Serial"]);
     assert_eq!(first(&ran.files.settled()) % 8, 0);
+}
+
+#[test]
+fn an_array_is_known_by_its_initial_value_or_base_type_too() {
+    let project = Project::new(1)
+        .signal("Odometer", "Brake", 28, 5, ALL)
+        .signal("Serial", "Brake", 24, 5, ALL);
+    let files = flat(&project);
+    let starting_as = |files: &Files, value: &str| extend(files, "I-SIGNAL", "Serial", &tag("INIT-VALUE", value));
+    let array = "<ARRAY-VALUE-SPECIFICATION/>";
+    let constant = named("CONSTANT-SPECIFICATION", "Blank", &[tag("VALUE-SPEC", array)]);
+    let reference = "<CONSTANT-REF DEST=\"CONSTANT-SPECIFICATION\">/Signals/Blank</CONSTANT-REF>";
+    let is_on_a_byte = |given: Files| frame_bits(&given.scheduled(), "Serial").first().unwrap() % 8 == 0;
+
+    assert!(is_on_a_byte(starting_as(&files, array)));
+    assert!(is_on_a_byte(starting_as(
+        &with_element(&files, "Signals", &constant),
+        &tag("CONSTANT-REFERENCE", reference)
+    )));
+    assert!(is_on_a_byte(encoded(&files, "Serial", "UTF-8")));
+    assert!(!is_on_a_byte(encoded(&files, "Serial", "2C")));
 }
 
 #[test]
@@ -217,9 +239,14 @@ fn a_limit_on_a_data_element_is_named_if_a_signal_carries_that() {
          </SENDER-RECEIVER-TO-SIGNAL-MAPPING></DATA-MAPPINGS></SYSTEM-MAPPING></MAPPINGS></SYSTEM>"
     );
     let carried = local.replace("</SYSTEM>", &mapping);
-    carried
-        .schedule()
-        .ends(0, &["Limit constrains Level", "a component's data element"]);
+    let as_offset = carried
+        .replace("AGE-CONSTRAINT>", "OFFSET-TIMING-CONSTRAINT>")
+        .replace("SCOPE-REF", "TARGET-REF");
+    for given in [carried, as_offset] {
+        given
+            .schedule()
+            .ends(0, &["Limit constrains Level", "a component's data element"]);
+    }
 }
 
 #[test]

@@ -60,6 +60,13 @@ fn read(reader: &Reader, el: El) -> Option<Event> {
 
 /// Any event of the network that the constraint refers to, itself or through its chains.
 pub fn mentioned_event(reader: &Reader, constraint: El) -> Option<Event> {
+    mentioned(reader, constraint)
+        .into_iter()
+        .find_map(|el| read(reader, el))
+}
+
+/// All that the constraint refers to, itself or through its chains.
+pub fn mentioned<'a>(reader: &Reader<'_, 'a>, constraint: El) -> Vec<El<'a>> {
     let targets = |el: El| {
         let references = el.node.descendants().filter(|node| node.name().ends_with("-REF"));
         let paths = reader.model.index.targets(references.map(|node| el.at(node)));
@@ -68,7 +75,7 @@ pub fn mentioned_event(reader: &Reader, constraint: El) -> Option<Event> {
     let direct: Vec<El> = targets(constraint).collect();
     let chains = direct.iter().flat_map(|&scope| with_segments(reader, scope));
     let of_chains: Vec<El> = chains.flat_map(targets).collect();
-    direct.into_iter().chain(of_chains).find_map(|el| read(reader, el))
+    [direct, of_chains].concat()
 }
 
 /// The trips that a latency or age constraint covers.

@@ -12,7 +12,7 @@ use varislot_core::{Diagnostic, Severity, Timing};
 use super::reader::Reader;
 use crate::index::{El, PathId};
 use data_elements::signals_by_data_element;
-use events::{Event, Hop, event, hops, mentioned_event};
+use events::{Event, Hop, event, hops, mentioned, mentioned_event};
 use times::time;
 
 /// Constraints that can be about a PDU or signal, and that say nothing which a static schedule could follow.
@@ -75,6 +75,23 @@ impl Timings<'_, '_, '_> {
             ..Timing::default()
         };
         self.tighten(event.subject, &limit);
+        if let Some(period_ns) = period_ns.filter(|_| !event.is_sending) {
+            self.check_jitter(constraint, &event, period_ns);
+        }
+    }
+
+    /// A period that is no multiple of the time between two slots makes the values wait for different times.
+    fn check_jitter(&self, constraint: El, reception: &Event, period_ns: u64) {
+        let cluster = &self.reader.network.cluster;
+        let (Some(allowed_ns), Some(repetition)) = (self.time(constraint, "JITTER"), cluster.repetition(period_ns))
+        else {
+            return;
+        };
+        let gap_ns = u64::from(repetition.get()) * cluster.cycle_ns;
+        if !period_ns.is_multiple_of(gap_ns) && allowed_ns < gap_ns {
+            let why = "its JITTER is not kept to, since no repetition of the cycle gives that period";
+            self.say(Severity::Warning, constraint, reception, why);
+        }
     }
 
     /// An offset from the start of a cycle is a release date for a sending, and a window for a reception.
@@ -83,6 +100,7 @@ impl Timings<'_, '_, '_> {
             event(self.reader, constraint, "TARGET-REF"),
             self.cycle_start(constraint),
         ) else {
+            self.pass_over_data_event(constraint);
             return self.pass_over(
                 constraint,
                 "it is no offset of a PDU or signal from the start of a cycle",
@@ -198,9 +216,7 @@ impl Timings<'_, '_, '_> {
     /// Says so if the constraint is about a component's data element that a signal of the network carries.
     fn pass_over_data_event(&self, constraint: El) {
         let model = self.reader.model;
-        let scope = model.follow(constraint, "SCOPE-REF");
-        let ends = ["STIMULUS-REF", "RESPONSE-REF"].map(|end| model.follow(scope?, end));
-        let events = scope.into_iter().chain(ends.into_iter().flatten());
+        let events = mentioned(self.reader, constraint).into_iter();
         let mut elements = events.filter_map(|event| model.optional_target(event, "DATA-ELEMENT-REF"));
 
         let signals = || self.data_elements.get_or_init(|| signals_by_data_element(self.reader));

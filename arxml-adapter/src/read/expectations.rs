@@ -1,0 +1,115 @@
+//! How long others will wait for a PDU: receivers that supervise its signals, and network management.
+
+use rustc_hash::FxHashMap;
+use varislot_core::{Channel, Expectation, Pdu};
+use varislot_xml_edit::{ValueReader, number};
+
+use super::reader::Reader;
+use crate::elements::Direction;
+use crate::index::{El, PathId};
+use crate::model::Model;
+
+pub fn read(reader: &mut Reader, cluster: PathId) {
+    let model = reader.model;
+    // These only give warnings, so what cannot be read is no reason to fail.
+    model.deferring(|| {
+        read_timeouts(reader);
+        for management in model.index.elements_of_kind("FLEXRAY-NM-CLUSTER") {
+            if model.optional_target(management, "COMMUNICATION-CLUSTER-REF") == Some(cluster) {
+                read_management(reader, management);
+            }
+        }
+    });
+}
+
+/// The TIMEOUT of a receiver's port for a signal or signal group.
+#[derive(Clone, Copy)]
+struct Timeout<'a> {
+    ns: u64,
+    el: El<'a>,
+}
+
+fn read_timeouts(reader: &mut Reader) {
+    let model = reader.model;
+    let timeouts = timeouts_by_port(model);
+    if timeouts.is_empty() {
+        return;
+    }
+    for pdu in 0..reader.network.pdus.len() {
+        let ports = signal_ports(reader, &reader.network.pdus[pdu]);
+        let own = ports.iter().filter_map(|port| timeouts.get(port));
+        if let Some(shortest) = own.min_by_key(|timeout| timeout.ns) {
+            let ecu = model.index.ecu_of_port(model.index.path(shortest.el));
+            reader.network.pdus[pdu].expectations.push(Expectation {
+                longest_gap_ns: shortest.ns,
+                variants: model.live(shortest.el).clone(),
+                source: format!("this TIMEOUT of {}", model.index.name(ecu)),
+                origin: model.origin(shortest.el),
+            });
+        }
+    }
+}
+
+/// A timeout of zero switches supervision off.
+fn timeouts_by_port<'a>(model: &Model<'a>) -> FxHashMap<PathId, Timeout<'a>> {
+    let mut timeouts = FxHashMap::default();
+    for port in model.index.elements_of_kind("I-SIGNAL-PORT") {
+        if let Some(el) = port.find("TIMEOUT")
+            && port.has_text(Direction::ELEMENT, Direction::In.text())
+            && let Some(ns @ 1..) = number::nanoseconds(&el.node.text(), 1_000_000_000)
+        {
+            timeouts.insert(model.index.path(port), Timeout { ns, el });
+        }
+    }
+    timeouts
+}
+
+/// The ports of all signals and signal groups that travel in the PDU.
+fn signal_ports(reader: &Reader, pdu: &Pdu) -> Vec<PathId> {
+    let links = &reader.links;
+    let mapped = pdu.contents.iter().map(|mapping| &mapping.signal);
+    let mut subjects = Vec::new();
+    for &signal in mapped.chain(&pdu.inner_signals) {
+        subjects.push(links.signals[signal]);
+        subjects.extend(reader.network.signals[signal].group.map(|group| links.groups[group]));
+    }
+
+    let mut ports = Vec::new();
+    for subject in subjects {
+        for channel in Channel::BOTH {
+            for &triggering in links.triggerings_of(subject, channel) {
+                ports.extend(reader.model.targets_below(triggering, "I-SIGNAL-PORT-REFS/*"));
+            }
+        }
+    }
+    ports
+}
+
+/// Each node must have voted within a voting cycle, and sent its data within a data cycle.
+fn read_management(reader: &mut Reader, management: El) {
+    let model = reader.model;
+    for reference in management.find_all("NM-NODES/*/TX-NM-PDU-REFS/*") {
+        if let Ok(path) = model.index.resolve(reference)
+            && let Some(pdu) = reader.known_pdu(path)
+            && let Some(limit) = management.find(cycle_for(model, path))
+            && let Some(cycles @ 1..) = model.number(limit)
+        {
+            let expectation = Expectation {
+                longest_gap_ns: u64::from(cycles) * reader.network.cluster.cycle_ns,
+                variants: model.live(reference).clone(),
+                source: format!("this {}", limit.node.name()),
+                origin: model.origin(limit),
+            };
+            reader.network.pdus[pdu].expectations.push(expectation);
+        }
+    }
+}
+
+/// The parameter that binds an NM-PDU.
+fn cycle_for(model: &Model, pdu: PathId) -> &'static str {
+    if model.instances(pdu).any(|el| model.flag(el, "NM-VOTE-INFORMATION")) {
+        "NM-VOTING-CYCLE"
+    } else {
+        "NM-DATA-CYCLE"
+    }
+}

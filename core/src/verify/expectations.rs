@@ -1,0 +1,37 @@
+//! PDUs that are sent less often than someone waits for them.
+
+use super::occurrence::Occurrence;
+use super::timing::Sending;
+use crate::{Diagnostic, Expectation, Network, Pdu, classes, show_time};
+
+/// The period is the user's choice, so one that is too long for a receiver only gets a warning.
+pub fn unmet(network: &Network, pdu: &Pdu, occurrences: &[Occurrence]) -> Vec<Diagnostic> {
+    let warning = |expectation: &Expectation| {
+        let gap_ns = longest_gap_ns(network, pdu, occurrences, expectation)?;
+        if gap_ns <= expectation.longest_gap_ns {
+            return None;
+        }
+        let message = format!(
+            "{} is sent every {}, but {} expects it every {}; give it a shorter period",
+            pdu.label.name,
+            show_time(gap_ns),
+            expectation.source,
+            show_time(expectation.longest_gap_ns)
+        );
+        Some(Diagnostic::warning("timeout", &expectation.origin, message))
+    };
+    pdu.expectations.iter().filter_map(warning).collect()
+}
+
+/// In any variant that has the expectation.
+fn longest_gap_ns(network: &Network, pdu: &Pdu, occurrences: &[Occurrence], expectation: &Expectation) -> Option<u64> {
+    let mut longest = None;
+    for (variants, members) in classes(occurrences.iter().map(|occurrence| &occurrence.variants)) {
+        let sent: Vec<&Occurrence> = members.iter().map(|&member| &occurrences[member]).collect();
+        if variants.intersects(&expectation.variants) {
+            let sending = Sending::new(network, &pdu.label, &pdu.timing, &variants, &sent);
+            longest = longest.max(sending.map(|sending| sending.gap_ns()));
+        }
+    }
+    longest
+}

@@ -1,0 +1,92 @@
+//! What receivers and network management expect of a schedule, apart from periods and windows.
+
+use varislot_tests::{ALL, Files, Project};
+
+use crate::sources::{extend, flat, named, retyped, tag};
+use crate::with_element;
+
+fn with_period(files: &Files, milliseconds: u32) -> Files {
+    let settings = format!("[[timing]]\nitem = '*'\nperiod = '{milliseconds} ms'");
+    files.clone().and("varislot.toml", settings)
+}
+
+#[test]
+fn a_period_beyond_a_receivers_timeout_is_named() {
+    let loose = Project::new(1).signal("Level", "Brake", 8, 0, ALL);
+    let mapped = Project::new(1).pdu("Tank", "Brake", 2, 0, ALL);
+    for (project, port) in [(loose, "Level_SP"), (mapped, "Tank_S_SP")] {
+        let supervised = |direction: &str, seconds: f64| {
+            let start = tag("SHORT-NAME", port) + &tag("COMMUNICATION-DIRECTION", direction);
+            flat(&project).replace(&start, &(start.clone() + &tag("TIMEOUT", seconds)))
+        };
+        let warning = "is sent every 80 ms, but this TIMEOUT of Gateway expects it every 30 ms";
+        with_period(&supervised("IN", 0.03), 100).schedule().ends(0, &[warning]);
+
+        for (direction, seconds, period) in [("IN", 0.03, 20), ("IN", 0.0, 80), ("OUT", 0.03, 80)] {
+            let ran = with_period(&supervised(direction, seconds), period).schedule().done();
+            assert_eq!(ran.messages(), "");
+        }
+    }
+}
+
+#[test]
+fn an_nm_pdu_that_misses_its_voting_or_data_cycle_is_named() {
+    let node = named(
+        "FLEXRAY-NM-NODE",
+        "Brake",
+        &tag(
+            "TX-NM-PDU-REFS",
+            "<TX-NM-PDU-REF DEST=\"NM-PDU\">/Pdus/Awake</TX-NM-PDU-REF>",
+        ),
+    );
+    let content = [
+        "<COMMUNICATION-CLUSTER-REF DEST=\"FLEXRAY-CLUSTER\">/Topology/Chassis</COMMUNICATION-CLUSTER-REF>".to_owned(),
+        tag("NM-NODES", node),
+        tag("NM-DATA-CYCLE", 16),
+        tag("NM-VOTING-CYCLE", 4),
+    ];
+    let clusters = tag("NM-CLUSTERS", named("FLEXRAY-NM-CLUSTER", "Chassis", &content.concat()));
+    let project = Project::new(1)
+        .pdu("Awake", "Brake", 2, 0, ALL)
+        .with("Awake", |pdu| pdu.signals = Some(Vec::new()));
+    let messages = |votes: bool, period: u32| {
+        let files = retyped(&flat(&project), "Awake", "NM-PDU", &tag("NM-VOTE-INFORMATION", votes));
+        let files = with_element(&files, "Ecus", &named("NM-CONFIG", "Nm", &clusters));
+        with_period(&files, period).schedule().done().messages().to_owned()
+    };
+
+    assert!(messages(true, 80).contains("this NM-VOTING-CYCLE expects it every 20 ms"));
+    assert!(messages(false, 160).contains("this NM-DATA-CYCLE expects it every 80 ms"));
+    assert_eq!(messages(true, 20) + &messages(false, 80), "");
+}
+
+#[test]
+fn a_reception_queue_that_admits_static_slots_is_named() {
+    let messages = |first: u32| {
+        let range = tag("FLEXRAY-FIFO-RANGE", tag("RANGE-MAX", 2047) + &tag("RANGE-MIN", first));
+        let queues = tag(
+            "FLEXRAY-FIFOS",
+            tag("FLEXRAY-FIFO-CONFIGURATION", tag("FIFO-RANGES", range)),
+        );
+        let project = Project::new(1)
+            .ecu("Brake", ALL, Some(1))
+            .pdu("Speed", "Brake", 2, 5, ALL);
+        let given = flat(&project).replace("<KEY-SLOT-ID>", &(queues + "<KEY-SLOT-ID>"));
+        given.schedule().done().messages().to_owned()
+    };
+    assert!(messages(3).contains("a FIFO of Brake admits slots 3 to 2047"));
+    assert_eq!(messages(1024), "");
+}
+
+#[test]
+fn a_jitter_of_the_reception_that_the_slots_exceed_is_named() {
+    let is_named = |period_ms: u32, event: &str| {
+        let files = flat(&Project::new(1).signal("Level", "Brake", 8, period_ms, ALL));
+        let jitter = tag("JITTER", tag("CSE-CODE", 3) + &tag("CSE-CODE-FACTOR", 1));
+        let given = extend(&files, "PERIODIC-EVENT-TRIGGERING", "Level_Period", &jitter)
+            .replace("Level_Sent</EVENT-REF>", &format!("{event}</EVENT-REF>"));
+        given.schedule().done().messages().contains("its JITTER is not kept to")
+    };
+    assert!(is_named(50, "Level_Received"));
+    assert!(!is_named(40, "Level_Received") && !is_named(50, "Level_Sent"));
+}

@@ -143,6 +143,15 @@ pub fn unknown_children(root: Node<'_>) -> Vec<Node<'_>> {
     unknown
 }
 
+/// The lists of a file that may ask something of the schedule without pointing at a frame or a PDU.
+pub fn unread_sections(root: Node<'_>) -> Vec<Node<'_>> {
+    let mut sections = root.find_all("REQUIREMENTS/*");
+    sections.retain(|section| !section.is("SIGNAL-GROUPS") && !has(COMMON, section.name()));
+    sections.extend(root.find_all("PROCESSING-INFORMATION/VARIANTS"));
+    sections.retain(|section| section.children().next().is_some());
+    sections
+}
+
 /// Timings in places where the reader does not look for them: a slot for a PDU, or anything for a part of a multiplexer.
 fn misplaced_timings(root: Node<'_>) -> Vec<Node<'_>> {
     if root.is("PDU-TRIGGERING") {

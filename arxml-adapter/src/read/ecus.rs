@@ -27,6 +27,16 @@ pub fn read_connectors(reader: &mut Reader, channel: Channel, path: PathId) {
     }
 }
 
+/// Only a warning depends on these, so one that cannot be read is passed over.
+pub fn read_time_bases(reader: &mut Reader) {
+    let model = reader.model;
+    for (ecu, &path) in reader.network.ecus.iter_mut().zip(&reader.links.ecus) {
+        let stated = model.below(path, "COM-CONFIGURATION-TX-TIME-BASE");
+        let (base_ns, _faults) = model.deferring(|| model.seconds(*stated.first()?));
+        ecu.time_base_ns = base_ns.filter(|&ns| ns > 0);
+    }
+}
+
 /// Who sends and receives by the `ports` that these triggering elements refer to, in the variants `within`.
 pub fn route(reader: &mut Reader, triggerings: &[El], ports: &str, channel: Channel, within: &VariantSet) -> Route {
     let model = reader.model;

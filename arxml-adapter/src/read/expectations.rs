@@ -1,11 +1,10 @@
-//! How long others will wait for a PDU: receivers that supervise its signals, and network management.
+//! How long others will wait for a PDU: ECUs that supervise its signals, network management and transport protocols.
 
 use rustc_hash::FxHashMap;
 use varislot_core::{Channel, Expectation, Pdu};
 use varislot_xml_edit::{ValueReader, number};
 
 use super::reader::Reader;
-use crate::elements::Direction;
 use crate::index::{El, PathId};
 use crate::model::Model;
 
@@ -14,6 +13,7 @@ pub fn read(reader: &mut Reader, cluster: PathId) {
     // These only give warnings, so what cannot be read is no reason to fail.
     model.deferring(|| {
         read_timeouts(reader);
+        read_transport(reader);
         for management in model.index.elements_of_kind("FLEXRAY-NM-CLUSTER") {
             if model.optional_target(management, "COMMUNICATION-CLUSTER-REF") == Some(cluster) {
                 read_management(reader, management);
@@ -22,7 +22,7 @@ pub fn read(reader: &mut Reader, cluster: PathId) {
     });
 }
 
-/// The TIMEOUT of a receiver's port for a signal or signal group.
+/// The TIMEOUT of a port for a signal or signal group. A sender's counts from the request to the transmission.
 #[derive(Clone, Copy)]
 struct Timeout<'a> {
     ns: u64,
@@ -55,7 +55,6 @@ fn timeouts_by_port<'a>(model: &Model<'a>) -> FxHashMap<PathId, Timeout<'a>> {
     let mut timeouts = FxHashMap::default();
     for port in model.index.elements_of_kind("I-SIGNAL-PORT") {
         if let Some(el) = port.find("TIMEOUT")
-            && port.has_text(Direction::ELEMENT, Direction::In.text())
             && let Some(ns @ 1..) = number::nanoseconds(&el.node.text(), 1_000_000_000)
         {
             timeouts.insert(model.index.path(port), Timeout { ns, el });
@@ -111,5 +110,47 @@ fn cycle_for(model: &Model, pdu: PathId) -> &'static str {
         "NM-VOTING-CYCLE"
     } else {
         "NM-DATA-CYCLE"
+    }
+}
+
+/// A transport protocol gives up if an N-PDU is not sent within a timeout of the request.
+fn read_transport(reader: &mut Reader) {
+    let model = reader.model;
+    for configuration in model.index.elements_of_kind("FLEXRAY-TP-CONFIG") {
+        for connection in configuration.find_all("TP-CONNECTIONS/*") {
+            for (pool, timeout) in [("TX-PDU-POOL-REF", "TIMEOUT-AS"), ("RX-PDU-POOL-REF", "TIMEOUT-AR")] {
+                if let Some(pool) = model.follow(connection, pool)
+                    && let Some(control) = model.follow(connection, "TP-CONNECTION-CONTROL-REF")
+                    && let Some(timeout) = control.find(timeout)
+                {
+                    limit_pool(reader, pool, timeout);
+                }
+            }
+        }
+    }
+    for configuration in model.index.elements_of_kind("FLEXRAY-AR-TP-CONFIG") {
+        for timeout in configuration.find_all("TP-CHANNELS/*/TIMEOUT-AS") {
+            limit_pool(reader, timeout.parent(), timeout);
+        }
+    }
+}
+
+/// Many connections may share a pool and a timeout, which then counts once.
+fn limit_pool(reader: &mut Reader, pool: El, timeout: El) {
+    let model = reader.model;
+    let Some(longest_gap_ns @ 1..) = model.seconds(timeout) else {
+        return;
+    };
+    for path in model.index.targets(pool.find_all("N-PDU-REFS/*")) {
+        let Some(pdu) = reader.known_pdu(path) else { continue };
+        let known = &mut reader.network.pdus[pdu].expectations;
+        if known.iter().all(|other| other.longest_gap_ns != longest_gap_ns) {
+            known.push(Expectation {
+                longest_gap_ns,
+                variants: model.live(timeout).clone(),
+                source: format!("this {}", timeout.node.name()),
+                origin: model.origin(timeout),
+            });
+        }
     }
 }

@@ -39,14 +39,16 @@ pub fn read(reader: &mut Reader) {
         mark_stoppable(reader, ecu, memberships, &partial);
     }
     for memberships in inputs.iter().chain(&outputs) {
-        close_to_guests(&mut reader.network, memberships, &partial);
+        close_to_guests(reader, memberships, &partial);
     }
 }
 
-/// A new signal in a PDU that an ECU sends or gets only while a partial network is requested would sleep with it.
-fn close_to_guests(network: &mut Network, memberships: &Memberships, partial: &FxHashSet<PathId>) {
+/// A new signal in a PDU that an ECU has only in a partial network or a special mode would sleep with it.
+fn close_to_guests(reader: &mut Reader, memberships: &Memberships, partial: &FxHashSet<PathId>) {
+    let model = reader.model;
+    let can_sleep = |group: &PathId| partial.contains(group) || model.has_below(*group, "COMMUNICATION-MODE");
     for (&pdu, groups) in memberships {
-        network.pdus[pdu].closed |= groups.values().all(|group| partial.contains(group));
+        reader.network.pdus[pdu].closed |= groups.values().all(can_sleep);
     }
 }
 

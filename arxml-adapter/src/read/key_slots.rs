@@ -1,7 +1,7 @@
 //! The parameters and key slots of each ECU's controllers.
 
 use varislot_core::holding::{hold_key_slot_only_frames, respect_unattached_key_slot};
-use varislot_core::{Channel, Diagnostic, KeySlot};
+use varislot_core::{Channel, Diagnostic, Ecu, KeySlot, VariantSet};
 use varislot_xml_edit::ValueReader;
 
 use super::details;
@@ -12,6 +12,14 @@ use crate::model::{Model, Stated};
 
 const CONTROLLERS: &str = "COMM-CONTROLLERS/FLEXRAY-COMMUNICATION-CONTROLLER";
 
+/// What a key slot can be for.
+const USES: [&str; 4] = [
+    "KEY-SLOT-USED-FOR-START-UP",
+    "KEY-SLOT-USED-FOR-SYNC",
+    "KEY-SLOT-ONLY-ENABLED",
+    "TWO-KEY-SLOT-MODE",
+];
+
 pub fn read(reader: &mut Reader) {
     let model = reader.model;
     for (index, ecu) in reader.network.ecus.iter_mut().enumerate() {
@@ -19,6 +27,7 @@ pub fn read(reader: &mut Reader) {
         let conditionals: Vec<_> = controllers.iter().flat_map(|&path| model.below(path, "*/*")).collect();
         ecu.details = details::of_controller(model, &conditionals);
         ecu.key_slots = key_slots(model, &controllers);
+        warn_of_missing_id(model, &conditionals, ecu);
         warn_of_queues(
             model,
             &conditionals,
@@ -28,6 +37,22 @@ pub fn read(reader: &mut Reader) {
     }
     model.report_all(hold_key_slot_only_frames(&mut reader.network));
     respect_unattached_ecus(reader);
+}
+
+/// Such a node sends in some slot in every cycle, and nothing says which to keep for it.
+fn warn_of_missing_id(model: &Model, controllers: &[El], ecu: &Ecu) {
+    let with_id = VariantSet::union(ecu.key_slots.iter().map(|key| &key.variants));
+    let lacks_id = |controller: &&El| {
+        let (is_used, _faults) = model.deferring(|| USES.iter().any(|name| model.flag(**controller, name)));
+        is_used && !model.live(**controller).is_subset(&with_id)
+    };
+    if let Some(&controller) = controllers.iter().find(lacks_id) {
+        let message = format!(
+            "{} uses a key slot but names none, so no slot is kept for it; give it a KEY-SLOT-ID",
+            ecu.label.name
+        );
+        model.report(Diagnostic::warning("key-slot", &model.origin(controller), message));
+    }
 }
 
 /// A reception queue admits frames by their slot, whatever they hold. Most serve the dynamic segment alone.
@@ -111,14 +136,8 @@ fn controllers(model: &Model, links: &Links, ecu: usize) -> Vec<PathId> {
 
 /// Whether the controller says that it uses its key slot neither to start, nor to synchronise, nor in any other way.
 fn is_left_over(model: &Model, controller: El) -> bool {
-    let uses = [
-        "KEY-SLOT-USED-FOR-START-UP",
-        "KEY-SLOT-USED-FOR-SYNC",
-        "KEY-SLOT-ONLY-ENABLED",
-        "TWO-KEY-SLOT-MODE",
-    ];
-    let is_stated = uses[..2].iter().all(|name| controller.find(name).is_some());
-    is_stated && !uses.iter().any(|name| model.flag(controller, name))
+    let is_stated = USES[..2].iter().all(|name| controller.find(name).is_some());
+    is_stated && !USES.iter().any(|name| model.flag(controller, name))
 }
 
 fn add_key_slot(model: &Model, key_slots: &mut Vec<KeySlot>, stated: Stated<u32>) {

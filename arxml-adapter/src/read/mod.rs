@@ -6,6 +6,7 @@ mod cluster;
 
 mod details;
 mod ecus;
+mod event_signals;
 mod expectations;
 mod frame_details;
 mod frames;
@@ -17,6 +18,7 @@ mod key_slots;
 mod modes;
 mod nesting;
 mod nodes;
+mod orphans;
 mod pdus;
 mod reader;
 mod shared;
@@ -29,6 +31,7 @@ mod transport;
 mod triggerings;
 mod turns;
 mod upkeep;
+mod votes;
 mod wrapper_needs;
 mod wrapping;
 
@@ -119,6 +122,9 @@ fn read_traffic(reader: &mut Reader, cluster: PathId) {
     groups::read(reader);
     upkeep::read(reader, &guest_ports);
     kept_signals::read(reader);
+    event_signals::read(reader);
+    votes::read(reader);
+    ecus::read_time_bases(reader);
     key_slots::read(reader);
     timing::read(reader, cluster);
     wrapper_needs::read(reader);
@@ -127,6 +133,8 @@ fn read_traffic(reader: &mut Reader, cluster: PathId) {
 
     signal_triggerings::report_unmapped_variants(reader);
     signal_triggerings::report_doubts(reader);
+    nesting::report_untriggered_wrappers(reader);
+    orphans::report(reader);
     report_faults_of_routed_pdus(reader);
     report_limits(reader);
 }

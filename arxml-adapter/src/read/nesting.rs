@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashSet;
 use varislot_core::{Channel, Channels, Network, Pdu, Presence, is_routed, reach};
 
 use super::reader::Reader;
 use super::signal_ports::Ends;
-use super::{pdus, turns};
+use super::{pdus, turns, wrapping};
 use crate::index::PathId;
 
 /// Returns, for each channel, the ends that the inner PDUs give their wrappers.
@@ -88,5 +89,34 @@ fn keep_unwrapped(reader: &mut Reader, inner: usize, covered: &Presence, framed:
             label.name
         );
         reader.warn(label, "unwrapped", message);
+    }
+}
+
+/// Names each PDU that is about to get a frame of its own although a wrapper, which the cluster lacks, claims it.
+pub fn report_untriggered_wrappers(reader: &Reader) {
+    let model = reader.model;
+    let kinds = ["SECURED-I-PDU", "CONTAINER-I-PDU", "MULTIPLEXED-I-PDU"].into_iter();
+    let mut wrappers: Vec<PathId> = kinds.flat_map(|kind| model.index.of_kind(kind)).copied().collect();
+    wrappers.retain(|&path| reader.known_pdu(path).is_none());
+    if wrappers.is_empty() {
+        return;
+    }
+
+    let framed = reader.network.presence_in_frames();
+    for wrapper in wrappers {
+        let (nest, _faults) = model.deferring(|| wrapping::walk(model, wrapper, &mut FxHashSet::default()));
+        for (path, triggerings) in nest.carried {
+            let Some(inner) = reader.known_pdu(path) else { continue };
+            let pdu = &reader.network.pdus[inner];
+            let is_for_other_bus = !triggerings.is_empty() && channels_of(reader, &triggerings) == Channels::NONE;
+            if is_routed(&pdu.routes) && framed[inner] == Presence::default() && !is_for_other_bus {
+                let message = format!(
+                    "{} is sent by itself, since its wrapper {} has no PDU-TRIGGERING on this cluster",
+                    pdu.label.name,
+                    model.index.name(wrapper)
+                );
+                reader.warn(&pdu.label, "unwrapped", message);
+            }
+        }
     }
 }

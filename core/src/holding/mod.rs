@@ -1,9 +1,11 @@
 //! Marks what a reader does not understand, so that scheduling leaves it alone, and says what that means.
 
 mod key_slots;
+mod votes;
 
 use crate::{Network, is_routed};
 pub use key_slots::{hold_key_slot_only_frames, respect_unattached_key_slot};
+pub use votes::hold_unframed_votes;
 
 /// A part of a network, by its index.
 #[derive(Clone, Copy, PartialEq, Eq)]

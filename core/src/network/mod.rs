@@ -53,6 +53,8 @@ pub struct Ecu {
     pub key_slots: Vec<KeySlot>,
     /// Whether it can stop some of its PDUs while others run, as it then can those that varislot makes.
     pub stops_pdus: bool,
+    /// The steps in which it counts the periods of the PDUs that it sends.
+    pub time_base_ns: Option<u64>,
     pub details: Details,
 }
 

@@ -109,6 +109,31 @@ fn slot_ids(network: &Network) -> Vec<Diagnostic> {
     found
 }
 
+/// Each dynamic slot takes at least one minislot. Frames are left beyond them when the static segment is shortened.
+fn slots_that_never_come(network: &Network, values: &Values, variant: usize) -> Vec<Diagnostic> {
+    let Some(minislots) = values.get(Parameter::Minislots) else {
+        return Vec::new();
+    };
+    let static_slots = network.cluster.static_slots;
+    let never_comes = |slot: u32| u64::from(slot) > u64::from(static_slots) + minislots && slot <= MAX_SLOT_ID;
+
+    let mut found = Vec::new();
+    for frame in network.frames.iter().filter(|frame| frame.variants.contains(variant)) {
+        if let Some(timing) = frame
+            .timings
+            .iter()
+            .find(|timing| network.framed && never_comes(timing.slot))
+        {
+            let message = format!(
+                "slot {} never comes, since the cycle has {static_slots} static slots and {minislots} minislots",
+                timing.slot
+            );
+            found.push(Diagnostic::warning("segment", &frame.label.origin, message));
+        }
+    }
+    found
+}
+
 fn faults_in(network: &Network, presence: &[Presence], variant: usize) -> Vec<Diagnostic> {
     let cluster = &network.cluster;
     let values = cluster.details.of(variant);
@@ -122,6 +147,8 @@ fn faults_in(network: &Network, presence: &[Presence], variant: usize) -> Vec<Di
             breach.message,
         ));
     }
+
+    found.extend(slots_that_never_come(network, &values, variant));
 
     let mut key_slots = Vec::new();
     for (ecu, presence) in network.ecus.iter().zip(presence) {

@@ -1,8 +1,8 @@
-//! PDUs that are sent less often than someone waits for them.
+//! PDUs that are sent less often than someone waits for them, or that their sender cannot renew on time.
 
 use super::occurrence::Occurrence;
 use super::timing::Sending;
-use crate::{Diagnostic, Expectation, Network, Pdu, classes, show_time};
+use crate::{Diagnostic, Expectation, Network, Pdu, PduKind, classes, show_time};
 
 /// The period is the user's choice, so one that is too long for a receiver only gets a warning.
 pub fn unmet(network: &Network, pdu: &Pdu, occurrences: &[Occurrence]) -> Vec<Diagnostic> {
@@ -34,4 +34,22 @@ fn longest_gap_ns(network: &Network, pdu: &Pdu, occurrences: &[Occurrence], expe
         }
     }
     longest
+}
+
+/// varislot gives its own PDUs a period of whole cycles, which their sender may have to round.
+pub fn uncountable_period(network: &Network, pdu: &Pdu) -> Option<Diagnostic> {
+    let period_ns = pdu.timing.period_ns.filter(|_| pdu.kind == PduKind::Packed)?;
+    let mut senders = pdu.routes.iter().flat_map(|route| route.senders.values());
+    senders.find_map(|&sender| {
+        let ecu = &network.ecus[sender];
+        let base_ns = ecu.time_base_ns.filter(|&base_ns| !period_ns.is_multiple_of(base_ns))?;
+        let message = format!(
+            "{} has a period of {}, but {} counts in steps of {}, and so cannot renew it for each of its slots",
+            pdu.label.name,
+            show_time(period_ns),
+            ecu.label.name,
+            show_time(base_ns)
+        );
+        Some(Diagnostic::warning("period", &pdu.label.origin, message))
+    })
 }

@@ -1,6 +1,6 @@
 //! What the reader does not understand, it leaves alone and says so.
 
-use varislot_core::holding::{Holder, Part};
+use varislot_core::holding::{Holder, Part, hold_unframed_votes};
 use varislot_core::{Diagnostic, Network, Severity};
 use varislot_xml_edit::Node;
 
@@ -21,6 +21,8 @@ pub fn hold_for_strangers<'a>(network: &mut Network, links: &Links<'a>, files: &
             continue;
         };
         hold_bound_frames(network, links, file);
+        hold_votes(network, own, file);
+        warn_of_unread_sections(file);
 
         let mut holder = Holder::new(network);
         let mut members = members_of_bus(file, own);
@@ -31,6 +33,28 @@ pub fn hold_for_strangers<'a>(network: &mut Network, links: &Links<'a>, files: &
         for member in members {
             file.report_all(examine(&mut holder, file, &member));
         }
+    }
+}
+
+/// FIBEX does not say which frames have the preamble. Those of type NM are taken to, if the cluster has a vector.
+fn hold_votes(network: &mut Network, own: &FileLinks, file: &File) {
+    if network.cluster.nm_vector_bits == 0 {
+        return;
+    }
+    let is_vote = |node: &Node| node.child("PDU-TYPE").is_some_and(|kind| kind.text() == "NM");
+    let votes = own.pdus.iter().filter(|(_, node)| is_vote(node));
+    let mut votes: Vec<usize> = votes.map(|(&pdu, _)| pdu).collect();
+    votes.sort_unstable();
+    file.report_all(hold_unframed_votes(network, &votes));
+}
+
+fn warn_of_unread_sections(file: &File) {
+    for section in vocabulary::unread_sections(file.root) {
+        let message = format!(
+            "varislot does not read {}, so the schedule does not take them into account",
+            section.name()
+        );
+        file.report_all(vec![Diagnostic::warning("held", &origin(section), message)]);
     }
 }
 

@@ -4,7 +4,7 @@ use varislot_tests::oracle::arxml_wire;
 use varislot_tests::{ALL, Files, Project};
 
 use crate::fibex_forms::afresh;
-use crate::real_forms::{in_partial_network, members, with_group};
+use crate::real_forms::{in_partial_network, members, with_group, without};
 use crate::sources::{named, tag};
 use crate::with_element;
 
@@ -103,7 +103,7 @@ fn a_pdu_of_varislots_that_can_sleep_takes_no_new_signal() {
 
     let in_towing = |ecu: &str, direction: &str| {
         let ungrouped = first.map(|text| text.replace("ASSOCIATED-COM-I-PDU-GROUP-REF", "FORMER-GROUP-REF"));
-        let ungrouped = crate::real_forms::without(&ungrouped, "FORMER-GROUP-REFS");
+        let ungrouped = without(&ungrouped, "FORMER-GROUP-REFS");
         in_partial_network(
             &with_group(&ungrouped, ecu, "Towing", direction, &members(&[&pdu])),
             "Towing",
@@ -116,7 +116,18 @@ fn a_pdu_of_varislots_that_can_sleep_takes_no_new_signal() {
     let timing = "<TRANSMISSION-MODE-TRUE-TIMING>";
     let by_mode = first.replace(timing, &(condition + timing));
 
-    for given in [in_towing("Brake", "OUT"), in_towing("Gateway", "IN"), by_mode] {
+    let in_diagnosis = without(&in_towing("Gateway", "IN"), "MAPPINGS").replace_after(
+        "<SHORT-NAME>Towing<",
+        "</COMMUNICATION-DIRECTION>",
+        "</COMMUNICATION-DIRECTION><COMMUNICATION-MODE>diagnosis</COMMUNICATION-MODE>",
+    );
+
+    for given in [
+        in_towing("Brake", "OUT"),
+        in_towing("Gateway", "IN"),
+        by_mode,
+        in_diagnosis,
+    ] {
         let result = given.scheduled();
         assert_ne!(pdu_of(&result, "Late"), pdu);
         assert_eq!(arxml_wire(&result, 0)["Level"], arxml_wire(&first, 0)["Level"]);
@@ -125,17 +136,26 @@ fn a_pdu_of_varislots_that_can_sleep_takes_no_new_signal() {
 
 #[test]
 fn a_signal_that_stays_in_its_pdu_reaches_a_new_receiver() {
-    let project = || pair().ecu("Steer", ALL, None);
-    let heard = project().with("Level", |signal| signal.receivers.push("Steer".into()));
-    let first = project().files().scheduled();
-    let edited = varislot_tests::merge::edited(&first, &project().files(), &heard.files());
-    let bit = tag("UPDATE-INDICATION-BIT-POSITION", 7);
-    let given = edited.replace_after(
-        "<SHORT-NAME>M_Level<",
-        "</TRANSFER-PROPERTY>",
-        &format!("</TRANSFER-PROPERTY>{bit}"),
-    );
+    let as_guest = Project::new(1)
+        .pdu("Tank", "Brake", 2, 20, ALL)
+        .signal("Level", "Brake", 3, 20, ALL);
+    for (project, spare_bit) in [(pair(), 7), (as_guest, 15)] {
+        let project = project.ecu("Steer", ALL, None);
+        let heard = project
+            .clone()
+            .with("Level", |signal| signal.receivers.push("Steer".into()));
+        let first = project.files().scheduled();
+        let edited = varislot_tests::merge::edited(&first, &project.files(), &heard.files());
+        let bit = tag("UPDATE-INDICATION-BIT-POSITION", spare_bit);
+        let given = edited.replace_after(
+            "<SHORT-NAME>M_Level<",
+            "</TRANSFER-PROPERTY>",
+            &format!("</TRANSFER-PROPERTY>{bit}"),
+        );
 
-    let frames = varislot_tests::frames::frames(&given.scheduled(), 0);
-    assert!(frames.values().any(|frame| frame.ecus().contains("Steer")));
+        let result = given.scheduled();
+        let frames = varislot_tests::frames::frames(&result, 0);
+        assert!(frames.values().any(|frame| frame.ecus().contains("Steer")));
+        assert!(result.text().contains(&bit));
+    }
 }

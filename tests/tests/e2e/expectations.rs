@@ -11,7 +11,7 @@ fn with_period(files: &Files, milliseconds: u32) -> Files {
 }
 
 #[test]
-fn a_period_beyond_a_receivers_timeout_is_named() {
+fn a_period_beyond_a_ports_timeout_is_named() {
     let loose = Project::new(1).signal("Level", "Brake", 8, 0, ALL);
     let mapped = Project::new(1).pdu("Tank", "Brake", 2, 0, ALL);
     for (project, port) in [(loose, "Level_SP"), (mapped, "Tank_S_SP")] {
@@ -22,7 +22,11 @@ fn a_period_beyond_a_receivers_timeout_is_named() {
         let warning = "is sent every 80 ms, but this TIMEOUT of Gateway expects it every 30 ms";
         with_period(&supervised("IN", 0.03), 100).schedule().ends(0, &[warning]);
 
-        for (direction, seconds, period) in [("IN", 0.03, 20), ("IN", 0.0, 80), ("OUT", 0.03, 80)] {
+        with_period(&supervised("OUT", 0.03), 100)
+            .schedule()
+            .ends(0, &["this TIMEOUT of Brake expects it every 30 ms"]);
+
+        for (direction, seconds, period) in [("IN", 0.03, 20), ("IN", 0.0, 80), ("OUT", 0.1, 80)] {
             let ran = with_period(&supervised(direction, seconds), period).schedule().done();
             assert_eq!(ran.messages(), "");
         }
@@ -89,4 +93,82 @@ fn a_jitter_of_the_reception_that_the_slots_exceed_is_named() {
     };
     assert!(is_named(50, "Level_Received"));
     assert!(!is_named(40, "Level_Received") && !is_named(50, "Level_Sent"));
+}
+
+#[test]
+fn an_n_pdu_that_is_too_rare_for_its_transport_protocol_is_named() {
+    let project = Project::new(1)
+        .pdu("Piece", "Brake", 8, 0, ALL)
+        .with("Piece", |pdu| pdu.signals = Some(Vec::new()));
+    let files = retyped(&flat(&project), "Piece", "N-PDU", "");
+    let pieces = tag("N-PDU-REFS", "<N-PDU-REF DEST=\"N-PDU\">/Pdus/Piece</N-PDU-REF>");
+
+    let iso = |pool: &str, timeout: &str| {
+        let references = tag("TP-CONNECTION-CONTROL-REF", "/Ecus/Tp/Control") + &tag(pool, "/Ecus/Tp/Pool");
+        let control = named("FLEXRAY-TP-CONNECTION-CONTROL", "Control", &tag(timeout, 0.05));
+        let content = [
+            tag("PDU-POOLS", named("FLEXRAY-TP-PDU-POOL", "Pool", &pieces)),
+            tag("TP-CONNECTIONS", tag("FLEXRAY-TP-CONNECTION", references)),
+            tag("TP-CONNECTION-CONTROLS", control),
+        ];
+        named("FLEXRAY-TP-CONFIG", "Tp", &content.concat())
+    };
+    let channel = tag("FLEXRAY-AR-TP-CHANNEL", pieces.clone() + &tag("TIMEOUT-AS", 0.05));
+    for protocol in [
+        iso("TX-PDU-POOL-REF", "TIMEOUT-AS"),
+        iso("RX-PDU-POOL-REF", "TIMEOUT-AR"),
+        named("FLEXRAY-AR-TP-CONFIG", "Tp", &tag("TP-CHANNELS", channel)),
+    ] {
+        let given = with_element(&files, "Ecus", &protocol);
+        with_period(&given, 80).schedule().ends(0, &["expects it every 50 ms"]);
+        assert_eq!(with_period(&given, 40).schedule().done().messages(), "");
+    }
+}
+
+#[test]
+fn a_new_pdu_whose_period_its_sender_cannot_count_is_named() {
+    let files = flat(&Project::new(1).signal("Level", "Brake", 8, 50, ALL));
+    let counting = |seconds: f64| {
+        let base = tag("COM-CONFIGURATION-TX-TIME-BASE", seconds);
+        extend(&files, "ECU-INSTANCE", "Brake", &base).schedule()
+    };
+    counting(0.025).ends(0, &["has a period of 40 ms, but Brake counts in steps of 25 ms"]);
+    assert!(!counting(0.01).done().messages().contains("warning"));
+}
+
+#[test]
+fn a_signal_that_carries_events_gets_no_cyclic_pdu() {
+    let files = flat(
+        &Project::new(1)
+            .signal("Level", "Brake", 8, 20, ALL)
+            .signal("Open", "Brake", 8, 20, ALL),
+    );
+    let signal = |reference: &str| format!("<{reference} DEST=\"SYSTEM-SIGNAL\">/SystemSignals/Open</{reference}>");
+    let with_mapping = |files: &Files, kind: &str, content: String| {
+        let mapping = named("SYSTEM-MAPPING", "Map", &tag("DATA-MAPPINGS", tag(kind, content)));
+        files.replace("</SYSTEM>", &(tag("MAPPINGS", mapping) + "</SYSTEM>"))
+    };
+    let data = |policy: &str| {
+        let properties = tag("SW-DATA-DEF-PROPS-CONDITIONAL", tag("SW-IMPL-POLICY", policy));
+        let properties = tag("SW-DATA-DEF-PROPS", tag("SW-DATA-DEF-PROPS-VARIANTS", properties));
+        let elements = tag("DATA-ELEMENTS", named("VARIABLE-DATA-PROTOTYPE", "Open", &properties));
+        let files = with_element(&files, "Ecus", &named("SENDER-RECEIVER-INTERFACE", "Door", &elements));
+        let element = tag("DATA-ELEMENT-IREF", tag("TARGET-DATA-PROTOTYPE-REF", "/Ecus/Door/Open"));
+        with_mapping(
+            &files,
+            "SENDER-RECEIVER-TO-SIGNAL-MAPPING",
+            element + &signal("SYSTEM-SIGNAL-REF"),
+        )
+    };
+    let call = |files: &Files| with_mapping(files, "CLIENT-SERVER-TO-SIGNAL-MAPPING", signal("CALL-SIGNAL-REF"));
+    let trigger = with_mapping(&files, "TRIGGER-TO-SIGNAL-MAPPING", signal("SYSTEM-SIGNAL-REF"));
+
+    for given in [call(&files), trigger, data("QUEUED")] {
+        let ran = given.schedule().ends(0, &["Open carries events", "gets no PDU"]);
+        assert!(ran.files.text().contains("M_Level") && !ran.files.text().contains("M_Open"));
+    }
+    assert_eq!(data("STANDARD").schedule().done().messages(), "");
+
+    let placed = call(&files.scheduled());
+    assert_eq!(placed.schedule().ends(0, &["Open carries events"]).files, placed);
 }

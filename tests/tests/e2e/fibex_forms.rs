@@ -35,6 +35,11 @@ fn apart() -> Project {
         .frame(9, 0, 1, &[("Wear", 0)])
 }
 
+/// A triggering that goes takes its extension with it, which gets a note.
+fn has_warning(ran: &Ran) -> bool {
+    ran.messages().contains("warning")
+}
+
 fn update_bits(files: &Files) -> usize {
     files.text().matches("<fx:PDU-UPDATE-BIT-POSITION>").count()
 }
@@ -55,10 +60,10 @@ fn with_gateway(files: &Files, content: &str) -> Files {
 }
 
 #[test]
-fn ordinary_frames_are_compacted_without_a_word() {
+fn ordinary_frames_are_compacted_without_a_warning() {
     for kind in ["APPLICATION", "OTHER"] {
         let ran = afresh(&extend(&flat(&apart(), "3.1.0"), "f1", &fx("FRAME-TYPE", kind)));
-        assert_eq!((ran.slots(), ran.messages()), (1, ""));
+        assert_eq!((ran.slots(), has_warning(&ran)), (1, false));
     }
 }
 
@@ -196,7 +201,7 @@ fn references_to_other_buses_need_not_lead_anywhere() {
     let given = with_gateway(&plain, targets).replace_after("ID=\"eGateway\"", "</fx:CONNECTORS>", connector);
 
     let ran = afresh(&given);
-    assert_eq!((ran.slots(), update_bits(&ran.files), ran.messages()), (1, 1, ""));
+    assert_eq!((ran.slots(), update_bits(&ran.files), has_warning(&ran)), (1, 1, false));
     let mistyped = plain.replace_after("ID=\"cnBrake\"", "ID-REF=\"a\"", "ID-REF=\"b\"");
     mistyped.schedule().ends(2, &["no CHANNEL has the id b"]);
 }
@@ -272,9 +277,12 @@ fn the_cluster_and_its_controllers_are_looked_into() {
         given.schedule().ends(0, &["warning", "does not know SPARE-SLOT"]);
     }
 
-    let slow = flat(&apart().with("Wear", |pdu| pdu.period_us = Some(320_000)), "4.1.2");
+    let mut project = apart().with("Wear", |pdu| pdu.period_us = Some(320_000));
+    project.frames[1].repetition = 64;
+    let slow = flat(&project, "4.1.2");
     let counted = fx("PROTOCOL-VERSION", "3.0") + "<flexray:CYCLE-COUNT-MAX>15</flexray:CYCLE-COUNT-MAX>";
-    assert_eq!(cycles(&afresh(&extend(&slow, "c", &counted)).files, "Wear_S"), 4);
+    slow.check().done();
+    extend(&slow, "c", &counted).check().ends(1, &["repetition 64"]);
 }
 
 #[test]
@@ -288,4 +296,24 @@ fn variants_whose_slots_differ_in_length_are_named() {
     given
         .schedule()
         .ends(0, &["warning", "a static slot takes 100 µs here"]);
+}
+
+#[test]
+fn requirements_and_variants_that_are_not_read_are_named() {
+    let plain = flat(&apart(), "3.1.0");
+    let requiring = |list: &str| plain.replace("</fx:FIBEX>", &(fx("REQUIREMENTS", list) + "</fx:FIBEX>"));
+    let varying = |entries: &str| plain.replace("</fx:CODINGS>", &format!("</fx:CODINGS>{}", fx("VARIANTS", entries)));
+
+    let age = fx(
+        "FUNCTION-REQUIREMENTS",
+        fx("FUNCTION-REQUIREMENT", fx("MAX-AGE", "PT0.001S")),
+    );
+    afresh(&requiring(&age)).ends(0, &["warning", "does not read FUNCTION-REQUIREMENTS"]);
+    afresh(&varying("<fx:VARIANT ID=\"v\"/>")).ends(0, &["warning", "does not read VARIANTS"]);
+    for given in [
+        requiring(&fx("SIGNAL-GROUPS", "<fx:SIGNAL-GROUP ID=\"g\"/>")),
+        varying(""),
+    ] {
+        assert!(!has_warning(&afresh(&given)));
+    }
 }

@@ -40,6 +40,7 @@ mod sources;
 mod stored;
 mod strangers;
 mod twins;
+mod unfinished;
 mod update_bits;
 mod variants;
 mod views;

@@ -183,5 +183,6 @@ fn each_controller_of_a_fibex_ecu_has_its_key_slot_to_itself() {
 
     let ran = afresh(&with_second_controller(&one_channel, "a"));
     assert_eq!((ran.slots(), ran.messages()), (3, ""));
-    assert_eq!(with_second_controller(&two_channels, "b").check().done().messages(), "");
+    let checked = with_second_controller(&two_channels, "b").check();
+    assert_eq!(checked.ends(0, &["has 1 coldstart node"]).messages().lines().count(), 1);
 }

@@ -177,13 +177,13 @@ fn bounds_hold_for_every_packing_of_the_signals() {
 #[test]
 fn a_pdu_that_others_refer_to_is_not_removed() {
     let first = Project::new(1).signal("Only", "E", 8, 40, ALL).files().scheduled();
-    let gateway = "<GATEWAY><SHORT-NAME>Route</SHORT-NAME><I-PDU-MAPPINGS><I-PDU-MAPPING>\
-                   <SOURCE-I-PDU-REF DEST=\"PDU-TRIGGERING\">/Topology/Chassis/A/PT_Pdu_E_8_1</SOURCE-I-PDU-REF>\
-                   </I-PDU-MAPPING></I-PDU-MAPPINGS></GATEWAY>";
-    let given = with_element(&first, "Pdus", gateway).replace("FACTOR>40000<", "FACTOR>10000<");
+    let timing = "<SYSTEM-TIMING><SHORT-NAME>Own</SHORT-NAME><TIMING-DESCRIPTIONS><TD-EVENT-I-PDU>\
+                  <SHORT-NAME>Sent</SHORT-NAME><I-PDU-REF DEST=\"I-SIGNAL-I-PDU\">/Pdus/Pdu_E_8_1</I-PDU-REF>\
+                  </TD-EVENT-I-PDU></TIMING-DESCRIPTIONS></SYSTEM-TIMING>";
+    let given = with_element(&first, "Pdus", timing).replace("FACTOR>40000<", "FACTOR>10000<");
     given
         .schedule()
-        .ends(2, &["/Pdus/Route: all signals must leave Pdu_E_8_1"]);
+        .ends(2, &["/Pdus/Own/Sent: all signals must leave Pdu_E_8_1"]);
 }
 
 #[test]

@@ -64,7 +64,8 @@ impl<'a> Packing<'a> {
         let bundles = bundles::find(network, baseline, held)?;
         let dropped = bundles::dropped_signals(network, held);
         let is_to_keep_up = |pdu: &Pdu| pdu.kind == PduKind::Packed || !pdu.own_receivers.is_empty();
-        let is_idle = bundles.is_empty() && dropped.is_empty() && !network.pdus.iter().any(is_to_keep_up);
+        let has_upkeep = network.pdus.iter().any(is_to_keep_up) || network.signals.iter().any(|signal| signal.guest);
+        let is_idle = bundles.is_empty() && dropped.is_empty() && !has_upkeep;
 
         let mut housing = Housing::new(network, baseline, rules, bundles, &dropped);
         let mut homeless = Vec::new();

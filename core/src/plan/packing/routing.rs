@@ -58,12 +58,27 @@ fn is_wholly_ours(housing: &Housing, pdu: &Pdu) -> bool {
 /// The route that the PDU has, and wherever else its signals go.
 fn widened_route(housing: &Housing, pdu: &Pdu, is_held: bool, channel: Channel) -> Route {
     let mut route = pdu.routes[channel.index()].clone();
-    let receivers = follow_signals(housing, pdu, channel, &mut route);
+    let mut receivers = follow_signals(housing, pdu, channel, &mut route);
+    if !is_held {
+        receivers.merge(&receivers_of_kept_signals(housing, pdu, channel), &route.variants);
+    }
     if pdu.kind != PduKind::Packed && !is_held && !pdu.own_receivers.is_empty() {
         drop_receivers_of_former_guests(housing, pdu, channel, &mut route);
     }
     add_receivers(housing.network, &mut route, &receivers);
     route
+}
+
+/// A signal that varislot placed and may no longer move still has to reach the ECUs that its triggering names.
+fn receivers_of_kept_signals(housing: &Housing, pdu: &Pdu, channel: Channel) -> PerVariant<usize> {
+    let mut receivers = PerVariant::default();
+    for mapping in &pdu.contents {
+        let signal = &housing.network.signals[mapping.signal];
+        if !housing.is_bundled[mapping.signal] && (pdu.kind == PduKind::Packed || signal.guest) {
+            receivers.merge(&signal.routes[channel.index()].receivers, &mapping.variants);
+        }
+    }
+    receivers
 }
 
 /// A receiver that the PDU got for a guest goes once no signal in it names that ECU.

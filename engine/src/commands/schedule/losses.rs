@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use varislot_adapter::Audit;
-use varislot_core::{Diagnostic, NamePatterns, Network, VariantSet};
+use varislot_core::{Diagnostic, NamePatterns, Network, Origin, VariantSet, count};
 use varislot_xml_edit::{Difference, Node};
 
 use super::traffic;
@@ -27,6 +27,7 @@ pub struct Edit<'e> {
 pub fn find(edit: &Edit) -> Vec<Diagnostic> {
     let mut findings = Vec::new();
     let mut endangered: FxHashMap<String, VariantSet> = FxHashMap::default();
+    let mut orphans = Vec::new();
     let mut only_adds = true;
     for FileDifferences { file, differences } in edit.files {
         for &difference in differences {
@@ -34,6 +35,14 @@ pub fn find(edit: &Edit) -> Vec<Diagnostic> {
             let targets = edit.before.endangered(*file, difference);
             only_adds &= targets.is_empty() && matches!(difference, Difference::Extended { .. });
             for target in targets {
+                if let Difference::Removed(node) = difference
+                    && target.variants.is_empty()
+                {
+                    orphans.push(Origin {
+                        path: target.key.clone(),
+                        ..edit.before.origin(*file, node)
+                    });
+                }
                 endangered.entry(target.key).or_default().add(&target.variants);
             }
         }
@@ -42,6 +51,7 @@ pub fn find(edit: &Edit) -> Vec<Diagnostic> {
         return findings;
     }
 
+    findings.extend(removal_of_orphans(&orphans));
     findings.extend(dangling(edit, &endangered));
     let before = edit.before.wiring(edit.patterns);
     let after = edit.after.wiring(edit.patterns);
@@ -79,6 +89,16 @@ fn annotation_in<'a>(audit: &dyn Audit, removed: Node<'a>) -> Option<&'a str> {
         Some(annotation) => Some(annotation.name()),
         None => removed.source().contains("<!--").then_some("comment"),
     }
+}
+
+/// The wiring shows only the variants that are defined, so it cannot tell whether another one needed these.
+fn removal_of_orphans(orphans: &[Origin]) -> Option<Diagnostic> {
+    let message = format!(
+        "the changes remove {} that none of the variants has, such as this one; \
+         if such a variant is built, give its definition and start again from the input",
+        count(orphans.len(), "element")
+    );
+    Some(Diagnostic::warning("no-variant", orphans.first()?, message))
 }
 
 fn dangling(edit: &Edit, endangered: &FxHashMap<String, VariantSet>) -> Vec<Diagnostic> {

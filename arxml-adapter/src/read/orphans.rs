@@ -1,0 +1,41 @@
+//! Frames and mappings under conditions that none of the variants meets.
+
+use varislot_core::{Diagnostic, count};
+
+use super::reader::Reader;
+use crate::index::{El, PathId};
+
+/// They may be left from a retired variant, or belong to one whose definition was not given.
+pub fn report(reader: &Reader) {
+    // With a set of files for each variant, each set may also have the elements of all others.
+    if reader.network.scopes.len() > 1 {
+        return;
+    }
+    let model = reader.model;
+    let channels = reader.links.channels.iter().flatten().copied();
+    let frames = reader.network.static_frames();
+    let definitions = frames.map(|(frame, _)| reader.links.frames[frame].definition);
+
+    let mut orphans = unused(reader, channels, "FRAME-TRIGGERINGS/FLEXRAY-FRAME-TRIGGERING");
+    orphans.extend(unused(reader, definitions, "PDU-TO-FRAME-MAPPINGS/*"));
+    orphans.sort_by_key(|el| el.key());
+    orphans.dedup();
+    if let Some(&first) = orphans.first() {
+        let message = format!(
+            "the frames have {} in none of the variants, such as this one, whose room counts as free; \
+             if such a variant is built, give its PREDEFINED-VARIANT",
+            count(orphans.len(), "element")
+        );
+        model.report(Diagnostic::note("no-variant", &model.origin(first), message));
+    }
+}
+
+/// The elements at `steps` below the `owners` that no variant has.
+fn unused<'a>(reader: &Reader<'_, 'a>, owners: impl Iterator<Item = PathId>, steps: &str) -> Vec<El<'a>> {
+    let model = reader.model;
+    let elements = owners.flat_map(|owner| model.index.elements(owner));
+    elements
+        .flat_map(|owner| owner.find_all(steps))
+        .filter(|&el| model.conditions.of_entry(el, &model.file_scopes).is_empty())
+        .collect()
+}

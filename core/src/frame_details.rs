@@ -13,6 +13,8 @@ pub struct FrameDetails {
     /// These two are for the dynamic segment.
     pub has_dynamic_length: bool,
     pub message_id: Option<u32>,
+    /// The protocol that it serves, in the words of a format whose frames have types.
+    pub protocol: Option<String>,
     /// Whether its name shows that varislot made it.
     pub is_own: bool,
     /// Whether it still maps a PDU that the user has deleted.

@@ -190,10 +190,10 @@ pub fn pdu_instance(id: &str, pdu: &str, mapping: &Mapping, anchor: Anchor) -> E
         .with(update_bit)
 }
 
-pub fn frame(id: &str, name: &str, bits: u32, instances: Vec<Element>) -> Element {
+pub fn frame(id: &str, name: &str, bits: u32, kind: &str, instances: Vec<Element>) -> Element {
     named("fx:FRAME", id, name)
         .with(Element::text("fx:BYTE-LENGTH", bits.div_ceil(8)))
-        .with(Element::text("fx:FRAME-TYPE", "APPLICATION"))
+        .with(Element::text("fx:FRAME-TYPE", kind))
         .with(Element::list("fx:PDU-INSTANCES", instances))
 }
 

@@ -10,7 +10,7 @@ use crate::model::Model;
 pub fn read(reader: &mut Reader) {
     let model = reader.model;
     let (votes, _faults) = model.deferring(|| counted_votes(reader));
-    model.report_all(hold_unframed_votes(&mut reader.network, &votes));
+    hold_unframed_votes(&mut reader.network, &votes);
 }
 
 fn counted_votes(reader: &Reader) -> Vec<usize> {

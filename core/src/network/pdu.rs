@@ -99,6 +99,8 @@ pub struct Pdu {
     /// Whether an event sends it too, between its periods.
     pub event_driven: bool,
     pub expectations: Vec<Expectation>,
+    /// Whether it is a vote for the network management vector.
+    pub needs_preamble: bool,
     /// Whether it is left as it is, with its frames or with none, since something about it is not understood.
     pub held: bool,
     pub routes: [Route; 2],

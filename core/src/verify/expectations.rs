@@ -1,11 +1,17 @@
-//! PDUs that are sent less often than someone waits for them, or that their sender cannot renew on time.
+//! PDUs that do not come as others expect: too rarely, without the payload preamble, or not renewed on time.
 
 use super::occurrence::Occurrence;
 use super::timing::Sending;
-use crate::{Diagnostic, Expectation, Network, Pdu, PduKind, classes, show_time};
+use crate::{Diagnostic, Expectation, Network, Pdu, PduKind, classes, is_routed, show_time};
+
+pub fn check(network: &Network, pdu: &Pdu, occurrences: &[Occurrence], found: &mut Vec<Diagnostic>) {
+    found.extend(unmet(network, pdu, occurrences));
+    found.extend(uncountable_period(network, pdu));
+    found.extend(unsent_vote(pdu, occurrences));
+}
 
 /// The period is the user's choice, so one that is too long for a receiver only gets a warning.
-pub fn unmet(network: &Network, pdu: &Pdu, occurrences: &[Occurrence]) -> Vec<Diagnostic> {
+fn unmet(network: &Network, pdu: &Pdu, occurrences: &[Occurrence]) -> Vec<Diagnostic> {
     let warning = |expectation: &Expectation| {
         let gap_ns = longest_gap_ns(network, pdu, occurrences, expectation)?;
         if gap_ns <= expectation.longest_gap_ns {
@@ -37,7 +43,7 @@ fn longest_gap_ns(network: &Network, pdu: &Pdu, occurrences: &[Occurrence], expe
 }
 
 /// varislot gives its own PDUs a period of whole cycles, which their sender may have to round.
-pub fn uncountable_period(network: &Network, pdu: &Pdu) -> Option<Diagnostic> {
+fn uncountable_period(network: &Network, pdu: &Pdu) -> Option<Diagnostic> {
     let period_ns = pdu.timing.period_ns.filter(|_| pdu.kind == PduKind::Packed)?;
     let mut senders = pdu.routes.iter().flat_map(|route| route.senders.values());
     senders.find_map(|&sender| {
@@ -52,4 +58,16 @@ pub fn uncountable_period(network: &Network, pdu: &Pdu) -> Option<Diagnostic> {
         );
         Some(Diagnostic::warning("period", &pdu.label.origin, message))
     })
+}
+
+fn unsent_vote(pdu: &Pdu, occurrences: &[Occurrence]) -> Option<Diagnostic> {
+    if !pdu.needs_preamble || !is_routed(&pdu.routes) || !occurrences.is_empty() {
+        return None;
+    }
+    let message = format!(
+        "{} is for the network management vector and needs a frame with the payload preamble; \
+         it is left out until you give it one",
+        pdu.label.name
+    );
+    Some(Diagnostic::warning("held", &pdu.label.origin, message))
 }

@@ -114,8 +114,7 @@ impl<'a> Checker<'a> {
             pdu: Some(pdu),
         };
         self.check(&subject, occurrences);
-        self.found.extend(expectations::unmet(network, pdu, occurrences));
-        self.found.extend(expectations::uncountable_period(network, pdu));
+        expectations::check(network, pdu, occurrences, self.found);
         if !pdu.lacks_dynamic_frame.is_empty() {
             let message = format!(
                 "{} has no frame{}; its others are dynamic, so it gets no static one",

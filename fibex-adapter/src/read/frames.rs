@@ -13,6 +13,7 @@ use super::{deleted, pdus};
 use crate::elements::{Anchor, Direction};
 use crate::file::{File, id, origin, short_name};
 use crate::links::{FrameLink, Port};
+use crate::purposes::is_of_a_protocol;
 
 pub fn read_triggerings<'a>(reader: &mut Reader<'_, 'a>, channel: Channel, node: Node<'a>, mut ports: Ports<'a>) {
     let file = reader.file;
@@ -78,7 +79,9 @@ fn add_frame<'a>(reader: &mut Reader<'_, 'a>, triggering: Node<'a>, mut frame: F
     }
     read_content(reader, definition, &deleted, &mut frame);
 
-    let is_nm_frame = definition.child("FRAME-TYPE").is_some_and(|kind| kind.text() == "NM");
+    let kind = definition.text_at("FRAME-TYPE");
+    frame.details.protocol = kind.filter(|word| is_of_a_protocol(word));
+    let is_nm_frame = frame.details.protocol.as_deref() == Some("NM");
     frame.preamble = is_nm_frame && reader.network.cluster.nm_vector_bits > 0 && !reader.network.is_dynamic(&frame);
     lend_period(reader, triggering, &mut frame);
     for port in &ports {

@@ -21,7 +21,7 @@ pub fn hold_for_strangers<'a>(network: &mut Network, links: &Links<'a>, files: &
             continue;
         };
         hold_bound_frames(network, links, file);
-        hold_votes(network, own, file);
+        hold_votes(network, own);
         warn_of_unread_sections(file);
 
         let mut holder = Holder::new(network);
@@ -37,15 +37,14 @@ pub fn hold_for_strangers<'a>(network: &mut Network, links: &Links<'a>, files: &
 }
 
 /// FIBEX does not say which frames have the preamble. Those of type NM are taken to, if the cluster has a vector.
-fn hold_votes(network: &mut Network, own: &FileLinks, file: &File) {
+fn hold_votes(network: &mut Network, own: &FileLinks) {
     if network.cluster.nm_vector_bits == 0 {
         return;
     }
     let is_vote = |node: &Node| node.child("PDU-TYPE").is_some_and(|kind| kind.text() == "NM");
     let votes = own.pdus.iter().filter(|(_, node)| is_vote(node));
-    let mut votes: Vec<usize> = votes.map(|(&pdu, _)| pdu).collect();
-    votes.sort_unstable();
-    file.report_all(hold_unframed_votes(network, &votes));
+    let votes: Vec<usize> = votes.map(|(&pdu, _)| pdu).collect();
+    hold_unframed_votes(network, &votes);
 }
 
 fn warn_of_unread_sections(file: &File) {

@@ -31,13 +31,24 @@ pub fn add<'a>(draft: &mut Draft<'a>, job: Job<'a>, edit: &FrameEdit, wanted: &F
         ));
     }
 
-    let mut element = elements::frame(&frame_id, &name, wanted.bits, instances);
+    let mut element = elements::frame(&frame_id, &name, wanted.bits, frame_type(wanted), instances);
     if !draft.declares_ho {
         element = element.attribute("xmlns:ho", HO);
     }
     let wrappers = [Element::new("fx:ELEMENTS"), Element::new("fx:FRAMES")];
     draft.editor.append(job.file.root, &wrappers, element);
     frame_id
+}
+
+/// A baseline's frame keeps its type as long as it gains no PDU. The type NM stands for the payload preamble too.
+fn frame_type(wanted: &Frame) -> &str {
+    let details = &wanted.details;
+    let is_known = |mapping: &Mapping| details.mapping_name(mapping.pdu, &mapping.variants).is_some();
+    match &details.protocol {
+        Some(protocol) if wanted.mappings.iter().all(is_known) => protocol,
+        _ if wanted.preamble => "NM",
+        _ => "APPLICATION",
+    }
 }
 
 /// A PDU that stays keeps its instance. One that is new follows the habit of the frame's first.

@@ -317,3 +317,23 @@ fn requirements_and_variants_that_are_not_read_are_named() {
         assert!(!has_warning(&afresh(&given)));
     }
 }
+
+#[test]
+fn a_frame_of_a_baseline_keeps_its_type() {
+    let vector = "<flexray:NETWORK-MANAGEMENT-VECTOR-LENGTH>2</flexray:NETWORK-MANAGEMENT-VECTOR-LENGTH>";
+    let unframed = Project {
+        frames: Vec::new(),
+        ..apart()
+    };
+    for kind in ["NM", "TPL"] {
+        let [old, new] = [&apart(), &unframed].map(|project| {
+            let files = extend(&flat(project, "3.1.0"), "c", vector);
+            extend(&files, "pWear", &fx("PDU-TYPE", kind))
+        });
+        let typed = fx("FRAME-TYPE", kind);
+        let ran = new.schedule_after(&extend(&old, "f1", &typed), json!({})).done();
+
+        assert!(!has_warning(&ran), "{}", ran.messages());
+        assert_eq!((ran.slots(), ran.files.text().matches(&typed).count()), (9, 1));
+    }
+}

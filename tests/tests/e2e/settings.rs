@@ -97,6 +97,7 @@ fn timing_comes_inline_or_from_a_table_as_spreadsheets_save_it() {
         "item,period,release,deadline\nEvent,20 ms\nLoose,40 ms,12.5 ms,20 ms\n",
         "\u{FEFF}Timing, release 7;;;\r\n;;;\r\nSIGNAL;Period (ms);Release [ms];deadline_us;Comment\r\n\r\nEvent;20;;;\r\n Loose ;40,0;12,5;20000;\"a; b\"\r\n;;;\r\n",
         "ITEM,PERIOD MS,RELEASE MS,DEADLINE MS,Remarks\nEVENT,20,,,x\nloose,40,12.5,20",
+        "item,period,release (ms),deadline\n,ms,ms,[us]\nEvent,20\nLoose,40,12.5,20000",
         "Name\tperiod_ms\trelease_ms\tdeadline_ms\nEvent\t20\nLoose\t40\t12.5\t20",
     ] {
         assert_eq!(
@@ -136,6 +137,7 @@ fn mistakes_are_errors_with_a_line_and_a_suggestion() {
             "\n\npinned = ['Sped']",
             "in/varislot.toml:3: no PDU or signal is called `Sped`; did you mean `Speed`?",
         ),
+        ("\nmax_frames =\u{A0}9", "the line has a no-break space"),
         ("[ecus.Brak]", "did you mean `Brake`?"),
         ("released = ['V7']", "no variant is called `V7`"),
         ("[[timing]]\nitem = 'Weer'\nperiod = '5 ms'", "did you mean `Wear`?"),

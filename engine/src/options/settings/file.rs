@@ -106,7 +106,7 @@ impl SettingsFile {
     ) -> Result<Self, Vec<Diagnostic>> {
         let text = read(path).map_err(|error| vec![error])?;
         let lines = Lines::new(origin_of(path), &text);
-        let keys: Keys = toml::from_str(&text).map_err(|error| vec![syntax_error(&error, &lines)])?;
+        let keys: Keys = toml::from_str(&text).map_err(|error| vec![syntax_error(&error, &text, &lines)])?;
         let folder = path.parent().unwrap_or(Path::new(""));
         let table_path = keys.timing_table.as_ref().map(|table| folder.join(table));
 
@@ -146,9 +146,14 @@ impl SettingsFile {
     }
 }
 
-fn syntax_error(error: &toml::de::Error, lines: &Lines) -> Diagnostic {
+fn syntax_error(error: &toml::de::Error, text: &str, lines: &Lines) -> Diagnostic {
     let origin = lines.origin_at(error.span().map_or(0, |span| span.start));
-    Diagnostic::error("settings", &origin, suggest::for_serde(error.message()))
+    let mut message = suggest::for_serde(error.message());
+    let line = text.lines().nth(origin.line as usize - 1);
+    if line.is_some_and(|line| line.contains('\u{A0}')) {
+        message += "; the line has a no-break space, which TOML does not take for a blank";
+    }
+    Diagnostic::error("settings", &origin, message)
 }
 
 fn defaults(keys: &Keys, folder: &Path) -> Request {

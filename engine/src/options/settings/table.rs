@@ -110,8 +110,15 @@ impl Table {
             .filter(|row| filled_cells(row) > 0);
 
         let heading = rows.find(is_heading)?;
+        let mut columns: Vec<Column> = heading.value.iter().map(|cell| Column::new(cell)).collect();
+        let mut rows = rows.peekable();
+        if let Some(units) = rows.next_if(|row| is_row_of_units(row, &columns)) {
+            for (column, cell) in columns.iter_mut().zip(&units.value) {
+                column.unit_ns = column.unit_ns.or(unit_in(cell));
+            }
+        }
         Some(Self {
-            columns: heading.value.iter().map(|cell| Column::new(cell)).collect(),
+            columns,
             heading,
             rows: rows.collect(),
             decimal_mark: if delimiter == b';' { ',' } else { '.' },
@@ -207,4 +214,18 @@ fn filled_cells(row: &Row) -> usize {
 
 fn is_heading(row: &Row) -> bool {
     filled_cells(row) > 1 && row.value.iter().any(|cell| Column::new(cell).word == "item")
+}
+
+/// Whether it has nothing but units, none of which contradicts its heading.
+fn is_row_of_units(row: &Row, columns: &[Column]) -> bool {
+    let suits = |(cell, column): (&String, &Column)| {
+        let unit = unit_in(cell).filter(|_| column.word != "item");
+        cell.is_empty() || (unit.is_some() && column.unit_ns.or(unit) == unit)
+    };
+    row.value.len() <= columns.len() && row.value.iter().zip(columns).all(suits)
+}
+
+/// From a cell such as `ms` or `[ms]`.
+fn unit_in(cell: &str) -> Option<u64> {
+    unit_ns(cell.trim_matches(['(', ')', '[', ']']))
 }

@@ -41,6 +41,7 @@ fn as_fibex_pdu(message: &Message) -> Message {
         name,
         bits: message.bits.next_multiple_of(8),
         signals: Some(vec![signal]),
+        window_us: None,
         ..message.clone()
     }
 }

@@ -51,6 +51,13 @@ enum Way {
     InPlace,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Bus {
+    Plain,
+    /// With periods below the cycle and short windows, and in half the lives with shared slots.
+    Timed,
+}
+
 struct Release {
     project: Project,
     export: Files,
@@ -73,15 +80,20 @@ impl Release {
     }
 }
 
-fn live(seed: u64, shape: Shape, way: Way) {
+fn live(seed: u64, bus: Bus, shape: Shape, way: Way) {
     let (is_released, has_folders) = (seed & 2 != 0, seed & 4 != 0);
-    let options = json!({"released": if is_released { vec!["V1"] } else { Vec::new() }});
-    let folder = |release: u32| format!("{seed}/{shape:?}/{way:?}/{release}");
+    let share_slots = bus == Bus::Timed && seed & 8 == 0;
+    let released = if is_released { vec!["V1"] } else { Vec::new() };
+    let options = json!({"released": released, "share_slots": share_slots});
+    let folder = |release: u32| format!("{seed}/{bus:?}/{shape:?}/{way:?}/{release}");
 
-    let mut life = Life::new(seed);
+    let mut life = match bus {
+        Bus::Plain => Life::new(seed),
+        Bus::Timed => Life::timed(seed),
+    };
     let project = shape.project(&life.project);
     let export = shape.export(&project, has_folders);
-    let result = export.schedule().done().files;
+    let result = export.run("schedule", json!({"share_slots": share_slots})).done().files;
     keep(&folder(0), "result", &result);
     let mut old = Release::new(project, export, result);
 
@@ -249,25 +261,44 @@ fn assert_true_diff(old: &Release, new: &Release) {
 }
 
 /// Names every seed that fails, so that one long run shows them all.
-fn live_all(shape: Shape, way: Way) {
+fn live_all(bus: Bus, shape: Shape, way: Way) {
     let fails = |&seed: &u64| {
-        let thread = std::thread::Builder::new().name(format!("seed {seed} {shape:?} {way:?}"));
-        thread.spawn(move || live(seed, shape, way)).unwrap().join().is_err()
+        let thread = std::thread::Builder::new().name(format!("seed {seed} {bus:?} {shape:?} {way:?}"));
+        thread
+            .spawn(move || live(seed, bus, shape, way))
+            .unwrap()
+            .join()
+            .is_err()
     };
     assert_eq!(seeds().into_iter().filter(fails).collect::<Vec<_>>(), [0; 0]);
 }
 
 #[test]
 fn the_promises_hold_against_a_baseline() {
-    live_all(Shape::System, Way::AgainstBaseline);
+    live_all(Bus::Plain, Shape::System, Way::AgainstBaseline);
 }
 
 #[test]
 fn the_promises_hold_in_place() {
-    live_all(Shape::System, Way::InPlace);
+    live_all(Bus::Plain, Shape::System, Way::InPlace);
 }
 
 #[test]
 fn the_promises_hold_for_fibex_in_place() {
-    live_all(Shape::Fibex, Way::InPlace);
+    live_all(Bus::Plain, Shape::Fibex, Way::InPlace);
+}
+
+#[test]
+fn the_promises_hold_on_a_timed_bus_against_a_baseline() {
+    live_all(Bus::Timed, Shape::System, Way::AgainstBaseline);
+}
+
+#[test]
+fn the_promises_hold_on_a_timed_bus_in_place() {
+    live_all(Bus::Timed, Shape::System, Way::InPlace);
+}
+
+#[test]
+fn the_promises_hold_on_a_timed_bus_in_fibex() {
+    live_all(Bus::Timed, Shape::Fibex, Way::AgainstBaseline);
 }

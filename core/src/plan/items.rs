@@ -4,6 +4,7 @@ use super::asked;
 use super::demand::{Demand, fault};
 use super::derived::{Derived, Source};
 use super::failure::Failure;
+use super::full_search;
 use super::held::Held;
 use super::history::{PduHistory, Stay};
 use super::impossible::too_fast;
@@ -27,6 +28,8 @@ pub struct Decided<'a> {
     pub leader: Option<usize>,
     /// The slots of each series, once they have been chosen.
     pub slots: &'a [Vec<u32>],
+    /// Whether it has come to the full search.
+    pub searches_all: bool,
 }
 
 pub fn derive(
@@ -68,6 +71,9 @@ pub fn derive(
 
     let mut derived = deriver.derived;
     hold_shared_slots(&mut derived.problem, &held.shared_in_baseline);
+    if decided.searches_all {
+        full_search::confine_new_items(&mut derived.problem);
+    }
     derived.leaders = deriver.disputed.iter().take(LEADERS).collect();
     if network.framed && rules.add_update_bits {
         update_bits::make_room(network, &mut derived);

@@ -16,6 +16,7 @@ mod frame_limits;
 mod frame_users;
 pub mod framing;
 mod fresh;
+mod full_search;
 mod held;
 mod history;
 mod impossible;

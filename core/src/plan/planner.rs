@@ -11,7 +11,7 @@ use super::items::Decided;
 use super::packing::{Filling, Packed, Packing, Policy};
 use super::policy_trials::Trials;
 use super::rules::Rules;
-use super::{frame_users, items, relax, solver_errors};
+use super::{frame_users, full_search, items, relax, solver_errors};
 use crate::solve::{Options, choose_slots, save_frames, solve};
 use crate::wire::pdu_positions;
 use crate::{Control, Diagnostic, Network, Schedule};
@@ -220,11 +220,21 @@ impl<'a> Planner<'a> {
         } else {
             self.timed(|| choice.packing.finish(&choice.fillings))
         };
-        let derived = self.problem_with_chosen_slots(&packed, choice.leader, options)?;
+        let mut decided = Decided {
+            leader: choice.leader,
+            ..Decided::default()
+        };
+        let (mut derived, mut schedule) = self.place(&packed, decided, options)?;
 
-        self.control.begin("scheduling", derived.problem.senders.len());
-        let schedule = self.timed(|| solve(&derived.problem, options, self.control));
-        let schedule = schedule.map_err(|error| solver_errors::explain(&packed.network, &derived, &error))?;
+        decided.searches_all = full_search::is_worth_trying(&derived.problem, &schedule);
+        if decided.searches_all
+            && let Ok((searched, found)) = self.place(&packed, decided, options)
+            && found.slots <= searched.problem.static_slots
+            && found.moves(&searched.problem) <= schedule.moves(&derived.problem)
+        {
+            derived = searched;
+            schedule = found;
+        }
         Ok(Solved {
             packed,
             derived,
@@ -232,21 +242,26 @@ impl<'a> Planner<'a> {
         })
     }
 
-    /// The problem with an item for each slot that a series is to have.
-    fn problem_with_chosen_slots(
-        &self,
-        packed: &Packed,
-        leader: Option<usize>,
-        options: &Options,
-    ) -> Result<Derived, Failure> {
-        let open = self.problem_of(packed, Decided { leader, slots: &[] })?;
-        if open.series.is_empty() {
-            return Ok(open);
+    /// Each series first gets its slots, and then an item for each of them.
+    fn place(&self, packed: &Packed, decided: Decided, options: &Options) -> Result<(Derived, Schedule), Failure> {
+        let mut derived = self.problem_of(packed, decided)?;
+        if !derived.series.is_empty() {
+            let slots = self
+                .timed(|| choose_slots(&derived.problem, &derived.series, options, self.control))
+                .map_err(|error| solver_errors::explain(&packed.network, &derived, &error))?;
+            derived = self.problem_of(
+                packed,
+                Decided {
+                    slots: &slots,
+                    ..decided
+                },
+            )?;
         }
-        let slots = self
-            .timed(|| choose_slots(&open.problem, &open.series, options, self.control))
-            .map_err(|error| solver_errors::explain(&packed.network, &open, &error))?;
-        self.problem_of(packed, Decided { leader, slots: &slots })
+
+        self.control.begin("scheduling", derived.problem.senders.len());
+        let schedule = self.timed(|| solve(&derived.problem, options, self.control));
+        let schedule = schedule.map_err(|error| solver_errors::explain(&packed.network, &derived, &error))?;
+        Ok((derived, schedule))
     }
 
     fn cost(&self, solved: &Solved) -> Cost {

@@ -74,3 +74,13 @@ fn a_faulty_budget_is_refused() {
     let settings = apart().and("varislot.toml", "\nslot_budget = \"lots\"");
     settings.schedule().ends(2, &["varislot.toml:2", "is no slot budget"]);
 }
+
+#[test]
+fn saving_frames_does_not_give_back_a_slot_that_the_budget_has_bought() {
+    let project = Project::new(2)
+        .pdu("Sport", "Brake", 8, 5, 0b01)
+        .pdu("Electric", "Brake", 8, 5, 0b10);
+    let files = project.files();
+    assert_eq!(files.schedule().done().slots(), 1);
+    assert_eq!(files.run("schedule", json!({"slot_budget": "all"})).done().slots(), 2);
+}

@@ -4,6 +4,7 @@ use varislot_core::{Diagnostic, count};
 
 use super::reader::Reader;
 use crate::index::{El, PathId};
+use crate::model::Model;
 
 /// They may be left from a retired variant, or belong to one whose definition was not given.
 pub fn report(reader: &Reader) {
@@ -16,8 +17,8 @@ pub fn report(reader: &Reader) {
     let frames = reader.network.static_frames();
     let definitions = frames.map(|(frame, _)| reader.links.frames[frame].definition);
 
-    let mut orphans = unused(reader, channels, "FRAME-TRIGGERINGS/FLEXRAY-FRAME-TRIGGERING");
-    orphans.extend(unused(reader, definitions, "PDU-TO-FRAME-MAPPINGS/*"));
+    let mut orphans = unused(model, channels, "FRAME-TRIGGERINGS/FLEXRAY-FRAME-TRIGGERING");
+    orphans.extend(unused(model, definitions, "PDU-TO-FRAME-MAPPINGS/*"));
     orphans.sort_by_key(|el| el.key());
     orphans.dedup();
     if let Some(&first) = orphans.first() {
@@ -30,9 +31,13 @@ pub fn report(reader: &Reader) {
     }
 }
 
+/// The bits of such a signal only look spare.
+pub fn is_any_signal_of(model: &Model, pdu: PathId) -> bool {
+    !unused(model, [pdu].into_iter(), "I-SIGNAL-TO-PDU-MAPPINGS/*").is_empty()
+}
+
 /// The elements at `steps` below the `owners` that no variant has.
-fn unused<'a>(reader: &Reader<'_, 'a>, owners: impl Iterator<Item = PathId>, steps: &str) -> Vec<El<'a>> {
-    let model = reader.model;
+fn unused<'a>(model: &Model<'a>, owners: impl Iterator<Item = PathId>, steps: &str) -> Vec<El<'a>> {
     let elements = owners.flat_map(|owner| model.index.elements(owner));
     elements
         .flat_map(|owner| owner.find_all(steps))

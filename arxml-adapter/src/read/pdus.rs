@@ -7,7 +7,7 @@ use varislot_xml_edit::ValueReader;
 use super::reader::Reader;
 use super::triggerings::{Triggered, by_subject};
 use super::wrapping::{self, Carried, Layer};
-use super::{ecus, modes, signals};
+use super::{ecus, modes, orphans, signals};
 use crate::index::{El, Index, PathId};
 use crate::model::Model;
 use crate::schema::is_first_release;
@@ -89,6 +89,7 @@ fn read_pdu(reader: &mut Reader, path: PathId) -> (Pdu, Carried) {
         || has_group
         || length_varies
         || pdu.can_stop
+        || (pdu.kind != PduKind::Packed && orphans::is_any_signal_of(model, path))
         || has_dynamic_length(reader, path, &pdu)
         || reader.links.referrers.contains_key(&path);
     (pdu, nest.carried)

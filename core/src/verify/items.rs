@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::expectations;
 use super::occurrence::{self, Occurrence};
 use super::timing::Sending;
+use super::{expectations, listeners};
 use crate::{
     Cargo, Channel, Diagnostic, Label, Network, Pdu, PduKind, Route, Signal, Timing, VariantSet, classes, count, list,
     show_time,
@@ -115,6 +115,7 @@ impl<'a> Checker<'a> {
         };
         self.check(&subject, occurrences);
         expectations::check(network, pdu, occurrences, self.found);
+        listeners::check(network, pdu, occurrences, self.found);
         if !pdu.lacks_dynamic_frame.is_empty() {
             let message = format!(
                 "{} has no frame{}; its others are dynamic, so it gets no static one",

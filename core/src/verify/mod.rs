@@ -6,6 +6,7 @@ mod excluded;
 mod expectations;
 mod frames;
 mod items;
+mod listeners;
 mod occurrence;
 mod overlaps;
 mod owners;

@@ -159,3 +159,29 @@ fn a_signal_that_stays_in_its_pdu_reaches_a_new_receiver() {
         assert!(result.text().contains(&bit));
     }
 }
+
+#[test]
+fn a_new_receiver_of_a_signal_gets_its_frame_or_is_named() {
+    let mapped = Project::new(1).pdu("Tank", "Brake", 2, 20, ALL);
+    for (project, signal) in [(pair(), "Level"), (mapped, "Tank_S")] {
+        let first = project.ecu("Steer", ALL, None).files().scheduled();
+        let port = named("I-SIGNAL-PORT", "Ear", &tag("COMMUNICATION-DIRECTION", "IN"));
+        let end = "</FLEXRAY-COMMUNICATION-CONNECTOR>";
+        let reference = "<I-SIGNAL-PORT-REF DEST=\"I-SIGNAL-PORT\">/Ecus/Steer/ToA/Ear</I-SIGNAL-PORT-REF>";
+        let heard = first
+            .replace_after("<SHORT-NAME>Steer<", end, &(tag("ECU-COMM-PORT-INSTANCES", port) + end))
+            .replace_after(
+                &format!("<SHORT-NAME>{signal}_ST<"),
+                "<I-SIGNAL-PORT-REFS>",
+                &format!("<I-SIGNAL-PORT-REFS>{reference}"),
+            );
+        let ran = heard.schedule().done();
+        let frames = varislot_tests::frames::frames(&ran.files, 0);
+        let is_served = frames.values().any(|frame| frame.ecus().contains("Steer"));
+        assert_eq!(is_served, signal == "Level");
+        assert_eq!(ran.messages().contains("has no port for"), !is_served);
+
+        let held = heard.replace("PREAMBLE-INDICATOR>false<", "PREAMBLE-INDICATOR>true<");
+        held.schedule().ends(0, &["warning", "Steer", "has no port for"]);
+    }
+}

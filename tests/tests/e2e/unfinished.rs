@@ -123,3 +123,18 @@ fn a_vote_that_the_hardware_counts_gets_no_plain_frame() {
         }
     }
 }
+
+#[test]
+fn the_bits_of_a_signal_that_no_variant_has_take_no_guest() {
+    let project = Project::new(2)
+        .pdu("Tank", "Brake", 1, 20, ALL)
+        .signal("Level", "Brake", 8, 20, ALL);
+    let criterion = "<MATCHING-CRITERION-REF>/Variants/Model</MATCHING-CRITERION-REF><VALUE>3</VALUE>";
+    let conditions = tag(
+        "POST-BUILD-VARIANT-CONDITIONS",
+        tag("POST-BUILD-VARIANT-CONDITION", criterion),
+    );
+    let end = "</I-SIGNAL-TO-I-PDU-MAPPING>";
+    let given = flat(&project).replace(end, &(tag("VARIATION-POINT", conditions) + end));
+    assert!(!given.scheduled().text().contains("\"guest\""));
+}

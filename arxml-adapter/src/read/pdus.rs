@@ -39,6 +39,8 @@ fn add_route(reader: &mut Reader, channel: Channel, triggered: &Triggered) {
     reader.pdu_faults[pdu].extend(faults);
     let pdu = &mut reader.network.pdus[pdu];
     pdu.routes[channel.index()].join(&route);
+    let twins = triggered.elements.iter();
+    pdu.triggered_in.extend(twins.map(|&el| model.live(el).clone()));
     pdu.event_driven |= triggered
         .elements
         .iter()

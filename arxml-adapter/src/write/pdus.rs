@@ -91,7 +91,7 @@ impl<'a> PduWriter<'_, 'a> {
 
         let visible = visible_contents(part, contents);
         let in_part = job.links.pdus.get(index).copied().filter(|&path| part.has(path));
-        if visible.is_empty() {
+        if visible.is_empty() && !has_gained_receiver(job, part, index) {
             let Some(path) = in_part else { return };
             if !has_users_content(job, pdu) && !contents.variants().intersects(&part.variants) {
                 self.emptied[part.id].insert(path);
@@ -176,6 +176,20 @@ fn visible_contents(part: &Part, contents: &PerVariant<Content>) -> PerVariant<C
         }
     }
     visible
+}
+
+/// Whether an extract's ECU is to get a port for a PDU of the user's, as one that a released variant keeps.
+fn has_gained_receiver(job: Job, part: &Part, pdu: usize) -> bool {
+    let Some(before) = job.before.pdus.get(pdu).filter(|pdu| pdu.kind != PduKind::Packed) else {
+        return false;
+    };
+    let mut routes = before.routes.iter().zip(&job.plan.network.pdus[pdu].routes);
+    routes.any(|(old, new)| {
+        new.receivers.iter().any(|(&ecu, variants)| {
+            let gained = variants.minus(&old.receivers.of(&ecu)).and(&job.plan.released);
+            gained.intersects(&part.variants) && part.has(job.links.ecus[ecu])
+        })
+    })
 }
 
 /// Whether the PDU is the user's, or holds a signal that is.

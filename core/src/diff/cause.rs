@@ -263,12 +263,21 @@ impl Move<'_> {
             "is renewed too seldom for it".to_owned()
         } else if now.bits < before.bits {
             "has become shorter".to_owned()
+        } else if self.has_new_receiver_beyond(now) {
+            "does not reach its new receivers".to_owned()
         } else if before.is_item {
             "no longer has spare bits there".to_owned()
         } else {
             return None;
         };
         Some(format!("its PDU {name} {fate}"))
+    }
+
+    fn has_new_receiver_beyond(&self, pdu: &Entry) -> bool {
+        let Comparison { old, new, .. } = self.comparison;
+        let mut reached = old.ecu_names(self.old.receivers());
+        reached.extend(new.ecu_names(pdu.receivers()));
+        !new.ecu_names(self.new.receivers()).is_subset(&reached)
     }
 
     /// By a frame that varislot may not move.

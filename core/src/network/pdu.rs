@@ -116,6 +116,8 @@ pub struct Pdu {
     pub lacks_dynamic_frame: VariantSet,
     /// Whether its spare bits take no signal, since others may rely on what it holds.
     pub closed: bool,
+    /// For each element that triggers it, the variants that have that. Empty if it was not read that way.
+    pub triggered_in: Vec<VariantSet>,
     /// The receivers whose ports varislot made, and so may take away again.
     pub own_receivers: Vec<usize>,
     /// Whether its triggering refers to a signal that varislot placed, in variants that lack the signal.

@@ -169,6 +169,9 @@ impl Baseline {
             let history = &mut self.pdus[index];
             history.older.add(&translation.variants(&pdu.older));
             add_stays(history, release, old_index, &translation);
+            if release.network.framed && !release.network.has_ports_on_frames_alone {
+                add_receivers(history, pdu, &translation);
+            }
         }
     }
 
@@ -301,6 +304,21 @@ fn add_stays(history: &mut PduHistory, release: &Release, pdu: usize, translatio
                     was_always_fresh: update_bits::is_known_to_be_fresh(release.network, pdu, position.occurrences()),
                     counts: release.counts,
                 });
+            }
+        }
+    }
+}
+
+fn add_receivers(history: &mut PduHistory, pdu: &Pdu, translation: &Translation) {
+    let is_baseline = translation.variants.is_some();
+    for (route, own) in pdu.routes.iter().zip(&mut history.own_receivers) {
+        for (old_ecu, variants) in route.receivers.iter() {
+            let Some(ecu) = translation.ecus[*old_ecu] else {
+                continue;
+            };
+            history.receivers.push(ecu);
+            if is_baseline && pdu.own_receivers.contains(old_ecu) {
+                own.add(ecu, &translation.variants(variants));
             }
         }
     }

@@ -1,7 +1,7 @@
 //! The past of one PDU or signal, in the network's own indices and variants.
 
 use crate::wire::UpdateBit;
-use crate::{Channel, Network, Placement, Repetition, VariantSet};
+use crate::{Channel, Network, PerVariant, Placement, Repetition, VariantSet};
 
 /// A position that a PDU had, or one slot of it.
 #[derive(Clone, Debug)]
@@ -61,6 +61,10 @@ pub struct PduHistory {
     pub had_update_bit: bool,
     /// Variants that keep an older position.
     pub older: VariantSet,
+    /// The ECUs that had an input port for it. Empty if no release has ports for PDUs.
+    pub receivers: Vec<usize>,
+    /// For each channel, those whose ports varislot made in a baseline, with the variants that had them.
+    pub own_receivers: [PerVariant<usize>; 2],
 }
 
 /// A place that a signal had in a PDU.

@@ -200,7 +200,7 @@ fn read_port<'a>(reader: &mut Reader<'_, 'a>, port: &Port<'a>, frame: &mut Frame
         is_sending: port.direction == Direction::Out,
         name: id(port.node),
         // A port that lists PDUs is there for them alone.
-        is_own: frame.details.has_remains && !entries.is_empty(),
+        is_own: !entries.is_empty(),
     });
     if entries.is_empty() && port.direction == Direction::In {
         for mapping in &frame.mappings {

@@ -1,5 +1,7 @@
 //! Loose signals in spare bits of the user's PDUs.
 
+use serde_json::json;
+use varislot_tests::frames::frames;
 use varislot_tests::oracle::{arxml_wire, assert_schedule, assert_valid};
 use varislot_tests::{ALL, Files, Project};
 
@@ -113,4 +115,22 @@ fn a_guest_that_moves_with_its_pdu_is_listed() {
     let first = project(ALL, ALL).files().scheduled();
     let ran = first.replace("<VALUE>0.01<", "<VALUE>0.005<").schedule().done();
     assert_eq!(ran.moved(), ["Host", "Guest"]);
+}
+
+#[test]
+fn a_guest_with_a_new_receiver_leaves_a_host_that_a_released_variant_has() {
+    let before = project(ALL, 0b10).ecu("Rear", ALL, None);
+    let after = before
+        .clone()
+        .with("Guest", |guest| guest.receivers.push("Rear".to_owned()));
+    let first = before.files().scheduled();
+    assert!(!has_own_pdu(&first));
+
+    let ran = after.files().schedule_after(&first, json!({"released": ["V1"]})).done();
+    assert_eq!(frames(&ran.files, 0), frames(&first, 0));
+    let reason = &ran.result["moved"][0]["reason"];
+    assert_eq!(reason, "its PDU Host does not reach its new receivers");
+
+    let unreleased = after.files().schedule_after(&first, json!({})).done();
+    assert!(unreleased.moved().is_empty());
 }

@@ -12,8 +12,9 @@ use varislot_tests::shape::Shape;
 use varislot_tests::{Files, Message, Project};
 
 /// Lives with a rare turn: a mapping name with two meanings in variant folders, one PDU mapped twice in a frame, a port
-/// that new variants need, a PDU that is deleted from one folder, and ports and group entries that outlive a signal.
-const RARE_SEEDS: [u64; 9] = [52, 67, 69, 173, 184, 195, 237, 274, 299];
+/// that new variants need, a PDU that is deleted from one folder, ports and group entries that outlive a signal, and
+/// a signal's new receiver beside a released variant.
+const RARE_SEEDS: [u64; 12] = [52, 67, 69, 173, 184, 195, 237, 274, 299, 690, 800, 803];
 
 /// `VARISLOT_SEEDS` asks for a longer run, and `VARISLOT_LIVES` for just some seeds, as in `67,300..400`.
 fn seeds() -> Vec<u64> {
@@ -281,6 +282,16 @@ fn the_promises_hold_against_a_baseline() {
 #[test]
 fn the_promises_hold_in_place() {
     live_all(Bus::Plain, Shape::System, Way::InPlace);
+}
+
+#[test]
+fn the_promises_hold_for_extracts_against_a_baseline() {
+    live_all(Shape::Extracts, Way::AgainstBaseline);
+}
+
+#[test]
+fn the_promises_hold_for_fibex_against_a_baseline() {
+    live_all(Shape::Fibex, Way::AgainstBaseline);
 }
 
 #[test]

@@ -63,9 +63,7 @@ impl<'a> Packing<'a> {
     ) -> Result<Self, Failure> {
         let bundles = bundles::find(network, baseline, held)?;
         let dropped = bundles::dropped_signals(network, held);
-        let is_to_keep_up = |pdu: &Pdu| pdu.kind == PduKind::Packed || !pdu.own_receivers.is_empty();
-        let has_upkeep = network.pdus.iter().any(is_to_keep_up) || network.signals.iter().any(|signal| signal.guest);
-        let is_idle = bundles.is_empty() && dropped.is_empty() && !has_upkeep;
+        let is_idle = bundles.is_empty() && dropped.is_empty() && !has_upkeep(network, baseline);
 
         let mut housing = Housing::new(network, baseline, rules, bundles, &dropped);
         let mut homeless = Vec::new();
@@ -120,7 +118,7 @@ impl<'a> Packing<'a> {
 
         let mut target = pdus::from_bins(&self.housing, &bins);
         Packed {
-            changed: routing::update_routes(&self.housing, self.held, &mut target.network),
+            changed: routing::update_routes(&self.housing, self.held, &target.histories, &mut target.network),
             network: target.network,
             histories: target.histories,
             pdu_of_bin: target.pdu_of_bin,
@@ -131,6 +129,15 @@ impl<'a> Packing<'a> {
     pub fn preview<'p>(&'p self, unfilled: &Packed, derived: &'p Derived) -> Preview<'p> {
         Preview::new(&self.housing, &unfilled.pdu_of_bin, derived)
     }
+}
+
+/// Whether varislot has made PDUs, guests or ports that may need to follow their signals.
+fn has_upkeep(network: &Network, baseline: &Baseline) -> bool {
+    let has_own_parts = |pdu: &Pdu| pdu.kind == PduKind::Packed || !pdu.own_receivers.is_empty();
+    let had_own_ports = |history: &PduHistory| history.own_receivers.iter().any(|ecus| !ecus.is_empty());
+    network.pdus.iter().any(has_own_parts)
+        || network.signals.iter().any(|signal| signal.guest)
+        || baseline.pdus.iter().any(had_own_ports)
 }
 
 fn queues(housing: &Housing, homeless: Vec<Homeless>) -> Vec<Queue> {

@@ -74,7 +74,7 @@ fn adopt_routes(housing: &mut Housing) {
 fn homes_to_take(housing: &Housing, index: usize) -> Vec<Home> {
     let bundle = &housing.bundles[index];
     let mut homes = distinct(housing.homes(index));
-    homes.retain(|home| is_habitable(housing, bundle, home));
+    homes.retain(|home| is_habitable(housing, bundle, home) && !would_give_released_a_port(housing, index, home));
 
     let mut protected = VariantSet::EMPTY;
     for home in &homes {
@@ -125,6 +125,22 @@ fn is_habitable(housing: &Housing, bundle: &Bundle, home: &Home) -> bool {
             .iter()
             .all(|member| would_not_move(housing, member, home))
         && !bin.blocked.iter().any(|bit| span.contains(bit))
+}
+
+/// A reference to a port has no condition, so a released variant that has the PDU would gain the bundle's new receiver.
+fn would_give_released_a_port(housing: &Housing, index: usize, home: &Home) -> bool {
+    let bundle = &housing.bundles[index];
+    let history = &housing.baseline.pdus[home.pdu];
+    let frozen = housing.bin_of[home.pdu].and_then(|bin| housing.bins[bin].frozen_receivers.as_ref());
+    let Some(frozen) = frozen.filter(|_| !history.receivers.is_empty()) else {
+        return false;
+    };
+
+    let is_new = |ecu: &usize| !frozen.contains(ecu) && !history.receivers.contains(ecu);
+    let sent = VariantSet::union(history.stays.iter().map(|stay| &stay.variants));
+    let with_released = housing.network.scopes_of(&sent.and(&housing.rules.released));
+    let must_stay = housing.network.signals[bundle.first_signal()].pinned || !housing.protected(index, home).is_empty();
+    bundle.receivers.iter().any(is_new) && bundle.variants.intersects(&with_released) && !must_stay
 }
 
 /// Whether the home lies behind another bundle's signal of dynamic length, with which the PDU ends.

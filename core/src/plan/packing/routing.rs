@@ -4,11 +4,12 @@ use std::collections::BTreeSet;
 
 use super::housing::Housing;
 use crate::plan::held::Held;
+use crate::plan::history::PduHistory;
 use crate::{Channel, Network, Pdu, PduKind, PerVariant, Route, VariantSet};
 
 /// Gives the PDUs of `target` their routes. Returns those that differ from the input's in contents or routes.
 /// They come in the order of their names.
-pub fn update_routes(housing: &Housing, held: &Held, target: &mut Network) -> Vec<usize> {
+pub fn update_routes(housing: &Housing, held: &Held, histories: &[PduHistory], target: &mut Network) -> Vec<usize> {
     let mut changed = Vec::new();
     for (index, pdu) in target.pdus.iter_mut().enumerate() {
         let has_new_contents = housing
@@ -16,11 +17,14 @@ pub fn update_routes(housing: &Housing, held: &Held, target: &mut Network) -> Ve
             .pdus
             .get(index)
             .is_none_or(|before| layout(before) != layout(pdu));
-        let routes = if is_wholly_ours(housing, pdu) && !held.has_pdu(index) && (has_new_contents || !pdu.closed) {
+        let mut routes = if is_wholly_ours(housing, pdu) && !held.has_pdu(index) && (has_new_contents || !pdu.closed) {
             Channel::BOTH.map(|channel| remade_route(housing, pdu, channel))
         } else {
             Channel::BOTH.map(|channel| widened_route(housing, pdu, held.has_pdu(index), channel))
         };
+        if !held.has_pdu(index) {
+            restore_released_receivers(housing, pdu, &histories[index], &mut routes);
+        }
 
         let is_empty = pdu.kind == PduKind::Packed && pdu.contents.is_empty() && !pdu.closed && !held.has_pdu(index);
         if has_new_contents || is_empty || pdu.has_remains || !is_same_on_ports(&routes, &pdu.routes) {
@@ -30,6 +34,18 @@ pub fn update_routes(housing: &Housing, held: &Held, target: &mut Network) -> Ve
     }
     changed.sort_by_key(|&pdu| &target.pdus[pdu].label.name);
     changed
+}
+
+/// A released variant keeps the ports that varislot made in the baseline, also once no signal needs them.
+fn restore_released_receivers(housing: &Housing, pdu: &Pdu, history: &PduHistory, routes: &mut [Route; 2]) {
+    for (route, own) in routes.iter_mut().zip(&history.own_receivers) {
+        let released = route.variants.and(&housing.rules.released);
+        let mut receivers = PerVariant::default();
+        for (&ecu, variants) in own.iter() {
+            receivers.add(ecu, &variants.and(&released).minus(&housing.network.ecus[ecu].absent));
+        }
+        add_receivers(housing.network, pdu, route, &receivers);
+    }
 }
 
 /// Whatever the order of the ECUs.
@@ -65,7 +81,7 @@ fn widened_route(housing: &Housing, pdu: &Pdu, is_held: bool, channel: Channel) 
     if pdu.kind != PduKind::Packed && !is_held && !pdu.own_receivers.is_empty() {
         drop_receivers_of_former_guests(housing, pdu, channel, &mut route);
     }
-    add_receivers(housing.network, &mut route, &receivers);
+    add_receivers(housing.network, pdu, &mut route, &receivers);
     route
 }
 
@@ -123,7 +139,7 @@ fn remade_route(housing: &Housing, pdu: &Pdu, channel: Channel) -> Route {
     let mut in_order: Vec<(usize, VariantSet)> = receivers.iter().map(|(&ecu, own)| (ecu, own.clone())).collect();
     in_order.sort();
     receivers = in_order.into_iter().collect();
-    add_receivers(housing.network, &mut route, &receivers);
+    add_receivers(housing.network, pdu, &mut route, &receivers);
     route
 }
 
@@ -139,15 +155,23 @@ fn follow_signals(housing: &Housing, pdu: &Pdu, channel: Channel, route: &mut Ro
     receivers
 }
 
-/// A reference to a port has no condition of its own, so a new receiver is one wherever its files have the PDU.
-fn add_receivers(network: &Network, route: &mut Route, receivers: &PerVariant<usize>) {
+/// A reference to a port has no condition of its own, so a new receiver is one wherever its triggering has the PDU.
+fn add_receivers(network: &Network, pdu: &Pdu, route: &mut Route, receivers: &PerVariant<usize>) {
     for (&ecu, variants) in receivers.iter() {
         if !variants.is_subset(&route.receivers.of(&ecu)) {
-            let in_same_files = route
-                .variants
-                .and(&network.scopes_of(variants))
-                .minus(&network.ecus[ecu].absent);
-            route.receivers.add(ecu, &in_same_files.or(variants));
+            let alongside = route.variants.and(&with_same_triggering(network, pdu, variants));
+            let alongside = alongside.minus(&network.ecus[ecu].absent);
+            route.receivers.add(ecu, &alongside.or(variants));
         }
     }
+}
+
+/// The variants that trigger the PDU by the same elements as these do.
+fn with_same_triggering(network: &Network, pdu: &Pdu, variants: &VariantSet) -> VariantSet {
+    let in_same_files = network.scopes_of(variants);
+    if pdu.kind == PduKind::Packed || pdu.triggered_in.is_empty() {
+        return in_same_files;
+    }
+    let own = pdu.triggered_in.iter().filter(|twin| twin.intersects(variants));
+    in_same_files.and(&VariantSet::union(own))
 }

@@ -1,22 +1,28 @@
 //! Sets of vehicle variants.
 
-/// A set of variants, by their index in the network. The first 64 need no allocation.
+use std::sync::Arc;
+
+/// A set of variants, by their index in the network. The first 64 need no allocation, and copies share the others.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct VariantSet {
     low: u64,
-    /// Never ends in a zero word, so equal sets compare equal.
-    high: Vec<u64>,
+    /// Never empty, and never ends in a zero word, so equal sets compare equal.
+    high: Option<Arc<[u64]>>,
 }
 
 impl VariantSet {
-    pub const EMPTY: Self = Self {
-        low: 0,
-        high: Vec::new(),
-    };
+    pub const EMPTY: Self = Self { low: 0, high: None };
 
     /// The variants `0..count`.
     pub fn all(count: usize) -> Self {
-        (0..count).collect()
+        let word = |index: usize| match count.saturating_sub(64 * index) {
+            bits @ 0..64 => (1 << bits) - 1,
+            _ => u64::MAX,
+        };
+        Self {
+            low: word(0),
+            high: (count > 64).then(|| (1..count.div_ceil(64)).map(word).collect()),
+        }
     }
 
     pub fn one(variant: usize) -> Self {
@@ -25,51 +31,45 @@ impl VariantSet {
 
     pub fn insert(&mut self, variant: usize) {
         let bit = 1 << (variant % 64);
-        match variant / 64 {
-            0 => self.low |= bit,
-            word => {
-                if self.high.len() < word {
-                    self.high.resize(word, 0);
-                }
-                self.high[word - 1] |= bit;
-            }
+        if variant < 64 {
+            self.low |= bit;
+        } else if let Some(own) = self.unshared_high().and_then(|high| high.get_mut(variant / 64 - 1)) {
+            *own |= bit;
+        } else {
+            self.add(&Self::one(variant));
         }
     }
 
+    #[inline]
     pub fn contains(&self, variant: usize) -> bool {
         self.word(variant / 64) >> (variant % 64) & 1 == 1
     }
 
+    #[inline]
     pub fn is_empty(&self) -> bool {
-        self.low == 0 && self.high.is_empty()
+        self.low == 0 && self.high.is_none()
     }
 
     pub fn len(&self) -> usize {
-        (self.low.count_ones() + self.high.iter().map(|word| word.count_ones()).sum::<u32>()) as usize
+        (self.low.count_ones() + self.high().iter().map(|word| word.count_ones()).sum::<u32>()) as usize
     }
 
     #[inline]
     pub fn intersects(&self, other: &Self) -> bool {
-        self.low & other.low != 0 || self.high.iter().zip(&other.high).any(|(a, b)| a & b != 0)
+        self.low & other.low != 0 || self.high().iter().zip(other.high()).any(|(a, b)| a & b != 0)
     }
 
+    #[inline]
     pub fn is_subset(&self, other: &Self) -> bool {
-        self.low & !other.low == 0
-            && self
-                .high
-                .iter()
-                .enumerate()
-                .all(|(i, word)| word & !other.word(i + 1) == 0)
+        self.low & !other.low == 0 && is_within(self.high(), other.high())
     }
 
     /// Adds every variant of `other`.
+    #[inline]
     pub fn add(&mut self, other: &Self) {
         self.low |= other.low;
-        if self.high.len() < other.high.len() {
-            self.high.resize(other.high.len(), 0);
-        }
-        for (mine, theirs) in self.high.iter_mut().zip(&other.high) {
-            *mine |= theirs;
+        if !is_within(other.high(), self.high()) {
+            self.add_high(other);
         }
     }
 
@@ -79,12 +79,14 @@ impl VariantSet {
         union
     }
 
+    #[inline]
     pub fn and(&self, other: &Self) -> Self {
-        self.keeping(|i| other.word(i))
+        self.keeping(other, |own, theirs| own & theirs)
     }
 
+    #[inline]
     pub fn minus(&self, other: &Self) -> Self {
-        self.keeping(|i| !other.word(i))
+        self.keeping(other, |own, theirs| own & !theirs)
     }
 
     pub fn union<'a>(sets: impl IntoIterator<Item = &'a Self>) -> Self {
@@ -100,41 +102,82 @@ impl VariantSet {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = usize> + '_ {
-        (0..=self.high.len()).flat_map(|i| ones(self.word(i)).map(move |bit| 64 * i + bit as usize))
+        (0..=self.high().len()).flat_map(|i| ones(self.word(i)).map(move |bit| 64 * i + bit as usize))
     }
 
+    #[inline]
+    fn high(&self) -> &[u64] {
+        self.high.as_deref().unwrap_or_default()
+    }
+
+    fn unshared_high(&mut self) -> Option<&mut [u64]> {
+        Arc::get_mut(self.high.as_mut()?)
+    }
+
+    #[inline]
     fn word(&self, index: usize) -> u64 {
         if index == 0 {
             self.low
         } else {
-            self.high.get(index - 1).copied().unwrap_or(0)
+            self.high().get(index - 1).copied().unwrap_or(0)
         }
     }
 
-    fn keeping(&self, mask: impl Fn(usize) -> u64) -> Self {
-        let mut high: Vec<u64> = self
-            .high
-            .iter()
-            .enumerate()
-            .map(|(i, word)| word & mask(i + 1))
-            .collect();
-        while high.last() == Some(&0) {
-            high.pop();
+    fn add_high(&mut self, other: &Self) {
+        let length = self.high().len().max(other.high().len());
+        if let Some(high) = self.unshared_high().filter(|high| high.len() == length) {
+            for (own, theirs) in high.iter_mut().zip(other.high()) {
+                *own |= theirs;
+            }
+        } else if is_within(self.high(), other.high()) {
+            self.high = other.high.clone();
+        } else {
+            self.high = Some((1..=length).map(|i| self.word(i) | other.word(i)).collect());
         }
+    }
+
+    /// `kept` gives the bits that stay of a word, given the other's.
+    #[inline]
+    fn keeping(&self, other: &Self, kept: impl Fn(u64, u64) -> u64) -> Self {
+        let own = self.high();
+        let word = |i: usize| kept(own[i], other.word(i + 1));
+        let high = if (0..own.len()).all(|i| word(i) == own[i]) {
+            self.high.clone()
+        } else {
+            let last = (0..own.len()).rfind(|&i| word(i) != 0);
+            last.map(|last| (0..=last).map(word).collect())
+        };
         Self {
-            low: self.low & mask(0),
+            low: kept(self.low, other.low),
             high,
         }
     }
 }
 
+/// Neither may end in a zero word.
+#[inline]
+fn is_within(inner: &[u64], outer: &[u64]) -> bool {
+    inner.len() <= outer.len() && inner.iter().zip(outer).all(|(inner, outer)| inner & !outer == 0)
+}
+
 impl FromIterator<usize> for VariantSet {
     fn from_iter<T: IntoIterator<Item = usize>>(variants: T) -> Self {
-        let mut set = Self::EMPTY;
+        let mut low = 0;
+        let mut high = Vec::new();
         for variant in variants {
-            set.insert(variant);
+            let bit = 1 << (variant % 64);
+            match variant / 64 {
+                0 => low |= bit,
+                word => {
+                    high.resize(high.len().max(word), 0);
+                    high[word - 1] |= bit;
+                }
+            }
         }
-        set
+        Self {
+            low,
+            high: (!high.is_empty()).then(|| high.into()),
+        }
     }
 }
 
@@ -195,7 +238,11 @@ impl<T: PartialEq + Clone> PerVariant<T> {
         match self.0.iter_mut().find(|(known, _)| *known == value) {
             Some((_, set)) => set.add(variants),
             None if variants.is_empty() => {}
-            None => self.0.push((value, variants.clone())),
+            None => {
+                // Most have just one value, so the first gets no room for more.
+                self.0.reserve_exact(usize::from(self.0.is_empty()));
+                self.0.push((value, variants.clone()));
+            }
         }
     }
 
@@ -260,5 +307,21 @@ mod tests {
         assert_eq!(a.minus(&a), VariantSet::EMPTY);
         assert!(a.is_subset(&VariantSet::all(340)) && !a.is_subset(&VariantSet::all(339)));
         assert_eq!(a.or(&b).len(), 4);
+    }
+
+    #[test]
+    fn a_change_to_a_set_leaves_its_copies_alone() {
+        for count in [0, 1, 63, 64, 65, 128, 340] {
+            let all = VariantSet::all(count);
+            assert_eq!(all, (0..count).collect());
+
+            let mut grown = all.clone();
+            grown.insert(341);
+            grown.insert(342);
+            let mut joined = grown.clone();
+            joined.add(&VariantSet::one(343));
+            assert_eq!([all.len(), grown.len(), joined.len()], [count, count + 2, count + 3]);
+            assert_eq!(joined.and(&all), all);
+        }
     }
 }

@@ -293,7 +293,7 @@ impl Move<'_> {
 
     /// Names the new ones among the variants, or all of them if none is new.
     fn in_newest_of(&self, variants: &VariantSet) -> String {
-        let new = variants.minus(&self.comparison.known_variants());
+        let new = variants.minus(&self.comparison.known_variants);
         self.comparison
             .new
             .network

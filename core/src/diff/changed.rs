@@ -84,7 +84,7 @@ fn compare_variants(comparison: &Comparison, old: &Entry, new: &Entry, reasons: 
     let had = comparison.variants.translate(&sent(old));
     let has = sent(new);
 
-    let gained = has.and(&comparison.known_variants()).minus(&had);
+    let gained = has.and(&comparison.known_variants).minus(&had);
     if !gained.is_empty() {
         reasons.push(format!("it is now sent{}", network.in_variants(&gained)));
     }

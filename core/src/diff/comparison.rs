@@ -1,6 +1,6 @@
 //! Two schedules, with their entries and variants matched.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use super::side::Side;
 use crate::shared_slots::{ChannelSlot, shared_slots};
@@ -18,6 +18,8 @@ pub struct Comparison<'a> {
     pub old: Side<'a>,
     pub new: Side<'a>,
     pub variants: VariantMap,
+    /// The variants of the new network that the old one has too.
+    pub known_variants: VariantSet,
     /// Where each ECU of the new network is.
     pub presence: Vec<Presence>,
     /// Those of the new network.
@@ -37,11 +39,13 @@ impl<'a> Comparison<'a> {
             }
         }
 
+        let variants = VariantMap::new(old, new);
         Self {
             old_items_by_slot: items_by_slot(&old_entries),
             old: Side::new(old, old_entries, partners_of_old),
             new: Side::new(new, new_entries, partners_of_new),
-            variants: VariantMap::new(old, new),
+            known_variants: variants.translate(&old.all_variants()),
+            variants,
             presence: new.presence(),
             shared_slots: shared_slots(new),
         }
@@ -56,11 +60,6 @@ impl<'a> Comparison<'a> {
                 now: self.old.partner[before]?,
             })
         })
-    }
-
-    /// The variants of the new network that the old one has too.
-    pub fn known_variants(&self) -> VariantSet {
-        self.variants.translate(&self.old.network.all_variants())
     }
 
     /// The variants in which something has another size.
@@ -100,6 +99,9 @@ impl<'a> Comparison<'a> {
 
     /// Says so if the sender differs, and both sides know it.
     pub fn new_sender(&self, pair: Pair) -> Option<String> {
+        if self.old.sender_names(pair.before).eq(self.new.sender_names(pair.now)) {
+            return None;
+        }
         let was = self.old.sender(pair.before);
         let is = self.new.sender(pair.now);
         (was != is && !was.is_empty() && !is.is_empty()).then(|| format!("its sender changed from {was} to {is}"))
@@ -115,9 +117,11 @@ fn items_by_slot(entries: &[Entry]) -> BTreeMap<u32, Vec<usize>> {
     let mut by_slot: BTreeMap<u32, Vec<usize>> = BTreeMap::new();
     for (index, entry) in entries.iter().enumerate().filter(|(_, entry)| entry.is_item) {
         let cells = entry.positions.iter().flat_map(|position| &position.cells);
-        let slots: BTreeSet<u32> = cells.map(|cell| cell.slot).collect();
-        for slot in slots {
-            by_slot.entry(slot).or_default().push(index);
+        for cell in cells {
+            let items = by_slot.entry(cell.slot).or_default();
+            if items.last() != Some(&index) {
+                items.push(index);
+            }
         }
     }
     by_slot

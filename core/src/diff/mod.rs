@@ -27,7 +27,7 @@ pub fn diff(old: &Network, new: &Network) -> Diff {
 
     add_changes_of_new_entries(&comparison, &mut diff);
     add_removals(&comparison, &mut diff);
-    diff.changes.sort_by_key(|change| change.kind);
+    diff.changes.sort_by_cached_key(|change| change.kind);
 
     diff
 }
@@ -61,10 +61,10 @@ fn add_changes_of_new_entries(comparison: &Comparison, diff: &mut Diff) {
         let Some(mut change) = change else { continue };
 
         has_moved[now] = change.kind == ChangeKind::Moved;
-        diff.affected.extend(new.ecus(now));
+        new.add_ecus(now, &mut diff.affected);
         if let Some(pair) = pair {
             note_old_variants(comparison, pair, &mut change);
-            diff.affected.extend(old.ecus(pair.before));
+            old.add_ecus(pair.before, &mut diff.affected);
         }
         diff.changes.push(change);
     }
@@ -96,6 +96,9 @@ fn note_old_variants(comparison: &Comparison, pair: Pair, change: &mut Change) {
     let old = &comparison.old.entries[pair.before];
     let new = &comparison.new.entries[pair.now];
     let had = comparison.variants.translate(&sent(old));
+    if had.is_empty() {
+        return;
+    }
 
     change.joined = change.joined.minus(&had);
     change.altered = had.minus(&sent(new)).or(&comparison
@@ -111,7 +114,7 @@ fn add_removals(comparison: &Comparison, diff: &mut Diff) {
     for (before, entry) in old.entries.iter().enumerate() {
         let is_gone = old.is_sent(before) && old.partner[before].is_none_or(|now| !new.is_sent(now));
         if is_gone && !is_implied[before] {
-            diff.affected.extend(old.ecus(before));
+            old.add_ecus(before, &mut diff.affected);
             diff.changes.push(Change {
                 from: entry.positions.first().cloned(),
                 altered: comparison.variants.translate(&sent(entry)),

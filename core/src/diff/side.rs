@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::change::{Change, ChangeKind, VariantNames};
 use crate::wire::Entry;
-use crate::{Network, PduKind, VariantSet, list};
+use crate::{Network, PduKind, PerVariant, VariantSet, list};
 
 pub struct Side<'a> {
     pub network: &'a Network,
@@ -47,14 +47,30 @@ impl<'a> Side<'a> {
         }
     }
 
-    /// The ECUs that send or receive an entry.
-    pub fn ecus(&self, index: usize) -> BTreeSet<String> {
-        let entry = &self.entries[index];
-        self.ecu_names(entry.senders().into_iter().chain(entry.receivers()))
+    /// Adds the ECUs that send or receive an entry.
+    pub fn add_ecus(&self, index: usize, names: &mut BTreeSet<String>) {
+        let routes = self.entries[index].routes.iter();
+        let ends = routes.flat_map(|route| [&route.senders, &route.receivers, &route.inherited]);
+        for &ecu in ends.flat_map(PerVariant::values) {
+            let name = &self.network.ecus[ecu].label.name;
+            if !names.contains(name) {
+                names.insert(name.clone());
+            }
+        }
+    }
+
+    /// Those of each channel in turn.
+    pub fn sender_names(&self, index: usize) -> impl Iterator<Item = &String> {
+        let routes = self.entries[index].routes.iter();
+        let senders = routes.flat_map(|route| route.senders.values());
+        senders.map(|&ecu| &self.network.ecus[ecu].label.name)
     }
 
     pub fn sender(&self, index: usize) -> String {
-        list(self.ecu_names(self.entries[index].senders()))
+        let mut names: Vec<&String> = self.sender_names(index).collect();
+        names.sort_unstable();
+        names.dedup();
+        list(names)
     }
 
     /// Whether each entry needs no mention when it comes or goes: wrappers around signals that speak for

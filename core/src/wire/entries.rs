@@ -81,14 +81,14 @@ pub fn entries(network: &Network) -> Vec<Entry<'_>> {
                 .iter()
                 .filter(|position| mapping.variants.intersects(&position.variants))
             {
-                signal_pieces[mapping.signal].push(signal_position(mapping, position));
+                positions::add_piece(&mut signal_pieces[mapping.signal], signal_position(mapping, position));
             }
         }
         entries.push(pdu_entry(pdu, positions));
     }
 
     for (signal, (pieces, carriers)) in signal_pieces.into_iter().zip(network.carriers()).enumerate() {
-        entries.push(signal_entry(network, signal, &carriers, positions::join(&pieces)));
+        entries.push(signal_entry(network, signal, &carriers, positions::join(pieces)));
     }
     entries
 }

@@ -7,6 +7,9 @@ use crate::{Label, Network, ONLY_VARIANT, VariantSet};
 
 /// For each new label the index of the old one with its key or, failing that, the only other one with its short name.
 pub fn match_labels(old: &[&Label], new: &[&Label]) -> Vec<Option<usize>> {
+    if old.is_empty() || new.is_empty() {
+        return vec![None; new.len()];
+    }
     let by_key: FxHashMap<&str, usize> = old
         .iter()
         .enumerate()
@@ -126,27 +129,36 @@ fn labels<'a>(entries: &[Entry<'a>], indices: &[usize]) -> Vec<&'a Label> {
 /// Translates variant sets of an old network into those of a new one, by name.
 /// A project without variants stands for all of the other's.
 pub struct VariantMap {
-    /// For each old variant.
-    new_variants: Vec<VariantSet>,
+    /// For each old variant. `None` if each has kept its index.
+    new_variants: Option<Vec<VariantSet>>,
 }
 
 impl VariantMap {
     pub fn new(old: &Network, new: &Network) -> Self {
         let new_variants = if old.variants == [ONLY_VARIANT] || new.variants == [ONLY_VARIANT] {
-            vec![new.all_variants(); old.variants.len()]
+            Some(vec![new.all_variants(); old.variants.len()])
+        } else if new.variants.starts_with(&old.variants) {
+            None
         } else {
-            old.variants.iter().map(|name| variants_named(new, name)).collect()
+            Some(namesakes(&old.variants, &new.variants))
         };
         Self { new_variants }
     }
 
     pub fn translate(&self, variants: &VariantSet) -> VariantSet {
-        VariantSet::union(variants.iter().map(|variant| &self.new_variants[variant]))
+        match &self.new_variants {
+            Some(new_variants) => VariantSet::union(variants.iter().map(|variant| &new_variants[variant])),
+            None => variants.clone(),
+        }
     }
 }
 
-fn variants_named(network: &Network, name: &str) -> VariantSet {
-    (0..network.variants.len())
-        .filter(|&variant| network.variants[variant] == name)
-        .collect()
+/// For each old name, the new variants that have it.
+fn namesakes(old: &[String], new: &[String]) -> Vec<VariantSet> {
+    let mut by_name: FxHashMap<&String, VariantSet> = FxHashMap::default();
+    for (variant, name) in new.iter().enumerate() {
+        by_name.entry(name).or_default().insert(variant);
+    }
+    let of_name = |name| by_name.get(name).cloned().unwrap_or_default();
+    old.iter().map(of_name).collect()
 }

@@ -112,7 +112,7 @@ pub fn pdu_positions(network: &Network) -> Vec<Vec<Position>> {
     for (_, frame) in network.static_frames() {
         add_pieces(network, frame, &mut pieces);
     }
-    pieces.iter().map(|pieces| join(pieces)).collect()
+    pieces.into_iter().map(join).collect()
 }
 
 /// Adds to each PDU of the frame a position of one cell for each timing and sender.
@@ -145,21 +145,33 @@ fn add_pieces(network: &Network, frame: &Frame, pieces: &mut [Vec<Position>]) {
                     }],
                     None => Vec::new(),
                 };
-                pieces[mapping.pdu].push(Position {
-                    channel: frame.channel,
-                    variants,
-                    sender,
-                    cells: vec![Cell {
-                        slot: timing.slot,
-                        bit_offset: mapping.bit_offset,
-                        cycles,
-                    }],
-                    big_endian: false,
-                    update_bits,
-                });
+                let own = &mut pieces[mapping.pdu];
+                add_piece(
+                    own,
+                    Position {
+                        channel: frame.channel,
+                        variants,
+                        sender,
+                        cells: vec![Cell {
+                            slot: timing.slot,
+                            bit_offset: mapping.bit_offset,
+                            cycles,
+                        }],
+                        big_endian: false,
+                        update_bits,
+                    },
+                );
             }
         }
     }
+}
+
+/// Most PDUs and signals have just one, so the first gets no room for more.
+pub(super) fn add_piece(pieces: &mut Vec<Position>, piece: Position) {
+    if pieces.is_empty() {
+        pieces.reserve_exact(1);
+    }
+    pieces.push(piece);
 }
 
 /// What pieces must have in common to be one position.
@@ -181,9 +193,9 @@ impl Kind {
 }
 
 /// Joins pieces into positions, so that each variant has one for each channel and sender.
-pub(super) fn join(pieces: &[Position]) -> Vec<Position> {
-    if let [only] = pieces {
-        return vec![only.clone()];
+pub(super) fn join(pieces: Vec<Position>) -> Vec<Position> {
+    if pieces.len() < 2 {
+        return pieces;
     }
 
     let mut pieces: Vec<&Position> = pieces.iter().collect();

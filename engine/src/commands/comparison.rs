@@ -30,7 +30,7 @@ pub fn compare(olds: &[&Network], new: &Network) -> Comparison {
     } else {
         merged(diffs)
     };
-    changes.sort_by_key(|change| change.kind);
+    changes.sort_by_cached_key(|change| change.kind);
     Comparison { changes, is_related }
 }
 

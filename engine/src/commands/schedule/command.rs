@@ -4,13 +4,14 @@ use std::path::{Path, PathBuf};
 
 use varislot_adapter::{Layout, ReadOptions};
 use varislot_core::diff::Change;
+use varislot_core::load::footprints;
 use varislot_core::{Control, Diagnostic, Network};
 
 use super::describe::{bounds, describe, ecus_within_limits, explain};
 use super::judge::guard_released;
 use super::scheduled::Scheduled;
 use super::scheduler::{Lines, Scheduler};
-use crate::commands::comparison::{UNRELATED, compare};
+use crate::commands::comparison::{Comparison, UNRELATED, compare};
 use crate::commands::page::cluster_page;
 use crate::commands::product::{Failure, Product};
 use crate::ending::Stop;
@@ -56,8 +57,9 @@ pub fn schedule(
     let mut pages = Vec::new();
     for cluster in &clusters {
         let olds = predecessors(cluster, clusters.len(), &baselines, stored.as_ref());
-        let changes = changes(cluster, &olds, findings)?;
-        let ecus = ecus_within_limits(cluster, findings)?;
+        let (comparison, footprints) = rayon::join(|| compare(&olds, &cluster.after), || footprints(&cluster.after));
+        let changes = changes(cluster, &olds, comparison, findings)?;
+        let ecus = ecus_within_limits(cluster, &footprints, findings)?;
         described.push(describe(cluster, &changes, ecus));
         if task.report.is_some() {
             pages.push(page(cluster, &changes, control));
@@ -114,8 +116,12 @@ fn predecessors<'n>(
     }
 }
 
-fn changes(cluster: &Scheduled, olds: &[&Network], findings: &mut Vec<Diagnostic>) -> Result<Vec<Change>, Stop> {
-    let mut comparison = compare(olds, &cluster.after);
+fn changes(
+    cluster: &Scheduled,
+    olds: &[&Network],
+    mut comparison: Comparison,
+    findings: &mut Vec<Diagnostic>,
+) -> Result<Vec<Change>, Stop> {
     if !comparison.is_related {
         findings.push(Diagnostic::warning(
             "baseline",

@@ -1,7 +1,7 @@
 //! The figures of a scheduled cluster.
 
 use varislot_core::diff::{self, ChangeKind, PLACED_ANEW};
-use varislot_core::load::footprints;
+use varislot_core::footprint::Footprint;
 use varislot_core::verify::highest_slot;
 use varislot_core::{Diagnostic, Severity};
 
@@ -9,16 +9,19 @@ use super::scheduled::Scheduled;
 use crate::ending::Stop;
 use crate::results::{Bounds, Change, ClusterFigures, EcuFigures, Proof, ScheduledCluster, Totals};
 
-/// Counts the frames of the result as it was read back, and fails if an ECU has more than its limit.
-pub fn ecus_within_limits(cluster: &Scheduled, findings: &mut Vec<Diagnostic>) -> Result<Vec<EcuFigures>, Stop> {
+/// Fails if an ECU has more frames than its limit. The `footprints` are those of the result as it was read back.
+pub fn ecus_within_limits(
+    cluster: &Scheduled,
+    footprints: &[Footprint],
+    findings: &mut Vec<Diagnostic>,
+) -> Result<Vec<EcuFigures>, Stop> {
     let limits = &cluster.rules.frame_limits;
-    let footprints = footprints(&cluster.after);
-    let found = limits.judge(&cluster.before, &footprints);
+    let found = limits.judge(&cluster.before, footprints);
     if found.iter().any(|finding| finding.severity == Severity::Violation) {
         return Err(Stop::rejected(found));
     }
     findings.extend(found);
-    Ok(EcuFigures::of_each(&cluster.after, &footprints, limits))
+    Ok(EcuFigures::of_each(&cluster.after, footprints, limits))
 }
 
 pub fn describe(cluster: &Scheduled, changes: &[diff::Change], ecus: Vec<EcuFigures>) -> ScheduledCluster {

@@ -13,6 +13,7 @@
 //! Only what lies inside a removed or replaced element is lost. A DTD is refused, so no entity is
 //! ever expanded and nothing is fetched.
 
+mod buffer;
 mod compare;
 mod document;
 mod editor;
@@ -27,6 +28,7 @@ mod style;
 mod text;
 mod values;
 
+pub use buffer::{large_string, large_vec};
 pub use compare::{Difference, differences};
 pub use document::{Document, Node, Part, XmlError};
 pub use editor::Editor;

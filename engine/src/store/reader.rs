@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 use varislot_core::{Control, Diagnostic};
-use varislot_xml_edit::decode;
+use varislot_xml_edit::{decode, large_vec};
 
 use super::fingerprint::Fingerprint;
 use super::memory::Memory;
@@ -138,6 +138,9 @@ impl<'m> Store<'m> {
 
     fn load(&self, path: &Path) -> Result<Loaded, Diagnostic> {
         if let Some(bytes) = self.memory.get(path) {
+            if bytes.len() as u64 > MAX_FILE_BYTES {
+                return Err(too_large(path));
+            }
             return Ok(Loaded {
                 bytes: bytes.to_vec(),
                 fingerprint: None,
@@ -182,12 +185,15 @@ fn cannot_read(path: &Path, error: &io::Error) -> Diagnostic {
     Diagnostic::error("unreadable", &origin_of(path), format!("cannot read: {error}"))
 }
 
+fn too_large(path: &Path) -> Diagnostic {
+    Diagnostic::error("limit", &origin_of(path), "the file is larger than 1 GiB")
+}
+
 fn entries_on_disk(folder: &Path) -> io::Result<BTreeSet<PathBuf>> {
     std::fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect()
 }
 
 fn read_from_disk(path: &Path) -> Result<Vec<u8>, Diagnostic> {
-    let too_large = || Diagnostic::error("limit", &origin_of(path), "the file is larger than 1 GiB");
     // Reading the console would wait for keys.
     if cfg!(windows) && is_device(&path.file_name().unwrap_or_default().to_string_lossy()) && !path.is_file() {
         return Err(cannot_read(path, &io::Error::other("it is the name of a device")));
@@ -195,15 +201,29 @@ fn read_from_disk(path: &Path) -> Result<Vec<u8>, Diagnostic> {
     let file = std::fs::File::open(path).map_err(|error| cannot_read(path, &error))?;
     let size = file.metadata().map_or(0, |metadata| metadata.len());
     if size > MAX_FILE_BYTES {
-        return Err(too_large());
+        return Err(too_large(path));
     }
     // A pipe has no size, so the limit is checked again.
-    let mut bytes = Vec::with_capacity(size as usize + 1);
+    let mut bytes = large_vec(size as usize + 1);
     file.take(MAX_FILE_BYTES + 1)
         .read_to_end(&mut bytes)
         .map_err(|error| cannot_read(path, &error))?;
     if bytes.len() as u64 > MAX_FILE_BYTES {
-        return Err(too_large());
+        return Err(too_large(path));
     }
     Ok(bytes)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::store::Documents;
+
+    #[test]
+    fn a_document_in_memory_has_the_size_limit_of_a_file() {
+        let documents = Documents::from([("net.json".to_owned(), vec![0; MAX_FILE_BYTES as usize + 1])]);
+        let control = Control::default();
+        let mut store = Store::new(Memory::new(&documents).unwrap(), &control);
+        assert_eq!(store.read_text(Path::new("net.json")).unwrap_err().code, "limit");
+    }
 }

@@ -5,7 +5,8 @@ use varislot_core::plan::Plan;
 use varislot_core::{Diagnostic, NamePatterns, Network, Origin};
 use varislot_xml_edit::Encoding;
 
-use crate::read::{Item, read};
+use crate::items::Item;
+use crate::read::read;
 use crate::{export, write};
 
 pub struct Json;

@@ -4,6 +4,8 @@ mod adapter;
 mod entries;
 mod export;
 mod frames;
+mod items;
+mod one_pass;
 mod parser;
 mod positions;
 mod read;

@@ -6,12 +6,14 @@ use varislot_core::{
     Channel, Channels, Cluster, Diagnostic, Ecu, KeySlot, Label, MAX_ITEMS, MAX_VARIANTS, Network, ONLY_VARIANT,
     Origin, Pdu, PduKind, ReservedSlot, Route, Signal, Timing, VariantSet, has_errors, suggest,
 };
+use varislot_xml_edit::large_vec;
 
 use crate::entries::{
-    CLUSTER_KEYS, ClusterEntry, ECU_KEYS, EcuEntry, FILE_KEYS, FORMAT, File, ITEM_KEYS, ItemEntry, ItemVariants,
-    Protocol,
+    CLUSTER_KEYS, ClusterEntry, ECU_KEYS, EcuEntry, FILE_KEYS, FORMAT, File, ItemEntry, ItemVariants, Protocol,
 };
 use crate::frames::{Carrier, Frames, Place};
+use crate::items::{self, Item};
+use crate::one_pass;
 use crate::parser::Parser;
 use crate::text::members;
 
@@ -20,12 +22,6 @@ pub struct Reading<'a> {
     pub findings: Vec<Diagnostic>,
     pub layout: Layout,
     pub items: Vec<Item<'a>>,
-}
-
-/// An item as it is written and as it was understood.
-pub struct Item<'a> {
-    pub text: &'a str,
-    pub entry: ItemEntry,
 }
 
 pub fn read<'a>(name: &str, text: &'a str, layout: Option<Layout>) -> Result<Reading<'a>, Vec<Diagnostic>> {
@@ -38,7 +34,7 @@ pub fn read<'a>(name: &str, text: &'a str, layout: Option<Layout>) -> Result<Rea
         return Err(parser.findings);
     };
 
-    let items = read_items(&mut parser, &file);
+    let items = items::read(&mut parser, &file.items, &network);
     let layout = layout.unwrap_or_else(|| own_layout(&items));
 
     let mut builder = Builder::new(parser, network, layout);
@@ -68,6 +64,9 @@ pub fn read<'a>(name: &str, text: &'a str, layout: Option<Layout>) -> Result<Rea
 
 /// Another format is named before its other keys are judged.
 fn read_file<'a>(parser: &mut Parser<'a>, text: &'a str, top: &Origin) -> Option<File<'a>> {
+    if let Some(file) = one_pass::object::<File>(text, FILE_KEYS).filter(|file| file.format == FORMAT) {
+        return Some(file);
+    }
     let format = members(text)
         .get("format")
         .and_then(|raw| serde_json::from_str::<String>(raw.get()).ok());
@@ -119,16 +118,6 @@ fn read_variants(parser: &mut Parser, file: &File, top: &Origin) -> Vec<String> 
         parser.error(top, format!("the variant {} is listed twice", names[index]));
     }
     names
-}
-
-fn read_items<'a>(parser: &mut Parser<'a>, file: &File<'a>) -> Vec<Item<'a>> {
-    let mut items = Vec::with_capacity(file.items.len());
-    for (index, raw) in file.items.iter().enumerate() {
-        if let Some(entry) = parser.object(raw.get(), &format!("items[{index}]"), ITEM_KEYS) {
-            items.push(Item { text: raw.get(), entry });
-        }
-    }
-    items
 }
 
 fn own_layout(items: &[Item]) -> Layout {
@@ -249,7 +238,14 @@ impl<'a> Builder<'a> {
     }
 
     fn add_items(&mut self, items: &[Item<'a>]) {
-        let mut lines = FxHashMap::default();
+        match self.layout {
+            Layout::Bit => self.network.pdus = large_vec(items.len()),
+            Layout::Pdu => self.network.signals = large_vec(items.len()),
+        }
+        let placed = items.iter().filter(|item| item.entry.placement.is_some());
+        self.network.frames = large_vec(placed.count());
+
+        let mut lines = FxHashMap::with_capacity_and_hasher(items.len(), Default::default());
         for item in items {
             let origin = self.parser.origin(item.text, &item.entry.name);
             match lines.insert(&item.entry.name, origin.line) {
@@ -264,17 +260,10 @@ impl<'a> Builder<'a> {
 
     fn add_item(&mut self, item: &Item<'a>, origin: Origin) {
         let entry = &item.entry;
-        let Some(ItemVariants { variants: names }) = self.parser.parse(item.text, &entry.name) else {
+        let Some(variants) = item.variants.clone().or_else(|| self.variants_of(item, &origin)) else {
             return;
         };
-        let variants = self.variants(names.as_ref(), &origin);
         let channels = self.channels(entry.channels.as_ref(), &origin);
-        if names.is_some_and(|names| names.is_empty()) {
-            let message = format!("{} is in no variant and is left out", entry.name);
-            self.parser
-                .findings
-                .push(Diagnostic::warning("unused", &origin, message));
-        }
         self.check_values(entry, &origin);
 
         let routes = self.routes(entry, &variants, channels, &origin);
@@ -295,6 +284,18 @@ impl<'a> Builder<'a> {
         for place in places.iter().filter(|place| !place.variants.is_empty()) {
             self.add_place(index, place, channels);
         }
+    }
+
+    /// Reads an item's variants, and says what is wrong with them.
+    fn variants_of(&mut self, item: &Item<'a>, origin: &Origin) -> Option<VariantSet> {
+        let ItemVariants { variants: names } = self.parser.parse(item.text, &item.entry.name)?;
+        if names.as_ref().is_some_and(Vec::is_empty) {
+            let message = format!("{} is in no variant and is left out", item.entry.name);
+            self.parser
+                .findings
+                .push(Diagnostic::warning("unused", origin, message));
+        }
+        Some(self.variants(names.as_ref(), origin))
     }
 
     fn check_values(&mut self, entry: &ItemEntry, origin: &Origin) {
@@ -318,13 +319,11 @@ impl<'a> Builder<'a> {
         for name in entry.receivers.iter().flatten() {
             route.receivers.add(self.ecu(name, origin), variants);
         }
-        Channel::BOTH.map(|channel| {
-            if channels.has(channel) {
-                route.clone()
-            } else {
-                Route::default()
-            }
-        })
+        match Channel::BOTH.map(|channel| channels.has(channel)) {
+            [true, true] => [route.clone(), route],
+            [true, false] => [route, Route::default()],
+            [false, _] => [Route::default(), route],
+        }
     }
 
     fn released_places<'i>(&mut self, entry: &'i ItemEntry, variants: &VariantSet, origin: &Origin) -> Vec<Place<'i>> {

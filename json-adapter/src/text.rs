@@ -18,12 +18,12 @@ pub fn offset_in(whole: &str, part: &str) -> usize {
 
 /// JSON on one line, with a blank after each colon and comma.
 pub fn one_line(value: &impl Serialize) -> String {
-    let mut out = Vec::new();
+    let mut out = Vec::with_capacity(96);
     let mut serializer = serde_json::Serializer::with_formatter(&mut out, Spaced);
     value
         .serialize(&mut serializer)
         .expect("these types have only string keys");
-    String::from_utf8_lossy(&out).into_owned()
+    String::from_utf8(out).expect("JSON is written as UTF-8")
 }
 
 struct Spaced;

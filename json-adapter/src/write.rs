@@ -1,14 +1,17 @@
 //! Fills placements into the text of a varislot/1 file, and keeps every other byte.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
+use rayon::prelude::*;
 use serde::Serialize;
 use varislot_adapter::Layout;
 use varislot_core::Network;
+use varislot_xml_edit::large_string;
 
 use crate::entries::ItemEntry;
+use crate::items::Item;
 use crate::positions::Positions;
-use crate::read::Item;
 use crate::text::{members, offset_in, one_line};
 
 /// A member of an item with its new value, as JSON.
@@ -26,21 +29,15 @@ struct Splice {
 pub fn with_positions(text: &str, items: &[Item], layout: Layout, network: &Network) -> Option<String> {
     let positions = Positions::of(network);
     let first_entry = if layout == Layout::Pdu { network.pdus.len() } else { 0 };
+    let edit = |(index, item)| splices_for(item, &positions, network, first_entry + index);
+    let edits: Vec<Vec<Splice>> = items.par_iter().enumerate().map(edit).collect();
 
-    let mut out = String::with_capacity(text.len() * 3 / 2);
+    let added: usize = edits.iter().flatten().map(|splice| splice.text.len()).sum();
+    let mut out = large_string(text.len() + added);
     let mut copied = 0;
-    for (index, item) in (first_entry..).zip(items) {
-        let mut placed = item.entry.clone();
-        if positions.entries[index].positions.is_empty() {
-            if !is_excluded(network, index) {
-                continue;
-            }
-            clear_position(&mut placed);
-        } else if positions.fill(&mut placed, index, None).is_err() {
-            continue;
-        }
+    for (item, splices) in items.iter().zip(edits) {
         let start = offset_in(text, item.text);
-        for splice in splices(item.text, changed_members(&item.entry, &placed)) {
+        for splice in splices {
             out.push_str(&text[copied..start + splice.range.start]);
             out.push_str(&splice.text);
             copied = start + splice.range.end;
@@ -50,6 +47,20 @@ pub fn with_positions(text: &str, items: &[Item], layout: Layout, network: &Netw
         return None;
     }
     Some(out + &text[copied..])
+}
+
+/// What gives the item the position of the network's entry with this index.
+fn splices_for(item: &Item, positions: &Positions, network: &Network, index: usize) -> Vec<Splice> {
+    let mut placed = item.entry.clone();
+    if positions.entries[index].positions.is_empty() {
+        if !is_excluded(network, index) {
+            return Vec::new();
+        }
+        clear_position(&mut placed);
+    } else if positions.fill(&mut placed, index, None).is_err() {
+        return Vec::new();
+    }
+    splices(item.text, changed_members(&item.entry, &placed))
 }
 
 /// Entries count the PDUs, then the signals.
@@ -95,11 +106,13 @@ fn splices(object: &str, changed: Vec<Member>) -> Vec<Splice> {
     if changed.is_empty() {
         return Vec::new();
     }
-    let present = members(object);
+    // A key that the text neither spells out nor hides behind an escape is not there.
+    let may_have_one = object.contains('\\') || changed.iter().any(|member| object.contains(member.key));
+    let present = if may_have_one { members(object) } else { BTreeMap::new() };
     let gap = gap_before_members(object);
     let end = object[..object.len() - 1].trim_end().len();
 
-    let mut splices = Vec::new();
+    let mut splices = Vec::with_capacity(changed.len());
     for Member { key, value } in changed {
         splices.push(match present.get(key) {
             Some(old) => {

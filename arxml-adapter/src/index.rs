@@ -5,15 +5,18 @@ use std::hash::BuildHasher;
 use std::ops::Range;
 
 use hashbrown::HashTable;
+use rayon::prelude::*;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 use varislot_core::{Diagnostic, Origin};
-use varislot_xml_edit::{Document, Handle, Node};
+use varislot_xml_edit::{Document, Handle, Node, large_string, large_vec};
 
 use crate::vocabulary::is_followed;
 
 /// Reference bases may refer to each other this many times.
 const BASE_DEPTH: usize = 16;
+/// Fewer are not worth handing to another thread.
+const NODES_PER_JOB: usize = 1 << 14;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct PathId(u32);
@@ -105,6 +108,8 @@ pub struct Index<'a> {
     kinds: FxHashMap<&'a str, Vec<PathId>>,
     /// For each node of each file, the path of the nearest named element around it.
     owners: Vec<Vec<PathId>>,
+    /// For each node of each file, where it leads if it is a reference by an absolute path. Otherwise the root.
+    targets: Vec<Vec<PathId>>,
     pub landmarks: Landmarks<'a>,
 }
 
@@ -168,11 +173,12 @@ impl<'a> Index<'a> {
             .unwrap_or(0);
         let mut index = Self {
             documents: documents.clone(),
-            texts: String::with_capacity(48 * expected),
+            texts: large_string(48 * expected),
             ids: HashTable::with_capacity(expected),
-            entries: Vec::with_capacity(expected),
+            entries: large_vec(expected),
             kinds: FxHashMap::default(),
             owners: Vec::new(),
+            targets: Vec::new(),
             landmarks: Landmarks::default(),
         };
         index.entries.push(Entry::new(0..0, PathId::ROOT, PathId::ROOT));
@@ -184,12 +190,33 @@ impl<'a> Index<'a> {
         };
         let ((), landmarks) = rayon::join(add_paths, || Landmarks::find(&documents));
         index.landmarks = landmarks;
+        index.targets = documents
+            .par_iter()
+            .map(|document| index.targets_in(document))
+            .collect();
         index
+    }
+
+    /// Most references are followed, many of them often, and all at once they can be looked up in parallel.
+    fn targets_in(&self, document: &Document) -> Vec<PathId> {
+        let target = |id: usize| {
+            let node = document.node(id as u32);
+            let path = node.name().ends_with("-REF").then(|| node.text());
+            path.and_then(|path| self.get(&path)).unwrap_or(PathId::ROOT)
+        };
+        let mut targets = large_vec(document.element_count());
+        let nodes = (0..document.element_count()).into_par_iter();
+        nodes
+            .with_min_len(NODES_PER_JOB)
+            .map(target)
+            .collect_into_vec(&mut targets);
+        targets
     }
 
     fn add(&mut self, file: usize) {
         let document = self.documents[file];
-        let mut owners = vec![PathId::ROOT; document.element_count()];
+        let mut owners = large_vec(document.element_count());
+        owners.resize(document.element_count(), PathId::ROOT);
         for node in document.root().descendants() {
             let Some(parent) = node.parent() else { continue };
             if node.is("SHORT-NAME") && parent.id() != 0 {
@@ -323,9 +350,9 @@ impl<'a> Index<'a> {
 
     /// The target of a reference, or why it has none.
     pub fn resolve(&self, reference: El) -> Result<PathId, String> {
-        let text = reference.node.text();
-        if let Some(path) = self.get(&text) {
-            return Ok(path);
+        let known = self.targets[reference.file][reference.node.id() as usize];
+        if known != PathId::ROOT {
+            return Ok(known);
         }
         let path = self.absolute(reference, BASE_DEPTH)?;
         self.get(&path).ok_or_else(|| format!("{path} is in none of the files"))

@@ -6,6 +6,7 @@ mod bind;
 mod describe;
 mod elements;
 mod export;
+mod file_sets;
 mod index;
 mod links;
 mod listing;

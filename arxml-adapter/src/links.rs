@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 use varislot_core::Channel;
 
 use crate::elements::Direction;
+use crate::file_sets::FileSet;
 use crate::index::{El, PathId};
 use crate::model::Model;
 
@@ -34,6 +35,8 @@ pub struct FrameLink<'a> {
     pub definition: PathId,
     /// The elements of its triggering: twins, and copies in other files. There is at least one.
     pub triggerings: Vec<El<'a>>,
+    /// The files that say what it is in its variants.
+    pub files: FileSet,
 }
 
 /// A port that varislot made for a guest of the PDU, and that no triggering refers to any more.

@@ -3,10 +3,12 @@
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 
+use rustc_hash::FxHashSet;
 use varislot_core::{Diagnostic, Label, Origin, VariantSet, has_errors};
 use varislot_xml_edit::{ValueReader, number};
 
 use crate::elements::MARKER;
+use crate::file_sets::{FileSets, Lookup};
 use crate::index::{El, Index, PathId};
 use crate::listing::Listing;
 use crate::source::Source;
@@ -35,6 +37,7 @@ pub struct Model<'a> {
     pub listing: Listing,
     /// The variants that each file describes.
     pub file_scopes: Vec<VariantSet>,
+    pub file_sets: FileSets,
     findings: RefCell<Vec<Diagnostic>>,
 }
 
@@ -58,6 +61,7 @@ impl<'a> Model<'a> {
         let ((conditions, listing), ()) = rayon::join(evaluate, count_lines);
 
         Ok(Self {
+            file_sets: FileSets::new(&file_scopes, variants.names.len()),
             index,
             variants,
             conditions,
@@ -76,25 +80,35 @@ impl<'a> Model<'a> {
         variants
     }
 
+    /// The elements of a path, whether or not a variant has them.
+    pub fn elements(&self, path: impl Into<Lookup>) -> impl Iterator<Item = El<'a>> {
+        let Lookup { path, files } = path.into();
+        self.file_sets.runs(files).iter().flat_map(move |run| {
+            let from_start = self.index.elements_from(path, run.start);
+            from_start.take_while(|el| el.file < run.end)
+        })
+    }
+
     /// The variants that have any element of the path.
-    pub fn live_path(&self, path: PathId) -> VariantSet {
-        VariantSet::union(self.index.elements(path).map(|el| self.live(el)))
+    pub fn live_path(&self, path: impl Into<Lookup>) -> VariantSet {
+        VariantSet::union(self.elements(path).map(|el| self.live(el)))
     }
 
     /// The variants that have the element and, if some SYSTEM lists it, do list it.
-    pub fn in_use(&self, path: PathId) -> VariantSet {
-        self.listing.switched_on(path, self.live_path(path))
+    pub fn in_use(&self, path: impl Into<Lookup>) -> VariantSet {
+        let path = path.into();
+        self.listing.switched_on(path.path, self.live_path(path))
     }
 
     /// The elements of a path that some variant has.
-    pub fn instances(&self, path: PathId) -> impl Iterator<Item = El<'a>> {
-        self.index.elements(path).filter(|&el| !self.live(el).is_empty())
+    pub fn instances(&self, path: impl Into<Lookup>) -> impl Iterator<Item = El<'a>> {
+        self.elements(path).filter(|&el| !self.live(el).is_empty())
     }
 
     /// What some variant has at `steps` below the elements of a path.
-    pub fn below(&self, path: PathId, steps: &str) -> Vec<El<'a>> {
+    pub fn below(&self, path: impl Into<Lookup>, steps: &str) -> Vec<El<'a>> {
         let mut found = Vec::new();
-        for el in self.index.elements(path) {
+        for el in self.elements(path) {
             el.node.visit(steps, &mut |node| found.push(el.at(node)));
         }
         found.retain(|&el| !self.live(el).is_empty());
@@ -106,10 +120,11 @@ impl<'a> Model<'a> {
     }
 
     /// The named elements at `steps` below a path, sorted by name so that the order of the files does not matter.
-    pub fn members(&self, parent: PathId, steps: &str) -> Vec<PathId> {
+    pub fn members(&self, parent: impl Into<Lookup>, steps: &str) -> Vec<PathId> {
+        let parent = parent.into();
         let elements = self.below(parent, steps);
         let mut paths: Vec<PathId> = elements.into_iter().map(|el| self.index.path(el)).collect();
-        paths.retain(|&path| path != parent);
+        paths.retain(|&path| path != parent.path);
         paths.sort_unstable();
         paths.dedup();
         paths.sort_by_key(|&path| self.index.text(path));
@@ -132,6 +147,14 @@ impl<'a> Model<'a> {
         let mut notes = self.below(path, "ADMIN-DATA/SDGS/SDG/SD");
         notes.retain(|&note| has_gid(note, key) && has_gid(note.parent(), MARKER));
         notes
+    }
+
+    /// The paths of this kind on which varislot left a note under `key`.
+    pub fn noted(&self, kind: &str, key: &str) -> FxHashSet<PathId> {
+        let mut paths = self.index.of_kind(kind).to_vec();
+        paths.retain(|&path| self.elements(path).any(|el| el.node.child("ADMIN-DATA").is_some()));
+        paths.retain(|&path| !self.notes(path, key).is_empty());
+        paths.into_iter().collect()
     }
 
     /// The variants that, by its notes, keep an older position of a PDU or signal.
@@ -216,7 +239,14 @@ impl<'a> Model<'a> {
 
     /// Reports two places that say different things in one variant.
     pub fn demand_agreement<T: PartialEq>(&self, what: &str, values: &[Stated<T>]) {
-        self.report_first_clash(what, values, |one, other| self.live(one).intersects(self.live(other)));
+        if !all_agree(values) && self.has_variant_with_several(values) {
+            self.report_first_clash(what, values, |one, other| self.live(one).intersects(self.live(other)));
+        }
+    }
+
+    fn has_variant_with_several<T>(&self, values: &[Stated<T>]) -> bool {
+        let sets = || values.iter().map(|stated| self.live(stated.el));
+        sets().map(VariantSet::len).sum::<usize>() > VariantSet::union(sets()).len()
     }
 
     /// Reports two places that say different things, whichever variants have them.
@@ -225,7 +255,7 @@ impl<'a> Model<'a> {
     }
 
     fn report_first_clash<T: PartialEq>(&self, what: &str, values: &[Stated<T>], must_agree: impl Fn(El, El) -> bool) {
-        if values.iter().all(|stated| stated.value == values[0].value) {
+        if all_agree(values) {
             return;
         }
         for (position, later) in values.iter().enumerate() {
@@ -248,7 +278,7 @@ impl<'a> Model<'a> {
     /// The values at `steps` below a path, which must agree within each variant.
     pub fn values<T: PartialEq>(
         &self,
-        path: PathId,
+        path: impl Into<Lookup>,
         steps: &str,
         read: impl Fn(El<'a>) -> Option<T>,
     ) -> Vec<Stated<'a, T>> {
@@ -261,10 +291,11 @@ impl<'a> Model<'a> {
     /// The same for a child that must be there.
     pub fn required_values<T: PartialEq>(
         &self,
-        path: PathId,
+        path: impl Into<Lookup>,
         name: &str,
         read: impl Fn(El<'a>) -> Option<T>,
     ) -> Vec<Stated<'a, T>> {
+        let path = path.into();
         let values = self.values(path, name, read);
         if let Some(el) = self.instances(path).next()
             && values.is_empty()
@@ -292,6 +323,10 @@ impl<'e> ValueReader<El<'e>> for Model<'_> {
         }
         Some(value)
     }
+}
+
+fn all_agree<T: PartialEq>(values: &[Stated<T>]) -> bool {
+    values.iter().all(|stated| stated.value == values[0].value)
 }
 
 /// An element's text for a message, if it has any.

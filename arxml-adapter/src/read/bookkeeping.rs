@@ -26,7 +26,7 @@ pub fn check(reader: &Reader, link: &FrameLink, frame: &Frame) {
     for mapping in &frame.mappings {
         let is_triggered = !reader.links.pdu_triggerings(mapping.pdu, frame.channel).is_empty();
         if is_triggered {
-            check_triggering_named(reader, frame, mapping, &named);
+            check_triggering_named(reader, link, frame, mapping, &named);
         } else if let Some(&reference) = dangling.first() {
             warn_of_lost_triggering(reader, mapping, reference);
         }
@@ -48,14 +48,20 @@ fn check_listed(reader: &Reader, frame: &Frame, path: PathId, variants: &Variant
 }
 
 /// `named` are the PDU triggerings that the frame triggering refers to.
-fn check_triggering_named(reader: &Reader, frame: &Frame, mapping: &Mapping, named: &[Stated<PathId>]) {
+fn check_triggering_named(
+    reader: &Reader,
+    link: &FrameLink,
+    frame: &Frame,
+    mapping: &Mapping,
+    named: &[Stated<PathId>],
+) {
     let model = reader.model;
     let own = reader.links.pdu_triggerings(mapping.pdu, frame.channel);
     let mut missing = mapping.variants.clone();
     for &triggering in own {
         let references = named.iter().filter(|reference| reference.value == triggering);
         let naming = VariantSet::union(references.map(|reference| model.live(reference.el)));
-        missing = missing.minus(&naming.and(&model.live_path(triggering)));
+        missing = missing.minus(&naming.and(&model.live_path(link.files.narrow(triggering))));
     }
 
     if !missing.is_empty() {

@@ -6,6 +6,7 @@ use varislot_xml_edit::ValueReader;
 use super::nodes;
 use super::reader::Reader;
 use crate::elements::Direction;
+use crate::file_sets::Lookup;
 use crate::index::{El, PathId};
 use crate::model::{Model, Stated};
 
@@ -42,12 +43,15 @@ pub fn route(reader: &mut Reader, triggerings: &[El], ports: &str, channel: Chan
     let model = reader.model;
     let variants = model.live_any(triggerings).and(within);
 
+    let files = model.file_sets.around(triggerings);
     let mut senders = Vec::new();
     let mut receivers = Vec::new();
     for (port, referring) in ports_of(reader, triggerings, ports) {
-        let directions = directions(model, port);
+        let directions = directions(model, files.narrow(port));
         let ecu = nodes::of_connector(reader, model.index.parent(port), channel);
-        let referring = referring.and(within).and(&model.in_use(reader.links.ecus[ecu]));
+        let referring = referring
+            .and(within)
+            .and(&model.in_use(files.narrow(reader.links.ecus[ecu])));
         for direction in directions {
             let using = referring.and(model.live(direction.el));
             // The list of connectors is optional. An ECU that it lacks is on the channel wherever it uses a port.
@@ -90,7 +94,7 @@ fn by_ecu(mut ends: Vec<(usize, VariantSet)>) -> PerVariant<usize> {
     ends.into_iter().collect()
 }
 
-fn directions<'a>(model: &Model<'a>, port: PathId) -> Vec<Stated<'a, Direction>> {
+fn directions<'a>(model: &Model<'a>, port: Lookup) -> Vec<Stated<'a, Direction>> {
     model.required_values(port, Direction::ELEMENT, |el| {
         model.parse(el, "IN or OUT", Direction::parse)
     })

@@ -4,7 +4,7 @@ use varislot_core::{Diagnostic, Frame, MappingName, PortName};
 use varislot_xml_edit::ValueReader;
 
 use super::reader::Reader;
-use crate::elements::{Direction, LISTENER_NOTE};
+use crate::elements::Direction;
 use crate::index::{El, PathId};
 use crate::links::FrameLink;
 use crate::mappings::pdu_triggering_references;
@@ -18,7 +18,7 @@ pub fn read(reader: &Reader, link: &FrameLink, frame: &mut Frame) {
     details.ports = ports(reader, link);
 
     // Each variant's own file may map another PDU under the same name.
-    for reference in model.below(link.definition, "PDU-TO-FRAME-MAPPINGS/*/PDU-REF") {
+    for reference in model.below(link.files.narrow(link.definition), "PDU-TO-FRAME-MAPPINGS/*/PDU-REF") {
         let variants = model.live(reference).and(&frame.variants);
         if !variants.is_empty()
             && let Ok(path) = model.index.resolve(reference)
@@ -50,7 +50,7 @@ fn ports(reader: &Reader, link: &FrameLink) -> Vec<PortName> {
             ecu: *reader.links.nodes.get(&model.index.parent(path))?,
             is_sending: Direction::Out.is_stated_by(model.index.first(path)?),
             name: name.to_owned(),
-            is_own: reader.patterns.is_frame_port_name(name) && model.notes(path, LISTENER_NOTE).is_empty(),
+            is_own: reader.patterns.is_frame_port_name(name) && !reader.shared.listener_ports.contains(&path),
         })
     };
     paths.into_iter().filter_map(port).collect()

@@ -7,13 +7,14 @@ use varislot_xml_edit::{ValueReader, number};
 
 use super::reader::Reader;
 use super::{bookkeeping, ecus, frame_details, pdus};
+use crate::file_sets::Lookup;
 use crate::index::{El, PathId};
 use crate::links::FrameLink;
 use crate::mappings::{PduMapping, TIMINGS};
 use crate::model::{Model, Stated};
 
 /// What a triggering element sends, and when.
-#[derive(PartialEq)]
+#[derive(PartialEq, Eq, Hash)]
 struct Sending {
     definition: PathId,
     timings: Vec<FrameTiming>,
@@ -40,26 +41,39 @@ fn read_triggering(reader: &mut Reader, channel: Channel, triggering: PathId) {
     }
 
     let static_slots = reader.network.cluster.static_slots;
-    let mut sendings = Stated::read(whole, |el| sending(model, el, static_slots));
+    let sendings = Stated::read(whole, |el| sending(model, el, static_slots));
     model.demand_agreement("the frame or timing of this triggering", &sendings);
 
-    while !sendings.is_empty() {
-        let first = sendings.remove(0);
-        let scope = &model.file_scopes[first.el.file];
-        let alike = sendings.extract_if(.., |twin| {
-            twin.value == first.value && model.file_scopes[twin.el.file] == *scope
-        });
-        let mut triggerings = vec![first.el];
-        triggerings.extend(alike.map(|twin| twin.el));
-
+    for (sending, mut triggerings) in alike_in_each_set_of_files(model, &sendings) {
+        let files = model.file_sets.around(&triggerings);
         let variants = model.live_any(&triggerings);
         triggerings.extend(fragments.iter().filter(|&&el| model.live(el).intersects(&variants)));
         let link = FrameLink {
-            definition: first.value.definition,
+            definition: sending.definition,
             triggerings,
+            files,
         };
-        add_frame(reader, channel, link, first.value.timings, &variants);
+        add_frame(reader, channel, link, sending.timings.clone(), &variants);
     }
+}
+
+/// In the order in which they first occur.
+fn alike_in_each_set_of_files<'s, 'a>(
+    model: &Model,
+    sendings: &'s [Stated<'a, Sending>],
+) -> Vec<(&'s Sending, Vec<El<'a>>)> {
+    let mut groups = Vec::new();
+    let mut positions = FxHashMap::default();
+    for Stated { value, el } in sendings {
+        let position = *positions
+            .entry((value, &model.file_scopes[el.file]))
+            .or_insert(groups.len());
+        if position == groups.len() {
+            groups.push((value, Vec::new()));
+        }
+        groups[position].1.push(*el);
+    }
+    groups
 }
 
 fn sending(model: &Model, triggering: El, static_slots: u32) -> Option<Sending> {
@@ -120,7 +134,12 @@ fn add_frame<'a>(
         key: index.text(index.path(link.triggerings[0])).to_owned(),
         origin: model.origin(link.triggerings[0]),
     };
-    let mut frame = Frame::new(label, channel, triggered.and(&model.in_use(link.definition)), 0);
+    let mut frame = Frame::new(
+        label,
+        channel,
+        triggered.and(&model.in_use(link.files.narrow(link.definition))),
+        0,
+    );
     frame.timings = timings;
 
     let ((), faults) = model.deferring(|| fill_frame(reader, &link, &mut frame));
@@ -136,7 +155,8 @@ fn add_frame<'a>(
 
 fn fill_frame(reader: &mut Reader, link: &FrameLink, frame: &mut Frame) {
     let model = reader.model;
-    frame.bits = length(model, link.definition, &frame.variants).unwrap_or(reader.network.cluster.payload_bits);
+    let definition = link.files.narrow(link.definition);
+    frame.bits = length(model, definition, &frame.variants).unwrap_or(reader.network.cluster.payload_bits);
 
     let route = ecus::route(
         reader,
@@ -153,7 +173,7 @@ fn fill_frame(reader: &mut Reader, link: &FrameLink, frame: &mut Frame) {
         .iter()
         .any(|&el| model.flag(el, "PAYLOAD-PREAMBLE-INDICATOR"));
 
-    for mapping in model.members(link.definition, "PDU-TO-FRAME-MAPPINGS/*") {
+    for mapping in model.members(definition, "PDU-TO-FRAME-MAPPINGS/*") {
         read_mapping(reader, link, mapping, frame);
     }
     frame_details::read(reader, link, frame);
@@ -161,7 +181,7 @@ fn fill_frame(reader: &mut Reader, link: &FrameLink, frame: &mut Frame) {
 }
 
 /// The most bits that the frame has in any of these variants.
-fn length(model: &Model, definition: PathId, variants: &VariantSet) -> Option<u32> {
+fn length(model: &Model, definition: Lookup, variants: &VariantSet) -> Option<u32> {
     model
         .values(definition, "FRAME-LENGTH", |el| model.number(el))
         .iter()
@@ -172,7 +192,7 @@ fn length(model: &Model, definition: PathId, variants: &VariantSet) -> Option<u3
 
 fn read_mapping(reader: &mut Reader, link: &FrameLink, mapping: PathId, frame: &mut Frame) {
     let model = reader.model;
-    let mut elements: Vec<El> = model.instances(mapping).collect();
+    let mut elements: Vec<El> = model.instances(link.files.narrow(mapping)).collect();
     elements.retain(|&el| model.live(el).intersects(&frame.variants));
     if !reader.network.is_dynamic(frame) {
         elements.retain(|&el| !frame_details::note_if_deleted(reader, link, el, frame));
@@ -184,7 +204,9 @@ fn read_mapping(reader: &mut Reader, link: &FrameLink, mapping: PathId, frame: &
         let mapped = &copies[0].value;
         let pdu = pdus::index_of(reader, mapped.pdu);
         let live = VariantSet::union(copies.iter().map(|copy| model.live(copy.el)));
-        let variants = live.and(&frame.variants).and(&model.in_use(mapped.pdu));
+        let variants = live
+            .and(&frame.variants)
+            .and(&model.in_use(link.files.narrow(mapped.pdu)));
         if variants.is_empty() {
             frame.details.has_remains |= is_only_in_other_variants_files(model, mapped.pdu, copies[0].el);
             continue;

@@ -8,16 +8,7 @@ use crate::index::PathId;
 use crate::links::SparePort;
 use crate::model::Model;
 
-pub fn all(model: &Model) -> FxHashSet<PathId> {
-    let ports = model.index.elements_of_kind("I-PDU-PORT");
-    ports
-        .filter(|el| el.node.child("ADMIN-DATA").is_some())
-        .map(|el| model.index.path(el))
-        .filter(|&port| !model.notes(port, "guest").is_empty())
-        .collect()
-}
-
-/// Notes those that nothing in their set of files refers to, as after the user has replaced the PDU's triggering.
+/// Notes those of the `ports` that nothing in their set of files refers to, as after the user has replaced the PDU's triggering.
 pub fn note_spare(reader: &mut Reader, ports: &FxHashSet<PathId>) {
     if ports.is_empty() {
         return;

@@ -117,7 +117,7 @@ fn read_traffic(reader: &mut Reader, cluster: PathId) {
     for &(channel, path) in &channels {
         signal_triggerings::read(reader, channel, path);
     }
-    let guest_ports = guest_ports::all(reader.model);
+    let guest_ports = reader.model.noted("I-PDU-PORT", "guest");
     guest_ports::note_spare(reader, &guest_ports);
     groups::read(reader);
     upkeep::read(reader, &guest_ports);

@@ -1,7 +1,8 @@
 //! What all clusters of a project have in common.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::elements::LISTENER_NOTE;
 use crate::index::{Index, PathId};
 use crate::model::Model;
 use crate::schema::is_extract;
@@ -12,6 +13,8 @@ pub struct Shared<'a> {
     pub mapped: FxHashMap<PathId, PathId>,
     pub strangers: Vec<Stranger<'a>>,
     pub has_extracts: bool,
+    /// The frame ports that varislot made for an ECU which no PDU of the frame names.
+    pub listener_ports: FxHashSet<PathId>,
 }
 
 impl<'a> Shared<'a> {
@@ -21,6 +24,7 @@ impl<'a> Shared<'a> {
         Self {
             mapped,
             strangers,
+            listener_ports: model.noted("FRAME-PORT", LISTENER_NOTE),
             has_extracts: index.elements_of_kind("SYSTEM").any(|system| is_extract(system.node)),
         }
     }

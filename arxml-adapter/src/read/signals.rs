@@ -43,8 +43,11 @@ pub fn index_of(reader: &mut Reader, path: PathId) -> usize {
 fn shape(model: &Model, signal: PathId) -> Shape {
     let is_set = |el: El| el.has_text("DYNAMIC-LENGTH", "true") || el.has_text("DYNAMIC-LENGTH", "1");
     let mut shape = Shape::Number;
+    // Each file's copy of the signal may name the same one.
+    let mut last_seen = None;
     for el in model.instances(signal) {
         if let Some(system_signal) = model.optional_target(el, "SYSTEM-SIGNAL-REF")
+            && last_seen.replace(system_signal) != Some(system_signal)
             && model.index.elements(system_signal).any(is_set)
         {
             return Shape::DynamicLength;

@@ -1,5 +1,7 @@
 //! What PDU triggerings and signal triggerings have in common.
 
+use rustc_hash::FxHashSet;
+
 use crate::index::{El, PathId};
 use crate::model::Model;
 
@@ -18,11 +20,9 @@ pub fn by_subject<'a>(model: &Model<'a>, triggering: PathId, reference: &str) ->
 
     let mut triggered = Vec::with_capacity(subjects.len());
     for subject in subjects {
-        let is_for_other = |el: El| {
-            targets
-                .iter()
-                .any(|target| target.el.parent() == el && target.value != subject)
-        };
+        let others = targets.iter().filter(|target| target.value != subject);
+        let for_others: FxHashSet<_> = others.map(|target| target.el.parent().key()).collect();
+        let is_for_other = |el: El| for_others.contains(&el.key());
         let elements = model.instances(triggering).filter(|&el| !is_for_other(el)).collect();
         triggered.push(Triggered { subject, elements });
     }

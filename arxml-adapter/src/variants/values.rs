@@ -92,8 +92,9 @@ impl<'a> VariantReader<'_, 'a> {
 
     fn assignments(&mut self, variant: PathId, kind: &ValueSetKind) -> Vec<Assignment<'a>> {
         let mut assignments = Vec::new();
+        let mut seen = BTreeSet::new();
         for reference in self.below(variant, kind.sets) {
-            let Some(set) = self.target(reference) else {
+            let Some(set) = self.target(reference).filter(|&set| seen.insert(set)) else {
                 continue;
             };
             for entry in self.below(set, kind.entries) {

@@ -1,8 +1,9 @@
 //! The edits to all files of a project.
 
+use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 use varislot_core::{Diagnostic, Origin, VariantSet, list};
-use varislot_xml_edit::{Editor, Element, ValueReader};
+use varislot_xml_edit::{Document, Editor, Element, Node, ValueReader};
 
 use super::names::Names;
 use super::parts::Part;
@@ -119,18 +120,13 @@ impl<'a> Draft<'a> {
 
     /// The new bytes of each file, or `None` where nothing changes.
     pub fn finish(self) -> Vec<Option<Vec<u8>>> {
-        let mut files = Vec::new();
-        for (editor, document) in self.editors.into_iter().zip(&self.model.index.documents) {
-            if editor.is_unchanged() {
-                files.push(None);
-            } else {
-                let version = schema::version(document);
-                files.push(Some(
-                    editor.finish(&|parent, child| schema::rank(version, parent, child)),
-                ));
-            }
-        }
-        files
+        let finish = |(editor, document): (Editor, &&Document)| {
+            let version = schema::version(document);
+            let rank = |parent: Node, child: &str| schema::rank(version, parent, child);
+            (!editor.is_unchanged()).then(|| editor.finish(&rank))
+        };
+        let documents = &self.model.index.documents;
+        self.editors.into_par_iter().zip(documents).map(finish).collect()
     }
 }
 

@@ -48,7 +48,7 @@ pub fn write<'a>(
         Some(old) => old.variants.or(&frame.variants),
         None => frame.variants.clone(),
     };
-    let mut old_mappings = OldMappings::read(job.model, known, &relevant);
+    let mut old_mappings = OldMappings::read(job.model, part, known, &relevant);
 
     let mut wanted = Vec::new();
     for mapping in &frame.mappings {
@@ -98,7 +98,7 @@ pub fn write<'a>(
     lists::sync(draft, &holders, MAPPING_LIST, change, &relevant);
 }
 
-/// The mapping elements that a frame has in all files.
+/// The mapping elements that a frame has in all files of a scope.
 struct OldMappings<'a> {
     model: &'a Model<'a>,
     /// Those of the variants that may change.
@@ -109,21 +109,19 @@ struct OldMappings<'a> {
 }
 
 impl<'a> OldMappings<'a> {
-    fn read(model: &'a Model<'a>, frame: Option<PathId>, relevant: &VariantSet) -> Self {
+    fn read(model: &'a Model<'a>, part: &Part, frame: Option<PathId>, relevant: &VariantSet) -> Self {
         let mut all = Vec::new();
         let mut names = Vec::new();
         if let Some(frame) = frame {
-            all = model.below(frame, "PDU-TO-FRAME-MAPPINGS/*");
+            all = model.below(part.file_set.narrow(frame), "PDU-TO-FRAME-MAPPINGS/*");
             all.retain(|&el| model.live(el).intersects(relevant));
-            for el in model.index.elements(frame) {
-                names.extend(el.node.find_all("PDU-TO-FRAME-MAPPINGS/*/SHORT-NAME"));
-            }
+            names.extend(model.index.names_in(frame));
         }
         Self {
             model,
             all,
             taken: Vec::new(),
-            names: Namespace::new(names.into_iter().map(|name| name.text())),
+            names: Namespace::new(names),
         }
     }
 

@@ -8,6 +8,7 @@ use std::path::Path;
 
 use varislot_core::VariantSet;
 
+use crate::file_sets::FileSet;
 use crate::index::{El, Index, PathId};
 use crate::model::Model;
 use crate::schema::is_extract;
@@ -21,6 +22,8 @@ pub struct Part<'a> {
     pub scope: usize,
     pub variants: VariantSet,
     files: Files,
+    /// The files of all parts of its scope.
+    pub file_set: FileSet,
     /// Whether it shows only what its own ECUs send and receive.
     pub is_partial: bool,
 }
@@ -88,6 +91,7 @@ pub fn of<'a>(model: &'a Model<'a>) -> Vec<Part<'a>> {
                 scope,
                 variants: variants.clone(),
                 files,
+                file_set: FileSet::of_scope(&variants),
                 is_partial,
             });
         }

@@ -8,6 +8,7 @@ use super::job::Job;
 use super::names::short_name;
 use super::parts::Part;
 use crate::elements::Direction;
+use crate::file_sets::Lookup;
 use crate::index::{El, PathId};
 use crate::model::Model;
 
@@ -27,8 +28,8 @@ pub struct Need {
 }
 
 impl Need {
-    pub fn is_met_by(&self, model: &Model, port: PathId) -> bool {
-        if !self.connectors.contains(&model.index.parent(port)) {
+    pub fn is_met_by(&self, model: &Model, port: Lookup) -> bool {
+        if !self.connectors.contains(&model.index.parent(port.path)) {
             return false;
         }
         let fitting = model.instances(port).filter(|&el| self.direction.is_stated_by(el));

@@ -16,6 +16,9 @@ impl<'a> TriggeringWriter<'_, 'a> {
     pub(super) fn give_up_ports(&mut self, el: El<'a>) {
         let Job { model, links, .. } = self.job;
         let triggering = self.triggering;
+        if triggering.former_receivers.is_empty() {
+            return;
+        }
         for reference in el.find_all(&format!("{}/*", triggering.port_tags.list)) {
             let Ok(port) = model.index.resolve(reference) else {
                 continue;
@@ -66,10 +69,17 @@ impl<'a> TriggeringWriter<'_, 'a> {
 
         let mut references = Vec::new();
         for need in self.needs(variants) {
-            if !self.part.has(need.connector) || own.iter().any(|&port| need.is_met_by(model, port)) {
+            if !self.part.has(need.connector)
+                || own
+                    .iter()
+                    .any(|&port| need.is_met_by(model, self.part.file_set.narrow(port)))
+            {
                 continue;
             }
-            let fitting = of_twins.iter().copied().find(|&port| need.is_met_by(model, port));
+            let fitting = of_twins
+                .iter()
+                .copied()
+                .find(|&port| need.is_met_by(model, self.part.file_set.narrow(port)));
             let path = match self.widen_own_port(&need, variants, &of_twins).or(fitting) {
                 Some(port) if own.contains(&port) => continue,
                 Some(port) => {

@@ -1,5 +1,6 @@
 //! Replaces the content of files with their scheduled form, once that has passed the guards.
 
+use rayon::prelude::*;
 use varislot_adapter::{Opened, ReadOptions, Source};
 use varislot_core::plan::{Plan, Rules};
 use varislot_core::{Control, Diagnostic, Network, Severity};
@@ -144,16 +145,17 @@ impl Scheduler<'_> {
 }
 
 fn parse_again(files: &Files, written: Vec<Option<Vec<u8>>>) -> Result<Vec<Option<File>>, Stop> {
-    let mut new_files = Vec::new();
-    for (file, bytes) in files.all.iter().zip(written) {
+    let parse = |(file, bytes): (&File, Option<Vec<u8>>)| {
         let parsed = bytes.map(|bytes| project::parse(&file.name(), bytes)).transpose();
         let parsed = parsed.map_err(|why| unsound(vec![why.into_error()]))?;
-        new_files.push(parsed.map(|parsed| File {
+        Ok(parsed.map(|parsed| File {
             place: file.place.clone(),
             content: parsed.content,
-        }));
-    }
-    Ok(new_files)
+        }))
+    };
+    // All are parsed first, so that the same fault is named whatever the number of threads.
+    let results: Vec<_> = files.all.par_iter().zip(written).map(parse).collect();
+    results.into_iter().collect()
 }
 
 fn sources_of_result<'f>(files: &'f Files, new_files: &'f [Option<File>]) -> Vec<Source<'f>> {

@@ -104,7 +104,8 @@ fn a_slot_is_shared_only_if_every_variant_has_flexray_3() {
         let plain = fibex_forms::flat(&project(), "4.1.2");
         extend(&plain, "c", &fx("PROTOCOL-VERSION", version)).text()
     };
-    let formats: [(&str, &dyn Fn(&str) -> String); 2] = [("arxml", &arxml), ("xml", &fibex)];
+    type Writer<'w> = &'w dyn Fn(&str) -> String;
+    let formats: [(&str, Writer); 2] = [("arxml", &arxml), ("xml", &fibex)];
 
     for (extension, file) in formats {
         let with_second = |version: &str| {

@@ -65,7 +65,12 @@ fn an_array_is_known_by_its_initial_value_or_base_type_too() {
     let array = "<ARRAY-VALUE-SPECIFICATION/>";
     let constant = named("CONSTANT-SPECIFICATION", "Blank", &[tag("VALUE-SPEC", array)]);
     let reference = "<CONSTANT-REF DEST=\"CONSTANT-SPECIFICATION\">/Signals/Blank</CONSTANT-REF>";
-    let is_on_a_byte = |given: Files| frame_bits(&given.scheduled(), "Serial").first().unwrap() % 8 == 0;
+    let is_on_a_byte = |given: Files| {
+        frame_bits(&given.scheduled(), "Serial")
+            .first()
+            .unwrap()
+            .is_multiple_of(8)
+    };
 
     assert!(is_on_a_byte(starting_as(&files, array)));
     assert!(is_on_a_byte(starting_as(

@@ -286,12 +286,12 @@ fn the_promises_hold_in_place() {
 
 #[test]
 fn the_promises_hold_for_extracts_against_a_baseline() {
-    live_all(Shape::Extracts, Way::AgainstBaseline);
+    live_all(Bus::Plain, Shape::Extracts, Way::AgainstBaseline);
 }
 
 #[test]
 fn the_promises_hold_for_fibex_against_a_baseline() {
-    live_all(Shape::Fibex, Way::AgainstBaseline);
+    live_all(Bus::Plain, Shape::Fibex, Way::AgainstBaseline);
 }
 
 #[test]

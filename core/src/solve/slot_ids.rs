@@ -1,6 +1,7 @@
 //! Slot scheduling: gives each slot of the unit multischedules an id, by graph colouring.
 
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
 
 use super::colouring::Colouring;
 use super::options::{Options, Strategy};
@@ -15,7 +16,7 @@ pub struct Numbering {
     pub highest: u32,
     /// How many ids up to the highest, or else up to the budget, nobody has.
     pub unused_ids: usize,
-    /// The weight of each slot that was given an id which another has too.
+    /// The weight of each slot that would need an id of its own for none to be newly shared.
     pub sharing: Vec<u32>,
 }
 
@@ -58,7 +59,7 @@ pub fn assign(
         leave_shared_ids_to_light_slots(&colouring, &mut given, &mut requests, &users);
     }
 
-    let mut sharing = Vec::new();
+    let mut sharers: BTreeMap<u32, Vec<u32>> = BTreeMap::new();
     let mut given: Vec<_> = given.into_iter().map(Vec::into_iter).collect();
     for request in requests {
         let id = given[request.group]
@@ -66,7 +67,7 @@ pub fn assign(
             .expect("each group has an id for each of its slots");
         ids[request.sender][request.slot] = id;
         if users.on(id, colouring.channels_of(request.group)) > 1 {
-            sharing.push(request.weight);
+            sharers.entry(id).or_default().push(request.weight);
         }
     }
 
@@ -74,8 +75,22 @@ pub fn assign(
         highest: highest_of(&ids).max(floor),
         ids,
         unused_ids: users.ids().filter(|&id| users.on(id, Channels::BOTH) == 0).count(),
-        sharing,
+        sharing: all_but_the_keepers(sharers, &colouring),
     }
+}
+
+/// `sharers` has the weights of the slots that were given each shared id. The heaviest could keep it, unless the id
+/// was taken before.
+fn all_but_the_keepers(sharers: BTreeMap<u32, Vec<u32>>, colouring: &Colouring) -> Vec<u32> {
+    let mut leaving = Vec::new();
+    for (id, mut weights) in sharers {
+        if colouring.taken_channels(id) == Channels::NONE {
+            weights.sort_unstable();
+            weights.pop();
+        }
+        leaving.extend(weights);
+    }
+    leaving
 }
 
 fn highest_of(ids: &[Vec<u32>]) -> u32 {

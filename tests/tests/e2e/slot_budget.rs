@@ -84,3 +84,27 @@ fn saving_frames_does_not_give_back_a_slot_that_the_budget_has_bought() {
     assert_eq!(files.schedule().done().slots(), 1);
     assert_eq!(files.run("schedule", json!({"slot_budget": "all"})).done().slots(), 2);
 }
+
+#[test]
+fn parting_two_ecus_takes_one_slot_of_the_budget() {
+    let mut project = Project::new(2)
+        .ecu("Tow", 0b01, None)
+        .ecu("Wing", 0b10, None)
+        .pdu("Hitch", "Body", 8, 5, 0b01)
+        .pdu("Spoiler", "Body", 8, 5, 0b10);
+    for number in 0..4 {
+        project =
+            project
+                .pdu(&format!("Load{number}"), "Tow", 2, 5, 0b01)
+                .pdu(&format!("Angle{number}"), "Wing", 2, 5, 0b10);
+    }
+    assert_eq!(project.files().schedule().done().slots(), 2);
+    assert_eq!(
+        project
+            .files()
+            .run("schedule", json!({"slot_budget": 4}))
+            .done()
+            .slots(),
+        4
+    );
+}

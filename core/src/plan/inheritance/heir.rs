@@ -201,18 +201,8 @@ impl<'a> Heir<'a> {
         (!variants.is_empty()).then_some(Mapping { pdu, variants, ..*old })
     }
 
-    /// A receiver stays while it wants one of the PDUs, or while a released variant has the frame.
     fn translate(&self, old: &Frame, mappings: Vec<Mapping>) -> Frame {
         let variants = VariantSet::union(mappings.iter().map(|mapping| &mapping.variants));
-        let wants = |ecu: &usize, mapping: &Mapping| {
-            let route = &self.network.pdus[mapping.pdu].routes[old.channel.index()];
-            !route.receivers.of(ecu).is_empty() || !route.inherited.of(ecu).is_empty()
-        };
-        let stays =
-            |ecu: &usize| variants.intersects(self.released) || mappings.iter().any(|mapping| wants(ecu, mapping));
-        let receivers = self.ends(&old.receivers, &variants);
-        let receivers = receivers.iter().filter(|(ecu, _)| stays(ecu));
-
         Frame {
             label: Label {
                 origin: self.network.cluster.label.origin.clone(),
@@ -222,7 +212,7 @@ impl<'a> Heir<'a> {
             timings: old.timings.clone(),
             bits: old.bits,
             senders: self.ends(&old.senders, &variants),
-            receivers: receivers.map(|(&ecu, variants)| (ecu, variants.clone())).collect(),
+            receivers: self.receivers(old, &mappings, &variants),
             preamble: old.preamble,
             foreign: false,
             definition: None,
@@ -230,6 +220,26 @@ impl<'a> Heir<'a> {
             variants,
             mappings,
         }
+    }
+
+    /// A receiver stays while it wants one of the PDUs, or while a released variant has the frame. The files of a new
+    /// variant get it only if it wants one of theirs.
+    fn receivers(&self, old: &Frame, mappings: &[Mapping], variants: &VariantSet) -> PerVariant<usize> {
+        let mut receivers = PerVariant::default();
+        for (ecu, receiving) in self.ends(&old.receivers, variants).iter() {
+            let is_wanted = |mapping: &&Mapping| {
+                let route = &self.network.pdus[mapping.pdu].routes[old.channel.index()];
+                !route.receivers.of(ecu).is_empty() || !route.inherited.of(ecu).is_empty()
+            };
+            let wanted = VariantSet::union(mappings.iter().filter(is_wanted).map(|mapping| &mapping.variants));
+            if wanted.is_empty() && !variants.intersects(self.released) {
+                continue;
+            }
+            let is_spared = |scope: &&VariantSet| scope.is_subset(&self.new_variants) && !scope.intersects(&wanted);
+            let spared = VariantSet::union(self.network.scopes.iter().filter(is_spared));
+            receivers.add(*ecu, &receiving.minus(&spared));
+        }
+        receivers
     }
 
     fn details(&self, old: &FrameDetails) -> FrameDetails {

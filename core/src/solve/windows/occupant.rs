@@ -33,9 +33,11 @@ impl<'a> Occupant<'a> {
     /// Whether two senders that meet would newly own the same cycle, with items that do not meet and so never make way.
     fn takes_turn_of(&self, problem: &Problem, other: &Self) -> bool {
         let sender = |occupant: &Self| problem.senders[occupant.item.sender].only(occupant.item.channels);
+        let is_new = !self.is_kept || !other.is_kept;
+        let is_there = !other.variants.is_empty();
         self.item.sender != other.item.sender
-            && !(self.is_kept && other.is_kept)
-            && !other.variants.is_empty()
+            && is_new
+            && is_there
             && !self.meets(other)
             && self.overlaps(other, |_| true)
             && sender(self).meets(&sender(other))

@@ -115,7 +115,7 @@ pub fn run() {
     let references: [(&str, Slots); 4] = [
         ("One common schedule, made anew", &|problem| alone(problem, |_| true)),
         ("`best`, made anew", &anew),
-        ("Lower bound", &lower_bound),
+        ("Lower bound", &|problem| lower_bound(problem, &Control::default())),
         ("Independent schedules, the largest", &independent),
     ];
     for (name, slots) in references {

@@ -81,16 +81,9 @@ pub struct ClusterEntry {
     pub static_slots: Whole,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub slot_us: Option<Micros>,
+    /// Any value is accepted, since files may have a key of this name from the time when it had no meaning.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub protocol: Option<Protocol>,
-}
-
-#[derive(Clone, Copy, Deserialize, Serialize, PartialEq, Eq)]
-pub enum Protocol {
-    #[serde(rename = "2.1")]
-    V2_1,
-    #[serde(rename = "3.0")]
-    V3_0,
+    pub protocol: Option<serde_json::Value>,
 }
 
 pub const CLUSTER_KEYS: &[&str] = &["cycle_us", "payload_bits", "static_slots", "slot_us", "protocol"];

@@ -8,7 +8,7 @@ use varislot_core::generate::ProductLine;
 use varislot_core::wire::{Entry, entries};
 use varislot_core::{Channel, Channels, Diagnostic, Label, Network, Timing, VariantSet, count, list};
 
-use crate::entries::{ClusterEntry, EcuEntry, FORMAT, ItemEntry, Micros, Protocol, Whole};
+use crate::entries::{ClusterEntry, EcuEntry, FORMAT, ItemEntry, Micros, Whole};
 use crate::positions::Positions;
 use crate::text::one_line;
 
@@ -159,7 +159,7 @@ pub fn of_network(network: &Network, findings: &mut Vec<Diagnostic>) -> Vec<u8> 
             payload_bits: Whole(cluster.payload_bits),
             static_slots: Whole(cluster.static_slots),
             slot_us: cluster.stated_slot_ns().map(|ns| Micros { ns }),
-            protocol: cluster.protocol_3.then_some(Protocol::V3_0),
+            protocol: cluster.protocol_3.then(|| "3.0".into()),
         },
         variants: network.variants.clone(),
         ecus: ecu_entries(network),

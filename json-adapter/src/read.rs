@@ -9,7 +9,7 @@ use varislot_core::{
 use varislot_xml_edit::large_vec;
 
 use crate::entries::{
-    CLUSTER_KEYS, ClusterEntry, ECU_KEYS, EcuEntry, FILE_KEYS, FORMAT, File, ItemEntry, ItemVariants, Protocol,
+    CLUSTER_KEYS, ClusterEntry, ECU_KEYS, EcuEntry, FILE_KEYS, FORMAT, File, ItemEntry, ItemVariants,
 };
 use crate::frames::{Carrier, Frames, Place};
 use crate::items::{self, Item};
@@ -79,13 +79,27 @@ fn read_file<'a>(parser: &mut Parser<'a>, text: &'a str, top: &Origin) -> Option
     Some(file)
 }
 
+fn is_version_3(parser: &mut Parser, protocol: &serde_json::Value, origin: &Origin) -> bool {
+    match protocol.as_str() {
+        Some("3.0") => true,
+        Some("2.1") => false,
+        _ => {
+            let message = format!("`protocol` is {protocol}, neither \"2.1\" nor \"3.0\"; assuming 2.1");
+            parser.findings.push(Diagnostic::warning("protocol", origin, message));
+            false
+        }
+    }
+}
+
 /// A network with the file's cluster, variants and reserved slots.
 fn empty_network<'a>(parser: &mut Parser<'a>, file: &File<'a>, top: &Origin) -> Option<Network> {
     let entry: ClusterEntry = parser.object(file.cluster.get(), "cluster", CLUSTER_KEYS)?;
     let label = Label::new("Cluster", parser.origin(file.cluster.get(), "cluster"));
     let mut cluster = Cluster::new(label, entry.cycle_us.ns, entry.payload_bits.0, entry.static_slots.0);
     cluster.parameters.static_slot_ns = entry.slot_us.map(|slot| slot.ns);
-    cluster.protocol_3 = entry.protocol == Some(Protocol::V3_0);
+    if let Some(protocol) = &entry.protocol {
+        cluster.protocol_3 = is_version_3(parser, protocol, &cluster.label.origin);
+    }
     parser.findings.extend(cluster.range_errors());
 
     let mut network = Network::new(cluster, read_variants(parser, file, top));

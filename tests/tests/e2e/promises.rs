@@ -183,3 +183,28 @@ fn placing_anew_never_lowers_a_rate() {
     };
     assert_eq!([occurrences("Yaw"), occurrences("Roll")], [128, 64]);
 }
+
+#[test]
+fn an_ecu_with_a_port_on_the_frame_alone_gets_both_halves_of_it_and_keeps_them() {
+    let port = |kind: &str, name: &str| format!("<{kind}-REF DEST=\"{kind}\">/Ecus/Steer/ToA/{name}</{kind}-REF>");
+    let project = Project::new(1)
+        .ecu("Steer", ALL, None)
+        .pdu("Pressure", "Brake", 2, 5, ALL)
+        .with("Pressure", |pdu| pdu.receivers.push("Steer".into()))
+        .frame(1, 0, 1, &[("Pressure", 0)])
+        .pdu("Slow", "Brake", 2, 10, ALL);
+    let given = project
+        .files()
+        .replace(&port("I-PDU-PORT", "Pressure_PP"), "")
+        .replace(&port("I-SIGNAL-PORT", "Pressure_S_SP"), "");
+
+    let files = given
+        .run("schedule", json!({"strategy": "paper"}))
+        .done()
+        .files
+        .settled();
+    assert!(files.text().contains("GID=\"listener\""));
+    let halves = frames(&files, 0);
+    assert_eq!(halves.len(), 2);
+    assert!(halves.values().all(|frame| frame.ecus().contains("Steer")));
+}

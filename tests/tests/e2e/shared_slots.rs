@@ -146,6 +146,9 @@ fn json_states_the_protocol_and_is_checked_cycle_by_cycle() {
     let files = Files::one("p.json", file.to_string());
     files.check().ends(1, &["two frames are sent in slot 1"]);
 
+    let unknown = files.replace("\"3.0\"", "\"FlexRay\"").schedule();
+    assert_eq!(unknown.ends(0, &["assuming 2.1"]).slots(), 2);
+
     let ran = files.run("schedule", sharing()).done();
     assert_eq!((ran.slots(), ran.moved().len()), (1, 1));
     let arxml = ran.files.settled().export("arxml");

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 use varislot_core::{Diagnostic, Origin};
-use varislot_xml_edit::{Document, Handle, Node, large_string, large_vec};
+use varislot_xml_edit::{Document, Handle, Node};
 
 use crate::vocabulary::is_followed;
 
@@ -173,9 +173,9 @@ impl<'a> Index<'a> {
             .unwrap_or(0);
         let mut index = Self {
             documents: documents.clone(),
-            texts: large_string(48 * expected),
+            texts: String::with_capacity(48 * expected),
             ids: HashTable::with_capacity(expected),
-            entries: large_vec(expected),
+            entries: Vec::with_capacity(expected),
             kinds: FxHashMap::default(),
             owners: Vec::new(),
             targets: Vec::new(),
@@ -204,19 +204,13 @@ impl<'a> Index<'a> {
             let path = node.name().ends_with("-REF").then(|| node.text());
             path.and_then(|path| self.get(&path)).unwrap_or(PathId::ROOT)
         };
-        let mut targets = large_vec(document.element_count());
         let nodes = (0..document.element_count()).into_par_iter();
-        nodes
-            .with_min_len(NODES_PER_JOB)
-            .map(target)
-            .collect_into_vec(&mut targets);
-        targets
+        nodes.with_min_len(NODES_PER_JOB).map(target).collect()
     }
 
     fn add(&mut self, file: usize) {
         let document = self.documents[file];
-        let mut owners = large_vec(document.element_count());
-        owners.resize(document.element_count(), PathId::ROOT);
+        let mut owners = vec![PathId::ROOT; document.element_count()];
         for node in document.root().descendants() {
             let Some(parent) = node.parent() else { continue };
             if node.is("SHORT-NAME") && parent.id() != 0 {

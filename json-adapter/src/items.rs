@@ -4,7 +4,6 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use serde_json::value::RawValue;
 use varislot_core::{Network, VariantSet};
-use varislot_xml_edit::large_vec;
 
 use crate::entries::{ITEM_KEYS, ItemEntry};
 use crate::one_pass;
@@ -21,11 +20,9 @@ pub struct Item<'a> {
 /// Leaves out those that cannot be parsed, for which the parser then has an error.
 pub fn read<'a>(parser: &mut Parser<'a>, texts: &[&'a RawValue], network: &Network) -> Vec<Item<'a>> {
     let variants: FxHashMap<&str, usize> = network.variants.iter().map(String::as_str).zip(0..).collect();
-    let mut sound = large_vec(texts.len());
-    let parsed = texts.par_iter().map(|text| sound_item(text.get(), &variants));
-    parsed.collect_into_vec(&mut sound);
+    let sound: Vec<Option<Item>> = texts.par_iter().map(|text| sound_item(text.get(), &variants)).collect();
 
-    let mut items = large_vec(texts.len());
+    let mut items = Vec::with_capacity(texts.len());
     for (index, (item, text)) in sound.into_iter().zip(texts).enumerate() {
         if let Some(item) = item {
             items.push(item);

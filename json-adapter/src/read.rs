@@ -6,7 +6,6 @@ use varislot_core::{
     Channel, Channels, Cluster, Diagnostic, Ecu, KeySlot, Label, MAX_ITEMS, MAX_VARIANTS, Network, ONLY_VARIANT,
     Origin, Pdu, PduKind, ReservedSlot, Route, Signal, Timing, VariantSet, has_errors, suggest,
 };
-use varislot_xml_edit::large_vec;
 
 use crate::entries::{
     CLUSTER_KEYS, ClusterEntry, ECU_KEYS, EcuEntry, FILE_KEYS, FORMAT, File, ItemEntry, ItemVariants,
@@ -253,11 +252,11 @@ impl<'a> Builder<'a> {
 
     fn add_items(&mut self, items: &[Item<'a>]) {
         match self.layout {
-            Layout::Bit => self.network.pdus = large_vec(items.len()),
-            Layout::Pdu => self.network.signals = large_vec(items.len()),
+            Layout::Bit => self.network.pdus = Vec::with_capacity(items.len()),
+            Layout::Pdu => self.network.signals = Vec::with_capacity(items.len()),
         }
         let placed = items.iter().filter(|item| item.entry.placement.is_some());
-        self.network.frames = large_vec(placed.count());
+        self.network.frames = Vec::with_capacity(placed.count());
 
         let mut lines = FxHashMap::with_capacity_and_hasher(items.len(), Default::default());
         for item in items {

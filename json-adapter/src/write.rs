@@ -7,7 +7,6 @@ use rayon::prelude::*;
 use serde::Serialize;
 use varislot_adapter::Layout;
 use varislot_core::Network;
-use varislot_xml_edit::large_string;
 
 use crate::entries::ItemEntry;
 use crate::items::Item;
@@ -33,7 +32,7 @@ pub fn with_positions(text: &str, items: &[Item], layout: Layout, network: &Netw
     let edits: Vec<Vec<Splice>> = items.par_iter().enumerate().map(edit).collect();
 
     let added: usize = edits.iter().flatten().map(|splice| splice.text.len()).sum();
-    let mut out = large_string(text.len() + added);
+    let mut out = String::with_capacity(text.len() + added);
     let mut copied = 0;
     for (item, splices) in items.iter().zip(edits) {
         let start = offset_in(text, item.text);

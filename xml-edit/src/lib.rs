@@ -13,7 +13,6 @@
 //! Only what lies inside a removed or replaced element is lost. A DTD is refused, so no entity is
 //! ever expanded and nothing is fetched.
 
-mod buffer;
 mod compare;
 mod document;
 mod editor;
@@ -28,7 +27,6 @@ mod style;
 mod text;
 mod values;
 
-pub use buffer::{large_string, large_vec};
 pub use compare::{Difference, differences};
 pub use document::{Document, Node, Part, XmlError};
 pub use editor::Editor;

@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use crate::buffer::large_string;
 use crate::document::Node;
 use crate::element::Element;
 use crate::style::{Style, lead, margin};
@@ -144,7 +143,7 @@ pub fn apply(text: &str, mut splices: Vec<Splice>) -> String {
     splices.sort_by_key(|splice| (splice.range.start, !splice.range.is_empty()));
     let added: usize = splices.iter().map(|splice| splice.text.len()).sum();
 
-    let mut out = large_string(text.len() + added);
+    let mut out = String::with_capacity(text.len() + added);
     let mut copied = 0;
     for splice in splices {
         // An edit inside something that is removed goes with it.

@@ -2,7 +2,6 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use varislot_core::{Channel, Diagnostic, Label, NamePatterns, Network};
-use varislot_xml_edit::large_vec;
 
 use super::shared::Shared;
 use super::wrapping::Carried;
@@ -30,8 +29,7 @@ pub struct Reader<'p, 'a> {
 }
 
 impl<'p, 'a> Reader<'p, 'a> {
-    pub fn new(model: &'p Model<'a>, shared: &'p Shared<'a>, patterns: &'p NamePatterns, mut network: Network) -> Self {
-        network.signals = large_vec(model.index.of_kind("I-SIGNAL").len());
+    pub fn new(model: &'p Model<'a>, shared: &'p Shared<'a>, patterns: &'p NamePatterns, network: Network) -> Self {
         Self {
             patterns,
             model,

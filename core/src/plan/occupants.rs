@@ -287,6 +287,9 @@ impl Placed<'_> {
     ) {
         let senders = &network.pdus[self.pdu].routes[channel.index()].senders;
         let sent = senders.of(&ecu).and(self.reach.on(channel));
+        if sent.is_empty() {
+            return;
+        }
         let bits: Vec<&UpdateBit> = bits
             .iter()
             .filter(|bit| !self.is_of_other_channel(bit, channel))

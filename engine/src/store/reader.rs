@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 use varislot_core::{Control, Diagnostic};
-use varislot_xml_edit::{decode, large_vec};
+use varislot_xml_edit::decode;
 
 use super::fingerprint::Fingerprint;
 use super::memory::Memory;
@@ -204,7 +204,7 @@ fn read_from_disk(path: &Path) -> Result<Vec<u8>, Diagnostic> {
         return Err(too_large(path));
     }
     // A pipe has no size, so the limit is checked again.
-    let mut bytes = large_vec(size as usize + 1);
+    let mut bytes = Vec::with_capacity(size as usize + 1);
     file.take(MAX_FILE_BYTES + 1)
         .read_to_end(&mut bytes)
         .map_err(|error| cannot_read(path, &error))?;

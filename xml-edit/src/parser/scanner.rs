@@ -7,7 +7,6 @@ use quick_xml::escape::unescape;
 use quick_xml::events::{BytesStart, Event};
 
 use super::namespaces::Namespaces;
-use crate::buffer::large_vec;
 use crate::span::Span;
 
 pub const MAX_DEPTH: usize = 256;
@@ -69,7 +68,7 @@ impl Scanner {
     /// Makes room for the elements of a text of this size.
     pub fn new(bytes: usize) -> Self {
         Self {
-            spans: large_vec(bytes / 48),
+            spans: Vec::with_capacity(bytes / 48),
             namespaces: Namespaces::new(),
             open: Vec::new(),
             deepest: 0,

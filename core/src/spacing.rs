@@ -40,10 +40,17 @@ impl Spacing {
             period_ns: timing.period_ns.or(own.period_ns),
             ..timing.with_jitter_or(own.jitter_ns)
         });
-        // A PDU of varislot's asks nothing but what its signals do.
-        let timings: Vec<Timing> = of_contents
-            .chain((pdu.kind != PduKind::Packed).then_some(own))
-            .collect();
+        let mut timings: Vec<Timing> = of_contents.collect();
+        if pdu.kind != PduKind::Packed {
+            timings.push(own);
+        } else if let Some(fast) = timings.iter().find(|timing| cluster.is_fast(timing)) {
+            // Its signals may have slowed down since varislot made it, but it is renewed as often as before.
+            timings.push(Timing {
+                period_ns: own.period_ns,
+                jitter_ns: fast.jitter_ns,
+                ..Timing::default()
+            });
+        }
 
         let gap_ns = timings
             .iter()

@@ -156,3 +156,30 @@ fn every_export_keeps_both_slots() {
         assert_eq!(first_item(&back)[key], first_item(&json)[key], "{key}");
     }
 }
+
+fn placed(mut item: Value, slots: [u32; 2], bit_offset: u32) -> Value {
+    item["placement"] = json!({"slot": slots[0], "base_cycle": 0, "repetition": 1, "bit_offset": bit_offset});
+    item["further_slots"] = json!([{"slot": slots[1], "bit_offset": bit_offset}]);
+    item
+}
+
+#[test]
+fn a_fast_item_that_must_move_does_not_drive_another_away() {
+    let half = |name: &str| json!({"name": name, "sender": "Brake", "bits": 8, "period_us": 2500});
+    let items = [
+        placed(half("First"), [1, 32], 0),
+        placed(half("Second"), [1, 32], 0),
+        placed(half("Third"), [1, 32], 8),
+    ];
+    assert_eq!(problem(60, &items).schedule().done().moved().len(), 1);
+}
+
+#[test]
+fn a_pdu_of_varislots_keeps_its_pace_when_it_moves_after_its_signal_has_slowed_down() {
+    let old = problem(60, &[item("Fast", 2000)]).run("schedule", json!({"layout": "pdu"}));
+    let key_slot = r#""ecus":[{"name":"Fast"},{"name":"Sync","key_slots":[1]}],"items""#;
+    let next = problem(60, &[item("Fast", 2500)]).replace("\"items\"", key_slot);
+    let ran = next.schedule_after(&old.done().files, json!({"layout": "pdu"})).done();
+    assert_eq!(ran.moved(), ["Fast"]);
+    ran.files.export("fibex").check().done();
+}

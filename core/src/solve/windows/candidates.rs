@@ -1,6 +1,7 @@
 //! The positions that an item with a short window can take, beside the baseline and the anchors chosen so far.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use super::confined::needs_anchor;
 use super::occupant::{Occupant, body, moves_to_clear};
@@ -25,6 +26,8 @@ pub struct Bus<'a> {
     confined: Vec<Vec<&'a Item>>,
     old_slots: BTreeMap<u32, Vec<Owned<'a>>>,
     anchors: BTreeMap<u32, Vec<Anchor>>,
+    /// For each item, whether it has no anchor yet and is likely to get its baseline position as one.
+    is_waiting: Vec<bool>,
 }
 
 /// A baseline slot and its sender.
@@ -52,7 +55,13 @@ impl<'a> Bus<'a> {
             confined,
             old_slots,
             anchors: BTreeMap::new(),
+            is_waiting: vec![false; problem.items.len()],
         }
+    }
+
+    /// While items wait, taking their baseline position counts as moving them.
+    pub fn set_waiting(&mut self, items: Range<usize>, is_waiting: bool) {
+        self.is_waiting[items].fill(is_waiting);
     }
 
     pub fn add(&mut self, anchor: Anchor) {
@@ -171,10 +180,11 @@ impl<'a> Bus<'a> {
         let mut occupants: Vec<Occupant> = self.anchors_at(slot).map(|anchor| self.occupant_at(anchor)).collect();
 
         let old_items = self.old_slots_at(slot).flat_map(|old| &old.slot.items);
-        for item in old_items.filter(|&&other| other != index).map(|&other| &items[other]) {
+        for &other in old_items.filter(|&&other| other != index) {
+            let item = &items[other];
             let Some(at) = item.baseline else { continue };
             // Its anchor stands for an item with a short window, but its released variants stay here in any case.
-            let variants = if needs_anchor(item) {
+            let variants = if needs_anchor(item) && !self.is_waiting[other] {
                 &item.released
             } else {
                 &item.variants

@@ -1,6 +1,7 @@
 //! Finds an anchor for every item with a short window, and slots for every series, by backtracking.
 
 use std::cmp::Reverse;
+use std::ops::Range;
 
 use super::candidates::Bus;
 use super::choices::{Aim, Choices, Chooser};
@@ -66,6 +67,13 @@ struct Task<'a> {
     series: Option<&'a Series>,
 }
 
+impl Task<'_> {
+    fn items(&self) -> Range<usize> {
+        self.series
+            .map_or(self.item..self.item + 1, |series| series.items.clone())
+    }
+}
+
 struct Search<'a> {
     problem: &'a Problem,
     series: &'a [Series],
@@ -120,6 +128,10 @@ impl<'a> Search<'a> {
     fn attempt(&self, aim: Aim) -> Result<Vec<Anchor>, usize> {
         let tasks = self.tasks(aim);
         let mut bus = Bus::new(self.problem, self.units);
+        let waits = |task: &Task| aim == Aim::FewMoves && self.can_stay(task);
+        for task in &tasks {
+            bus.set_waiting(task.items(), waits(task));
+        }
         let mut chosen: Vec<Vec<Anchor>> = Vec::new();
         // For each task up to the one in hand, the choices that have not been tried.
         let mut untried: Vec<Choices> = Vec::new();
@@ -132,6 +144,7 @@ impl<'a> Search<'a> {
                 return Err(task.item);
             }
             if untried.len() == chosen.len() {
+                bus.set_waiting(task.items(), false);
                 untried.push(self.choices(&bus, task, aim));
             }
             if let Some(anchors) = untried[chosen.len()].next() {
@@ -143,6 +156,7 @@ impl<'a> Search<'a> {
             }
 
             untried.pop();
+            bus.set_waiting(task.items(), waits(&task));
             retreats += 1;
             let Some(anchors) = chosen.pop().filter(|_| retreats <= RETREATS) else {
                 return Err(tasks[furthest].item);

@@ -6,9 +6,8 @@ use crate::footprint::{self, Footprint};
 use crate::plan::framing::frames_for;
 use crate::plan::{Fresh, Rules};
 use crate::shared_slots::shared_slots;
-use crate::solve::{Options, solve};
 use crate::wire::{Position, UpdateBit, pdu_positions};
-use crate::{CYCLES, Channel, Control, Network, Pdu, PduKind, Presence, Problem, Repetition, VariantSet, ones};
+use crate::{CYCLES, Channel, Control, Network, Pdu, PduKind, Presence, Repetition, ones};
 
 #[derive(Clone, Debug, Default)]
 pub struct EcuLoad {
@@ -215,37 +214,8 @@ fn bounds(network: &Network, rules: &Rules, control: &Control) -> Option<SlotBou
         ..rules.clone()
     };
     let fresh = Fresh::new(network, &rules, network.cluster.payload_bits, control).ok()?;
-    let lower_bound = fresh.lower_bound(control);
-
-    let problem = as_one_variant(fresh.into_problem());
-    let common = solve(&problem, &Options::default(), control).ok()?;
     Some(SlotBounds {
-        lower: lower_bound,
-        common: common.slots,
+        lower: fresh.lower_bound(control),
+        common: fresh.slots_as_one_variant(control)?,
     })
-}
-
-/// The problem with all items and senders in one variant, and nothing in place but one claim on each slot.
-fn as_one_variant(mut problem: Problem) -> Problem {
-    let only = VariantSet::one(0);
-    problem.variants = 1;
-
-    problem.items.retain(|item| !item.older);
-    for item in &mut problem.items {
-        item.variants = only.clone();
-        item.baseline = None;
-        item.pinned = false;
-        item.released = VariantSet::EMPTY;
-    }
-
-    for presence in &mut problem.senders {
-        *presence = Presence::new(presence.channels(), &only);
-    }
-
-    problem.claims.sort_by_key(|claim| claim.slot);
-    problem.claims.dedup_by_key(|claim| claim.slot);
-    for claim in &mut problem.claims {
-        claim.presence = Presence::new(claim.presence.channels(), &only);
-    }
-    problem
 }

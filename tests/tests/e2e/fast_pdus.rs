@@ -183,3 +183,11 @@ fn a_pdu_of_varislots_keeps_its_pace_when_it_moves_after_its_signal_has_slowed_d
     assert_eq!(ran.moved(), ["Fast"]);
     ran.files.export("fibex").check().done();
 }
+
+#[test]
+fn the_report_names_a_fast_pdu_and_counts_its_slots_in_the_common_schedule() {
+    let files = project(2).files().scheduled();
+    let page = files.run("report", json!({})).done().files.text();
+    assert!(page.contains("Several times in each cycle: Loop (2.5 ms, slots 1, 32)"));
+    assert!(page.contains("needs 32 slots"));
+}

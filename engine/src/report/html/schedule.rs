@@ -1,12 +1,14 @@
 //! The page of a schedule.
 
+use std::collections::BTreeSet;
+
 use varislot_core::diff::ChangeKind;
 use varislot_core::{count, list, show_time};
 
 use super::delays::delays;
 use super::markup::{Cell, Fold, card, details, document, list_items, script_data, table, text};
 use crate::report::phrases::{self, place};
-use crate::results::{Change, Changes, ClusterPage, EcuFigures, EcuRow, Oversampled, PageBound};
+use crate::results::{Change, Changes, ClusterPage, EcuFigures, EcuRow, GridItem, GridPlace, Oversampled, PageBound};
 
 const MOST_VIOLATIONS: usize = 200;
 /// Moves matter most, so their list stays open until it is this many times as long as another.
@@ -25,6 +27,7 @@ fn article(page: &ClusterPage) -> String {
     let parts = [
         format!("<h1>{}</h1>\n", text(&page.name)),
         facts(page),
+        fast_items(&page.grid.items),
         violations(&page.violations),
         format!("<div class=\"cards\">{}</div>\n", cards(page)),
         include_str!("grid.html").to_owned(),
@@ -50,6 +53,34 @@ fn facts(page: &ClusterPage) -> String {
         count(page.grid.variants.len(), "variant"),
         count(page.grid.ecus.len(), "ECU")
     )
+}
+
+/// Names what has several slots in every cycle. A PDU stands for its signals.
+fn fast_items(items: &[GridItem]) -> String {
+    let is_outermost = |item: &&GridItem| item.pdus.as_ref().is_none_or(Vec::is_empty);
+    let described: Vec<String> = items.iter().filter(is_outermost).filter_map(in_several_slots).collect();
+    if described.is_empty() {
+        return String::new();
+    }
+    format!(
+        "<p class=\"facts\">Several times in each cycle: {}</p>\n",
+        text(list(described))
+    )
+}
+
+fn in_several_slots(item: &GridItem) -> Option<String> {
+    let first = item.places.first()?;
+    let is_alike =
+        |place: &&GridPlace| (place.channel, place.set, place.cycles) == (first.channel, first.set, u64::MAX);
+    let slots: BTreeSet<u32> = item.places.iter().filter(is_alike).map(|place| place.slot).collect();
+    if slots.len() < 2 {
+        return None;
+    }
+    let period = item
+        .period
+        .as_ref()
+        .map_or(String::new(), |period| format!("{period}, "));
+    Some(format!("{} ({period}slots {})", item.name, list(slots)))
 }
 
 fn violations(messages: &[String]) -> String {

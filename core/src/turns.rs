@@ -72,6 +72,11 @@ pub fn limit_waiting(network: &mut Network) -> Vec<Diagnostic> {
             warnings.push(too_rare(&network.pdus[wrapper], gap_ns));
             continue;
         }
+        // Only a period gets a PDU several slots in a cycle.
+        let period_ns = network.period_of(&network.pdus[wrapper]);
+        if gap_ns < network.cluster.cycle_ns && period_ns.is_none_or(|period_ns| period_ns > gap_ns) {
+            warnings.push(too_rare(&network.pdus[wrapper], gap_ns));
+        }
         let latency = &mut network.pdus[wrapper].timing.latency_ns;
         *latency = Some(latency.map_or(gap_ns, |known| known.min(gap_ns)));
     }

@@ -1,7 +1,7 @@
 //! How long others will wait for a PDU: ECUs that supervise its signals, network management and transport protocols.
 
 use rustc_hash::FxHashMap;
-use varislot_core::{Channel, Expectation, Pdu};
+use varislot_core::{Channel, Expectation, Pdu, VariantSet};
 use varislot_xml_edit::{ValueReader, number};
 
 use super::reader::Reader;
@@ -13,6 +13,7 @@ pub fn read(reader: &mut Reader, cluster: PathId) {
     // These only give warnings, so what cannot be read is no reason to fail.
     model.deferring(|| {
         read_timeouts(reader);
+        read_repetitions(reader);
         read_transport(reader);
         for management in model.index.elements_of_kind("FLEXRAY-NM-CLUSTER") {
             if model.optional_target(management, "COMMUNICATION-CLUSTER-REF") == Some(cluster) {
@@ -37,27 +38,39 @@ fn read_timeouts(reader: &mut Reader) {
     }
     for pdu in 0..reader.network.pdus.len() {
         let ports = signal_ports(reader, &reader.network.pdus[pdu]);
-        let own = ports.iter().filter_map(|port| timeouts.get(port));
-        if let Some(shortest) = own.min_by_key(|timeout| timeout.ns) {
-            let ecu = model.index.ecu_of_port(model.index.path(shortest.el));
+        let mut own: Vec<&Timeout> = ports.iter().filter_map(|port| timeouts.get(port)).flatten().collect();
+        own.sort_by_key(|timeout| timeout.ns);
+
+        // In each variant, only the shortest counts.
+        let mut covered = VariantSet::EMPTY;
+        for timeout in own {
+            let variants = model.live(timeout.el);
+            if variants.is_subset(&covered) {
+                continue;
+            }
+            let ecu = model.index.ecu_of_port(model.index.path(timeout.el));
             reader.network.pdus[pdu].expectations.push(Expectation {
-                longest_gap_ns: shortest.ns,
-                variants: model.live(shortest.el).clone(),
+                longest_gap_ns: timeout.ns,
+                variants: variants.minus(&covered),
                 source: format!("this TIMEOUT of {}", model.index.name(ecu)),
-                origin: model.origin(shortest.el),
+                origin: model.origin(timeout.el),
             });
+            covered.add(variants);
         }
     }
 }
 
-/// A timeout of zero switches supervision off.
-fn timeouts_by_port<'a>(model: &Model<'a>) -> FxHashMap<PathId, Timeout<'a>> {
-    let mut timeouts = FxHashMap::default();
+/// A port has one for each of its twins. A timeout of zero switches supervision off.
+fn timeouts_by_port<'a>(model: &Model<'a>) -> FxHashMap<PathId, Vec<Timeout<'a>>> {
+    let mut timeouts: FxHashMap<PathId, Vec<Timeout>> = FxHashMap::default();
     for port in model.index.elements_of_kind("I-SIGNAL-PORT") {
         if let Some(el) = port.find("TIMEOUT")
             && let Some(ns @ 1..) = number::nanoseconds(&el.node.text(), 1_000_000_000)
         {
-            timeouts.insert(model.index.path(port), Timeout { ns, el });
+            timeouts
+                .entry(model.index.path(port))
+                .or_default()
+                .push(Timeout { ns, el });
         }
     }
     timeouts
@@ -82,6 +95,28 @@ fn signal_ports(reader: &Reader, pdu: &Pdu) -> Vec<PathId> {
         }
     }
     ports
+}
+
+/// The repetitions of an event overwrite each other while they wait for a slot.
+fn read_repetitions(reader: &mut Reader) {
+    let model = reader.model;
+    let steps = "I-PDU-TIMING-SPECIFICATIONS/*/TRANSMISSION-MODE-DECLARATION/*/EVENT-CONTROLLED-TIMING";
+    for (index, pdu) in reader.network.pdus.iter_mut().enumerate() {
+        let layers = [&index].into_iter().chain(&pdu.inner_pdus);
+        for timing in layers.flat_map(|&layer| model.below(reader.links.pdus[layer], steps)) {
+            if let Some(1..) = model.optional_number(timing, "NUMBER-OF-REPETITIONS")
+                && let Some(period) = timing.find("REPETITION-PERIOD/VALUE")
+                && let Some(longest_gap_ns @ 1..) = model.seconds(period)
+            {
+                pdu.expectations.push(Expectation {
+                    longest_gap_ns,
+                    variants: model.live(period).clone(),
+                    source: "this REPETITION-PERIOD".to_owned(),
+                    origin: model.origin(period),
+                });
+            }
+        }
+    }
 }
 
 /// Each node must have voted within a voting cycle, and sent its data within a data cycle.

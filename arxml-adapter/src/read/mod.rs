@@ -4,6 +4,7 @@ mod bookkeeping;
 mod channels;
 mod cluster;
 
+mod container_timeouts;
 mod details;
 mod ecus;
 mod event_signals;

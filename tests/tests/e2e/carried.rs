@@ -4,7 +4,7 @@ use serde_json::json;
 use varislot_tests::frames::{SeenFrame, frames};
 use varislot_tests::{ALL, Files, Project, fibex};
 
-use crate::sources::{container, flat, multiplexer, named, retyped, tag, triggering};
+use crate::sources::{container, extend, flat, multiplexer, named, retyped, tag, triggering};
 use crate::with_element;
 
 fn frame_of(files: &Files, variant: usize, pdu: &str) -> SeenFrame {
@@ -177,6 +177,42 @@ fn a_container_timeout_beyond_a_latency_limit_is_named() {
 
     with_timeout(0.05).ends(0, &["Two may wait 50 ms for the CONTAINER-TIMEOUT of Outer"]);
     assert!(!with_timeout(0.01).messages().contains("CONTAINER-TIMEOUT"));
+
+    let with_own = |properties: &str, container_timeout: &str| {
+        let contents = container("SHORT-HEADER", &["One", "Two", "Three"]) + container_timeout;
+        let files = extend(
+            &files,
+            "I-SIGNAL-I-PDU",
+            "Two",
+            &tag("CONTAINED-I-PDU-PROPS", properties),
+        );
+        retyped(&files, "Outer", "CONTAINER-I-PDU", &contents).schedule().done()
+    };
+    with_own(&tag("TIMEOUT", 0.04), "").ends(0, &["Two may wait 40 ms for the TIMEOUT of Two"]);
+    for properties in [tag("TIMEOUT", 0.01), tag("TRIGGER", "ALWAYS")] {
+        let ran = with_own(&properties, &tag("CONTAINER-TIMEOUT", 0.05));
+        assert!(!ran.messages().contains("may wait"), "{properties}");
+    }
+}
+
+#[test]
+fn turns_that_need_several_slots_in_a_cycle_are_named_until_they_have_them() {
+    let files = flat(&wrapper_and_three(12, 5).with_long_static_segment());
+    for (kind, contents) in [
+        ("CONTAINER-I-PDU", container("SHORT-HEADER", &["Two", "Three"])),
+        ("MULTIPLEXED-I-PDU", multiplexer("One", &["Two", "Three"])),
+    ] {
+        let given = retyped(&files, "Outer", kind, &contents);
+        given.schedule().ends(0, &["together need it every 2.5 ms"]);
+
+        let settings = "[[timing]]\nitem = 'Outer'\nperiod = '2.5 ms'";
+        let ran = given.and("varislot.toml", settings).schedule().done();
+        assert!(!ran.messages().contains("take turns"), "{}", ran.messages());
+        assert_eq!(transmissions_in_64_cycles(&ran.files, "Outer"), 128);
+
+        let checked = ran.files.and("varislot.toml", settings).check().done();
+        assert!(!checked.messages().contains("take turns"), "{}", checked.messages());
+    }
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use varislot_tests::{ALL, Files, Project};
 
-use crate::sources::{extend, flat, named, retyped, tag};
+use crate::sources::{extend, flat, named, only_in, retyped, tag};
 use crate::with_element;
 
 fn with_period(files: &Files, milliseconds: u32) -> Files {
@@ -171,4 +171,47 @@ fn a_signal_that_carries_events_gets_no_cyclic_pdu() {
 
     let placed = call(&files.scheduled());
     assert_eq!(placed.schedule().ends(0, &["Open carries events"]).files, placed);
+}
+
+#[test]
+fn each_twin_of_a_port_has_its_own_timeout() {
+    let port = |seconds: f64, variant: u32| {
+        let content = tag("COMMUNICATION-DIRECTION", "IN") + &tag("TIMEOUT", seconds);
+        named("I-SIGNAL-PORT", "Tank_S_SP", &(only_in(variant) + &content))
+    };
+    let files = flat(&Project::new(2).pdu("Tank", "Brake", 2, 80, ALL));
+    let single = named("I-SIGNAL-PORT", "Tank_S_SP", &tag("COMMUNICATION-DIRECTION", "IN"));
+    for twins in [port(0.03, 1) + &port(0.3, 2), port(0.3, 1) + &port(0.03, 2)] {
+        let ran = files.replace(&single, &twins).schedule();
+        ran.ends(0, &["this TIMEOUT of Gateway expects it every 30 ms"]);
+    }
+}
+
+#[test]
+fn repetitions_of_an_event_that_come_faster_than_the_slots_are_named() {
+    let is_named = |period_ms: u32, repetitions: u32| {
+        let content = tag("NUMBER-OF-REPETITIONS", repetitions) + &tag("REPETITION-PERIOD", tag("VALUE", 0.02));
+        let timings = format!("</CYCLIC-TIMING>{}", tag("EVENT-CONTROLLED-TIMING", content));
+        let files = flat(&Project::new(1).pdu("Door", "Brake", 2, period_ms, ALL));
+        let ran = files.replace("</CYCLIC-TIMING>", &timings).schedule().done();
+        ran.messages().contains("this REPETITION-PERIOD expects it every 20 ms")
+    };
+    assert!(is_named(320, 3));
+    assert!(!is_named(20, 3) && !is_named(320, 0));
+}
+
+#[test]
+fn a_jitter_that_the_slots_within_a_cycle_exceed_is_named() {
+    let is_named = |period_us: u32, jitter_us: u32| {
+        let project = Project::new(1)
+            .with_long_static_segment()
+            .signal("Level", "Brake", 8, 5, ALL);
+        let files = flat(&project.with("Level", |signal| signal.period_us = Some(period_us)));
+        let jitter = tag("JITTER", tag("CSE-CODE", 0) + &tag("CSE-CODE-FACTOR", jitter_us));
+        let given = extend(&files, "PERIODIC-EVENT-TRIGGERING", "Level_Period", &jitter)
+            .replace("Level_Sent</EVENT-REF>", "Level_Received</EVENT-REF>");
+        given.schedule().done().messages().contains("its JITTER is not kept to")
+    };
+    assert!(is_named(2500, 10) && is_named(2000, 500));
+    assert!(!is_named(2500, 100));
 }

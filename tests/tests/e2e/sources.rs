@@ -19,6 +19,21 @@ pub fn named(kind: &str, name: &str, content: &str) -> String {
     tag(kind, tag("SHORT-NAME", name) + content)
 }
 
+/// A variation point for the variant with this number, which counts from 1.
+pub fn only_in(variant: u32) -> String {
+    let criterion =
+        "<MATCHING-CRITERION-REF DEST=\"POST-BUILD-VARIANT-CRITERION\">/Variants/Model</MATCHING-CRITERION-REF>";
+    let condition = tag(
+        "POST-BUILD-VARIANT-CONDITION",
+        criterion.to_owned() + &tag("VALUE", variant),
+    );
+    let label = tag("SHORT-LABEL", format!("V{variant}"));
+    tag(
+        "VARIATION-POINT",
+        label + &tag("POST-BUILD-VARIANT-CONDITIONS", condition),
+    )
+}
+
 /// Adds children to an element.
 #[track_caller]
 pub fn extend(files: &Files, kind: &str, name: &str, children: &str) -> Files {

@@ -7,7 +7,7 @@ mod times;
 use std::cell::OnceCell;
 
 use rustc_hash::FxHashMap;
-use varislot_core::{Diagnostic, Severity, Timing};
+use varislot_core::{Cluster, Diagnostic, Severity, Timing};
 
 use super::reader::Reader;
 use crate::index::{El, PathId};
@@ -83,8 +83,15 @@ impl Timings<'_, '_, '_> {
     /// A period that is no multiple of the time between two slots makes the values wait for different times.
     fn check_jitter(&self, constraint: El, reception: &Event, period_ns: u64) {
         let cluster = &self.reader.network.cluster;
-        let (Some(allowed_ns), Some(repetition)) = (self.time(constraint, "JITTER"), cluster.repetition(period_ns))
-        else {
+        let Some(allowed_ns) = self.time(constraint, "JITTER") else {
+            return;
+        };
+        let Some(repetition) = cluster.repetition(period_ns) else {
+            if allowed_ns < spread_within_cycle(cluster, period_ns) {
+                let why =
+                    "its JITTER is not kept to, since the slots for a period below the cycle are not evenly spaced";
+                self.say(Severity::Warning, constraint, reception, why);
+            }
             return;
         };
         let gap_ns = u64::from(repetition.get()) * cluster.cycle_ns;
@@ -266,5 +273,14 @@ impl Timings<'_, '_, '_> {
             &model.origin(constraint),
             message,
         ));
+    }
+}
+
+/// How much the waits for a slot can differ under a period below the cycle. Each gap may exceed it by one slot.
+fn spread_within_cycle(cluster: &Cluster, period_ns: u64) -> u64 {
+    if cluster.cycle_ns.is_multiple_of(period_ns) {
+        (cluster.cycle_ns / period_ns - 1) * cluster.slot_ns()
+    } else {
+        period_ns
     }
 }

@@ -19,6 +19,11 @@ pub trait Audit {
     /// The named elements that the difference may take from some variant.
     fn endangered(&self, file: usize, difference: Difference) -> Vec<Target>;
 
+    /// The condition for some variant without a definition, if the difference changes or removes one.
+    fn condition_for_other_variant<'a>(&self, _file: usize, _difference: Difference<'a>) -> Option<Node<'a>> {
+        None
+    }
+
     /// The references, whatever holds them, that lead nowhere in variants that once had their target.
     fn dangling(&self, once: &FxHashMap<String, VariantSet>) -> Vec<Dangling>;
 

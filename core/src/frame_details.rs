@@ -1,6 +1,6 @@
 //! What a frame has besides its place on the bus: the names by which ECU configurations know it, and who made it.
 
-use crate::VariantSet;
+use crate::{Label, VariantSet};
 
 #[derive(Clone, Debug, Default)]
 pub struct FrameDetails {
@@ -19,6 +19,8 @@ pub struct FrameDetails {
     pub is_own: bool,
     /// Whether it still maps a PDU that the user has deleted.
     pub has_remains: bool,
+    /// The first of its elements that bears on the bus, and that a frame made after it would lack.
+    pub uncopied: Option<Label>,
 }
 
 #[derive(Clone, Debug)]

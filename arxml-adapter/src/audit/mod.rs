@@ -11,6 +11,7 @@ use varislot_xml_edit::{Difference, Node};
 
 use crate::index::{El, is_reference};
 use crate::model::Model;
+use crate::variants::Formula;
 
 pub struct ArxmlAudit<'m, 'a> {
     pub model: &'m Model<'a>,
@@ -56,6 +57,18 @@ impl Audit for ArxmlAudit<'_, '_> {
                 variants: self.variants_of(el).clone(),
             })
             .collect()
+    }
+
+    fn condition_for_other_variant<'a>(&self, file: usize, difference: Difference<'a>) -> Option<Node<'a>> {
+        let root = ownership::touched_conditions(difference)?;
+        let mut formulas = root.descendants().filter(|node| node.is("SW-SYSCOND"));
+        formulas.find(|&node| {
+            // An element that no variant has is named for that.
+            let el = El { node, file };
+            !self.variants_of(el).is_empty()
+                && Formula::parse(&self.model.index, el)
+                    .is_ok_and(|formula| formula.names_other_variant(&self.model.variants.values))
+        })
     }
 
     fn dangling(&self, once: &FxHashMap<String, VariantSet>) -> Vec<Dangling> {

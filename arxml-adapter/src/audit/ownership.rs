@@ -54,6 +54,14 @@ pub fn narrowed_element(difference: Difference<'_>) -> Option<Node<'_>> {
     }
 }
 
+/// The variation point that the difference changes, or else the element that it removes with all those in it.
+pub fn touched_conditions(difference: Difference<'_>) -> Option<Node<'_>> {
+    let (Difference::Removed(node) | Difference::Changed(node) | Difference::Extended { parent: node, .. }) =
+        difference;
+    let point = with_ancestors(node).find(|node| node.is("VARIATION-POINT"));
+    point.or(matches!(difference, Difference::Removed(_)).then_some(node))
+}
+
 pub fn is_annotation(node: Node) -> bool {
     let is_text = ["DESC", "LONG-NAME", "INTRODUCTION", "ANNOTATIONS"].contains(&node.name());
     is_text || node.is_hidden() || (node.is("SDG") && !is_own_data(node))

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 use varislot_core::holding::{Holder, Part};
-use varislot_core::{Diagnostic, Severity};
+use varislot_core::{Diagnostic, Label, Severity};
 
 use super::reader::Reader;
 use crate::index::PathId;
@@ -20,6 +20,9 @@ pub fn hold_for_strangers(reader: &mut Reader, cluster: PathId) {
 
     for stranger in strangers.iter().filter(|stranger| is_in_some_variant(model, stranger)) {
         for &part in parts.get(&stranger.subject).into_iter().flatten() {
+            if stranger.relation == Relation::UnknownChild {
+                holder.note_uncopied(part, Label::new(stranger.el.node.name(), model.origin(stranger.el)));
+            }
             let consequence = match stranger.relation {
                 Relation::Anchor => holder.anchor(part),
                 Relation::UnknownChild | Relation::UnknownReference => holder.hold(part),

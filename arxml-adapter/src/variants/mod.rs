@@ -8,4 +8,5 @@ mod values;
 
 pub use conditions::Conditions;
 pub use definitions::Variants;
+pub use formula::Formula;
 pub use points::{Point, PointMaker};

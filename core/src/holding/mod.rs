@@ -3,7 +3,7 @@
 mod key_slots;
 mod votes;
 
-use crate::{Network, is_routed};
+use crate::{Label, Network, is_routed};
 pub use key_slots::{hold_key_slot_only_frames, respect_unattached_key_slot};
 pub use votes::hold_unframed_votes;
 
@@ -65,6 +65,13 @@ impl<'n> Holder<'n> {
                 self.hold_pdus(&pdus)
             }
             Part::Signal(signal) => self.hold_signal(signal),
+        }
+    }
+
+    /// For an element of a part that says more than the network does. It matters if the network is a baseline.
+    pub fn note_uncopied(&mut self, part: Part, element: Label) {
+        if let Part::Frame(frame) = part {
+            self.network.frames[frame].details.uncopied.get_or_insert(element);
         }
     }
 

@@ -29,6 +29,12 @@ pub fn find<'a>(file: &File<'a>, network: &Network, frame: &Frame, link: &FrameL
         .or_else(|| port_for_part(file, link))
 }
 
+/// The flag, condition or event that a new frame for the same PDUs would lack.
+pub fn uncopied<'a>(link: &FrameLink<'a>) -> Option<Node<'a>> {
+    let binding = vendor_flag(link).or_else(|| own_timing(link))?;
+    Some(binding.node)
+}
+
 /// The cycles of network management are agreed among the nodes. Any other type would only be lost.
 fn protocol_type<'a>(link: &FrameLink<'a>, moves_whole: bool) -> Option<Binding<'a>> {
     let node = link.definition.child("FRAME-TYPE")?;

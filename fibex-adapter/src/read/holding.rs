@@ -1,7 +1,7 @@
 //! What the reader does not understand, it leaves alone and says so.
 
 use varislot_core::holding::{Holder, Part, hold_unframed_votes};
-use varislot_core::{Diagnostic, Network, Severity};
+use varislot_core::{Diagnostic, Label, Network, Severity};
 use varislot_xml_edit::Node;
 
 use super::{bindings, ecus};
@@ -21,6 +21,7 @@ pub fn hold_for_strangers<'a>(network: &mut Network, links: &Links<'a>, files: &
             continue;
         };
         hold_bound_frames(network, links, file);
+        note_uncopied(network, links, file);
         hold_votes(network, own);
         warn_of_unread_sections(file);
 
@@ -75,6 +76,15 @@ fn hold_bound_frames<'a>(network: &mut Network, links: &Links<'a>, file: &File<'
     }
 }
 
+/// A baseline's dynamic frames are inherited too, so this is for both segments.
+fn note_uncopied<'a>(network: &mut Network, links: &Links<'a>, file: &File<'a>) {
+    for (frame, link) in network.frames.iter_mut().zip(&links.frames) {
+        if std::ptr::eq(link.triggering.document(), file.root.document()) {
+            frame.details.uncopied = bindings::uncopied(link).map(|node| Label::new(node.name(), origin(node)));
+        }
+    }
+}
+
 fn examine(holder: &mut Holder, file: &File, member: &Member) -> Vec<Diagnostic> {
     let name = short_name(member.node);
     let mut findings = Vec::new();
@@ -86,6 +96,7 @@ fn examine(holder: &mut Holder, file: &File, member: &Member) -> Vec<Diagnostic>
     };
 
     for child in vocabulary::unknown_children(member.node) {
+        holder.note_uncopied(member.part, Label::new(child.name(), origin(child)));
         let cause = format!("varislot does not know {} in {name}", child.name());
         report(Severity::Warning, child, cause, holder.hold(member.part));
     }

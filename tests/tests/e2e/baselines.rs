@@ -4,7 +4,7 @@ use serde_json::json;
 use varislot_tests::oracle::arxml_wire;
 use varislot_tests::{ALL, Files, Project};
 
-use crate::small;
+use crate::{fibex_forms, small, sources};
 
 fn unframed() -> Project {
     Project {
@@ -94,4 +94,49 @@ fn an_exported_fibex_folder_is_a_baseline() {
         .done();
     (0..2).for_each(|variant| assert_eq!(arxml_wire(&ran.files, variant), arxml_wire(&old, variant)));
     check_after(&old, &old.export("fibex")).done();
+}
+
+#[test]
+fn what_a_new_frame_cannot_take_from_the_baseline_is_named() {
+    let bare = Project::new(1)
+        .pdu("Speed", "Brake", 2, 5, ALL)
+        .pdu("Wear", "Brake", 2, 5, ALL);
+    let fibex = |project: &Project| fibex_forms::flat(project, "3.1.0");
+    for slot in [3, 25] {
+        let framed = bare
+            .clone()
+            .frame(slot, 0, 1, &[("Speed", 0)])
+            .frame(1, 0, 1, &[("Wear", 0)]);
+        let flag = "<v:XNET-PREAMBLE>true</v:XNET-PREAMBLE>";
+        let event = "<fx:EVENT-CONTROLLED-TIMING/><fx:ABSOLUTELY-SCHEDULED-TIMING>";
+        let unknown = "<FUTURE-FLAG>true</FUTURE-FLAG>";
+        for (given, old, element) in [
+            (
+                fibex(&bare),
+                fibex(&framed).replace("<v:SLOT-ID>99</v:SLOT-ID>", flag),
+                "XNET-PREAMBLE",
+            ),
+            (
+                fibex(&bare),
+                fibex(&framed).replace("<fx:ABSOLUTELY-SCHEDULED-TIMING>", event),
+                "EVENT-CONTROLLED-TIMING",
+            ),
+            (
+                bare.files(),
+                sources::extend(&sources::flat(&framed), "FLEXRAY-FRAME", "Speed_Frame", unknown),
+                "FUTURE-FLAG",
+            ),
+        ] {
+            let warning = format!("{element} of the baseline's Speed_Frame is not inherited");
+            given.schedule_after(&old, json!({})).ends(0, &[&warning]);
+            assert!(
+                !old.schedule_after(&old, json!({}))
+                    .done()
+                    .messages()
+                    .contains("not inherited")
+            );
+        }
+        let ran = fibex(&bare).schedule_after(&fibex(&framed), json!({})).done();
+        assert!(!ran.messages().contains("not inherited"));
+    }
 }

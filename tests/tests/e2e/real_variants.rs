@@ -112,3 +112,28 @@ fn variants_may_differ_in_the_dynamic_segment_but_not_in_the_static_one() {
         .schedule()
         .ends(2, &["STATIC-SLOT-DURATION", "disagrees"]);
 }
+
+#[test]
+fn a_rewritten_formula_that_names_an_undefined_variant_gets_a_warning() {
+    let project = Project {
+        formulas: true,
+        ..Project::new(3)
+    };
+    let project = project
+        .pdu("Speed", "Brake", 2, 5, ALL)
+        .pdu("Hitch", "Brake", 2, 5, 0b011)
+        .frame(1, 0, 1, &[("Speed", 0), ("Hitch", 2)]);
+    let files = crate::sources::flat(&project);
+    let mapping = "<SHORT-NAME>Hitch</SHORT-NAME><PACKING-BYTE-ORDER>";
+    let further = " == 2 || <SYSC-REF DEST=\"SW-SYSTEMCONST\">/Variants/Model</SYSC-REF> == 7";
+    let for_seven = files.replace_after(mapping, " == 2", further);
+    let is_named = |files: &Files| {
+        let ran = files.schedule().done();
+        ran.messages()
+            .contains("asks for a value that none of the variants has")
+    };
+    let only_in_first = |files: &Files| files.replace_after("<SHORT-NAME>Hitch_PT<", " == 2", " == 1");
+
+    assert!(is_named(&only_in_first(&for_seven)));
+    assert!(!is_named(&for_seven) && !is_named(&only_in_first(&files)));
+}

@@ -52,6 +52,30 @@ impl Expr {
             Self::Call(name, arguments) => call(name, arguments, values),
         }
     }
+
+    /// Whether it has a test for equality that none of the variants passes.
+    pub fn has_unmet_equality(&self, variants: &[Values]) -> bool {
+        if self.is_equality() {
+            let holds = |values: &Values| self.evaluate(values).and_then(|value| value.truth()) == Ok(true);
+            return !variants.iter().any(holds);
+        }
+        let has_one = |part: &Self| part.has_unmet_equality(variants);
+        match self {
+            Self::Literal(_) | Self::Constant(..) | Self::Text(..) => false,
+            Self::Unary(_, operand) => has_one(operand),
+            Self::Chain(first, rest) => has_one(first) || rest.iter().any(|(_, operand)| has_one(operand)),
+            Self::Conditional(parts) => parts.iter().any(has_one),
+            Self::Call(_, arguments) => arguments.iter().any(has_one),
+        }
+    }
+
+    fn is_equality(&self) -> bool {
+        match self {
+            Self::Chain(_, rest) => matches!(rest[..], [("==", _)]),
+            Self::Call(name, _) => name == "streqcs" || name == "streqci",
+            _ => false,
+        }
+    }
 }
 
 /// `&&` and `||` evaluate their right side only if they need it, since it may have no value.

@@ -35,6 +35,11 @@ impl Formula {
     pub fn evaluate(&self, values: &Values) -> Result<Value, String> {
         self.0.evaluate(values)
     }
+
+    /// Whether it asks for a value that none of the variants has, and so is meant for a further one too.
+    pub fn names_other_variant(&self, variants: &[Values]) -> bool {
+        self.0.has_unmet_equality(variants)
+    }
 }
 
 /// A SYSC-REF gives the constant's coded value, and a SYSC-STRING-REF the text for that.

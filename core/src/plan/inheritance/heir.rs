@@ -47,6 +47,22 @@ impl<'a> Heir<'a> {
         (0..self.old.pdus.len()).filter(is_held).collect()
     }
 
+    /// A warning for each frame whose PDUs need new ones, which cannot have all that it has.
+    pub fn name_uncopied(&self) -> Vec<Diagnostic> {
+        let old_presence = self.old.presence_in_frames();
+        let warning = |frame: &Frame| {
+            let element = frame.details.uncopied.as_ref()?;
+            let mut mappings = frame.mappings.iter();
+            let heir = mappings.find_map(|mapping| self.mapping(frame, mapping, &old_presence))?;
+            let message = format!(
+                "this {} of the baseline's {} is not inherited; add it to the frame of {} in the result",
+                element.name, frame.label.name, self.network.pdus[heir.pdu].label.name
+            );
+            Some(Diagnostic::warning("not-inherited", &element.origin, message))
+        };
+        self.old.frames.iter().filter_map(warning).collect()
+    }
+
     /// Gives PDUs without frames the senders and receivers that only frames can name.
     pub fn inherit_ends(&mut self) {
         let has_ports_on_frames_alone = self.network.has_ports_on_frames_alone;

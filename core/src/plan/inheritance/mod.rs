@@ -28,6 +28,7 @@ pub fn before_planning<'n>(
     }
     for old in baselines.iter().filter(|old| old.framed) {
         let mut heir = Heir::new(network.to_mut(), old, &rules.released);
+        warnings.extend(heir.name_uncopied());
         heir.inherit_ends();
         heir.inherit_dynamic_frames(warnings);
         let held = held_frames(&heir, old, rules);

@@ -52,6 +52,7 @@ pub fn find(edit: &Edit) -> Vec<Diagnostic> {
     }
 
     findings.extend(removal_of_orphans(&orphans));
+    findings.extend(loss_of_conditions(edit));
     findings.extend(dangling(edit, &endangered));
     let before = edit.before.wiring(edit.patterns);
     let after = edit.after.wiring(edit.patterns);
@@ -99,6 +100,17 @@ fn removal_of_orphans(orphans: &[Origin]) -> Option<Diagnostic> {
         count(orphans.len(), "element")
     );
     Some(Diagnostic::warning("no-variant", orphans.first()?, message))
+}
+
+/// Conditions are written anew for the variants that are defined.
+fn loss_of_conditions(edit: &Edit) -> Option<Diagnostic> {
+    let origin = edit.files.iter().find_map(|FileDifferences { file, differences }| {
+        let condition = |&difference| edit.before.condition_for_other_variant(*file, difference);
+        Some(edit.before.origin(*file, differences.iter().find_map(condition)?))
+    })?;
+    let message = "the changes rewrite or remove this condition, which also asks for a value that none of the variants has; \
+                   if such a variant is built, give its definition and start again from the input";
+    Some(Diagnostic::warning("no-variant", &origin, message))
 }
 
 fn dangling(edit: &Edit, endangered: &FxHashMap<String, VariantSet>) -> Vec<Diagnostic> {

@@ -6,6 +6,7 @@ use varislot_core::description::{EcuFacts, FrameFacts, Losses, Prose};
 use varislot_core::{Channel, Label, Network};
 use varislot_xml_edit::Node;
 
+use super::receivers::pdu_triggerings;
 use super::view::View;
 use crate::index::PathId;
 use crate::model::Model;
@@ -26,6 +27,11 @@ const FRAME: Known = Known {
     children: "LONG-NAME DESC FRAME-LENGTH PDU-TO-FRAME-MAPPINGS FRAME-PORT-REFS FRAME-REF PDU-TRIGGERINGS \
                I-PDU-TRIGGERINGS ABSOLUTELY-SCHEDULED-TIMINGS ALLOW-DYNAMIC-L-SDU-LENGTH=false \
                PAYLOAD-PREAMBLE-INDICATOR",
+};
+
+const PDU_TRIGGERING: Known = Known {
+    noun: "PDU triggering",
+    children: "LONG-NAME DESC ADMIN-DATA VARIATION-POINT I-PDU-PORT-REFS I-PDU-REF I-SIGNAL-TRIGGERINGS",
 };
 
 /// Elements about communication that no other format has.
@@ -144,6 +150,10 @@ pub fn name_others(model: &Model, network: &Network, channels: &[PathId], losses
 
     let read: FxHashSet<&str> = network.frames.iter().map(|frame| &*frame.label.key).collect();
     for &channel in channels {
+        for triggering in pdu_triggerings(model, channel) {
+            let label = model.label(model.index.path(triggering));
+            PDU_TRIGGERING.name_rest(triggering.node.children(), &label, losses);
+        }
         for triggering in model.members(channel, "FRAME-TRIGGERINGS/*") {
             let has_frame = !model.targets_below(triggering, "FRAME-REF").is_empty();
             if !has_frame && !read.contains(model.index.text(triggering)) {

@@ -40,6 +40,10 @@ fn read(view: &mut View, path: PathId) -> Option<Multiplexer> {
         static_part: None,
     };
     for alternative in dynamic.find_all("DYNAMIC-PART-ALTERNATIVES/*") {
+        let pdu = view.model.optional_target(alternative, "I-PDU-REF")?;
+        if !view.is_switched_on(pdu) {
+            continue;
+        }
         let is_initial = alternative.node.text_at("INITIAL-DYNAMIC-PART");
         multiplexer.alternatives.push(Alternative {
             code: number::integer(&alternative.node.text_at("SELECTOR-FIELD-CODE")?)?,

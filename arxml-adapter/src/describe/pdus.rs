@@ -20,7 +20,7 @@ const PDU: Known = Known {
 };
 const TIMING: Known = Known {
     noun: "PDU",
-    children: "TRANSMISSION-MODE-TRUE-TIMING NUMBER-OF-REPETITIONS=0",
+    children: "TRANSMISSION-MODE-TRUE-TIMING NUMBER-OF-REPETITIONS=0 VALUE",
 };
 
 const DECLARATION: &str = "I-PDU-TIMING-SPECIFICATIONS/I-PDU-TIMING/TRANSMISSION-MODE-DECLARATION";
@@ -43,6 +43,7 @@ pub fn own_content(view: &mut View, path: PathId) -> PduContent {
             signals::add_mapping(view, mapping, &mut content);
         }
     }
+    signals::add_receivers_of_groups(view, &mut content);
     content
 }
 
@@ -90,7 +91,8 @@ fn add_timing(view: &mut View, path: PathId, content: &mut PduContent) {
             .find(path, "I-PDU-TIMING-SPECIFICATIONS/*/MINIMUM-DELAY")
             .and_then(time),
     };
-    for el in view.all(path, DECLARATION).into_iter().chain(event) {
+    let times = view.all(path, &format!("{mode}/CYCLIC-TIMING/*"));
+    for el in view.all(path, DECLARATION).into_iter().chain(event).chain(times) {
         view.name_rest_of(el, &TIMING, &content.label);
     }
 }

@@ -1,4 +1,4 @@
-//! The ECUs that have an input port for each signal and PDU.
+//! The ECUs that have an input port for each signal, signal group and PDU.
 
 use rustc_hash::FxHashMap;
 use varislot_core::{PerVariant, VariantSet};
@@ -16,9 +16,11 @@ impl Receivers {
         let mut receivers = Self::default();
         for &channel in channels {
             for triggering in model.below(channel, "I-SIGNAL-TRIGGERINGS/*") {
-                receivers.add(model, triggering, "I-SIGNAL-REF", "I-SIGNAL-PORT-REFS/*");
+                for subject in ["I-SIGNAL-REF", "I-SIGNAL-GROUP-REF"] {
+                    receivers.add(model, triggering, subject, "I-SIGNAL-PORT-REFS/*");
+                }
             }
-            for triggering in model.below(channel, "PDU-TRIGGERINGS/*") {
+            for triggering in pdu_triggerings(model, channel) {
                 receivers.add(model, triggering, "I-PDU-REF", "I-PDU-PORT-REFS/*");
             }
         }
@@ -41,4 +43,11 @@ impl Receivers {
     pub fn of(&self, subject: PathId) -> impl Iterator<Item = (&PathId, &VariantSet)> {
         self.0.get(&subject).into_iter().flat_map(PerVariant::iter)
     }
+}
+
+/// Release 4.0.1 spells them differently.
+pub fn pdu_triggerings<'a>(model: &Model<'a>, channel: PathId) -> Vec<El<'a>> {
+    ["PDU-TRIGGERINGS/*", "I-PDU-TRIGGERINGS/*"]
+        .map(|steps| model.below(channel, steps))
+        .concat()
 }

@@ -21,7 +21,12 @@ const GROUP: Known = Known {
 };
 
 pub fn add_mapping<'a>(view: &mut View<'_, 'a>, mapping: El<'a>, content: &mut PduContent) {
-    if let Some(group) = view.model.optional_target(mapping, "I-SIGNAL-GROUP-REF") {
+    let group = view.model.optional_target(mapping, "I-SIGNAL-GROUP-REF");
+    let subject = group.or(view.model.optional_target(mapping, "I-SIGNAL-REF"));
+    if subject.is_some_and(|subject| !view.is_switched_on(subject)) {
+        return;
+    }
+    if let Some(group) = group {
         content.groups.push(self::group(view, mapping, group));
     } else if let Some(placed) = placed(view, mapping) {
         content.signals.push(placed);
@@ -31,6 +36,23 @@ pub fn add_mapping<'a>(view: &mut View<'_, 'a>, mapping: El<'a>, content: &mut P
             &content.label,
             "a mapping lacks its signal, length or position, and is not exported",
         );
+    }
+}
+
+/// An ECU with a port for a group, and for none of its members, receives them all.
+pub fn add_receivers_of_groups(view: &mut View, content: &mut PduContent) {
+    for group in &content.groups {
+        let Some(path) = view.model.index.get(&group.label.key) else {
+            continue;
+        };
+        let mut members: Vec<&mut PlacedSignal> = content.signals.iter_mut().collect();
+        members.retain(|placed| group.members.contains(&placed.signal.label.key));
+
+        let mut ecus = view.receivers(path);
+        ecus.retain(|ecu| members.iter().all(|member| !member.receivers.contains(ecu)));
+        for member in members {
+            member.receivers.extend(ecus.iter().cloned());
+        }
     }
 }
 
@@ -104,7 +126,7 @@ fn group(view: &mut View, mapping: El, path: PathId) -> Group {
     let mut members: Vec<String> = Vec::new();
     for member in model.index.targets(view.all(path, "I-SIGNAL-REFS/*")) {
         let key = model.index.text(member);
-        if members.iter().all(|known| known != key) {
+        if view.is_switched_on(member) && members.iter().all(|known| known != key) {
             members.push(key.to_owned());
         }
     }

@@ -81,6 +81,13 @@ impl<'a> View<'_, 'a> {
         self.is_among(model.live(el))
     }
 
+    /// Whether no condition in a SYSTEM's list takes the signal or PDU out of the variant.
+    pub fn is_switched_on(&mut self, path: PathId) -> bool {
+        let all = VariantSet::all(self.model.variants.names.len());
+        let variants = self.model.listing.switched_on(path, all);
+        self.is_among(&variants)
+    }
+
     /// What the variant has at `steps` below the elements of a path.
     pub fn all(&mut self, path: PathId, steps: &str) -> Vec<El<'a>> {
         let mut found: Vec<El> = self

@@ -108,6 +108,7 @@ fn contained(view: &mut View, container: PathId, content: &PduContent) -> Vec<In
     ));
 
     let mut inners: Vec<Inner> = Vec::new();
+    references.retain(|&reference| triggered(view, reference).is_none_or(|pdu| view.is_switched_on(pdu)));
     for reference in references {
         match placed(view, reference).filter(|_| is_static) {
             Some(inner) if inners.iter().any(|known| known.pdu == inner.pdu) => {}

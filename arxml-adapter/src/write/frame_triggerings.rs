@@ -63,6 +63,7 @@ pub fn write<'a>(
             triggerings::no_longer(&old.receivers, &frame.receivers, part)
         }),
         group_member: None,
+        staying_ecus: Vec::new(),
         inner_tags: Tags::pdu(job, part),
         inner,
         is_stale: &|_| true,

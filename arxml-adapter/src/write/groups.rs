@@ -1,7 +1,7 @@
 //! PDU groups. Com starts only the PDUs that are in one, so each new PDU port needs an entry.
 
-use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashSet;
 use varislot_core::VariantSet;
@@ -42,11 +42,16 @@ enum Group<'a> {
 #[derive(Default)]
 pub struct Groups<'a> {
     chosen: BTreeMap<Owner, Group<'a>>,
+    /// The paths of the PDUs that have joined. One on both channels has two ports, and needs one entry.
+    joined: BTreeSet<(Owner, String)>,
 }
 
 impl<'a> Groups<'a> {
     /// Puts the PDU with this path in a group of the owner.
     pub fn join(&mut self, draft: &mut Draft<'a>, systems: &mut Systems<'a>, job: Job<'a>, owner: Owner, pdu: &str) {
+        if !self.joined.insert((owner, pdu.to_owned())) {
+            return;
+        }
         let group = match self.chosen.entry(owner) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(free) => match best_group(job, owner).or_else(|| new_group(draft, systems, job, owner)) {

@@ -65,6 +65,7 @@ pub fn write<'a>(
         noted_receivers: receivers_for_guests(job, named, channel),
         former_receivers: former_receivers(job, part, named, channel),
         group_member: Some(&named.path),
+        staying_ecus: ecus_on_any_channel(job, part, named),
         inner_tags: Tags::SIGNAL,
         inner,
         is_stale: &|signal_triggering| triggers_any(job.model, signal_triggering, named.placed),
@@ -98,6 +99,15 @@ fn former_receivers(job: Job, part: &Part, named: &NamedPdu, channel: Channel) -
     };
     let [old, new] = [before, named.pdu].map(|pdu| &pdu.routes[channel.index()].receivers);
     triggerings::no_longer(old, new, part)
+}
+
+/// The ECUs that receive the PDU in a variant of the part.
+fn ecus_on_any_channel(job: Job, part: &Part, named: &NamedPdu) -> Vec<PathId> {
+    let receivers = named.pdu.routes.iter().flat_map(|route| route.receivers.iter());
+    receivers
+        .filter(|(_, variants)| variants.intersects(&part.variants))
+        .map(|(&node, _)| job.links.ecus[node])
+        .collect()
 }
 
 /// The paths of the triggerings of the signals and groups that the part shows in the PDU.

@@ -17,7 +17,7 @@ const TRIGGERING: Known = Known {
 const TIMING: Known = Known {
     noun: "PDU",
     children: "ABSOLUTELY-SCHEDULED-TIMING CYCLIC-TIMING EVENT-CONTROLLED-TIMING REPEATING-TIME-RANGE \
-               STARTING-TIME-RANGE DEBOUNCE-TIME-RANGE FINAL-REPETITIONS=0",
+               STARTING-TIME-RANGE DEBOUNCE-TIME-RANGE FINAL-REPETITIONS=0 VALUE",
 };
 
 pub fn describe_all<'a>(describer: &mut Describer<'_, 'a>, network: &Network, own: &FileLinks<'a>) {
@@ -84,7 +84,14 @@ fn add_transmission(describer: &mut Describer, triggering: Node, content: &mut P
     if triggering.is("PDU-TRIGGERING") {
         describer.name_rest(triggering, &TRIGGERING, &content.label);
     }
-    for path in ["TIMINGS", "TIMINGS/CYCLIC-TIMING", "TIMINGS/EVENT-CONTROLLED-TIMING"] {
+    for path in [
+        "TIMINGS",
+        "TIMINGS/CYCLIC-TIMING",
+        "TIMINGS/EVENT-CONTROLLED-TIMING",
+        "TIMINGS/*/REPEATING-TIME-RANGE",
+        "TIMINGS/*/STARTING-TIME-RANGE",
+        "TIMINGS/*/DEBOUNCE-TIME-RANGE",
+    ] {
         for node in triggering.find_all(path) {
             describer.name_rest(node, &TIMING, &content.label);
         }

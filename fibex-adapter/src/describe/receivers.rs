@@ -33,11 +33,35 @@ impl Receivers {
 fn named_by<'a>(file: &File<'a>, port: Node<'a>) -> Vec<Node<'a>> {
     let mut named = Vec::new();
     for entry in port.find_all("INCLUDED-PDUS/INCLUDED-PDU") {
-        let triggering = file.optional_target(entry, "PDU-TRIGGERING-REF");
-        named.extend(triggering.and_then(|triggering| file.optional_target(triggering, "PDU-REF")));
+        named.extend(pdu_of_entry(file, entry));
     }
     for reference in port.descendants().filter(|node| node.is("SIGNAL-INSTANCE-REF")) {
         named.extend(file.leniently(|| file.resolve(reference)));
     }
+    // Another port of the ECU may name only some of these.
+    for whole in taken_whole(file, port) {
+        named.extend(whole.find_all("SIGNAL-INSTANCES/SIGNAL-INSTANCE"));
+    }
     named
+}
+
+fn pdu_of_entry<'a>(file: &File<'a>, entry: Node<'a>) -> Option<Node<'a>> {
+    file.optional_target(file.optional_target(entry, "PDU-TRIGGERING-REF")?, "PDU-REF")
+}
+
+/// The PDUs, or the frame without any, of which the port takes all signals.
+fn taken_whole<'a>(file: &File<'a>, port: Node<'a>) -> Vec<Node<'a>> {
+    let entries = port.find_all("INCLUDED-PDUS/INCLUDED-PDU").into_iter();
+    let complete = entries.filter(|entry| entry.child("COMPLETE-PDU").is_some());
+    let mut wholes: Vec<Node> = complete.filter_map(|entry| pdu_of_entry(file, entry)).collect();
+
+    if port.child("COMPLETE-FRAME").is_some()
+        && let Some(triggering) = file.optional_target(port, "FRAME-TRIGGERING-REF")
+        && let Some(frame) = file.optional_target(triggering, "FRAME-REF")
+    {
+        let instances = frame.find_all("PDU-INSTANCES/PDU-INSTANCE").into_iter();
+        wholes.extend(instances.filter_map(|instance| file.optional_target(instance, "PDU-REF")));
+        wholes.push(frame);
+    }
+    wholes
 }

@@ -87,6 +87,8 @@ pub struct Triggering<'t, 'a> {
     pub former_receivers: Vec<usize>,
     /// The path of the PDU that a new port brings into its ECU's PDU group.
     pub group_member: Option<&'t str>,
+    /// The ECUs that go on receiving that PDU on some channel, and so keep it in their groups.
+    pub staying_ecus: Vec<PathId>,
 
     pub inner_tags: Tags,
     /// The paths of the triggerings that it refers to.

@@ -12,7 +12,7 @@ use crate::write::lists;
 use crate::write::ports::{Need, PORT_LIST, Purpose};
 
 impl<'a> TriggeringWriter<'_, 'a> {
-    /// Removes the element's references to the ports of former receivers, which also leave their PDU groups.
+    /// Removes the element's references to the ports of former receivers, and the PDU from their groups.
     pub(super) fn give_up_ports(&mut self, el: El<'a>) {
         let Job { model, links, .. } = self.job;
         let triggering = self.triggering;
@@ -29,10 +29,13 @@ impl<'a> TriggeringWriter<'_, 'a> {
             }
 
             self.output.draft.remove(reference);
-            if let Some(pdu) = triggering.group_member {
+            let ecu = model.index.ecu_of_port(port);
+            if let Some(pdu) = triggering.group_member
+                && !triggering.staying_ecus.contains(&ecu)
+            {
                 let owner = Owner {
                     part: self.part.id,
-                    ecu: model.index.ecu_of_port(port),
+                    ecu,
                     direction: Direction::In,
                 };
                 groups::leave(&mut self.output.draft, self.job, owner, pdu);

@@ -1,7 +1,7 @@
 //! Carries out a plan's changes to PDUs: names each, and writes or removes it in each part.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use varislot_core::{Diagnostic, Pdu, PduKind, PerVariant, reach};
+use varislot_core::{Diagnostic, Pdu, PduKind, PerVariant, Route, reach};
 use varislot_xml_edit::ValueReader;
 
 use super::job::{Job, WrittenPdus};
@@ -91,7 +91,7 @@ impl<'a> PduWriter<'_, 'a> {
 
         let visible = visible_contents(part, contents);
         let in_part = job.links.pdus.get(index).copied().filter(|&path| part.has(path));
-        if visible.is_empty() && !has_gained_receiver(job, part, index) {
+        if visible.is_empty() && !restores_released_port(job, part, index) {
             let Some(path) = in_part else { return };
             if !has_users_content(job, pdu) && !contents.variants().intersects(&part.variants) {
                 self.emptied[part.id].insert(path);
@@ -178,18 +178,21 @@ fn visible_contents(part: &Part, contents: &PerVariant<Content>) -> PerVariant<C
     visible
 }
 
-/// Whether an extract's ECU is to get a port for a PDU of the user's, as one that a released variant keeps.
-fn has_gained_receiver(job: Job, part: &Part, pdu: usize) -> bool {
-    let Some(before) = job.before.pdus.get(pdu).filter(|pdu| pdu.kind != PduKind::Packed) else {
-        return false;
+/// Whether an ECU of the part is to get a port for the PDU that no signal needs, but a released variant has had.
+fn restores_released_port(job: Job, part: &Part, index: usize) -> bool {
+    let network = &job.plan.network;
+    let pdu = &network.pdus[index];
+    let released = job.plan.released.and(&part.variants);
+    let is_restored = |channel: usize, ecu: usize| {
+        let names_ecu = |routes: &[Route; 2]| routes[channel].receivers.of(&ecu).intersects(&released);
+        let mut signals = pdu.contents.iter().map(|mapping| &network.signals[mapping.signal]);
+        names_ecu(&pdu.routes)
+            && !job.before.pdus.get(index).is_some_and(|old| names_ecu(&old.routes))
+            && !signals.any(|signal| names_ecu(&signal.routes))
+            && part.has(job.links.ecus[ecu])
     };
-    let mut routes = before.routes.iter().zip(&job.plan.network.pdus[pdu].routes);
-    routes.any(|(old, new)| {
-        new.receivers.iter().any(|(&ecu, variants)| {
-            let gained = variants.minus(&old.receivers.of(&ecu)).and(&job.plan.released);
-            gained.intersects(&part.variants) && part.has(job.links.ecus[ecu])
-        })
-    })
+    let mut routes = pdu.routes.iter().enumerate();
+    routes.any(|(channel, route)| route.receivers.values().any(|&ecu| is_restored(channel, ecu)))
 }
 
 /// Whether the PDU is the user's, or holds a signal that is.

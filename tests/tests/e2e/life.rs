@@ -14,7 +14,7 @@ use varislot_tests::{Files, Message, Project};
 /// Lives with a rare turn: a mapping name with two meanings in variant folders, one PDU mapped twice in a frame, a port
 /// that new variants need, a PDU that is deleted from one folder, ports and group entries that outlive a signal, and
 /// a signal's new receiver beside a released variant.
-const RARE_SEEDS: [u64; 12] = [52, 67, 69, 173, 184, 195, 237, 274, 299, 690, 800, 803];
+const RARE_SEEDS: [u64; 13] = [19, 52, 67, 69, 173, 184, 195, 237, 274, 299, 690, 800, 803];
 
 /// `VARISLOT_SEEDS` asks for a longer run, and `VARISLOT_LIVES` for just some seeds, as in `67,300..400`.
 fn seeds() -> Vec<u64> {

@@ -66,8 +66,9 @@ impl Repetition {
     /// The base cycles whose class has one of `cycles`.
     #[inline]
     pub fn fold(self, mut cycles: u64) -> u64 {
-        for level in (self.0..MAX_LEVEL).rev() {
-            cycles |= cycles >> (1u32 << level);
+        // A distance below the repetition becomes 0, so that there is no branch and loops over columns vectorise.
+        for distance in [32, 16, 8, 4, 2, 1] {
+            cycles |= cycles >> (distance & self.get().wrapping_neg());
         }
         cycles & self.bases()
     }

@@ -106,7 +106,10 @@ impl<'a> Planner<'a> {
         self.options = options;
 
         best.schedule = self.timed(|| {
-            frame_users::describe(&best.packed.network, self.rules, &mut best.derived);
+            let do_frames_count = best.derived.problem.alignment > 1 || !self.rules.frame_limits.is_empty();
+            if do_frames_count {
+                frame_users::describe(&best.packed.network, self.rules, &mut best.derived);
+            }
             save_frames(&best.derived.problem, best.schedule, &options, self.control)
         });
         if self.control.is_cancelled() {

@@ -96,6 +96,7 @@ fn add_dummies(future: &Future, mut cells: u64, channels: Channels, rng: &mut Pc
             repetition: size.repetition,
             bases: size.repetition.bases(),
             variants: &ANY,
+            variant_count: 0,
             channels,
             solid: true,
         };

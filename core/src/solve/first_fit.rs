@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::grid::{Piece, Slot, Spot, free_bases, widen};
+use super::grid::{Piece, Slot, Spot, bases_with_room, widen};
 use super::ordering::paper_key;
 use crate::Control;
 
@@ -66,20 +66,12 @@ pub fn in_slot(slot: &Slot, piece: &Piece, scratch: &mut Vec<u64>) -> Option<Fit
     slot.blocked_for(piece, scratch);
     widen(scratch, piece.width);
 
-    let mut best = None;
-    let mut better_bases = piece.bases;
-    for (offset, &taken) in scratch.iter().enumerate() {
-        let free = free_bases(piece, taken) & better_bases;
-        if free == 0 {
-            continue;
-        }
-
-        let base = free.trailing_zeros();
-        best = Some(Fit { offset, base });
-        better_bases &= (1 << base) - 1;
-        if better_bases == 0 {
-            break;
-        }
+    let bases = bases_with_room(piece, scratch);
+    if bases == 0 {
+        return None;
     }
-    best
+    let base = bases.trailing_zeros();
+    let cycles = piece.repetition.cycles(base);
+    let offset = scratch.iter().position(|taken| taken & cycles == 0)?;
+    Some(Fit { offset, base })
 }

@@ -2,6 +2,8 @@
 //!
 //! A column is one bit (or one byte, for PDUs) of the payload, and its word has a bit for each cycle.
 
+use std::ops::Range;
+
 use crate::{Channels, Repetition, VariantSet};
 
 /// An item that is looking for a place.
@@ -18,6 +20,8 @@ pub struct Piece<'a> {
     /// The base cycles that meet its window.
     pub bases: u64,
     pub variants: &'a VariantSet,
+    /// Their number, which prices ask for in their inner loop.
+    pub variant_count: u16,
     pub channels: Channels,
     /// Whether it meets every other item of its sender, so that nothing can overlap it.
     pub solid: bool,
@@ -44,6 +48,7 @@ impl<'a> Piece<'a> {
             weight: self.weight,
             cycles: self.repetition.cycles(base),
             variants: self.variants,
+            variant_count: self.variant_count,
             channels: self.channels,
             solid: self.solid,
         }
@@ -58,6 +63,8 @@ pub struct Area<'a> {
     pub weight: u16,
     pub cycles: u64,
     pub variants: &'a VariantSet,
+    /// Their number, which prices ask for in their inner loop.
+    pub variant_count: u16,
     pub channels: Channels,
     pub solid: bool,
 }
@@ -82,10 +89,13 @@ impl Area<'_> {
         self.variants.intersects(piece.variants) && self.channels.intersects(piece.channels)
     }
 
+    pub fn columns(&self) -> Range<usize> {
+        usize::from(self.offset)..usize::from(self.offset + self.width)
+    }
+
     #[inline]
     pub fn paint(&self, columns: &mut [u64]) {
-        let start = usize::from(self.offset);
-        for column in &mut columns[start..start + usize::from(self.width)] {
+        for column in &mut columns[self.columns()] {
             *column |= self.cycles;
         }
     }
@@ -282,12 +292,15 @@ impl<'a> Slot<'a> {
                     area.paint(blocked);
                 }
             }
-            for UpdateBit { area, .. } in &self.update_bits {
-                if area.solid || area.blocks(piece) {
-                    area.paint(blocked);
-                }
+            for byte in self.update_bytes_blocking(piece) {
+                byte.paint(blocked);
             }
         }
+    }
+
+    pub fn update_bytes_blocking(&self, piece: &Piece) -> impl Iterator<Item = &Area<'a>> {
+        let bytes = self.update_bits.iter().map(|bit| &bit.area);
+        bytes.filter(|byte| byte.solid || byte.blocks(piece))
     }
 }
 
@@ -309,9 +322,11 @@ pub fn widen(columns: &mut Vec<u64>, width: usize) {
 /// The base cycles at which the piece fits a window with these cycles taken.
 #[inline]
 pub fn free_bases(piece: &Piece, taken: u64) -> u64 {
-    if taken == u64::MAX {
-        0
-    } else {
-        piece.bases & !piece.repetition.fold(taken)
-    }
+    piece.bases & !piece.repetition.fold(taken)
+}
+
+/// The base cycles at which it fits any of the windows.
+#[inline]
+pub fn bases_with_room(piece: &Piece, windows: &[u64]) -> u64 {
+    windows.iter().fold(0, |bases, &taken| bases | free_bases(piece, taken))
 }

@@ -96,7 +96,7 @@ impl Prices {
     /// For letting two items overlap.
     #[inline]
     pub fn risk(&self, a: &Area, b: &Area) -> f32 {
-        let chance = self.overlap + self.variant * (a.variants.len() + b.variants.len()) as f32;
+        let chance = self.overlap + self.variant * f32::from(a.variant_count + b.variant_count);
         likeness(a.cells() as f32, b.cells() as f32) * chance * self.stake(a.weight.min(b.weight))
     }
 

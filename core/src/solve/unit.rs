@@ -223,6 +223,7 @@ impl<'a> Unit<'a> {
             repetition,
             bases: repetition.fold(item.window),
             variants,
+            variant_count: variants.len() as u16,
             channels: item.channels,
             solid: self.is_solid(variants, item.channels),
         }
@@ -283,6 +284,7 @@ impl<'a> Unit<'a> {
             weight: weight_of(item),
             cycles: bits.cycles,
             variants,
+            variant_count: variants.len() as u16,
             channels: item.channels,
             solid: self.is_solid(variants, item.channels),
         }

@@ -18,7 +18,11 @@ impl Tenant {
     }
 
     pub fn collides_with(&self, other: &Self, bundles: &[Bundle]) -> bool {
-        other.start < self.end(bundles) && self.start < other.end(bundles) && other.variants.intersects(&self.variants)
+        self.shares_bits_with(other, bundles) && other.variants.intersects(&self.variants)
+    }
+
+    fn shares_bits_with(&self, other: &Self, bundles: &[Bundle]) -> bool {
+        other.start < self.end(bundles) && self.start < other.end(bundles)
     }
 }
 
@@ -82,6 +86,14 @@ impl Bin {
 
     pub fn variants(&self) -> VariantSet {
         VariantSet::union(self.tenants.iter().map(|tenant| &tenant.variants))
+    }
+
+    /// How many tenants are on the bits of this one, in other variants.
+    pub fn overlaps_of(&self, tenant: usize, bundles: &[Bundle]) -> usize {
+        let own = &self.tenants[tenant];
+        let overlaps =
+            |other: &&Tenant| own.shares_bits_with(other, bundles) && !own.variants.intersects(&other.variants);
+        self.tenants.iter().filter(overlaps).count()
     }
 
     /// Whether it is sent often enough, at the right time and on the right route for the bundle.

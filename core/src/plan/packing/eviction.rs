@@ -12,6 +12,12 @@ use crate::solve::SolveError;
 use crate::solve::conflicts::Conflicts;
 use crate::{Channel, Control, Item, Label, PduKind, Repetition, VariantSet};
 
+/// What it is worth, in cells, to keep a signal that is in all variants, and one that has an overlap less.
+const WORTH_OF_ALL_VARIANTS: usize = 128;
+const WORTH_OF_NO_OVERLAP: usize = 64;
+/// Further overlaps make no difference.
+const MOST_OVERLAPS: usize = 8;
+
 /// Takes the fewest signals out so that no two overlap, and no two PDUs do because of a signal.
 pub fn evict(housing: &mut Housing, control: &Control) -> Result<Vec<Homeless>, Failure> {
     let mut graph = Graph::of_tenants(housing);
@@ -22,7 +28,7 @@ pub fn evict(housing: &mut Housing, control: &Control) -> Result<Vec<Homeless>, 
 
     let conflicts = Conflicts::between(&graph.nodes, &graph.edges).map_err(|error| graph.explain(housing, &error))?;
     let mut homeless = Vec::new();
-    for node in conflicts.evict(&graph.nodes, &|node| graph.nodes[node].cells(), control) {
+    for node in conflicts.evict(&graph.nodes, &|node| graph.worth_of_keeping(housing, node), control) {
         // A user's PDU that has to give way is moved by the scheduler.
         let Some(address) = graph.addresses.get(node) else {
             continue;
@@ -135,6 +141,19 @@ impl Graph {
             }
         }
         self.nodes.push(Item::new(0, bits, Repetition::EVERY_CYCLE, variants));
+    }
+
+    /// In cells. The signal to move is small and in few variants, so that it finds room easily, and it overlaps
+    /// others, which it then cannot meet in a later variant.
+    fn worth_of_keeping(&self, housing: &Housing, node: usize) -> u64 {
+        let item = &self.nodes[node];
+        let overlaps = self.addresses.get(node).map_or(0, |address| {
+            housing.bins[address.bin].overlaps_of(address.tenant, &housing.bundles)
+        });
+
+        let for_variants = WORTH_OF_ALL_VARIANTS * item.variants.len() / housing.network.variants.len();
+        let for_safety = WORTH_OF_NO_OVERLAP * MOST_OVERLAPS.saturating_sub(overlaps);
+        item.cells() + (for_variants + for_safety) as u64
     }
 
     fn explain(&self, housing: &Housing, error: &SolveError) -> Failure {

@@ -4,8 +4,11 @@
 //! items saves much room for that risk, one of small items hardly any. So room that no variant uses has a
 //! price, overlaps have a price, and each item takes its cheapest position.
 
+mod leads;
 mod packer;
+mod prospect;
 mod score;
+mod stretches;
 
 use std::cmp::Reverse;
 
@@ -20,12 +23,13 @@ use super::unit::{LostSlots, Unit};
 use super::unit_schedule::{Start, UnitSchedule};
 use crate::{Channels, Control, Repetition};
 use packer::{NewSlot, Packer};
+use prospect::Prospect;
 
 /// What it is worth to keep an item in place is counted in hundredths of a move.
 const KEEP_PER_MOVE: f32 = 100.0;
 /// How much more an item is worth keeping in place each time that it finds no room.
 const HOMELESS_BONUS: u64 = 90;
-/// The slots that are searched for an overlap at the lowest effort.
+/// The probes for an overlap at the lowest effort. One is about the search of a small slot.
 const LEAST_PROBES: usize = 8;
 /// The size of sender up to which every attempt of an effort level is made.
 const ATTEMPT_PIECES: usize = 2_500;
@@ -35,7 +39,8 @@ const FIRST_FIT_ROUND: u32 = 7;
 const FIRST_NOISY_ROUND: u32 = 3;
 const NOISE: usize = 3;
 
-/// Makes attempts until one needs no more slots than the sender does anyway, or the effort is spent.
+/// Makes attempts until one needs no more slots than the sender does anyway, or the effort is spent. Up to the default
+/// effort, it also ends once there is no prospect of saving a slot.
 pub fn schedule(unit: &Unit, prices: Prices, options: &Options, control: &Control) -> UnitSchedule {
     let prices = if options.extensibility {
         prices
@@ -50,8 +55,9 @@ pub fn schedule(unit: &Unit, prices: Prices, options: &Options, control: &Contro
     let rounds = later_rounds(options.effort, start.pieces.len());
     let mut best = search.attempt(start, target, 0);
     let mut overflow = std::mem::take(&mut best.overflow);
-    for round in rounds {
-        if best.schedule.slots.len() <= target || control.should_stop() {
+    for (made, round) in (1..).zip(rounds) {
+        let is_in_vain = options.effort <= Options::default().effort && best.prospect.is_gone_after(made);
+        if best.schedule.slots.len() <= target || is_in_vain || control.should_stop() {
             break;
         }
         search.favour(&overflow);
@@ -131,6 +137,7 @@ struct Attempt {
     /// The pieces that found no room in the slots that the sender needs anyway.
     overflow: Vec<usize>,
     cost: f32,
+    prospect: Prospect,
 }
 
 impl Attempt {
@@ -248,6 +255,7 @@ impl<'a> Search<'a> {
         let packing = packer.place_all(&start.pieces, target);
 
         Attempt {
+            prospect: Prospect::of(&start, packing.overlapping_cells),
             schedule: start.finish(packing.spots),
             overflow: packing.overflow,
             cost: packing.cost,
@@ -268,7 +276,7 @@ impl<'a> Search<'a> {
                 size: Reverse(if is_mostly_new { speed_then_width } else { piece.cells() }),
                 bases_among_old: if is_mostly_new { 0 } else { bases },
                 repetition: piece.repetition,
-                variants: Reverse(piece.variants.len() + self.rng.random_range(0..noise)),
+                variants: Reverse(usize::from(piece.variant_count) + self.rng.random_range(0..noise)),
                 bases,
             }
         });
@@ -286,6 +294,7 @@ impl<'a> Search<'a> {
             schedule: start.finish(spots),
             overflow: Vec::new(),
             cost: f32::MAX,
+            prospect: Prospect::Open,
         }
     }
 }

@@ -1,19 +1,25 @@
 //! Places pieces one by one at their cheapest position.
 
+use super::leads::Leads;
 use super::score::{Choice, Scorer};
+use super::stretches::{AreaIndex, STRETCH};
 use crate::solve::grid::{Piece, Slot, Spot};
 use crate::solve::prices::Prices;
 use crate::{CYCLES, Control, Repetition};
 
 /// Fruitless searches in a row after which pieces of that kind begin to go without.
 const PATIENCE: u32 = 32;
-/// The items in a typical slot, to turn a number of slots to search into an amount of work.
-const SLOT_ITEMS: usize = 40;
-/// The work of looking at a slot at all, in items.
+/// The work of one probe, in items that are looked at.
+const PROBE_ITEMS: usize = 24;
+/// The work of looking at a stretch at all, in items.
 const SLOT_OVERHEAD: usize = 4;
+/// The work of scoring one position, in items.
+const SCORING: usize = 10;
+/// The pieces beyond which overlaps are sought by following leads.
+const VERY_MANY_PIECES: usize = 10_000;
 /// How much longer the search for an overlap goes on while the piece has nowhere else to go.
 const DESPERATION: usize = 4;
-/// For so many slots that are searched for an overlap, one with unused cells is compared.
+/// For so many probes, one slot with unused cells is compared.
 const PROBES_PER_UNUSED: usize = 8;
 
 const LEVELS: usize = Repetition::ALL.len();
@@ -42,6 +48,8 @@ pub struct Packing {
     /// The items that opened a slot beyond the target.
     pub overflow: Vec<usize>,
     pub cost: f32,
+    /// The cells of the pieces that lie over other items.
+    pub overlapping_cells: u64,
 }
 
 /// Whether a piece may open a slot although it might fit an old one.
@@ -80,15 +88,20 @@ pub struct Packer<'s, 'a> {
     slots: &'s mut Vec<Slot<'a>>,
     columns: usize,
     scorer: Scorer<'a>,
+    index: AreaIndex<'a>,
     /// For each slot and repetition, a width from which on nothing fits its unused cells.
     too_wide: Vec<[usize; LEVELS]>,
     /// For each slot.
     resume: Vec<Resume>,
-    /// How many typical slots are searched for an overlap while the piece has somewhere else to go.
+    /// How long the search for an overlap goes on while the piece has somewhere else to go.
     probes: usize,
     control: &'a Control,
-    /// Where the next such search starts, so that all slots get their turn.
+    /// The stretch at which the next such search starts, so that all get their turn.
     cursor: usize,
+    /// What the present search has taken so far, in items.
+    work: usize,
+    follows_leads: bool,
+    leads: Leads<'a>,
     /// For each repetition and rough number of variants.
     luck: [[Luck; MAGNITUDES]; LEVELS],
 }
@@ -107,9 +120,13 @@ impl<'s, 'a> Packer<'s, 'a> {
             slots,
             columns,
             scorer: Scorer::new(prices),
+            index: AreaIndex::default(),
             probes,
             control,
             cursor: 0,
+            work: 0,
+            follows_leads: false,
+            leads: Leads::default(),
             luck: [[Luck::default(); MAGNITUDES]; LEVELS],
         }
     }
@@ -124,7 +141,9 @@ impl<'s, 'a> Packer<'s, 'a> {
             spots: Vec::with_capacity(pieces.len()),
             overflow: Vec::new(),
             cost: 0.0,
+            overlapping_cells: 0,
         };
+        self.follows_leads = pieces.len() > VERY_MANY_PIECES;
         for piece in pieces.iter().take_while(|_| !self.control.is_cancelled()) {
             let spare_slots = target.saturating_sub(self.slots.len()) as u64;
             self.scorer.crowded = wanted_cells > unused_cells + spare_slots * capacity;
@@ -148,11 +167,17 @@ impl<'s, 'a> Packer<'s, 'a> {
 
             let slot = &mut self.slots[spot.slot];
             let body = piece.body();
-            unused_cells -= slot.unused_cells_under(&body, spot.offset, piece.repetition.cycles(spot.base));
+            let taken = slot.unused_cells_under(&body, spot.offset, piece.repetition.cycles(spot.base));
+            unused_cells -= taken;
             wanted_cells -= body.cells();
 
             packing.spots.push(slot.settle(piece, spot));
             packing.cost += cost;
+            packing.overlapping_cells += body.cells() - taken;
+            if self.follows_leads && taken > 0 && !piece.solid {
+                self.leads
+                    .add(piece, spot.slot * self.stretches_in_a_slot() + spot.offset / STRETCH);
+            }
         }
         packing
     }
@@ -185,7 +210,7 @@ impl<'s, 'a> Packer<'s, 'a> {
         }
 
         let level = piece.repetition.level();
-        let magnitude = piece.variants.len().max(1).ilog2() as usize % MAGNITUDES;
+        let magnitude = piece.variant_count.max(1).ilog2() as usize % MAGNITUDES;
         let luck = &mut self.luck[level][magnitude];
         if apart.is_some() && luck.pause > 0 {
             luck.pause -= 1;
@@ -201,29 +226,72 @@ impl<'s, 'a> Packer<'s, 'a> {
 
     /// A position over other items that is cheaper than `best`, or else `best`.
     fn improve_by_overlap(&mut self, piece: &Piece<'a>, mut best: Option<Offer>) -> Option<Offer> {
-        let usual_work = self.probes * SLOT_ITEMS;
-        let mut work = 0;
-        for index in (self.cursor..self.slots.len()).chain(0..self.cursor) {
-            let most_work = if best.is_some() {
+        self.work = 0;
+        if self.follows_leads {
+            best = self.follow_leads(piece, best);
+            if best.is_some() {
+                return best;
+            }
+        }
+
+        let stretches = self.slots.len() * self.stretches_in_a_slot();
+        for stretch in (self.cursor..stretches).chain(0..self.cursor) {
+            if self.is_tired(best) {
+                self.cursor = stretch;
+                break;
+            }
+            best = self.over_others(piece, stretch, best).or(best);
+        }
+        best
+    }
+
+    /// The first lead that improves on `best` ends the search. Those that do not are forgotten.
+    fn follow_leads(&mut self, piece: &Piece<'a>, best: Option<Offer>) -> Option<Offer> {
+        let mut first = 0;
+        while !self.is_tired(best)
+            && let Some((rank, stretch)) = self.leads.next_for(piece, first)
+        {
+            if let Some(offer) = self.over_others(piece, stretch, best) {
+                return Some(offer);
+            }
+            self.leads.remove(rank);
+            first = rank;
+        }
+        best
+    }
+
+    fn is_tired(&self, best: Option<Offer>) -> bool {
+        let usual_work = self.probes * PROBE_ITEMS;
+        self.work
+            >= if best.is_some() {
                 usual_work
             } else {
                 usual_work * DESPERATION
-            };
-            if work >= most_work {
-                self.cursor = index;
-                break;
             }
+    }
 
-            let slot = &self.slots[index];
-            work += slot.areas.len() + SLOT_OVERHEAD;
-            let limit = best.map_or(f32::MAX, |offer| offer.cost);
-            if slot.takes(piece)
-                && let Some(choice) = self.scorer.over_others(slot, piece, limit)
-            {
-                best = Some(Offer::new(index, choice));
-            }
+    /// Stretches are numbered through all slots.
+    fn stretches_in_a_slot(&self) -> usize {
+        self.columns.div_ceil(STRETCH)
+    }
+
+    /// A position over other items, in one stretch, that is cheaper than `best`.
+    fn over_others(&mut self, piece: &Piece<'a>, stretch: usize, best: Option<Offer>) -> Option<Offer> {
+        let slot = stretch / self.stretches_in_a_slot();
+        let number = stretch % self.stretches_in_a_slot();
+        if number * STRETCH + piece.width > self.columns {
+            return None;
         }
-        best
+        let stretch = self.index.stretch(self.slots, slot, number, piece.width);
+        self.work += stretch.areas.len() + SLOT_OVERHEAD;
+        if !stretch.slot.takes(piece) {
+            return None;
+        }
+
+        let limit = best.map_or(f32::MAX, |offer| offer.cost);
+        let choice = self.scorer.over_others(&stretch, piece, limit);
+        self.work += SCORING * std::mem::take(&mut self.scorer.scored);
+        Some(Offer::new(slot, choice?))
     }
 
     /// The cheapest position that overlaps nothing, in the first few slots that have one.

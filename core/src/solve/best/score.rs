@@ -1,13 +1,12 @@
 //! Finds the cheapest position of a piece in one slot.
 
-use crate::solve::grid::{Area, Piece, Slot, free_bases, widen};
+use super::stretches::{STRETCH, Stretch};
+use crate::solve::grid::{Area, Piece, Slot, bases_with_room, free_bases, widen};
 use crate::solve::prices::{CHEAPEST_OVERLAP, CROWDING, Prices, SLACK_OVER, SLACK_UNUSED};
 use crate::{CYCLES, Repetition, ones};
 
 /// Base cycles of one offset that are scored. The others fit the tree of cycle classes no better.
 const BASES: usize = 3;
-/// Offsets of a wide slot that are compared at a time.
-const STRETCH: usize = 64;
 /// Columns to each side that count towards the size of a hole.
 const HOLE_REACH: usize = 32;
 
@@ -23,15 +22,17 @@ pub struct Scorer<'a> {
     prices: Prices,
     /// Set while the pieces still to come cannot all have unused cells.
     pub crowded: bool,
+    /// How many positions over other items have been scored.
+    pub scored: usize,
     /// For each column, the cycles that are in the piece's way.
     blocked: Vec<u64>,
     /// For each offset, the cycles that are in its way anywhere in its width.
     windows: Vec<u64>,
     /// The areas of the slot that the piece may overlap.
     under: Vec<Area<'a>>,
-    /// For each offset, the cycles in which it would overlap one of those.
+    /// For each offset, the cycles that any variant uses anywhere in its width.
     touched: Vec<u64>,
-    /// For each column, the cycles in which one of those starts there.
+    /// For each column, the cycles in which an area that it may overlap starts there.
     starts: Vec<u64>,
 }
 
@@ -40,6 +41,7 @@ impl<'a> Scorer<'a> {
         Self {
             prices,
             crowded: false,
+            scored: 0,
             blocked: Vec::new(),
             windows: Vec::new(),
             under: Vec::new(),
@@ -71,7 +73,7 @@ impl<'a> Scorer<'a> {
     }
 
     pub fn least_overlap_cost(&self, piece: &Piece) -> f32 {
-        let chance = self.prices.overlap + self.prices.variant * (piece.variants.len() + 1) as f32;
+        let chance = self.prices.overlap + self.prices.variant * f32::from(piece.variant_count + 1);
         CHEAPEST_OVERLAP * chance * self.prices.stake(1)
     }
 
@@ -92,6 +94,9 @@ impl<'a> Scorer<'a> {
         self.windows.clear();
         self.windows.extend_from_slice(&slot.used[first..end]);
         widen(&mut self.windows, piece.width);
+        if bases_with_room(piece, &self.windows) == 0 {
+            return None;
+        }
 
         let mut best: Option<Choice> = None;
         let mut free_before = 0;
@@ -121,35 +126,38 @@ impl<'a> Scorer<'a> {
     }
 
     /// The best position that overlaps other items and costs less than `limit`.
-    pub fn over_others(&mut self, slot: &Slot<'a>, piece: &Piece, mut limit: f32) -> Option<Choice> {
-        if !self.survey(slot, piece) {
+    pub fn over_others(&mut self, stretch: &Stretch<'_, 'a>, piece: &Piece, mut limit: f32) -> Option<Choice> {
+        if !self.survey(stretch, piece) {
             return None;
         }
-        let other_variants = self.prices.variants - piece.variants.len() as f32;
+        let slot = stretch.slot;
+        let other_variants = self.prices.variants - f32::from(piece.variant_count);
         let most_reward = self.prices.fill * piece.cells() as f32 * other_variants;
         let least_overlap = self.least_overlap_cost(piece) + self.slot_cost(slot) - most_reward;
 
         let mut best = None;
         let mut free_before = 0;
-        for (offset, &taken) in self.windows.iter().enumerate() {
+        for (column, &taken) in self.windows.iter().enumerate() {
             let free = free_bases(piece, taken);
             let snug = free & !free_before;
             free_before = free;
-            if free == 0 {
-                continue;
-            }
 
             // Worth scoring are positions against something in the way, and those in line with something below.
-            let against = snug & piece.repetition.fold(self.touched[offset]);
-            let in_line = free & piece.repetition.fold(self.starts[offset]);
+            let against = snug & piece.repetition.fold(self.touched[column]);
+            let in_line = free & piece.repetition.fold(self.starts[column]);
             if against | in_line == 0 {
                 continue;
             }
 
+            let offset = stretch.columns.start + column;
             let Tightest { bases, class } = tightest(piece, against | in_line, taken);
             let split = self.split_cost(piece, class);
+            if split + least_overlap >= limit {
+                continue;
+            }
             for base in ones(bases).take(BASES) {
-                let fit = split + SLACK_OVER * slack(&self.blocked, piece, offset, base, class);
+                self.scored += 1;
+                let fit = split + SLACK_OVER * slack(&self.blocked, piece, column, base, class);
                 if fit + least_overlap < limit {
                     let cost = fit + self.overlap_cost(slot, piece, &piece.at(offset, base));
                     if cost < limit {
@@ -162,28 +170,43 @@ impl<'a> Scorer<'a> {
         best
     }
 
-    /// Sorts the slot's areas into those in the piece's way and those that it may overlap.
-    /// Returns whether it may overlap any.
-    fn survey(&mut self, slot: &Slot<'a>, piece: &Piece) -> bool {
+    /// Sorts the areas into those in the piece's way and those that it may overlap. Returns whether it may overlap
+    /// any and has room.
+    fn survey(&mut self, stretch: &Stretch<'_, 'a>, piece: &Piece) -> bool {
+        let Stretch { slot, columns, areas } = stretch;
+        let Some(first_under) = areas.iter().position(|area| !area.blocks(piece)) else {
+            return false;
+        };
+
         self.under.clear();
-        self.under.extend(slot.areas.iter().filter(|area| !area.blocks(piece)));
-        if self.under.is_empty() {
+        self.blocked.clear();
+        self.blocked.extend_from_slice(&slot.solid[columns.clone()]);
+        for area in areas[..first_under].iter().chain(slot.update_bytes_blocking(piece)) {
+            stretch.paint(area, &mut self.blocked);
+        }
+        for area in &areas[first_under..] {
+            if area.blocks(piece) {
+                stretch.paint(area, &mut self.blocked);
+            } else {
+                self.under.push(*area);
+            }
+        }
+
+        self.windows.clone_from(&self.blocked);
+        widen(&mut self.windows, piece.width);
+        if bases_with_room(piece, &self.windows) == 0 {
             return false;
         }
 
-        slot.blocked_for(piece, &mut self.blocked);
-        self.windows.clone_from(&self.blocked);
-        widen(&mut self.windows, piece.width);
-
-        for columns in [&mut self.touched, &mut self.starts] {
-            columns.clear();
-            columns.resize(slot.used.len() + 1, 0);
-        }
-        for area in &self.under {
-            area.paint(&mut self.touched);
-            self.starts[usize::from(area.offset)] |= area.cycles;
-        }
+        self.touched.clear();
+        self.touched.extend_from_slice(&slot.used[columns.clone()]);
         widen(&mut self.touched, piece.width);
+
+        self.starts.clear();
+        self.starts.resize(columns.len(), 0);
+        for area in self.under.iter().filter(|area| columns.contains(&area.offset.into())) {
+            self.starts[usize::from(area.offset) - columns.start] |= area.cycles;
+        }
         true
     }
 
@@ -195,7 +218,7 @@ impl<'a> Scorer<'a> {
             if columns > 0 {
                 let cycles = (area.cycles & own.cycles).count_ones();
                 cost += self.prices.risk(own, area);
-                cost -= self.prices.fill * (columns * area.variants.len()) as f32 * cycles as f32;
+                cost -= self.prices.fill * (columns * usize::from(area.variant_count)) as f32 * cycles as f32;
             }
         }
         cost

@@ -2,7 +2,7 @@
 
 use super::slot_layout::{Resident, Setting, SlotLayout};
 use super::tariff::of_frame;
-use crate::solve::grid::{Piece, Spot, widen};
+use crate::solve::grid::{Piece, Spot, bases_with_room, widen};
 use crate::{Oversampling, Repetition, ones};
 
 /// The offsets that are compared for one class of cycles.
@@ -124,8 +124,7 @@ impl Inserter {
             widen(&mut self.blocked_windows, width);
             widen(&mut self.used_windows, width);
         }
-        let windows = self.blocked_windows.iter();
-        piece.bases & windows.fold(0, |free, &taken| free | !piece.repetition.fold(taken))
+        bases_with_room(piece, &self.blocked_windows)
     }
 
     /// What the item costs in these cycles, whatever its offset.

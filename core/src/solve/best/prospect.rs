@@ -1,0 +1,54 @@
+//! Whether further attempts may do without the last slot of an earlier one.
+
+use crate::CYCLES;
+use crate::solve::grid::Slot;
+use crate::solve::unit_schedule::Start;
+
+/// Among old items, a last slot of which more than this part is in use is hardly ever saved by a late attempt.
+const WELL_FILLED: f32 = 0.35;
+/// The attempts that are not late.
+const EARLY_ATTEMPTS: u32 = 3;
+/// By how much of itself another attempt might raise the volume that overlaps.
+const FURTHER_OVERLAP: f32 = 0.25;
+/// With fewer pieces than this, chance decides more than volume does.
+const MANY_PIECES: usize = 256;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Prospect {
+    Open,
+    /// Worth the early attempts alone.
+    Slight,
+    /// The last slot holds more than all gaps and further overlaps could take.
+    Gone,
+}
+
+impl Prospect {
+    /// `packed` has its pieces in its slots.
+    pub fn of(packed: &Start, overlapping_cells: u64) -> Self {
+        let Some((last, others)) = packed.slots.split_last() else {
+            return Self::Open;
+        };
+        let capacity = last.used.len() as f32 * CYCLES as f32;
+        let in_last = capacity - last.unused_cells() as f32;
+        if !packed.is_mostly_new() {
+            let is_well_filled = in_last > WELL_FILLED * capacity;
+            return if is_well_filled { Self::Slight } else { Self::Open };
+        }
+
+        let gaps: u64 = others.iter().map(Slot::unused_cells).sum();
+        let leeway = gaps as f32 + FURTHER_OVERLAP * overlapping_cells as f32;
+        if packed.pieces.len() >= MANY_PIECES && in_last > leeway {
+            Self::Gone
+        } else {
+            Self::Open
+        }
+    }
+
+    pub fn is_gone_after(self, attempts: u32) -> bool {
+        match self {
+            Self::Open => false,
+            Self::Slight => attempts >= EARLY_ATTEMPTS,
+            Self::Gone => true,
+        }
+    }
+}

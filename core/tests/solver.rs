@@ -325,6 +325,25 @@ fn best_ages_better_than_the_paper() {
     assert!(totals[1].0 < totals[0].0 && totals[1].1 < totals[0].1, "{totals:?}");
 }
 
+/// Items of one sender, in each of the 15 sets of four variants and with mixed sizes.
+fn one_large_sender(count: usize, payload_bits: u32) -> Problem {
+    let mut rng = Pcg32::seed_from_u64(17);
+    let mut draw = |_| {
+        let variants: Vec<usize> = ones(rng.random_range(1..16)).map(|bit| bit as usize).collect();
+        item(0, rng.random_range(1..=12), 1 << rng.random_range(2..=6), &variants)
+    };
+    Problem::of_items(payload_bits, 1023, 4, (0..count).map(&mut draw).collect())
+}
+
+#[test]
+fn overlaps_are_found_throughout_wide_slots_and_among_very_many_items() {
+    for (count, payload_bits) in [(3_000, 200), (11_000, 1_000)] {
+        let problem = one_large_sender(count, payload_bits);
+        let schedule = solved(&problem, Options::default());
+        assert!(schedule.slots <= schedule.tight_bound + 1, "{} slots", schedule.slots);
+    }
+}
+
 /// Three in four items are confined to one or two of the four slots.
 fn with_short_windows(rng: &mut Pcg32, mut problem: Problem) -> Problem {
     problem.static_slots = 4;

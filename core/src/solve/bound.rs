@@ -50,7 +50,7 @@ pub fn of_units(problem: &Problem, units: &[Unit], slots: u32, options: &Options
     let paper = coloured(problem, &volume_needs, options.colouring(control)).min(slots);
 
     let mut tight = paper.max(around_fixed_slots(problem, units, &tight_needs));
-    tight = tight.max(windows::least_highest_id(problem));
+    tight = tight.max(windows::least_highest_id(problem, control));
     if tight_needs != volume_needs && paper < slots {
         tight = tight.max(coloured(problem, &tight_needs, Method::Greedy));
     }
@@ -66,7 +66,7 @@ fn with_shared_slots(problem: &Problem, units: &[Unit], slots: u32, control: &Co
     let by_cycles = sharing::least_slots(problem);
     let tight = by_cycles
         .max(highest_fixed_id(problem, units))
-        .max(windows::least_highest_id(problem));
+        .max(windows::least_highest_id(problem, control));
     let with_fewest_moves = if sharing::contested_slots(problem).is_empty() {
         highest_kept_id(problem, units, control)
     } else {
@@ -134,6 +134,8 @@ fn highest_kept_id(problem: &Problem, units: &[Unit], control: &Control) -> u32 
     }
     let keeps_an_item =
         |old: &&OldSlot| old.owned && !old.lost && old.items_that_must_leave(problem, control).len() < old.items.len();
-    let old_slots = units.iter().flat_map(|unit| &unit.old_slots);
-    old_slots.filter(keeps_an_item).map(|old| old.id).max().unwrap_or(0)
+    let highest_of_each = units
+        .iter()
+        .filter_map(|unit| unit.old_slots.iter().rfind(keeps_an_item));
+    highest_of_each.map(|old| old.id).max().unwrap_or(0)
 }

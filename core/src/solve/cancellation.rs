@@ -4,7 +4,7 @@ use super::future::Future;
 use super::stages::read_baseline;
 use super::{Options, SolveError, Strategy, budget, meet_frame_limits, mwis, paper, save_frames, solve};
 use crate::generate::{ProductLine, Recipe};
-use crate::{Control, EcuSet, Item, Oversampling, Placement, Problem, Repetition, Schedule, VariantSet};
+use crate::{Control, EcuSet, Item, Oversampling, Placement, Problem, Repetition, Schedule, ShortWindow, VariantSet};
 
 const ITEMS: usize = 600;
 /// Each stage that is left may look once for each sender, and for each slot with a conflict.
@@ -130,6 +130,34 @@ fn slot_colouring_by_highs() {
     };
     let problem = Problem::of_items(8, 100, 5, (0..20).map(in_ring).collect());
     Control::assert_cancellable(24, 8, |control| _ = super::lower_bound(&problem, control));
+}
+
+#[test]
+fn short_windows_that_can_be_met_and_that_cannot() {
+    const CONFINED: u32 = 40;
+    let confined = |first: u32| Item {
+        short_windows: vec![ShortWindow::of_slots(first..=first + 2)],
+        ..Item::new(0, 8, Repetition::EVERY_CYCLE, VariantSet::one(0))
+    };
+    let mut problem = Problem::of_items(8, 100, 1, (1..=CONFINED).map(confined).collect());
+    Control::assert_cancellable(2 * CONFINED as usize, 8, solving(&problem, Options::default()));
+
+    problem.items.extend([CONFINED; 3].map(confined));
+    Control::assert_cancellable((CONFINED * CONFINED / 2) as usize, 8, |control| {
+        let result = solve(&problem, &Options::default(), control);
+        assert!(matches!(
+            result,
+            Err(SolveError::Cancelled | SolveError::CrowdedWindows(_))
+        ));
+    });
+}
+
+#[test]
+fn sharing_slots() {
+    let slow = |sender: usize| Item::new(sender % 20, 8, Repetition::ALL[6], VariantSet::one(0));
+    let mut problem = Problem::of_items(32, 100, 1, (0..ITEMS).map(slow).collect());
+    problem.shares_slots = true;
+    Control::assert_cancellable(2 * ITEMS, WINDING_UP, solving(&problem, Options::default()));
 }
 
 #[test]

@@ -60,7 +60,7 @@ fn first_spot(slots: &[Slot], first: usize, piece: &Piece, scratch: &mut Vec<u64
 
 /// The earliest base cycle at which the piece fits the slot, and the lowest offset there.
 pub fn in_slot(slot: &Slot, piece: &Piece, scratch: &mut Vec<u64>) -> Option<Fit> {
-    if !slot.takes(piece) {
+    if !slot.takes(piece) || (!piece.solid && is_barred_by_solid_cells(slot, piece, scratch)) {
         return None;
     }
     slot.blocked_for(piece, scratch);
@@ -74,4 +74,11 @@ pub fn in_slot(slot: &Slot, piece: &Piece, scratch: &mut Vec<u64>) -> Option<Fit
     let cycles = piece.repetition.cycles(base);
     let offset = scratch.iter().position(|taken| taken & cycles == 0)?;
     Some(Fit { offset, base })
+}
+
+/// This spares most large pieces the look at each area.
+fn is_barred_by_solid_cells(slot: &Slot, piece: &Piece, scratch: &mut Vec<u64>) -> bool {
+    scratch.clone_from(&slot.solid);
+    widen(scratch, piece.width);
+    bases_with_room(piece, scratch) == 0
 }

@@ -175,10 +175,15 @@ impl<'a> Slot<'a> {
     }
 
     pub fn add(&mut self, area: Area<'a>) {
-        area.paint(&mut self.used);
-        if area.solid {
-            area.paint(&mut self.solid);
-        } else {
+        let solid_cycles = if area.solid { area.cycles } else { 0 };
+        for (used, solid) in self.used[area.columns()]
+            .iter_mut()
+            .zip(&mut self.solid[area.columns()])
+        {
+            *used |= area.cycles;
+            *solid |= solid_cycles;
+        }
+        if !area.solid {
             self.areas.push(area);
         }
     }

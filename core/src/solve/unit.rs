@@ -104,7 +104,10 @@ impl<'a> Unit<'a> {
 
     fn read(problem: &'a Problem, sender: usize, items: Vec<usize>, control: &'a Control) -> Result<Self, SolveError> {
         let mut unplaced = Vec::new();
-        let old_slots = read_old_slots(problem, sender, &items, &mut unplaced, control)?;
+        let (old_slots, needs) = rayon::join(
+            || read_old_slots(problem, sender, &items, &mut unplaced, control),
+            || Needs::of(problem, sender, &items),
+        );
 
         let mut all_variants = VariantSet::EMPTY;
         let mut all_channels = Channels::NONE;
@@ -122,8 +125,8 @@ impl<'a> Unit<'a> {
             problem,
             control,
             sender,
-            old_slots,
-            needs: Needs::of(problem, sender, &items),
+            old_slots: old_slots?,
+            needs,
             items,
             unplaced,
             all_variants,

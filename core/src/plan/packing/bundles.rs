@@ -1,6 +1,8 @@
 //! Finds the signals that need a PDU from varislot.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
 
 use crate::plan::baseline::Baseline;
 use crate::plan::failure::Failure;
@@ -57,11 +59,14 @@ pub struct Homeless {
 
 /// The ECUs that send something on either channel, sorted.
 pub fn senders_of(routes: &[Route; 2]) -> Vec<usize> {
-    let senders: BTreeSet<usize> = routes
-        .iter()
-        .flat_map(|route| route.senders.values().copied())
-        .collect();
-    senders.into_iter().collect()
+    distinct_senders(routes.iter())
+}
+
+fn distinct_senders<'r>(routes: impl Iterator<Item = &'r Route>) -> Vec<usize> {
+    let mut senders: Vec<usize> = routes.flat_map(|route| route.senders.values().copied()).collect();
+    senders.sort_unstable();
+    senders.dedup();
+    senders
 }
 
 /// The same for its receivers.
@@ -77,9 +82,14 @@ pub fn sent(routes: &[Route; 2]) -> VariantSet {
 /// The signals that varislot places, with each signal group as one bundle.
 pub fn find(network: &Network, baseline: &Baseline, held: &Held) -> Result<Vec<Bundle>, Failure> {
     let mut errors = Vec::new();
-    let mut bundles = Vec::new();
-    for signals in sets_to_place(network, held, &mut errors) {
-        match bundle(network, baseline, &signals) {
+    let sets = sets_to_place(network, held, &mut errors);
+    let results: Vec<_> = sets
+        .par_iter()
+        .map(|signals| bundle(network, baseline, signals))
+        .collect();
+    let mut bundles = Vec::with_capacity(results.len());
+    for result in results {
+        match result {
             Ok(Some(bundle)) => bundles.push(bundle),
             Ok(None) => {}
             Err(error) => errors.push(error),
@@ -175,13 +185,11 @@ fn apart_from_group(network: &Network, signal: &Signal, group: usize, pdu: usize
 fn bundle(network: &Network, baseline: &Baseline, signals: &[usize]) -> Result<Option<Bundle>, Diagnostic> {
     let mut timing = Timing::default();
     let mut variants = VariantSet::EMPTY;
-    let mut senders = BTreeSet::new();
     let mut channels = Channels::NONE;
     for &index in signals {
         let signal = &network.signals[index];
         timing.tighten(&signal.timing);
         variants.add(&sent(&signal.routes));
-        senders.extend(senders_of(&signal.routes));
         channels = channels.or(reach(&signal.routes).channels());
     }
 
@@ -210,7 +218,7 @@ fn bundle(network: &Network, baseline: &Baseline, signals: &[usize]) -> Result<O
         bits,
         byte_aligned: first.group.is_some() || first.is_array(),
         is_open_ended: signals.iter().any(|&signal| has_dynamic_length(network, signal)),
-        senders: senders.into_iter().collect(),
+        senders: distinct_senders(signals.iter().flat_map(|&signal| &network.signals[signal].routes)),
         receivers: signals
             .iter()
             .flat_map(|&signal| receivers_of(&network.signals[signal].routes))

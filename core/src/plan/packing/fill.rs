@@ -111,6 +111,52 @@ struct Room<'a> {
     bin: Cow<'a, Bin>,
     /// The variants in which it is full or takes nobody, or in which another PDU is on its bits of the wire.
     closed_to: VariantSet,
+    /// The last bundle that found no bits in it. A bin only fills up, so the like of it need not look.
+    refused: Option<Refusal<'a>>,
+}
+
+#[derive(Clone, Copy)]
+struct Refusal<'a> {
+    bits: u32,
+    /// `None` if it could overlap nothing.
+    variants: Option<&'a VariantSet>,
+}
+
+impl Refusal<'_> {
+    fn covers(&self, other: &Self) -> bool {
+        self.bits <= other.bits && self.variants == other.variants
+    }
+}
+
+impl<'a> Room<'a> {
+    /// Whether it has a place for the bundle. If so, `survey` shows where.
+    fn offers(
+        &mut self,
+        bundle: &Bundle,
+        variants: &'a VariantSet,
+        policy: Policy,
+        bundles: &[Bundle],
+        survey: &mut Survey,
+    ) -> bool {
+        if self.closed_to.intersects(variants) || self.bin.bits < bundle.bits {
+            return false;
+        }
+        let may_overlap = self.bin.overlaps && policy.cells_per_move.is_some();
+        let own = Refusal {
+            bits: bundle.bits,
+            variants: may_overlap.then_some(variants),
+        };
+        if self.refused.is_some_and(|refusal| refusal.covers(&own)) {
+            return false;
+        }
+
+        survey.take(&self.bin, bundles, own.variants);
+        let has_bits = survey.free_starts(bundle).next().is_some();
+        if !has_bits && !bundle.byte_aligned {
+            self.refused = Some(own);
+        }
+        has_bits && self.bin.is_open_to(bundle) && self.bin.suits(bundle)
+    }
 }
 
 struct Vacancy {
@@ -145,6 +191,7 @@ impl<'a> Filler<'a> {
             filler.add_room(Room {
                 bin: Cow::Borrowed(&housing.bins[opening.bin]),
                 closed_to: opening.closed_to.clone(),
+                refused: None,
             });
         }
         filler
@@ -155,7 +202,7 @@ impl<'a> Filler<'a> {
         self.rooms.push(room);
     }
 
-    fn place(&mut self, homeless: &Homeless) {
+    fn place(&mut self, homeless: &'a Homeless) {
         let bundle = &self.bundles[homeless.bundle];
         let variants = &homeless.variants;
         let vacancy = match self.find_vacancy(bundle, variants) {
@@ -185,7 +232,7 @@ impl<'a> Filler<'a> {
     }
 
     /// The cheapest place in a bin, unless a new bin would be cheaper. Among equals, the first in the slowest bin.
-    fn find_vacancy(&mut self, bundle: &Bundle, variants: &VariantSet) -> Option<Vacancy> {
+    fn find_vacancy(&mut self, bundle: &Bundle, variants: &'a VariantSet) -> Option<Vacancy> {
         let own = bundle.repetition.level();
         let fastest = if self.policy.borrow { 0 } else { own };
 
@@ -194,18 +241,12 @@ impl<'a> Filler<'a> {
         let mut least = ((bundle.bits * bundle.repetition.occurrences()) as f32).next_up();
         let mut compared = 0;
         for &room in self.open[fastest..=own].iter().rev().flatten() {
-            let Room { bin, closed_to } = &self.rooms[room];
-            if closed_to.intersects(variants) || bin.bits < bundle.bits {
-                continue;
-            }
-            let may_overlap = bin.overlaps && self.policy.cells_per_move.is_some();
-            self.survey.take(bin, self.bundles, may_overlap.then_some(variants));
-            let mut starts = self.survey.free_starts(bundle).peekable();
-            if starts.peek().is_none() || !bin.is_open_to(bundle) || !bin.suits(bundle) {
+            if !self.rooms[room].offers(bundle, variants, self.policy, self.bundles, &mut self.survey) {
                 continue;
             }
 
-            for start in starts {
+            let bin = &self.rooms[room].bin;
+            for start in self.survey.free_starts(bundle) {
                 let cost = self.cells_taken(bin, start, bundle) + self.risk(bin, start, bundle, variants);
                 if cost < least {
                     least = cost;
@@ -262,6 +303,7 @@ impl<'a> Filler<'a> {
         self.add_room(Room {
             bin: Cow::Owned(Bin::for_bundle(bundle, bits, self.queue.everywhere.clone())),
             closed_to: VariantSet::EMPTY,
+            refused: None,
         });
         Vacancy {
             room: self.rooms.len() - 1,

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use rayon::prelude::*;
+
 use super::housing::Housing;
 use crate::plan::held::Held;
 use crate::plan::history::PduHistory;
@@ -10,30 +12,34 @@ use crate::{Channel, Network, Pdu, PduKind, PerVariant, Route, VariantSet};
 /// Gives the PDUs of `target` their routes. Returns those that differ from the input's in contents or routes.
 /// They come in the order of their names.
 pub fn update_routes(housing: &Housing, held: &Held, histories: &[PduHistory], target: &mut Network) -> Vec<usize> {
-    let mut changed = Vec::new();
-    for (index, pdu) in target.pdus.iter_mut().enumerate() {
-        let has_new_contents = housing
-            .network
-            .pdus
-            .get(index)
-            .is_none_or(|before| layout(before) != layout(pdu));
-        let mut routes = if is_wholly_ours(housing, pdu) && !held.has_pdu(index) && (has_new_contents || !pdu.closed) {
-            Channel::BOTH.map(|channel| remade_route(housing, pdu, channel))
-        } else {
-            Channel::BOTH.map(|channel| widened_route(housing, pdu, held.has_pdu(index), channel))
-        };
-        if !held.has_pdu(index) {
-            restore_released_receivers(housing, pdu, &histories[index], &mut routes);
-        }
-
-        let is_empty = pdu.kind == PduKind::Packed && pdu.contents.is_empty() && !pdu.closed && !held.has_pdu(index);
-        if has_new_contents || is_empty || pdu.has_remains || !is_same_on_ports(&routes, &pdu.routes) {
-            changed.push(index);
-        }
-        pdu.routes = routes;
-    }
+    let pdus = target.pdus.par_iter_mut().zip(histories).enumerate();
+    let mut changed: Vec<usize> = pdus
+        .filter_map(|(index, (pdu, history))| update_route(housing, held, index, history, pdu).then_some(index))
+        .collect();
     changed.sort_by_key(|&pdu| &target.pdus[pdu].label.name);
     changed
+}
+
+/// Returns whether the PDU differs from the input's.
+fn update_route(housing: &Housing, held: &Held, index: usize, history: &PduHistory, pdu: &mut Pdu) -> bool {
+    let has_new_contents = housing
+        .network
+        .pdus
+        .get(index)
+        .is_none_or(|before| layout(before) != layout(pdu));
+    let mut routes = if is_wholly_ours(housing, pdu) && !held.has_pdu(index) && (has_new_contents || !pdu.closed) {
+        Channel::BOTH.map(|channel| remade_route(housing, pdu, channel))
+    } else {
+        Channel::BOTH.map(|channel| widened_route(housing, pdu, held.has_pdu(index), channel))
+    };
+    if !held.has_pdu(index) {
+        restore_released_receivers(housing, pdu, history, &mut routes);
+    }
+
+    let is_empty = pdu.kind == PduKind::Packed && pdu.contents.is_empty() && !pdu.closed && !held.has_pdu(index);
+    let differs = has_new_contents || is_empty || pdu.has_remains || !is_same_on_ports(&routes, &pdu.routes);
+    pdu.routes = routes;
+    differs
 }
 
 /// A released variant keeps the ports that varislot made in the baseline, also once no signal needs them.

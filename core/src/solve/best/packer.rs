@@ -10,7 +10,7 @@ use crate::{CYCLES, Control, Repetition};
 /// Fruitless searches in a row after which pieces of that kind begin to go without.
 const PATIENCE: u32 = 32;
 /// The work of one probe, in items that are looked at.
-const PROBE_ITEMS: usize = 24;
+const PROBE_ITEMS: usize = 40;
 /// The work of looking at a stretch at all, in items.
 const SLOT_OVERHEAD: usize = 4;
 /// The work of scoring one position, in items.
@@ -100,6 +100,8 @@ pub struct Packer<'s, 'a> {
     cursor: usize,
     /// What the present search has taken so far, in items.
     work: usize,
+    /// The words of a set of variants. An item takes that much longer to look at.
+    variant_words: usize,
     follows_leads: bool,
     leads: Leads<'a>,
     /// For each repetition and rough number of variants.
@@ -125,6 +127,7 @@ impl<'s, 'a> Packer<'s, 'a> {
             control,
             cursor: 0,
             work: 0,
+            variant_words: (prices.variants as usize).div_ceil(u64::BITS as usize),
             follows_leads: false,
             leads: Leads::default(),
             luck: [[Luck::default(); MAGNITUDES]; LEVELS],
@@ -262,12 +265,10 @@ impl<'s, 'a> Packer<'s, 'a> {
 
     fn is_tired(&self, best: Option<Offer>) -> bool {
         let usual_work = self.probes * PROBE_ITEMS;
-        self.work
-            >= if best.is_some() {
-                usual_work
-            } else {
-                usual_work * DESPERATION
-            }
+        match best {
+            Some(_) => self.work * self.variant_words >= usual_work,
+            None => self.work >= usual_work * DESPERATION,
+        }
     }
 
     /// Stretches are numbered through all slots.

@@ -52,3 +52,45 @@ impl Prospect {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solve::first_fit;
+    use crate::solve::stages::read_baseline;
+    use crate::solve::unit::LostSlots;
+    use crate::{Control, Item, Placement, Problem, Repetition, VariantSet};
+
+    /// Of slots with 100 bits, after `new` items of one bit have joined `old` ones.
+    fn prospect(old: u32, new: u32, overlapping_cells: u64) -> Prospect {
+        let item = |index: u32| Item {
+            baseline: (index < old).then_some(Placement {
+                slot: index / 100 + 1,
+                base_cycle: 0,
+                repetition: Repetition::EVERY_CYCLE,
+                bit_offset: index % 100,
+            }),
+            ..Item::new(0, 1, Repetition::EVERY_CYCLE, VariantSet::one(0))
+        };
+        let problem = Problem::of_items(100, 10, 1, (0..old + new).map(item).collect());
+        let control = Control::default();
+        let units = read_baseline(&problem, &control).unwrap();
+        let mut start = units[0].start(&|_| 0, LostSlots::Dissolve);
+        first_fit::place_all(&mut start.slots, &mut start.pieces, 100, &control);
+        Prospect::of(&start, overlapping_cells)
+    }
+
+    #[test]
+    fn a_new_layout_without_gaps_can_gain_only_by_overlaps() {
+        assert_eq!(prospect(0, 310, 0), Prospect::Gone);
+        assert_eq!(prospect(0, 310, 100 * 64), Prospect::Open);
+        assert_eq!(prospect(0, 110, 0), Prospect::Open);
+    }
+
+    #[test]
+    fn among_old_items_a_well_filled_last_slot_gets_the_early_attempts() {
+        assert_eq!(prospect(200, 10, 0), Prospect::Open);
+        let slight = prospect(200, 60, 0);
+        assert!(!slight.is_gone_after(2) && slight.is_gone_after(3));
+    }
+}

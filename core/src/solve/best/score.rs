@@ -178,9 +178,14 @@ impl<'a> Scorer<'a> {
             return false;
         };
 
-        self.under.clear();
         self.blocked.clear();
         self.blocked.extend_from_slice(&slot.solid[columns.clone()]);
+        // This spares most large pieces the look at each area.
+        if !self.has_room(piece) {
+            return false;
+        }
+
+        self.under.clear();
         for area in areas[..first_under].iter().chain(slot.update_bytes_blocking(piece)) {
             stretch.paint(area, &mut self.blocked);
         }
@@ -191,10 +196,7 @@ impl<'a> Scorer<'a> {
                 self.under.push(*area);
             }
         }
-
-        self.windows.clone_from(&self.blocked);
-        widen(&mut self.windows, piece.width);
-        if bases_with_room(piece, &self.windows) == 0 {
+        if !self.has_room(piece) {
             return false;
         }
 
@@ -208,6 +210,13 @@ impl<'a> Scorer<'a> {
             self.starts[usize::from(area.offset) - columns.start] |= area.cycles;
         }
         true
+    }
+
+    /// Turns `blocked` into `windows`.
+    fn has_room(&mut self, piece: &Piece) -> bool {
+        self.windows.clone_from(&self.blocked);
+        widen(&mut self.windows, piece.width);
+        bases_with_room(piece, &self.windows) != 0
     }
 
     fn overlap_cost(&self, slot: &Slot, piece: &Piece, own: &Area) -> f32 {

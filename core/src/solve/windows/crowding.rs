@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
 use crate::solve::bound::quick_lower_bound;
-use crate::{Item, Problem};
+use crate::{Control, Item, Problem};
 
 /// Items that compete for a range of slot ids.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -84,21 +84,29 @@ fn ids_needed(problem: &Problem, items: &[usize]) -> u32 {
 }
 
 /// A bound on the highest id of any schedule, or 0 without short windows.
-pub fn least_highest_id(problem: &Problem) -> u32 {
+pub fn least_highest_id(problem: &Problem, control: &Control) -> u32 {
     let confined = confined(problem);
     let firsts: BTreeSet<u32> = confined.iter().map(|each| each.first).collect();
     let highest_from = |first: u32| first - 1 + ids_needed(problem, &within(&confined, first, u32::MAX));
-    firsts.into_iter().map(highest_from).max().unwrap_or(0)
+    firsts
+        .into_iter()
+        .take_while(|_| !control.is_cancelled())
+        .map(highest_from)
+        .max()
+        .unwrap_or(0)
 }
 
 /// A range with fewer ids than the items that are confined to it need, which proves that there is no schedule.
-pub fn overfull(problem: &Problem) -> Option<Crowd> {
+pub fn overfull(problem: &Problem, control: &Control) -> Option<Crowd> {
     let confined = confined(problem);
     let firsts: BTreeSet<u32> = confined.iter().map(|each| each.first).collect();
     let lasts: BTreeSet<u32> = confined.iter().map(|each| each.last).collect();
 
     for &last in &lasts {
         for &first in firsts.range(..=last).rev() {
+            if control.is_cancelled() {
+                return None;
+            }
             let items = within(&confined, first, last);
             let ids = last - first + 1;
             if items.len() <= ids as usize {

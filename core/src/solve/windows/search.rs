@@ -88,7 +88,7 @@ impl<'a> Search<'a> {
             Ok(anchors) => return Ok(anchors),
             Err(stuck) => stuck,
         };
-        if let Some(crowd) = self.crowd(|problem, _| overfull(problem)) {
+        if let Some(crowd) = self.crowd(|problem, _| overfull(problem, self.control)) {
             return Err(SolveError::CrowdedWindows(crowd));
         }
 

@@ -17,8 +17,8 @@ impl Policy {
     pub const ALL: [Self; 7] = [
         Self::PLAIN,
         Self::dense(32, 20),
-        Self::dense(32, 4),
         Self::dense(8, 8),
+        Self::dense(32, 4),
         Self::dense(16, 2),
         Self::dense(64, 1),
         Self::dense(8, 1),

@@ -1,5 +1,7 @@
 //! Works out senders and receivers that the files give on frames only.
 
+use rustc_hash::FxHashMap;
+
 use crate::{Channels, Frame, Mapping, Network, Pdu, PerVariant, Presence, Route, VariantSet, reach};
 
 impl Network {
@@ -49,13 +51,7 @@ fn inherit_senders(network: &Network, routes: &mut [[Route; 2]]) {
 }
 
 fn inherit_receivers(network: &Network, routes: &mut [[Route; 2]]) {
-    let mut frames_of_pdu = vec![Vec::new(); network.pdus.len()];
-    for (_, frame) in network.static_frames() {
-        for mapping in &frame.mappings {
-            frames_of_pdu[mapping.pdu].push(frame);
-        }
-    }
-
+    let hearings = hearings(network);
     for route in routes.iter_mut().flatten() {
         route.inherited = PerVariant::default();
     }
@@ -63,7 +59,7 @@ fn inherit_receivers(network: &Network, routes: &mut [[Route; 2]]) {
         for (&ecu, variants) in frame.receivers.iter() {
             let receiver = Receiver {
                 network,
-                frames_of_pdu: &frames_of_pdu,
+                hearings: &hearings,
                 frame,
                 ecu,
                 variants,
@@ -73,10 +69,53 @@ fn inherit_receivers(network: &Network, routes: &mut [[Route; 2]]) {
     }
 }
 
+/// How an ECU receives the frames of a PDU.
+struct Hearing {
+    /// Where the PDU has a frame that the ECU does not receive.
+    missed: Presence,
+    /// Whether varislot made all its ports for the others.
+    has_only_own_ports: bool,
+}
+
+/// By PDU and ECU, for each ECU that receives one of the PDU's frames.
+type Hearings = FxHashMap<(usize, usize), Hearing>;
+
+fn hearings(network: &Network) -> Hearings {
+    let mut frames_of_pdu = vec![Vec::new(); network.pdus.len()];
+    for (_, frame) in network.static_frames() {
+        for mapping in &frame.mappings {
+            frames_of_pdu[mapping.pdu].push(frame);
+        }
+    }
+
+    let mut hearings = Hearings::default();
+    for (pdu, frames) in frames_of_pdu.iter().enumerate() {
+        for &ecu in frames.iter().flat_map(|frame| frame.receivers.values()) {
+            hearings.entry((pdu, ecu)).or_insert_with(|| hearing(frames, ecu));
+        }
+    }
+    hearings
+}
+
+fn hearing(frames: &[&Frame], ecu: usize) -> Hearing {
+    let mut hearing = Hearing {
+        missed: Presence::default(),
+        has_only_own_ports: true,
+    };
+    for frame in frames {
+        if frame.receivers.values().any(|&receiver| receiver == ecu) {
+            hearing.has_only_own_ports &= frame.details.has_only_own_ports(ecu);
+        } else {
+            hearing.missed.add(frame.channel.into(), &frame.variants);
+        }
+    }
+    hearing
+}
+
 /// An ECU that receives a frame in some variants.
 struct Receiver<'a> {
     network: &'a Network,
-    frames_of_pdu: &'a [Vec<&'a Frame>],
+    hearings: &'a Hearings,
     frame: &'a Frame,
     ecu: usize,
     variants: &'a VariantSet,
@@ -118,12 +157,7 @@ impl Receiver<'_> {
 
     /// Ports that varislot made for a PDU's receivers show no wish of their own.
     fn has_only_own_ports_for(&self, pdu: usize) -> bool {
-        let heard = self.frames_of_pdu[pdu]
-            .iter()
-            .filter(|frame| self.is_among(&frame.receivers));
-        heard
-            .into_iter()
-            .all(|frame| frame.details.has_only_own_ports(self.ecu))
+        self.hearings[&(pdu, self.ecu)].has_only_own_ports
     }
 
     fn is_never_sent(&self) -> bool {
@@ -139,10 +173,8 @@ impl Receiver<'_> {
     }
 
     fn hears_all_frames_of(&self, pdu: usize) -> bool {
-        self.frames_of_pdu[pdu]
-            .iter()
-            .filter(|frame| frame.channel == self.frame.channel && frame.variants.intersects(self.variants))
-            .all(|frame| self.is_among(&frame.receivers))
+        let missed = &self.hearings[&(pdu, self.ecu)].missed;
+        !missed.on(self.frame.channel).intersects(self.variants)
     }
 }
 

@@ -1,10 +1,10 @@
 //! How long others will wait for a PDU: ECUs that supervise its signals, network management and transport protocols.
 
-use rustc_hash::FxHashMap;
-use varislot_core::{Channel, Expectation, Pdu, VariantSet};
-use varislot_xml_edit::{ValueReader, number};
+use varislot_core::Expectation;
+use varislot_xml_edit::ValueReader;
 
 use super::reader::Reader;
+use super::timeouts;
 use crate::index::{El, PathId};
 use crate::model::Model;
 
@@ -12,7 +12,7 @@ pub fn read(reader: &mut Reader, cluster: PathId) {
     let model = reader.model;
     // These only give warnings, so what cannot be read is no reason to fail.
     model.deferring(|| {
-        read_timeouts(reader);
+        timeouts::read(reader);
         read_repetitions(reader);
         read_transport(reader);
         for management in model.index.elements_of_kind("FLEXRAY-NM-CLUSTER") {
@@ -21,80 +21,6 @@ pub fn read(reader: &mut Reader, cluster: PathId) {
             }
         }
     });
-}
-
-/// The TIMEOUT of a port for a signal or signal group. A sender's counts from the request to the transmission.
-#[derive(Clone, Copy)]
-struct Timeout<'a> {
-    ns: u64,
-    el: El<'a>,
-}
-
-fn read_timeouts(reader: &mut Reader) {
-    let model = reader.model;
-    let timeouts = timeouts_by_port(model);
-    if timeouts.is_empty() {
-        return;
-    }
-    for pdu in 0..reader.network.pdus.len() {
-        let ports = signal_ports(reader, &reader.network.pdus[pdu]);
-        let mut own: Vec<&Timeout> = ports.iter().filter_map(|port| timeouts.get(port)).flatten().collect();
-        own.sort_by_key(|timeout| timeout.ns);
-
-        // In each variant, only the shortest counts.
-        let mut covered = VariantSet::EMPTY;
-        for timeout in own {
-            let variants = model.live(timeout.el);
-            if variants.is_subset(&covered) {
-                continue;
-            }
-            let ecu = model.index.ecu_of_port(model.index.path(timeout.el));
-            reader.network.pdus[pdu].expectations.push(Expectation {
-                longest_gap_ns: timeout.ns,
-                variants: variants.minus(&covered),
-                source: format!("this TIMEOUT of {}", model.index.name(ecu)),
-                origin: model.origin(timeout.el),
-            });
-            covered.add(variants);
-        }
-    }
-}
-
-/// A port has one for each of its twins. A timeout of zero switches supervision off.
-fn timeouts_by_port<'a>(model: &Model<'a>) -> FxHashMap<PathId, Vec<Timeout<'a>>> {
-    let mut timeouts: FxHashMap<PathId, Vec<Timeout>> = FxHashMap::default();
-    for port in model.index.elements_of_kind("I-SIGNAL-PORT") {
-        if let Some(el) = port.find("TIMEOUT")
-            && let Some(ns @ 1..) = number::nanoseconds(&el.node.text(), 1_000_000_000)
-        {
-            timeouts
-                .entry(model.index.path(port))
-                .or_default()
-                .push(Timeout { ns, el });
-        }
-    }
-    timeouts
-}
-
-/// The ports of all signals and signal groups that travel in the PDU.
-fn signal_ports(reader: &Reader, pdu: &Pdu) -> Vec<PathId> {
-    let links = &reader.links;
-    let mapped = pdu.contents.iter().map(|mapping| &mapping.signal);
-    let mut subjects = Vec::new();
-    for &signal in mapped.chain(&pdu.inner_signals) {
-        subjects.push(links.signals[signal]);
-        subjects.extend(reader.network.signals[signal].group.map(|group| links.groups[group]));
-    }
-
-    let mut ports = Vec::new();
-    for subject in subjects {
-        for channel in Channel::BOTH {
-            for &triggering in links.triggerings_of(subject, channel) {
-                ports.extend(reader.model.targets_below(triggering, "I-SIGNAL-PORT-REFS/*"));
-            }
-        }
-    }
-    ports
 }
 
 /// The repetitions of an event overwrite each other while they wait for a slot.
@@ -110,6 +36,7 @@ fn read_repetitions(reader: &mut Reader) {
             {
                 pdu.expectations.push(Expectation {
                     longest_gap_ns,
+                    is_between_renewals: false,
                     variants: model.live(period).clone(),
                     source: "this REPETITION-PERIOD".to_owned(),
                     origin: model.origin(period),
@@ -130,6 +57,7 @@ fn read_management(reader: &mut Reader, management: El) {
         {
             let expectation = Expectation {
                 longest_gap_ns: u64::from(cycles) * reader.network.cluster.cycle_ns,
+                is_between_renewals: false,
                 variants: model.live(reference).clone(),
                 source: format!("this {}", limit.node.name()),
                 origin: model.origin(limit),
@@ -182,6 +110,7 @@ fn limit_pool(reader: &mut Reader, pool: El, timeout: El) {
         if known.iter().all(|other| other.longest_gap_ns != longest_gap_ns) {
             known.push(Expectation {
                 longest_gap_ns,
+                is_between_renewals: false,
                 variants: model.live(timeout).clone(),
                 source: format!("this {}", timeout.node.name()),
                 origin: model.origin(timeout),

@@ -27,6 +27,7 @@ mod signal_ports;
 mod signal_triggerings;
 mod signals;
 mod survey;
+mod timeouts;
 mod timing;
 mod transport;
 mod triggerings;

@@ -41,6 +41,9 @@ pub fn write<'a>(
             inner.add(candidate.path, &left.and(&candidate.variants));
             left = left.minus(&candidate.variants);
         }
+        for (&path, variants) in named_inner_triggerings(job, part, frame, mapping.pdu).iter() {
+            inner.add(job.model.index.text(path).to_owned(), &variants.and(&mapping.variants));
+        }
     }
 
     let triggering = Triggering {
@@ -120,6 +123,31 @@ fn pdu_triggerings(
         });
     }
     candidates
+}
+
+/// A wrapper's frames may also name the triggerings of what it carries. Those references go where the wrapper goes.
+fn named_inner_triggerings(job: Job, part: &Part, frame: &Frame, wrapper: usize) -> PerVariant<PathId> {
+    let mut named = PerVariant::default();
+    let carried = job.before.pdus.get(wrapper).into_iter().flat_map(|pdu| &pdu.inner_pdus);
+    let triggerings: Vec<PathId> = carried
+        .flat_map(|&pdu| job.links.pdu_triggerings(pdu, frame.channel).to_vec())
+        .collect();
+    if triggerings.is_empty() {
+        return named;
+    }
+    for (old, link) in job.before.frames.iter().zip(&job.links.frames) {
+        if old.mappings.iter().all(|mapping| mapping.pdu != wrapper) {
+            continue;
+        }
+        for reference in pdu_triggering_references(&part.own(&link.triggerings)) {
+            if let Ok(path) = job.model.index.resolve(reference)
+                && triggerings.contains(&path)
+            {
+                named.add(path, job.model.live(reference));
+            }
+        }
+    }
+    named
 }
 
 /// Whether a sender of the frame sends by this PDU triggering.

@@ -76,6 +76,8 @@ pub enum PduKind {
 #[derive(Clone, Debug)]
 pub struct Expectation {
     pub longest_gap_ns: u64,
+    /// Whether the wait is from one renewed PDU to the next, so that a slot without one does not end it.
+    pub is_between_renewals: bool,
     pub variants: VariantSet,
     /// What a message calls the element at `origin`.
     pub source: String,

@@ -2,7 +2,7 @@
 
 use super::occurrence::Occurrence;
 use super::timing::Sending;
-use crate::{Diagnostic, Expectation, Network, Pdu, PduKind, classes, is_routed, show_time};
+use crate::{Channel, Diagnostic, Expectation, Network, Pdu, PduKind, classes, is_routed, show_time};
 
 pub fn check(network: &Network, pdu: &Pdu, occurrences: &[Occurrence], found: &mut Vec<Diagnostic>) {
     found.extend(unmet(network, pdu, occurrences));
@@ -13,14 +13,20 @@ pub fn check(network: &Network, pdu: &Pdu, occurrences: &[Occurrence], found: &m
 /// The period is the user's choice, so one that is too long for a receiver only gets a warning.
 fn unmet(network: &Network, pdu: &Pdu, occurrences: &[Occurrence]) -> Vec<Diagnostic> {
     let warning = |expectation: &Expectation| {
-        let gap_ns = longest_gap_ns(network, pdu, occurrences, expectation)?;
-        if gap_ns <= expectation.longest_gap_ns {
+        let gaps = longest_gaps(network, pdu, occurrences, expectation);
+        let fact = if gaps.slots_ns > expectation.longest_gap_ns {
+            format!("is sent every {}", show_time(gaps.slots_ns))
+        } else if expectation.is_between_renewals && gaps.renewals_ns > expectation.longest_gap_ns {
+            format!(
+                "is not renewed for each of its slots, and can stay away for {}",
+                show_time(gaps.renewals_ns)
+            )
+        } else {
             return None;
-        }
+        };
         let message = format!(
-            "{} is sent every {}, but {} expects it every {}; give it a shorter period",
+            "{} {fact}, but {} expects it every {}; give it a shorter period",
             pdu.label.name,
-            show_time(gap_ns),
             expectation.source,
             show_time(expectation.longest_gap_ns)
         );
@@ -29,14 +35,32 @@ fn unmet(network: &Network, pdu: &Pdu, occurrences: &[Occurrence]) -> Vec<Diagno
     pdu.expectations.iter().filter_map(warning).collect()
 }
 
-/// In any variant that has the expectation.
-fn longest_gap_ns(network: &Network, pdu: &Pdu, occurrences: &[Occurrence], expectation: &Expectation) -> Option<u64> {
-    let mut longest = None;
-    for (variants, members) in classes(occurrences.iter().map(|occurrence| &occurrence.variants)) {
-        let sent: Vec<&Occurrence> = members.iter().map(|&member| &occurrences[member]).collect();
-        if variants.intersects(&expectation.variants) {
-            let sending = Sending::new(network, &pdu.label, &pdu.timing, &variants, &sent);
-            longest = longest.max(sending.map(|sending| sending.gap_ns()));
+/// The longest times from one slot of a PDU to the next, and from one with a renewed PDU to the next.
+#[derive(Default)]
+struct Gaps {
+    slots_ns: u64,
+    renewals_ns: u64,
+}
+
+/// On either channel, in any variant that has the expectation.
+fn longest_gaps(network: &Network, pdu: &Pdu, occurrences: &[Occurrence], expectation: &Expectation) -> Gaps {
+    let mut longest = Gaps::default();
+    for channel in Channel::BOTH {
+        let mut here: Vec<&Occurrence> = occurrences.iter().collect();
+        here.retain(|occurrence| occurrence.frame.channel == channel);
+        for (variants, members) in classes(here.iter().map(|occurrence| &occurrence.variants)) {
+            let sent: Vec<&Occurrence> = members.iter().map(|&member| here[member]).collect();
+            let timing = pdu.timing_in(&variants);
+            if variants.intersects(&expectation.variants)
+                && let Some(sending) = Sending::new(network, &pdu.label, &timing, &variants, &sent)
+            {
+                let wait_ns = sending.wait_ns();
+                let renewals_ns = timing
+                    .period_ns
+                    .and_then(|period| period.checked_next_multiple_of(wait_ns));
+                longest.slots_ns = longest.slots_ns.max(wait_ns);
+                longest.renewals_ns = longest.renewals_ns.max(renewals_ns.unwrap_or(wait_ns));
+            }
         }
     }
     longest

@@ -13,7 +13,7 @@ pub struct Sending<'a> {
     /// Rising.
     cycles: Vec<u64>,
     occurrences: &'a [&'a Occurrence<'a>],
-    /// The longest time between two occurrences.
+    /// The longest time between two occurrences, in whole cycles unless the period is below the cycle.
     gap_ns: u64,
     is_given: bool,
 }
@@ -50,8 +50,10 @@ impl<'a> Sending<'a> {
         })
     }
 
-    pub fn gap_ns(&self) -> u64 {
-        self.gap_ns
+    /// The longest wait for a slot. Something else in the same PDU may have asked for several in each cycle.
+    pub fn wait_ns(&self) -> u64 {
+        let between_slots = longest_gap_between_slots(&self.network.cluster, self.occurrences);
+        between_slots.map_or(self.gap_ns, |gap_ns| gap_ns.min(self.gap_ns))
     }
 
     pub fn is_oversampled(&self) -> bool {
@@ -96,14 +98,16 @@ impl<'a> Sending<'a> {
     }
 
     pub fn check_latency(&self, found: &mut Vec<Diagnostic>) {
-        let Some(latency) = self.timing.latency_ns.filter(|&latency| latency < self.gap_ns) else {
+        let Some(latency) = self.timing.latency_ns else { return };
+        let wait_ns = self.wait_ns();
+        if wait_ns <= latency {
             return;
-        };
+        }
         let message = format!(
             "{} must not wait longer than {} but is sent every {}",
             self.label.name,
             show_time(latency),
-            show_time(self.gap_ns)
+            show_time(wait_ns)
         );
         let mut finding = self.finding("latency", message);
         // No repetition is faster than every cycle.

@@ -19,6 +19,11 @@ const TIMING: Known = Known {
     children: "ABSOLUTELY-SCHEDULED-TIMING CYCLIC-TIMING EVENT-CONTROLLED-TIMING REPEATING-TIME-RANGE \
                STARTING-TIME-RANGE DEBOUNCE-TIME-RANGE FINAL-REPETITIONS=0 VALUE",
 };
+/// A frame's slots and period follow from the schedule and its PDUs.
+const FRAME_TIMING: Known = Known {
+    noun: "frame",
+    children: "ABSOLUTELY-SCHEDULED-TIMING CYCLIC-TIMING REPEATING-TIME-RANGE FINAL-REPETITIONS=0",
+};
 
 pub fn describe_all<'a>(describer: &mut Describer<'_, 'a>, network: &Network, own: &FileLinks<'a>) {
     let triggerings = triggerings(describer, own);
@@ -37,7 +42,7 @@ pub fn describe_all<'a>(describer: &mut Describer<'_, 'a>, network: &Network, ow
 }
 
 /// The triggerings that time each PDU, by its node id. A frame's triggering times the PDUs that have none.
-fn triggerings<'a>(describer: &Describer<'_, 'a>, own: &FileLinks<'a>) -> FxHashMap<u32, Vec<Node<'a>>> {
+fn triggerings<'a>(describer: &mut Describer<'_, 'a>, own: &FileLinks<'a>) -> FxHashMap<u32, Vec<Node<'a>>> {
     let file = describer.file;
     let mut of_pdus: FxHashMap<u32, Vec<Node>> = FxHashMap::default();
     let mut of_frames: FxHashMap<u32, Vec<Node>> = FxHashMap::default();
@@ -47,19 +52,51 @@ fn triggerings<'a>(describer: &Describer<'_, 'a>, own: &FileLinks<'a>) -> FxHash
                 of_pdus.entry(pdu.id()).or_default().push(triggering);
             }
         }
+    }
+    for channel in own.channels.iter().flatten() {
         for triggering in channel.find_all("FRAME-TRIGGERINGS/FRAME-TRIGGERING") {
             let Some(frame) = file.optional_target(triggering, "FRAME-REF") else {
                 continue;
             };
             let instances = frame.find_all("PDU-INSTANCES/PDU-INSTANCE").into_iter();
             let pdus = instances.filter_map(|instance| file.optional_target(instance, "PDU-REF"));
-            for timed in pdus.chain([frame]) {
+            let pdus: Vec<Node> = pdus.collect();
+            let of_its_pdus: Vec<Node> = pdus
+                .iter()
+                .filter_map(|pdu| of_pdus.get(&pdu.id()))
+                .flatten()
+                .copied()
+                .collect();
+            if !of_its_pdus.is_empty() {
+                name_timing_of_frame(describer, frame, triggering, &of_its_pdus);
+            }
+            for timed in pdus.into_iter().chain([frame]) {
                 of_frames.entry(timed.id()).or_default().push(triggering);
             }
         }
     }
     of_frames.extend(of_pdus);
     of_frames
+}
+
+/// Names the events, conditions and offset that a frame has and its PDUs, which have triggerings of their own, lack.
+fn name_timing_of_frame<'a>(
+    describer: &mut Describer<'_, 'a>,
+    frame: Node<'a>,
+    triggering: Node<'a>,
+    of_pdus: &[Node<'a>],
+) {
+    let is_with_a_pdu = |node: &Node| {
+        let mut stated = of_pdus.iter().flat_map(|own| own.descendants());
+        stated.any(|other| other.is(node.name()))
+    };
+    let is_no_offset = |node: &Node| node.is("STARTING-TIME-RANGE") && node.child("VALUE").and_then(duration).is_none();
+
+    let mut rest = triggering.find_all("TIMINGS/*");
+    rest.extend(triggering.find_all("TIMINGS/CYCLIC-TIMING/*"));
+    rest.retain(|node| !is_with_a_pdu(node) && !is_no_offset(node));
+    let label = describer.file.label(frame);
+    FRAME_TIMING.name_rest(rest.into_iter(), &label, &mut describer.description.losses);
 }
 
 /// A time of zero says nothing.

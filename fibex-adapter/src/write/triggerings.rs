@@ -11,21 +11,22 @@ use crate::file::id;
 
 /// Makes the edit's old triggering, or a new one, send the FRAME with this id. Returns the triggering's id.
 pub fn write<'a>(draft: &mut Draft<'a>, job: Job<'a>, edit: &FrameEdit, wanted: &Frame, frame_id: &str) -> String {
-    let Some(triggering) = edit.existing.map(|old| job.frames[old].triggering) else {
+    let Some(old) = edit.existing else {
         return add(draft, job, edit, wanted, frame_id);
     };
+    let triggering = job.frames[old].triggering;
     if let Some(reference) = triggering.child("FRAME-REF") {
         draft.editor.set_attribute(reference, "ID-REF", frame_id);
     }
     for timing in &wanted.timings {
         set_timing(draft, triggering, timing);
     }
-    keep_up_with_pdus(draft, job, triggering, wanted);
+    keep_up_with_pdus(draft, job, triggering, &job.network.frames[old], wanted);
     id(triggering)
 }
 
-/// A period on the triggering must not be longer than that of the frame's fastest PDU.
-fn keep_up_with_pdus<'a>(draft: &mut Draft<'a>, job: Job<'a>, triggering: Node<'a>, wanted: &Frame) {
+/// A period on the triggering follows the frame's fastest PDU, but not below the time between the frame's slots.
+fn keep_up_with_pdus<'a>(draft: &mut Draft<'a>, job: Job<'a>, triggering: Node<'a>, old: &Frame, wanted: &Frame) {
     let pdus = wanted.mappings.iter().map(|mapping| &job.planned.pdus[mapping.pdu]);
     let periods = pdus
         .filter(|pdu| pdu.kind != PduKind::WholeFrame)
@@ -33,12 +34,24 @@ fn keep_up_with_pdus<'a>(draft: &mut Draft<'a>, job: Job<'a>, triggering: Node<'
     let Some(shortest_ns) = periods.min() else {
         return;
     };
+    let gap_ns = job.network.cluster.cycle_ns * u64::from(repetition(wanted));
+    let has_slowed = repetition(wanted) > repetition(old);
+    let period_ns = shortest_ns.max(gap_ns);
+
     for value in triggering.find_all("TIMINGS/CYCLIC-TIMING/REPEATING-TIME-RANGE/VALUE") {
-        if number::nanoseconds(&value.text(), 1_000_000_000).is_some_and(|stated_ns| stated_ns > shortest_ns) {
-            draft
-                .editor
-                .set_text(value, &format!("PT{}S", shortest_ns as f64 / 1e9));
+        if let Some(stated_ns @ 1..) = number::nanoseconds(&value.text(), 1_000_000_000)
+            && (stated_ns > period_ns || (has_slowed && stated_ns < gap_ns))
+        {
+            draft.editor.set_text(value, &format!("PT{}S", period_ns as f64 / 1e9));
         }
+    }
+}
+
+/// A frame that may be edited has at most one timing.
+fn repetition(frame: &Frame) -> u32 {
+    match frame.timings.first().map(|timing| timing.cycles) {
+        Some(CycleRule::Repeated { repetition, .. }) => repetition,
+        _ => 1,
     }
 }
 

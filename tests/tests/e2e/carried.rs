@@ -269,3 +269,24 @@ fn a_forwarded_pdu_gets_its_update_bit_in_fibex_too() {
     };
     assert_eq!((update_bits(&plain), update_bits(&forwarding)), (0, 1));
 }
+
+#[test]
+fn a_frames_reference_to_a_payload_goes_with_the_wrapper() {
+    let project = wrapper_and_three(4, 20).frame(9, 0, 4, &[("Outer", 0)]);
+    let files = retyped(
+        &flat(&project),
+        "Outer",
+        "SECURED-I-PDU",
+        &triggering("PAYLOAD-REF", "One"),
+    );
+    let entry = |pdu: &str| tag("PDU-TRIGGERING-REF-CONDITIONAL", triggering("PDU-TRIGGERING-REF", pdu));
+    let given = files.replace(&entry("Outer"), &(entry("Outer") + &entry("One")));
+
+    let result = given.run("schedule", json!({"fresh": true})).done();
+    assert!(result.slots() < 9);
+    let text = result.files.text();
+    assert_eq!(
+        text.matches("/One_PT</PDU-TRIGGERING-REF>").count(),
+        text.matches("/Outer_PT</PDU-TRIGGERING-REF>").count()
+    );
+}

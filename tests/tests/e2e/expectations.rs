@@ -215,3 +215,76 @@ fn a_jitter_that_the_slots_within_a_cycle_exceed_is_named() {
     assert!(is_named(2500, 10) && is_named(2000, 500));
     assert!(!is_named(2500, 100));
 }
+
+/// Gives the ports of `Tank_S` in this direction a TIMEOUT.
+fn supervised_tank(project: &Project, direction: &str, seconds: f64) -> Files {
+    let start = tag("SHORT-NAME", "Tank_S_SP") + &tag("COMMUNICATION-DIRECTION", direction);
+    flat(project).replace(&start, &(start.clone() + &tag("TIMEOUT", seconds)))
+}
+
+#[test]
+fn a_receivers_timeout_runs_on_through_a_slot_without_a_renewed_pdu() {
+    let project = Project::new(1).pdu("Tank", "Brake", 2, 100, ALL);
+    let warning = "can stay away for 160 ms, but this TIMEOUT of Gateway expects it every 150 ms";
+    supervised_tank(&project, "IN", 0.15).schedule().ends(0, &[warning]);
+
+    for (direction, seconds) in [("IN", 0.16), ("OUT", 0.15)] {
+        let ran = supervised_tank(&project, direction, seconds).schedule().done();
+        assert!(!ran.messages().contains("warning"));
+    }
+}
+
+#[test]
+fn a_components_alive_timeout_is_named() {
+    let files = flat(&Project::new(1).signal("Level", "Brake", 8, 80, ALL));
+    let messages = |seconds: f64, supervised: &str| {
+        let specification = tag("DATA-ELEMENT-REF", supervised) + &tag("ALIVE-TIMEOUT", seconds);
+        let specifications = tag("REQUIRED-COM-SPECS", tag("NONQUEUED-RECEIVER-COM-SPEC", specification));
+        let ports = tag("PORTS", named("R-PORT-PROTOTYPE", "Fuel", &specifications));
+        let elements = ["Level", "Heat"].map(|name| named("VARIABLE-DATA-PROTOTYPE", name, ""));
+        let software = named("APPLICATION-SW-COMPONENT-TYPE", "Gauge", &ports)
+            + &named(
+                "SENDER-RECEIVER-INTERFACE",
+                "Tank",
+                &tag("DATA-ELEMENTS", elements.concat()),
+            );
+
+        let element =
+            tag("CONTEXT-PORT-REF", "/Ecus/Gauge/Fuel") + &tag("TARGET-DATA-PROTOTYPE-REF", "/Ecus/Tank/Level");
+        let content = tag("DATA-ELEMENT-IREF", element) + &tag("SYSTEM-SIGNAL-REF", "/SystemSignals/Level");
+        let mappings = tag("DATA-MAPPINGS", tag("SENDER-RECEIVER-TO-SIGNAL-MAPPING", content));
+        let mappings = tag("MAPPINGS", named("SYSTEM-MAPPING", "Map", &mappings));
+        let given = with_element(&files, "Ecus", &software).replace("</SYSTEM>", &(mappings + "</SYSTEM>"));
+        given.schedule().done().messages().to_owned()
+    };
+    assert!(messages(0.03, "/Ecus/Tank/Level").contains("this ALIVE-TIMEOUT of Gauge expects it every 30 ms"));
+    for (seconds, supervised) in [
+        (0.2, "/Ecus/Tank/Level"),
+        (0.0, "/Ecus/Tank/Level"),
+        (0.03, "/Ecus/Tank/Heat"),
+    ] {
+        assert_eq!(messages(seconds, supervised), "");
+    }
+}
+
+#[test]
+fn a_signals_latency_counts_all_slots_of_its_fast_pdu() {
+    let project = Project::new(1)
+        .with_long_static_segment()
+        .pdu("Tank", "Brake", 2, 5, ALL);
+    let files = flat(&project.with("Tank", |pdu| pdu.period_us = Some(2500)));
+    let is_named = |milliseconds: u32| {
+        let content = tag("I-SIGNAL-REF", "/Signals/Tank_S") + &tag("TD-EVENT-TYPE", "I-SIGNAL-AVAILABLE-FOR-RTE");
+        let event = tag("TIMING-DESCRIPTIONS", named("TD-EVENT-I-SIGNAL", "Arrival", &content));
+        let maximum = tag("MAXIMUM", tag("CSE-CODE", 3) + &tag("CSE-CODE-FACTOR", milliseconds));
+        let age = named(
+            "AGE-CONSTRAINT",
+            "Age",
+            &(maximum + &tag("SCOPE-REF", "/Ecus/Limits/Arrival")),
+        );
+        let timing = named("SYSTEM-TIMING", "Limits", &(event + &tag("TIMING-REQUIREMENTS", age)));
+        let ran = with_element(&files, "Ecus", &timing).schedule().done();
+        ran.messages().contains("Tank_S must not wait longer")
+    };
+    assert!(is_named(2) && !is_named(4));
+}

@@ -122,6 +122,61 @@ fn the_period_of_a_frame_follows_its_fastest_pdu() {
     assert!(!result.text().contains("PT0.02S"));
 }
 
+/// The periods on the frames' triggerings.
+fn periods_of_frames(files: &Files) -> Vec<String> {
+    let text = files.text();
+    let triggerings = text.split("<fx:FRAME-TRIGGERING ").skip(1);
+    let period = |rest: &str| {
+        let (own, _) = rest.split_once("</fx:FRAME-TRIGGERING>")?;
+        Some(own.split_once("<fx:VALUE>")?.1.split_once('<')?.0.to_owned())
+    };
+    triggerings.filter_map(period).collect()
+}
+
+#[test]
+fn the_period_of_a_frame_is_not_below_the_time_between_its_slots() {
+    let fast = Project::new(1)
+        .with_long_static_segment()
+        .pdu("Speed", "Brake", 2, 5, ALL)
+        .with("Speed", |pdu| pdu.period_us = Some(2500))
+        .frame(3, 0, 1, &[("Speed", 0)]);
+    // Wear and Tread take turns beside Speed, which then is in two frames.
+    let split = Project {
+        payload_bytes: 4,
+        ..Project::new(1)
+    }
+    .pdu("Speed", "Brake", 2, 5, ALL)
+    .pdu("Wear", "Brake", 2, 10, ALL)
+    .pdu("Tread", "Brake", 2, 10, ALL)
+    .frame(1, 0, 1, &[("Speed", 0)])
+    .frame(8, 0, 2, &[("Wear", 0)])
+    .frame(9, 0, 2, &[("Tread", 0)]);
+
+    for (project, stated) in [(fast, "PT0.005S"), (split, "PT0.01S")] {
+        let given = with_frame_timing(&flat(&project, "3.1.0"), "ft0", &cyclic("0.005", ""));
+        assert_eq!(periods_of_frames(&afresh(&given).files), [stated]);
+    }
+}
+
+#[test]
+fn an_export_names_the_events_and_conditions_of_a_frame() {
+    let event = fx(
+        "EVENT-CONTROLLED-TIMING",
+        fx("DEBOUNCE-TIME-RANGE", fx("VALUE", "PT0.003S")),
+    );
+    let conditional = cyclic("0.005", &fx("ACTIVE-CONDITION", "towing"));
+    let plain = cyclic("0.005", &fx("STARTING-TIME-RANGE", fx("VALUE", "PT0S")));
+    for to in ["arxml", "fibex"] {
+        let exported = |timing: &str| {
+            let given = with_frame_timing(&flat(&apart(), "3.1.0"), "ft0", timing);
+            given.run("export", json!({"to": to}))
+        };
+        exported(&event).ends(0, &["EVENT-CONTROLLED-TIMING is not exported"]);
+        exported(&conditional).ends(0, &["ACTIVE-CONDITION is not exported"]);
+        assert!(!exported(&plain).done().messages().contains("for 1 frame"));
+    }
+}
+
 #[test]
 fn each_of_an_ecus_ports_for_one_frame_follows_its_pdu() {
     let project = Project::new(1)

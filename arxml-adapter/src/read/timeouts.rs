@@ -1,0 +1,159 @@
+//! The timeouts by which ECUs and their components supervise signals.
+
+use rustc_hash::FxHashMap;
+use varislot_core::{Channel, Expectation, Pdu, VariantSet};
+use varislot_xml_edit::number;
+
+use super::reader::Reader;
+use crate::elements::Direction;
+use crate::index::{El, PathId};
+use crate::model::Model;
+
+#[derive(Clone, Copy)]
+struct Timeout<'a> {
+    ns: u64,
+    el: El<'a>,
+    /// A receiver's counts from one reception to the next, and a sender's from the request to the transmission.
+    is_of_receiver: bool,
+}
+
+impl<'a> Timeout<'a> {
+    /// A timeout of zero switches supervision off.
+    fn read(el: El<'a>, is_of_receiver: bool) -> Option<Self> {
+        let ns = number::nanoseconds(&el.node.text(), 1_000_000_000).filter(|&ns| ns > 0)?;
+        Some(Self { ns, el, is_of_receiver })
+    }
+}
+
+/// By the path of a signal's port, or of the signal.
+type Timeouts<'a> = FxHashMap<PathId, Vec<Timeout<'a>>>;
+
+pub fn read(reader: &mut Reader) {
+    let model = reader.model;
+    let mut timeouts = of_ports(model);
+    timeouts.extend(of_components(reader));
+    if timeouts.is_empty() {
+        return;
+    }
+    for pdu in 0..reader.network.pdus.len() {
+        let paths = signals_and_ports(reader, &reader.network.pdus[pdu]);
+        let own = paths.iter().filter_map(|path| timeouts.get(path)).flatten();
+        let (of_receivers, of_senders): (Vec<Timeout>, Vec<Timeout>) = own.partition(|timeout| timeout.is_of_receiver);
+        for side in [of_receivers, of_senders] {
+            reader.network.pdus[pdu].expectations.extend(shortest(model, side));
+        }
+    }
+}
+
+/// In each variant, only the shortest counts.
+fn shortest(model: &Model, mut timeouts: Vec<Timeout>) -> Vec<Expectation> {
+    timeouts.sort_by_key(|timeout| timeout.ns);
+    let mut expectations = Vec::new();
+    let mut covered = VariantSet::EMPTY;
+    for timeout in timeouts {
+        let variants = model.live(timeout.el);
+        if variants.is_subset(&covered) {
+            continue;
+        }
+        expectations.push(Expectation {
+            longest_gap_ns: timeout.ns,
+            is_between_renewals: timeout.is_of_receiver,
+            variants: variants.minus(&covered),
+            source: format!("this {} of {}", timeout.el.node.name(), owner(model, timeout.el)),
+            origin: model.origin(timeout.el),
+        });
+        covered.add(variants);
+    }
+    expectations
+}
+
+/// The name of the ECU or component whose port has the timeout.
+fn owner<'m>(model: &'m Model, timeout: El) -> &'m str {
+    let index = &model.index;
+    let port = index.path(timeout);
+    if index.kind(port) == "I-SIGNAL-PORT" {
+        index.name(index.ecu_of_port(port))
+    } else {
+        index.name(index.parent(port))
+    }
+}
+
+/// A port has one for each of its twins.
+fn of_ports<'a>(model: &Model<'a>) -> Timeouts<'a> {
+    let mut timeouts = Timeouts::default();
+    for port in model.index.elements_of_kind("I-SIGNAL-PORT") {
+        if let Some(el) = port.find("TIMEOUT")
+            && let Some(timeout) = Timeout::read(el, !Direction::Out.is_stated_by(port))
+        {
+            timeouts.entry(model.index.path(port)).or_default().push(timeout);
+        }
+    }
+    timeouts
+}
+
+/// A component may get a system signal by any of its I-SIGNALs, so only those count that have no other.
+fn of_components<'a>(reader: &Reader<'_, 'a>) -> Timeouts<'a> {
+    let model = reader.model;
+    let by_system_signal = of_system_signals(model);
+    if by_system_signal.is_empty() {
+        return by_system_signal;
+    }
+    let mut signals: FxHashMap<PathId, Vec<PathId>> = FxHashMap::default();
+    for &signal in model.index.of_kind("I-SIGNAL") {
+        if let Some(&system_signal) = model.targets_below(signal, "SYSTEM-SIGNAL-REF").first() {
+            signals.entry(system_signal).or_default().push(signal);
+        }
+    }
+    let mut timeouts = Timeouts::default();
+    for (system_signal, own) in by_system_signal {
+        if let Some(&[only]) = signals.get(&system_signal).map(Vec::as_slice) {
+            timeouts.insert(only, own);
+        }
+    }
+    timeouts
+}
+
+fn of_system_signals<'a>(model: &Model<'a>) -> Timeouts<'a> {
+    let mut timeouts = Timeouts::default();
+    let owners = model.index.elements_of_kind("SYSTEM-MAPPING");
+    for mapping in owners.flat_map(|owner| owner.find_all("DATA-MAPPINGS/*")) {
+        let Some(timeout) = alive_timeout(model, mapping) else {
+            continue;
+        };
+        let references = mapping.node.descendants().filter(|node| node.is("SYSTEM-SIGNAL-REF"));
+        for system_signal in model.index.targets(references.map(|node| mapping.at(node))) {
+            timeouts.entry(system_signal).or_default().push(timeout);
+        }
+    }
+    timeouts
+}
+
+/// What the receiving port of a data mapping states for its data element.
+fn alive_timeout<'a>(model: &Model<'a>, mapping: El<'a>) -> Option<Timeout<'a>> {
+    let port = model.optional_target(mapping, "DATA-ELEMENT-IREF/CONTEXT-PORT-REF")?;
+    let element = model.optional_target(mapping, "DATA-ELEMENT-IREF/TARGET-DATA-PROTOTYPE-REF")?;
+    let mut stated = model.below(port, "REQUIRED-COM-SPECS/*/ALIVE-TIMEOUT").into_iter();
+    let own = stated.find(|el| model.optional_target(el.parent(), "DATA-ELEMENT-REF") == Some(element))?;
+    Timeout::read(own, true)
+}
+
+/// All signals and signal groups that travel in the PDU, and their ports.
+fn signals_and_ports(reader: &Reader, pdu: &Pdu) -> Vec<PathId> {
+    let links = &reader.links;
+    let mapped = pdu.contents.iter().map(|mapping| &mapping.signal);
+    let mut subjects = Vec::new();
+    for &signal in mapped.chain(&pdu.inner_signals) {
+        subjects.push(links.signals[signal]);
+        subjects.extend(reader.network.signals[signal].group.map(|group| links.groups[group]));
+    }
+
+    let mut ports = Vec::new();
+    for &subject in &subjects {
+        for channel in Channel::BOTH {
+            for &triggering in links.triggerings_of(subject, channel) {
+                ports.extend(reader.model.targets_below(triggering, "I-SIGNAL-PORT-REFS/*"));
+            }
+        }
+    }
+    [subjects, ports].concat()
+}

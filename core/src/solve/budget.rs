@@ -61,7 +61,10 @@ pub fn spend(
         .map(|(unit, schedule)| Offers::extremes(unit, schedule, prices, options))
         .collect();
     let wanted: usize = offers.iter().map(Offers::slots_to_safest).sum();
-    if wanted + numbering.sharing.len() > numbering.unused_ids {
+    if wanted + numbering.ids_to_unshare <= numbering.unused_ids {
+        // There are ids for everything, so none has to be held back.
+        numbering.sharing.clear();
+    } else {
         let thresholds = THRESHOLDS.map(|factor| (factor * future.mean_cells * f64::from(prices.stake(1))) as u64);
         offers.par_iter_mut().zip(units).for_each(|(offers, unit)| {
             offers.add_compromises(unit, prices, &thresholds, options);

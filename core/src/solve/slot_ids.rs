@@ -1,7 +1,7 @@
 //! Slot scheduling: gives each slot of the unit multischedules an id, by graph colouring.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 
 use super::colouring::Colouring;
 use super::options::{Options, Strategy};
@@ -16,8 +16,10 @@ pub struct Numbering {
     pub highest: u32,
     /// How many ids up to the highest, or else up to the budget, nobody has.
     pub unused_ids: usize,
-    /// The weight of each slot that would need an id of its own for none to be newly shared.
+    /// The weight of each slot that was given an id which another has too.
     pub sharing: Vec<u32>,
+    /// The further ids that it would take for none of those to be shared.
+    pub ids_to_unshare: usize,
 }
 
 /// A slot that needs an id.
@@ -59,7 +61,8 @@ pub fn assign(
         leave_shared_ids_to_light_slots(&colouring, &mut given, &mut requests, &users);
     }
 
-    let mut sharers: BTreeMap<u32, Vec<u32>> = BTreeMap::new();
+    let mut sharing = Vec::new();
+    let mut shared_ids = BTreeSet::new();
     let mut given: Vec<_> = given.into_iter().map(Vec::into_iter).collect();
     for request in requests {
         let id = given[request.group]
@@ -67,30 +70,20 @@ pub fn assign(
             .expect("each group has an id for each of its slots");
         ids[request.sender][request.slot] = id;
         if users.on(id, colouring.channels_of(request.group)) > 1 {
-            sharers.entry(id).or_default().push(request.weight);
+            sharing.push(request.weight);
+            shared_ids.insert(id);
         }
     }
 
+    // One of the slots could keep each id that nobody had before.
+    shared_ids.retain(|&id| colouring.taken_channels(id) == Channels::NONE);
     Numbering {
         highest: highest_of(&ids).max(floor),
         ids,
         unused_ids: users.ids().filter(|&id| users.on(id, Channels::BOTH) == 0).count(),
-        sharing: all_but_the_keepers(sharers, &colouring),
+        ids_to_unshare: sharing.len() - shared_ids.len(),
+        sharing,
     }
-}
-
-/// `sharers` has the weights of the slots that were given each shared id. The heaviest could keep it, unless the id
-/// was taken before.
-fn all_but_the_keepers(sharers: BTreeMap<u32, Vec<u32>>, colouring: &Colouring) -> Vec<u32> {
-    let mut leaving = Vec::new();
-    for (id, mut weights) in sharers {
-        if colouring.taken_channels(id) == Channels::NONE {
-            weights.sort_unstable();
-            weights.pop();
-        }
-        leaving.extend(weights);
-    }
-    leaving
 }
 
 fn highest_of(ids: &[Vec<u32>]) -> u32 {

@@ -36,7 +36,7 @@ Brake Trailer Gateway Steering
 TrailerSway/8/10 TrailerBraking/8/10 TrailerMass/4/160 TrailerLights/2/80
 
 Brake Electric Inverter Battery
-Recuperation/12/5 Blending/8/10 RecuperationLimit/4/20 CornerRecuperation/4/20
+Recuperation/12/5 Blending/12/10 RecuperationLimit/4/20 CornerRecuperation/4/20
 
 Steering Always Gateway Brake
 Angle/8/5 Torque/8/10 RackForce/4/10 AssistState/2/20 HandsOn/2/40 EndStops/4/160 MotorTemperature/2/1000

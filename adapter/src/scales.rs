@@ -16,36 +16,42 @@ const VALIDITIES: [(&str, Validity); 6] = [
     ("OTHER", Validity::Other),
 ];
 
-pub fn read_number(text: &str) -> Result<Number, Unreadable> {
-    let whole = text
-        .parse()
-        .ok()
-        .or_else(|| number::integer_or_boolean(text).map(i128::from));
+/// An element with children is a formula, and its text only a part of that.
+pub fn read_number(node: Node, spelling: Spelling) -> Result<Number, Unreadable> {
+    if node.children().next().is_some() {
+        return Err(Unreadable);
+    }
+    let text = node.text();
+    let octal = number::octal(&text).filter(|_| spelling == Spelling::Autosar);
+    let whole = octal
+        .map(i128::from)
+        .or_else(|| text.parse().ok())
+        .or_else(|| number::integer_or_boolean(&text).map(i128::from));
     whole
         .map(Number::Whole)
-        .or_else(|| number::real(text).map(Number::Real))
+        .or_else(|| number::real(&text).map(Number::Real))
         .ok_or(Unreadable)
 }
 
 /// Of an element with a LOWER-LIMIT and an UPPER-LIMIT.
-pub fn read_range(node: Node) -> Result<Range, Unreadable> {
+pub fn read_range(node: Node, spelling: Spelling) -> Result<Range, Unreadable> {
     Ok(Range {
-        lower: read_bound(node.child("LOWER-LIMIT"))?,
-        upper: read_bound(node.child("UPPER-LIMIT"))?,
+        lower: read_bound(node.child("LOWER-LIMIT"), spelling)?,
+        upper: read_bound(node.child("UPPER-LIMIT"), spelling)?,
     })
 }
 
-fn read_bound(limit: Option<Node>) -> Result<Option<Bound>, Unreadable> {
+fn read_bound(limit: Option<Node>, spelling: Spelling) -> Result<Option<Bound>, Unreadable> {
     let Some(limit) = limit else {
         return Ok(None);
     };
     let kind = limit.attribute("INTERVAL-TYPE").unwrap_or_default();
-    let text = limit.text();
-    if kind == "INFINITE" || matches!(&*text, "" | "INF" | "-INF") {
+    let is_formula = limit.children().next().is_some();
+    if kind == "INFINITE" || (!is_formula && matches!(&*limit.text(), "" | "INF" | "-INF")) {
         return Ok(None);
     }
     Ok(Some(Bound {
-        value: read_number(&text)?,
+        value: read_number(limit, spelling)?,
         is_open: kind == "OPEN",
     }))
 }
@@ -60,20 +66,22 @@ pub fn read_validity(node: Node) -> Validity {
 }
 
 /// A COMPU-SCALE. A constant with one limit stands for that one value.
-pub fn read_scale(node: Node) -> Result<Scale, Unreadable> {
-    let meaning = read_meaning(node)?;
-    let mut range = read_range(node)?;
+pub fn read_scale(node: Node, spelling: Spelling) -> Result<Scale, Unreadable> {
+    let meaning = read_meaning(node, spelling)?;
+    let mut range = read_range(node, spelling)?;
     if matches!(meaning, Meaning::Text(_) | Meaning::Constant(_)) && node.child("UPPER-LIMIT").is_none() {
         range.upper = range.lower;
     }
     Ok(Scale { range, meaning })
 }
 
-fn read_meaning(scale: Node) -> Result<Meaning, Unreadable> {
+fn read_meaning(scale: Node, spelling: Spelling) -> Result<Meaning, Unreadable> {
     if let Some(coefficients) = scale.child("COMPU-RATIONAL-COEFFS") {
         let reals = |path: &str| -> Result<Vec<f64>, Unreadable> {
             let values = coefficients.find_all(path).into_iter();
-            values.map(|value| Ok(read_number(&value.text())?.as_real())).collect()
+            values
+                .map(|value| Ok(read_number(value, spelling)?.as_real()))
+                .collect()
         };
         let ratio = Ratio::new(reals("COMPU-NUMERATOR/V")?, reals("COMPU-DENOMINATOR/V")?);
         return ratio.map(Meaning::Ratio).ok_or(Unreadable);
@@ -82,7 +90,7 @@ fn read_meaning(scale: Node) -> Result<Meaning, Unreadable> {
         return Ok(Meaning::Formula(formula));
     }
     match scale.child("COMPU-CONST") {
-        Some(constant) => read_constant(constant),
+        Some(constant) => read_constant(constant, spelling),
         None => {
             let label = scale.text_at("SHORT-LABEL").or_else(|| scale.text_at("SYMBOL"));
             label.map(Meaning::Text).ok_or(Unreadable)
@@ -91,27 +99,28 @@ fn read_meaning(scale: Node) -> Result<Meaning, Unreadable> {
 }
 
 /// A COMPU-CONST or a COMPU-DEFAULT-VALUE.
-pub fn read_constant(node: Node) -> Result<Meaning, Unreadable> {
+pub fn read_constant(node: Node, spelling: Spelling) -> Result<Meaning, Unreadable> {
     if let Some(text) = node.text_at("VT") {
         return Ok(Meaning::Text(text));
     }
-    let value = node.text_at("V").or_else(|| node.text_at("VF")).ok_or(Unreadable)?;
-    read_number(&value).map(Meaning::Constant)
+    let value = node.child("V").or_else(|| node.child("VF")).ok_or(Unreadable)?;
+    read_number(value, spelling).map(Meaning::Constant)
 }
 
-/// Writes these elements in one format.
-#[derive(Clone, Copy)]
+/// How one format spells these elements.
+#[derive(Clone, Copy, PartialEq)]
 pub enum Spelling {
     /// With `ho:`.
-    Prefixed,
-    Plain,
+    Fibex,
+    /// A whole number with a leading zero is octal.
+    Autosar,
 }
 
 impl Spelling {
     fn name(self, name: &'static str) -> &'static str {
         match self {
-            Self::Prefixed => name,
-            Self::Plain => name.trim_start_matches("ho:"),
+            Self::Fibex => name,
+            Self::Autosar => name.trim_start_matches("ho:"),
         }
     }
 

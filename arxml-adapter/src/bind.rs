@@ -1,13 +1,14 @@
 //! Files bound to one variant, for tools that cannot read variation points.
 
 use varislot_core::Diagnostic;
-use varislot_xml_edit::Editor;
+use varislot_xml_edit::{Editor, Node};
 
 use crate::index::{El, PathId};
 use crate::model::Model;
+use crate::variants::Formula;
 
 /// The elements that put something on the bus, each with its reference to that.
-const USES: [(&str, &str); 7] = [
+const USES: [(&str, &str); 9] = [
     ("FLEXRAY-FRAME-TRIGGERING", "FRAME-REF"),
     ("PDU-TRIGGERING", "I-PDU-REF"),
     ("I-PDU-TRIGGERING", "I-PDU-REF"),
@@ -15,6 +16,8 @@ const USES: [(&str, &str); 7] = [
     ("I-SIGNAL-TRIGGERING", "I-SIGNAL-REF"),
     ("I-SIGNAL-TRIGGERING", "I-SIGNAL-GROUP-REF"),
     ("I-SIGNAL-TO-I-PDU-MAPPING", "I-SIGNAL-REF"),
+    ("I-SIGNAL-TO-I-PDU-MAPPING", "I-SIGNAL-GROUP-REF"),
+    ("DYNAMIC-PART-ALTERNATIVE", "I-PDU-REF"),
 ];
 
 /// Each file that describes the variant, by its index.
@@ -50,12 +53,26 @@ impl Binding<'_, '_> {
                     editor.remove_entry(node);
                 } else if self.refers_to_absent(el) {
                     remove_reference(&mut editor, el);
+                } else if let Some(value) = self.value_of_formula(el) {
+                    editor.set_text(node, &value);
                 } else {
                     open.push(el);
                 }
             }
         }
         editor.finish(&|_, _| None)
+    }
+
+    /// The number that a formula over system constants has in the variant. The bound files could not tell it.
+    fn value_of_formula(&self, el: El) -> Option<String> {
+        let is_constant = |node: Node| node.is("SYSC-REF") || node.is("SYSC-STRING-REF");
+        let is_value_set = |node: Node| node.name().ends_with("-VALUE-SET");
+        if !el.node.children().any(is_constant) || el.node.ancestors().any(is_value_set) {
+            return None;
+        }
+        let formula = Formula::parse(&self.model.index, el).ok()?;
+        let value = formula.evaluate(&self.model.variants.values[self.variant]).ok()?;
+        value.real().is_ok().then(|| value.to_string())
     }
 
     /// What the SYSTEM does not list in this variant stays in the files, but nothing puts it on the bus.
@@ -99,7 +116,7 @@ fn remove_reference<'a>(editor: &mut Editor<'a>, reference: El<'a>) {
     let parent = reference.parent().node;
     if parent.name().ends_with("-REFS") {
         editor.remove_entry(reference.node);
-    } else if parent.name().ends_with("-REF-CONDITIONAL") {
+    } else if parent.name().ends_with("-REF-CONDITIONAL") || reference.node.is("CONTAINED-PDU-TRIGGERING-REF") {
         editor.remove_entry(parent);
     }
 }

@@ -1,7 +1,7 @@
 //! How a signal's bits give a raw value, and how that gives a physical one.
 
 use varislot_adapter::{
-    Known, Unreadable, encoding_of_word, read_constant, read_range, read_scale, read_validity, running_text,
+    Known, Spelling, Unreadable, encoding_of_word, read_constant, read_range, read_scale, read_validity,
 };
 use varislot_core::Label;
 use varislot_core::description::{Coding, Domain, Encoding, Limit, Range, Scale, Validity};
@@ -14,13 +14,25 @@ const PROPERTIES: Known = Known {
     noun: "signal",
     children: "BASE-TYPE-REF COMPU-METHOD-REF DATA-CONSTR-REF INVALID-VALUE UNIT-REF SW-CALIBRATION-ACCESS",
 };
+const RULE: Known = Known {
+    noun: "signal",
+    children: "CONSTR-LEVEL=0 PHYS-CONSTRS INTERNAL-CONSTRS LOWER-LIMIT UPPER-LIMIT SCALE-CONSTRS UNIT-REF",
+};
 const UNIT: Known = Known {
     noun: "unit",
     children: "LONG-NAME DISPLAY-NAME FACTOR-SI-TO-UNIT=1 OFFSET-SI-TO-UNIT=0",
 };
 
+/// Under these, a signal's own properties do not count.
+const POLICIES_OF_COMPONENTS: [&str; 2] = ["NETWORK-REPRESENTATION-FROM-COM-SPEC", "PORT-INTERFACE-DEFINITION"];
+
 /// The signal's own properties go before those of its system signal.
 pub fn read(view: &mut View, signal: PathId, system: Option<PathId>, label: &Label) -> Coding {
+    let policy = view.text(signal, "DATA-TYPE-POLICY");
+    if policy.is_some_and(|policy| POLICIES_OF_COMPONENTS.contains(&&*policy)) {
+        let what = "its DATA-TYPE-POLICY takes the coding from a component, but only what the signal says is exported";
+        view.lose("signal", label, what);
+    }
     let mut properties = view.all(signal, "NETWORK-REPRESENTATION-PROPS/*/*");
     properties.extend(
         system
@@ -104,7 +116,9 @@ impl Reader<'_, '_, '_> {
                 .ok_or(Unreadable)?;
         }
         let otherwise = self.view.find(method, "COMPU-INTERNAL-TO-PHYS/COMPU-DEFAULT-VALUE");
-        self.coding.otherwise = otherwise.map(|el| read_constant(el.node)).transpose()?;
+        self.coding.otherwise = otherwise
+            .map(|el| read_constant(el.node, Spelling::Autosar))
+            .transpose()?;
         self.coding.scales = scales;
         Ok(())
     }
@@ -113,12 +127,17 @@ impl Reader<'_, '_, '_> {
         let Some(list) = self.view.find(method, list) else {
             return Ok(Vec::new());
         };
+        self.view.name_octal_numbers(list.parent(), self.label);
         let mut scales = Vec::new();
         for scale in self.view.inside(list, "COMPU-SCALE") {
             if scale.find("MASK").is_some() {
                 self.lose("the texts of single bits are not exported");
             } else {
-                scales.push(read_scale(scale.node)?);
+                let read = read_scale(scale.node, Spelling::Autosar)?;
+                if read.range.lower != read.range.upper && scale.find("COMPU-INVERSE-VALUE").is_some() {
+                    self.lose("COMPU-INVERSE-VALUE is not exported");
+                }
+                scales.push(read);
             }
             if scale.find("DESC").is_some() {
                 self.lose("the description of a scale is not exported");
@@ -134,23 +153,33 @@ impl Reader<'_, '_, '_> {
         };
         let label = self.view.model.label(unit);
         self.view.name_rest(unit, &UNIT, &label);
-        self.coding.unit = match self.view.find(unit, "DISPLAY-NAME") {
-            Some(name) => running_text(name.node),
-            None => Some(label.name),
-        };
+        self.coding.unit = self.view.unit_name(unit);
     }
 
     fn limits(&mut self) {
         for constraint in self.targets("DATA-CONSTR-REF") {
-            for (name, domain) in [("PHYS-CONSTRS", Domain::Physical), ("INTERNAL-CONSTRS", Domain::Raw)] {
-                for el in self.view.all(constraint, &format!("DATA-CONSTR-RULES/*/{name}")) {
-                    for limited in [el].into_iter().chain(el.find_all("SCALE-CONSTRS/*")) {
-                        match read_range(limited.node) {
-                            Ok(range) => self.add_limit(domain, range, read_validity(limited.node)),
-                            Err(Unreadable) => self.lose("a limit is no number, and is not exported"),
-                        }
+            for rule in self.view.all(constraint, "DATA-CONSTR-RULES/*") {
+                self.view.name_rest_of(rule, &RULE, self.label);
+                self.view.name_octal_numbers(rule, self.label);
+                for (name, domain) in [("PHYS-CONSTRS", Domain::Physical), ("INTERNAL-CONSTRS", Domain::Raw)] {
+                    if let Some(el) = rule.find(name) {
+                        self.add_limits(el, domain);
                     }
                 }
+            }
+        }
+    }
+
+    fn add_limits(&mut self, el: El, domain: Domain) {
+        self.view.name_rest_of(el, &RULE, self.label);
+        if self.view.is_in_other_unit(el, &self.coding) {
+            self.lose("a limit is in another unit, and is not exported");
+            return;
+        }
+        for limited in [el].into_iter().chain(el.find_all("SCALE-CONSTRS/*")) {
+            match read_range(limited.node, Spelling::Autosar) {
+                Ok(range) => self.add_limit(domain, range, read_validity(limited.node)),
+                Err(Unreadable) => self.lose("a limit is no number, and is not exported"),
             }
         }
     }
@@ -170,7 +199,7 @@ impl Reader<'_, '_, '_> {
         let Some(value) = self.properties.iter().find_map(|el| el.find("INVALID-VALUE/*")) else {
             return;
         };
-        match values::raw(self.view, value, &self.coding) {
+        match values::raw(self.view, value, &self.coding, self.label) {
             Some(raw) => self.add_limit(Domain::Raw, Range::point(raw), Validity::NotValid),
             None => self.lose("the invalid value is no plain number, and is not exported"),
         }

@@ -1,6 +1,7 @@
 //! What ARXML files say about a network beyond its schedule, for an export.
 
 mod coding;
+mod components;
 mod elements;
 mod multiplexer;
 mod pdus;

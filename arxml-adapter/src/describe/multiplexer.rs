@@ -1,4 +1,4 @@
-//! A MULTIPLEXED-I-PDU. The positions in its parts count from its own start.
+//! A MULTIPLEXED-I-PDU with its parts.
 
 use varislot_core::description::{Alternative, Field, Multiplexer, PduContent};
 use varislot_xml_edit::number;
@@ -10,7 +10,7 @@ use crate::index::{El, PathId};
 const BIG_ENDIAN: &str = "MOST-SIGNIFICANT-BYTE-FIRST";
 
 pub fn add(view: &mut View, path: PathId, content: &mut PduContent) {
-    let Some(multiplexer) = read(view, path) else {
+    let Some(multiplexer) = read(view, path, content.bits) else {
         let what = "the multiplexer is incomplete, and it and its signals are not exported";
         view.lose("PDU", &content.label, what);
         return;
@@ -25,7 +25,7 @@ pub fn add(view: &mut View, path: PathId, content: &mut PduContent) {
     content.multiplexer = Some(Box::new(multiplexer));
 }
 
-fn read(view: &mut View, path: PathId) -> Option<Multiplexer> {
+fn read(view: &mut View, path: PathId, bits: u32) -> Option<Multiplexer> {
     let dynamic = view.find(path, "DYNAMIC-PARTS/DYNAMIC-PART")?;
     let mut multiplexer = Multiplexer {
         selector: Field {
@@ -46,21 +46,28 @@ fn read(view: &mut View, path: PathId) -> Option<Multiplexer> {
         }
         let is_initial = alternative.node.text_at("INITIAL-DYNAMIC-PART");
         multiplexer.alternatives.push(Alternative {
-            code: number::integer(&alternative.node.text_at("SELECTOR-FIELD-CODE")?)?,
+            code: view.number(alternative.find("SELECTOR-FIELD-CODE"))?.into(),
             is_initial: is_initial.and_then(|text| number::boolean(&text)).unwrap_or(false),
-            content: part(view, alternative)?,
+            content: part(view, alternative, &multiplexer.dynamic_segments, bits)?,
         });
     }
     if let Some(fixed) = view.find(path, "STATIC-PARTS/STATIC-PART") {
         multiplexer.static_segments = segments(view, fixed)?;
-        multiplexer.static_part = Some(part(view, fixed)?);
+        multiplexer.static_part = Some(part(view, fixed, &multiplexer.static_segments, bits)?);
     }
     Some(multiplexer)
 }
 
-fn part(view: &mut View, owner: El) -> Option<PduContent> {
+/// Most tools count a part's positions in the multiplexed PDU, which has `bits`. Where they cannot be meant so, the part
+/// fills its segments one after the other, as the schema says.
+fn part(view: &mut View, owner: El, segments: &[Field], bits: u32) -> Option<PduContent> {
     let pdu = view.model.optional_target(owner, "I-PDU-REF")?;
-    Some(pdus::own_content(view, pdu))
+    let mut content = pdus::own_content(view, pdu);
+    if !segments.is_empty() && content.fits_in(segments) && !content.lies_in(segments) {
+        content.copy_into(segments)?;
+        content.bits = bits;
+    }
+    Some(content)
 }
 
 fn segments(view: &View, part: El) -> Option<Vec<Field>> {

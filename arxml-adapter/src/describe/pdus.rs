@@ -38,11 +38,12 @@ pub fn own_content(view: &mut View, path: PathId) -> PduContent {
         ..PduContent::default()
     };
     add_timing(view, path, &mut content);
-    for list in ["I-SIGNAL-TO-PDU-MAPPINGS/*", "I-SIGNAL-TO-I-PDU-MAPPINGS/*"] {
-        for mapping in view.members(path, list) {
-            signals::add_mapping(view, mapping, &mut content);
-        }
+    let lists = ["I-SIGNAL-TO-PDU-MAPPINGS/*", "I-SIGNAL-TO-I-PDU-MAPPINGS/*"];
+    let mappings = lists.map(|list| view.members(path, list)).concat();
+    for &mapping in &mappings {
+        signals::add_mapping(view, mapping, &mut content);
     }
+    signals::drop_update_bits_of_members(view, &mappings, &mut content);
     signals::add_receivers_of_groups(view, &mut content);
     content
 }

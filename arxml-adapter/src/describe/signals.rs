@@ -56,6 +56,35 @@ pub fn add_receivers_of_groups(view: &mut View, content: &mut PduContent) {
     }
 }
 
+/// A member's update bit counts only if it is that of its group too.
+pub fn drop_update_bits_of_members(view: &mut View, mappings: &[El], content: &mut PduContent) {
+    let model = view.model;
+    for &mapping in mappings {
+        let Some(path) = model.optional_target(mapping, "I-SIGNAL-GROUP-REF") else {
+            continue;
+        };
+        let Some(group) = content
+            .groups
+            .iter()
+            .find(|group| group.label.key == model.index.text(path))
+        else {
+            continue;
+        };
+        let common = view.number(mapping.find("UPDATE-INDICATION-BIT-POSITION"));
+        for placed in &mut content.signals {
+            let label = &placed.signal.label;
+            if placed.update_bit.is_some() && placed.update_bit != common && group.members.contains(&label.key) {
+                view.lose(
+                    "signal",
+                    label,
+                    "the update bit is not exported, since AUTOSAR ignores it in a group",
+                );
+                placed.update_bit = None;
+            }
+        }
+    }
+}
+
 fn placed<'a>(view: &mut View<'_, 'a>, mapping: El<'a>) -> Option<PlacedSignal> {
     let path = view.model.optional_target(mapping, "I-SIGNAL-REF")?;
     let start = view.number(mapping.find("START-POSITION"))?;
@@ -88,7 +117,7 @@ fn facts(view: &mut View, path: PathId) -> Option<SignalFacts> {
 
     let coding = coding::read(view, path, system, &label);
     let initial = view.find(path, "INIT-VALUE/*").and_then(|value| {
-        let raw = values::raw(view, value, &coding);
+        let raw = values::raw(view, value, &coding, &label);
         if raw.is_none() {
             view.lose(
                 "signal",
@@ -98,6 +127,18 @@ fn facts(view: &mut View, path: PathId) -> Option<SignalFacts> {
         }
         raw
     });
+    for value in system
+        .map(|system| view.initial_values_of_components(system))
+        .unwrap_or_default()
+    {
+        if initial.is_none() || values::raw(view, value, &coding, &label) != initial {
+            view.lose(
+                "signal",
+                &label,
+                "the initial value of a component's port goes first, and is not exported",
+            );
+        }
+    }
     Some(SignalFacts {
         prose: prose(view, path, system, &label),
         bits,

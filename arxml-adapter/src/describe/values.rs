@@ -1,7 +1,9 @@
 //! Value specifications, such as that of an initial value.
 
-use varislot_adapter::read_number;
-use varislot_core::description::{Coding, Meaning, Number};
+use varislot_adapter::{Spelling, read_number};
+use varislot_core::Label;
+use varislot_core::description::{Coding, Meaning, Number, Range};
+use varislot_xml_edit::Node;
 
 use super::view::View;
 use crate::index::El;
@@ -10,43 +12,47 @@ use crate::index::El;
 const MAX_REFERENCES: usize = 8;
 
 /// The raw value that a specification gives, if it is one number.
-pub fn raw<'a>(view: &mut View<'_, 'a>, mut value: El<'a>, coding: &Coding) -> Option<Number> {
+pub fn raw<'a>(view: &mut View<'_, 'a>, mut value: El<'a>, coding: &Coding, signal: &Label) -> Option<Number> {
     for _ in 0..MAX_REFERENCES {
         if value.node.is("CONSTANT-REFERENCE") {
             let constant = view.model.optional_target(value, "CONSTANT-REF")?;
             value = view.find(constant, "VALUE-SPEC/*")?;
         }
     }
+    view.name_octal_numbers(value, signal);
     let node = value.node;
     match node.name() {
-        "NUMERICAL-VALUE-SPECIFICATION" => read_number(&node.text_at("VALUE")?).ok(),
+        "NUMERICAL-VALUE-SPECIFICATION" => number(node.child("VALUE")?),
         "TEXT-VALUE-SPECIFICATION" => of_text(&node.text_at("VALUE")?, coding),
-        "APPLICATION-VALUE-SPECIFICATION" => match node.text_at("SW-VALUE-CONT/SW-VALUES-PHYS/VT") {
-            Some(text) => of_text(&text, coding),
-            None => of_physical(
-                read_number(&node.text_at("SW-VALUE-CONT/SW-VALUES-PHYS/V")?).ok()?,
-                coding,
-            ),
-        },
+        "APPLICATION-VALUE-SPECIFICATION" => {
+            let content = value.find("SW-VALUE-CONT")?;
+            match content.node.find_all("SW-VALUES-PHYS/*")[..] {
+                [text] if text.is("VT") => of_text(&text.text(), coding),
+                [only] if !view.is_in_other_unit(content, coding) => of_physical(number(only)?, coding),
+                _ => None,
+            }
+        }
         // Only zeros are the same number in every byte order.
         "ARRAY-VALUE-SPECIFICATION" => {
-            let is_zero = |text: String| read_number(&text).is_ok_and(|byte| byte.as_real() == 0.0);
+            let is_zero = |value: Node| number(value).is_some_and(|byte| byte.as_real() == 0.0);
             let mut bytes = node.find_all("ELEMENTS/*").into_iter();
-            let are_zeros = bytes.all(|byte| byte.text_at("VALUE").is_some_and(is_zero));
+            let are_zeros = bytes.all(|byte| byte.child("VALUE").is_some_and(is_zero));
             are_zeros.then_some(Number::Whole(0))
         }
         _ => None,
     }
 }
 
+fn number(node: Node) -> Option<Number> {
+    read_number(node, Spelling::Autosar).ok()
+}
+
+/// Only where the text stands for one raw value.
 fn of_text(text: &str, coding: &Coding) -> Option<Number> {
     let mut scales = coding.scales.iter();
     let scale = scales.find(|scale| matches!(&scale.meaning, Meaning::Text(own) if own == text))?;
-    scale
-        .range
-        .lower
-        .filter(|bound| !bound.is_open)
-        .map(|bound| bound.value)
+    let value = scale.range.lower?.value;
+    (scale.range == Range::point(value)).then_some(value)
 }
 
 /// Only where one line, or none, leads from raw values to physical ones.

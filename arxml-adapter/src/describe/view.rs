@@ -4,10 +4,11 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashSet;
 use varislot_adapter::{Known, running_text};
-use varislot_core::description::{Losses, Prose};
+use varislot_core::description::{Coding, Losses, Prose};
 use varislot_core::{Label, PerVariant, VariantSet};
 use varislot_xml_edit::{Node, ValueReader, number};
 
+use super::components::{self, InitialValues};
 use super::receivers::Receivers;
 use crate::elements::MARKER;
 use crate::index::{El, PathId};
@@ -16,6 +17,7 @@ use crate::model::Model;
 pub struct Describer<'d, 'a> {
     model: &'d Model<'a>,
     receivers: Receivers,
+    initial_values: InitialValues<'a>,
     losses: Losses,
 }
 
@@ -24,6 +26,7 @@ impl<'d, 'a> Describer<'d, 'a> {
         Self {
             model,
             receivers,
+            initial_values: components::initial_values(model),
             losses: Losses::default(),
         }
     }
@@ -40,6 +43,7 @@ impl<'d, 'a> Describer<'d, 'a> {
             let mut view = View {
                 model: self.model,
                 receivers: &self.receivers,
+                initial_values: &self.initial_values,
                 losses: &mut self.losses,
                 variant,
                 alike: unread.clone(),
@@ -59,6 +63,7 @@ impl<'d, 'a> Describer<'d, 'a> {
 pub struct View<'v, 'a> {
     pub model: &'v Model<'a>,
     receivers: &'v Receivers,
+    initial_values: &'v InitialValues<'a>,
     losses: &'v mut Losses,
     variant: usize,
     /// The variants that would have seen the same so far.
@@ -147,6 +152,44 @@ impl<'a> View<'_, 'a> {
         let (index, receivers) = (&self.model.index, self.receivers);
         let ecus = receivers.of(subject).filter(|(_, variants)| self.is_among(variants));
         ecus.map(|(&ecu, _)| index.text(ecu).to_owned()).collect()
+    }
+
+    /// This only gives a warning, so a condition on a component that cannot be evaluated is no reason to fail.
+    pub fn initial_values_of_components(&mut self, system_signal: PathId) -> Vec<El<'a>> {
+        let model = self.model;
+        let mut values = self.initial_values.get(&system_signal).cloned().unwrap_or_default();
+        values.retain(|&el| self.is_among(model.conditions.of_entry(el, &model.file_scopes)));
+        values
+    }
+
+    /// What an export calls a UNIT.
+    pub fn unit_name(&mut self, unit: PathId) -> Option<String> {
+        match self.find(unit, "DISPLAY-NAME") {
+            Some(name) => running_text(name.node),
+            None => Some(self.model.index.name(unit).to_owned()),
+        }
+    }
+
+    /// Whether the element names a unit, and the signal has another.
+    pub fn is_in_other_unit(&mut self, el: El, coding: &Coding) -> bool {
+        let unit = self.model.optional_target(el, "UNIT-REF");
+        let name = unit.and_then(|unit| self.unit_name(unit));
+        name.is_some() && coding.unit.is_some() && name != coding.unit
+    }
+
+    /// A tool that pads its numbers with zeros means something else by them, so the reading is named.
+    pub fn name_octal_numbers(&mut self, el: El, signal: &Label) {
+        let is_changed = |node: Node| {
+            let text = node.text();
+            !node.is("VT") && number::octal(&text).is_some_and(|value| number::integer(&text) != Some(value))
+        };
+        if el.node.descendants().any(is_changed) {
+            self.lose(
+                "signal",
+                signal,
+                "a number with a leading zero is exported as the octal one that AUTOSAR reads",
+            );
+        }
     }
 
     /// In English, if there is a choice.

@@ -9,7 +9,7 @@ use super::builder::Builder;
 use super::catalog::Place;
 use crate::elements::{named, reference};
 
-const SPELLING: Spelling = Spelling::Plain;
+const SPELLING: Spelling = Spelling::Autosar;
 
 pub fn properties(name: &'static str, references: Vec<Element>) -> Option<Element> {
     let conditional = Element::list("SW-DATA-DEF-PROPS-CONDITIONAL", references)?;

@@ -30,8 +30,8 @@ const VOCABULARY: Vocabulary = Vocabulary {
 };
 
 const FROM_FRAMES: &str = "AUTOSAR asks for values that the source lacks: unused bits are 0, a signal triggers its PDU only \
-                           if that is sent on events, and the first alternative of a multiplexer is the initial one unless \
-                           the source names another";
+                           if that is sent on events, the parts of a multiplexed PDU have its timing, and the first \
+                           alternative is the initial one unless the source names another";
 const FROM_POSITIONS: &str = "the source has no roles of key slots: each is taken for a coldstart node's, with a startup \
                               and sync frame; without a `protocol`, the cluster is FlexRay 2.1";
 

@@ -35,6 +35,10 @@ impl WrittenPdu {
         reference(name, self.kind, &self.place.path())
     }
 
+    fn with_parts(&self) -> impl Iterator<Item = &Self> {
+        [self].into_iter().chain(&self.parts)
+    }
+
     pub fn triggering_name(&self) -> String {
         format!("PT_{}", self.place.tag)
     }
@@ -198,11 +202,17 @@ pub struct Triggerings {
 }
 
 impl Triggerings {
-    pub fn add(&mut self, builder: &mut Builder, channel: Channel, pdu: &WrittenPdu, ends: &Ends) {
+    pub fn add(&mut self, builder: &mut Builder, channel: Channel, whole: &WrittenPdu, ends: &Ends) {
+        for pdu in whole.with_parts() {
+            self.add_one(builder, channel, pdu, whole, ends);
+        }
+    }
+
+    fn add_one(&mut self, builder: &mut Builder, channel: Channel, pdu: &WrittenPdu, whole: &WrittenPdu, ends: &Ends) {
         let mut references = Vec::new();
         for signal in &pdu.signals {
             let name = &signal.triggering_name;
-            let own = ends_of_signal(builder, pdu, signal, ends);
+            let own = ends_of_signal(builder, whole, signal, ends);
             let ports = builder.port_references(&SIGNAL_PORTS, name, channel, &own);
             self.of_signals.push(
                 named("I-SIGNAL-TRIGGERING", name)
@@ -221,18 +231,16 @@ impl Triggerings {
             .with(pdu.reference("I-PDU-REF"))
             .with(Element::list("I-SIGNAL-TRIGGERINGS", references));
         self.of_pdus.push(triggering);
-        for part in &pdu.parts {
-            self.add(builder, channel, part, ends);
-        }
     }
 }
 
-/// A receiver of the PDU that names none of its signals takes them all.
+/// A receiver of the PDU that names none of its signals, in any part, takes them all.
 fn ends_of_signal(builder: &Builder, pdu: &WrittenPdu, signal: &Mapped, of_pdu: &Ends) -> Ends {
     let mut ends = of_pdu.clone();
     ends.receivers.retain(|&ecu| {
         let key = &builder.variant.network.ecus[ecu].label.key;
-        signal.receivers.contains(key) || pdu.signals.iter().all(|other| !other.receivers.contains(key))
+        let mut all = pdu.with_parts().flat_map(|part| &part.signals);
+        signal.receivers.contains(key) || all.all(|other| !other.receivers.contains(key))
     });
     ends
 }

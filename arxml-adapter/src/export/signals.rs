@@ -24,6 +24,8 @@ pub struct Mapped {
 
 struct WrittenSignal<'s> {
     placed: &'s PlacedSignal,
+    /// Its place among the PDU's signals.
+    index: usize,
     own: Place,
     system: Place,
 }
@@ -40,8 +42,8 @@ pub fn write_all(
     );
     let (mut all, mut mappings) = (Vec::new(), Vec::new());
     let mut ungrouped = BTreeMap::new();
-    for placed in &content.signals {
-        let written = write_signal(builder, placed);
+    for (index, placed) in content.signals.iter().enumerate() {
+        let written = write_signal(builder, placed, index);
         let reference = reference("I-SIGNAL-REF", "I-SIGNAL", &written.own.path());
         mappings.push(mapping(&written).with(reference.clone()).with(transfer.clone()));
         all.push(Mapped {
@@ -52,6 +54,8 @@ pub fn write_all(
         ungrouped.entry(&*placed.signal.label.key).or_insert(written);
     }
 
+    // One for each mapping.
+    let mut update_bits: Vec<Option<u32>> = content.signals.iter().map(|placed| placed.update_bit).collect();
     for group in &content.groups {
         if !group.members.iter().all(|key| ungrouped.contains_key(&**key)) {
             let what = "the grouping is not exported, since in AUTOSAR a signal is in one group";
@@ -67,6 +71,10 @@ pub fn write_all(
         let reference = reference("I-SIGNAL-GROUP-REF", "I-SIGNAL-GROUP", &place.path());
         let mapping = named("I-SIGNAL-TO-I-PDU-MAPPING", &format!("GM_{}", place.tag));
         mappings.push(mapping.with(reference.clone()).with(transfer.clone()));
+        for member in &members {
+            update_bits[member.index] = None;
+        }
+        update_bits.push(common_update_bit(builder, group, &members));
         all.push(Mapped {
             triggering_name: format!("GT_{}", place.tag),
             reference,
@@ -76,7 +84,22 @@ pub fn write_all(
                 .collect(),
         });
     }
-    (all, mappings)
+
+    let with_bit = |(mapping, bit): (Element, Option<u32>)| {
+        mapping.with(bit.map(|bit| Element::text("UPDATE-INDICATION-BIT-POSITION", bit)))
+    };
+    (all, mappings.into_iter().zip(update_bits).map(with_bit).collect())
+}
+
+/// AUTOSAR ignores the update bit of a group's member.
+fn common_update_bit(builder: &mut Builder, group: &Group, members: &[WrittenSignal]) -> Option<u32> {
+    let first = members.first()?.placed.update_bit;
+    if members.iter().all(|member| member.placed.update_bit == first) {
+        return first;
+    }
+    let what = "the update bits are not exported, since in AUTOSAR a group has one for all its signals";
+    builder.losses.add("signal group", &group.label, what);
+    None
 }
 
 fn mapping(written: &WrittenSignal) -> Element {
@@ -89,14 +112,9 @@ fn mapping(written: &WrittenSignal) -> Element {
     named("I-SIGNAL-TO-I-PDU-MAPPING", &format!("SM_{}", written.own.tag))
         .with(order)
         .with(Element::text("START-POSITION", placed.start))
-        .with(
-            placed
-                .update_bit
-                .map(|bit| Element::text("UPDATE-INDICATION-BIT-POSITION", bit)),
-        )
 }
 
-fn write_signal<'s>(builder: &mut Builder, placed: &'s PlacedSignal) -> WrittenSignal<'s> {
+fn write_signal<'s>(builder: &mut Builder, placed: &'s PlacedSignal, index: usize) -> WrittenSignal<'s> {
     let signal = &placed.signal;
     let name = builder.losses.legal_name(&signal.label);
     let shape = SignalShape {
@@ -141,7 +159,12 @@ fn write_signal<'s>(builder: &mut Builder, placed: &'s PlacedSignal) -> WrittenS
         ))
         .with(reference("SYSTEM-SIGNAL-REF", "SYSTEM-SIGNAL", &system.path()));
     builder.add_listed(&own, element);
-    WrittenSignal { placed, own, system }
+    WrittenSignal {
+        placed,
+        index,
+        own,
+        system,
+    }
 }
 
 /// An array has a value for each byte, and only zero is the same number in every byte order.

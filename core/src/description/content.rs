@@ -178,6 +178,12 @@ impl PduContent {
         }
     }
 
+    /// Whether the ECU names any signal of the PDU or of its parts.
+    pub fn has_signal_named_by(&self, ecu: &str) -> bool {
+        let mut signals = self.with_parts().flat_map(|part| &part.signals);
+        signals.any(|placed| placed.receivers.contains(ecu))
+    }
+
     /// Moves all that is in it by whole bytes.
     pub fn shift(&mut self, bits: u32) {
         for placed in &mut self.signals {

@@ -6,6 +6,7 @@ mod facts;
 mod lookup;
 mod losses;
 mod plain;
+mod segments;
 
 pub use coding::{Bound, Coding, Domain, Encoding, Limit, Meaning, Number, Range, Ratio, Scale, Validity};
 pub use content::{

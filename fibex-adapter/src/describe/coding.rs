@@ -1,6 +1,8 @@
 //! A CODING: how a signal's bits give a raw value, and how that gives a physical one.
 
-use varislot_adapter::{Known, Unreadable, encoding_of_word, read_constant, read_range, read_scale, read_validity};
+use varislot_adapter::{
+    Known, Spelling, Unreadable, encoding_of_word, read_constant, read_range, read_scale, read_validity,
+};
 use varislot_core::Label;
 use varislot_core::description::{Coding, Domain, Encoding, Limit, Scale};
 use varislot_xml_edit::Node;
@@ -38,13 +40,24 @@ pub fn read<'a>(describer: &mut Describer<'_, 'a>, node: Node<'a>, signal: &Labe
         if add_scales(method, &mut coding).is_err() {
             describer.lose("signal", signal, "a scaling is not understood, and is not exported");
         }
+        if method.find("*/COMPU-SCALES/COMPU-SCALE/DESC").is_some() {
+            describer.lose("signal", signal, "the description of a scale is not exported");
+        }
         if add_limits(method, &mut coding).is_err() {
             describer.lose("signal", signal, "a limit is no number, and is not exported");
         }
         if let Some(unit) = describer.file.optional_target(method, "UNIT-REF") {
             describer.name_rest(unit, &UNIT, &describer.file.label(unit));
             let name = unit.text_at("DISPLAY-NAME").or_else(|| unit.text_at("SHORT-NAME"));
-            coding.unit = coding.unit.or(name.filter(|name| !name.is_empty()));
+            let name = name.filter(|name| !name.is_empty());
+            if coding.unit.is_some() && name.is_some() && coding.unit != name {
+                describer.lose(
+                    "signal",
+                    signal,
+                    "a scaling is in another unit, and only the first unit is exported",
+                );
+            }
+            coding.unit = coding.unit.or(name);
         } else if method.child("UNIT-REF").is_some() {
             describer.lose("signal", signal, "the unit is missing, and is not exported");
         }
@@ -83,7 +96,10 @@ fn add_scales(method: Node, coding: &mut Coding) -> Result<(), Unreadable> {
     }
     let read = |way: &str| -> Result<Vec<Scale>, Unreadable> {
         let nodes = method.find_all(&format!("{way}/COMPU-SCALES/COMPU-SCALE"));
-        nodes.into_iter().map(read_scale).collect()
+        nodes
+            .into_iter()
+            .map(|node| read_scale(node, Spelling::Fibex))
+            .collect()
     };
     let mut scales = read("COMPU-INTERNAL-TO-PHYS")?;
     if scales.is_empty() {
@@ -93,7 +109,7 @@ fn add_scales(method: Node, coding: &mut Coding) -> Result<(), Unreadable> {
     coding.scales.extend(scales);
 
     if let Some(otherwise) = method.find("COMPU-INTERNAL-TO-PHYS/COMPU-DEFAULT-VALUE") {
-        coding.otherwise = Some(read_constant(otherwise)?);
+        coding.otherwise = Some(read_constant(otherwise, Spelling::Fibex)?);
     }
     Ok(())
 }
@@ -103,7 +119,7 @@ fn add_limits(method: Node, coding: &mut Coding) -> Result<(), Unreadable> {
         for node in method.find_all(&format!("{list}/SCALE-CONSTR")) {
             let limit = Limit {
                 domain,
-                range: read_range(node)?,
+                range: read_range(node, Spelling::Fibex)?,
                 validity: read_validity(node),
             };
             if !coding.limits.contains(&limit) {

@@ -95,17 +95,7 @@ fn part<'a>(
     }
 
     if !counts_in_the_whole(&content, segments) {
-        for placed in &mut content.signals {
-            placed.start = spread(placed.field(), segments)?;
-            if let Some(start) = placed.update_bit {
-                let bit = Field {
-                    start,
-                    bits: 1,
-                    big_endian: false,
-                };
-                placed.update_bit = Some(spread(bit, segments)?);
-            }
-        }
+        content.copy_into(segments)?;
     }
     content.bits = bits;
     Some(content)
@@ -114,35 +104,6 @@ fn part<'a>(
 /// A part's bits fill its segments one after the other. But some tools give it the length of the multiplexed PDU, or
 /// no length, and count its positions there.
 fn counts_in_the_whole(part: &PduContent, segments: &[Field]) -> bool {
-    let room: u64 = segments.iter().map(|segment| u64::from(segment.bits)).sum();
-    let is_in_segments = |byte: u32| segments.iter().any(|segment| segment.bytes().contains(&byte));
-    let ends = part.signals.iter().map(|placed| placed.field().bytes());
-    let lie_in_segments = ends
-        .clone()
-        .all(|bytes| is_in_segments(bytes.start) && is_in_segments(bytes.end - 1));
-    let is_longer = u64::from(part.bits) > room.next_multiple_of(8) || part.bits == 0;
-    segments.is_empty() || (is_longer && lie_in_segments)
-}
-
-/// Where a field of a part starts in the multiplexed PDU. `None` if its bits do not stay together there.
-fn spread(field: Field, segments: &[Field]) -> Option<u32> {
-    let first = position(field.first(), field, segments)?;
-    let last = position(field.first() + field.bits - 1, field, segments)?;
-    let flip = if field.big_endian { 7 } else { 0 };
-    (last.checked_sub(first)? == field.bits - 1).then_some(first ^ flip)
-}
-
-/// Bits are counted in the direction in which the field runs. Within a byte, that must be the segment's too.
-fn position(mut bit: u32, field: Field, segments: &[Field]) -> Option<u32> {
-    for segment in segments {
-        let is_whole_bytes = segment.first().is_multiple_of(8) && segment.bits.is_multiple_of(8);
-        if !is_whole_bytes && segment.big_endian != field.big_endian {
-            return None;
-        }
-        if bit < segment.bits {
-            return Some(segment.first() + bit);
-        }
-        bit -= segment.bits;
-    }
-    None
+    let is_longer = !part.fits_in(segments) || part.bits == 0;
+    segments.is_empty() || (is_longer && part.lies_in(segments))
 }

@@ -36,8 +36,33 @@ pub fn describe_all<'a>(describer: &mut Describer<'_, 'a>, network: &Network, ow
         for &triggering in triggerings.get(&node.id()).into_iter().flatten() {
             add_transmission(describer, triggering, &mut content);
         }
+        name_timing_of_parts(describer, node, &triggerings, content.transmission);
         let known = describer.description.pdus.entry(pdu.label.key.clone()).or_default();
         known.add(content, &describer.file.variants);
+    }
+}
+
+/// A part goes with the timing of the `whole`.
+fn name_timing_of_parts<'a>(
+    describer: &mut Describer<'_, 'a>,
+    holder: Node<'a>,
+    triggerings: &FxHashMap<u32, Vec<Node<'a>>>,
+    whole: Transmission,
+) {
+    let file = describer.file;
+    let inside = holder.child("MULTIPLEXER").into_iter().flat_map(Node::descendants);
+    for part in inside.filter_map(|instance| file.optional_target(instance, "PDU-REF")) {
+        let mut own = PduContent {
+            label: file.label(part),
+            ..PduContent::default()
+        };
+        for &triggering in triggerings.get(&part.id()).into_iter().flatten() {
+            add_transmission(describer, triggering, &mut own);
+        }
+        if own.transmission != Transmission::default() && own.transmission != whole {
+            let what = "its own timing is not exported, only that of the multiplexed PDU";
+            describer.lose("PDU", &own.label, what);
+        }
     }
 }
 
@@ -107,11 +132,21 @@ fn duration(value: Node) -> Option<u64> {
 fn add_transmission(describer: &mut Describer, triggering: Node, content: &mut PduContent) {
     let time = |path: &str| duration(triggering.find(&format!("TIMINGS/{path}/VALUE"))?);
     let periods = triggering.find_all("TIMINGS/CYCLIC-TIMING/REPEATING-TIME-RANGE/VALUE");
-    content.period_ns = periods.into_iter().filter_map(duration).chain(content.period_ns).min();
+    let periods: Vec<u64> = periods
+        .into_iter()
+        .filter_map(duration)
+        .chain(content.period_ns)
+        .collect();
+    content.period_ns = periods.iter().copied().min();
+    let periods_differ = periods.iter().any(|&period| Some(period) != content.period_ns);
 
     let known = content.transmission;
+    let offset_ns = time("CYCLIC-TIMING/STARTING-TIME-RANGE");
+    if known.offset_ns.zip(offset_ns).is_some_and(|(first, own)| first != own) {
+        describer.lose("PDU", &content.label, "only the first of its offsets is exported");
+    }
     content.transmission = Transmission {
-        offset_ns: known.offset_ns.or(time("CYCLIC-TIMING/STARTING-TIME-RANGE")),
+        offset_ns: known.offset_ns.or(offset_ns),
         on_event: known.on_event || triggering.find("TIMINGS/EVENT-CONTROLLED-TIMING").is_some(),
         minimum_delay_ns: known
             .minimum_delay_ns
@@ -133,7 +168,7 @@ fn add_transmission(describer: &mut Describer, triggering: Node, content: &mut P
             describer.name_rest(node, &TIMING, &content.label);
         }
     }
-    if triggering.find_all("TIMINGS/CYCLIC-TIMING").len() > 1 {
+    if periods_differ || triggering.find_all("TIMINGS/CYCLIC-TIMING").len() > 1 {
         describer.lose("PDU", &content.label, "only the shortest of its periods is exported");
     }
 }

@@ -40,7 +40,11 @@ fn named_by<'a>(file: &File<'a>, port: Node<'a>) -> Vec<Node<'a>> {
     }
     // Another port of the ECU may name only some of these.
     for whole in taken_whole(file, port) {
-        named.extend(whole.find_all("SIGNAL-INSTANCES/SIGNAL-INSTANCE"));
+        let inside = whole.child("MULTIPLEXER").into_iter().flat_map(Node::descendants);
+        let parts = inside.filter_map(|instance| file.optional_target(instance, "PDU-REF"));
+        for holder in parts.chain([whole]) {
+            named.extend(holder.descendants().filter(|node| node.is("SIGNAL-INSTANCE")));
+        }
     }
     named
 }

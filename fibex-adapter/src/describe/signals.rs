@@ -1,6 +1,6 @@
 //! The signals and signal groups of a PDU.
 
-use varislot_adapter::{Known, read_number};
+use varislot_adapter::{Known, Spelling, read_number};
 use varislot_core::description::{Group, PduContent, PlacedSignal, SignalFacts};
 use varislot_xml_edit::Node;
 
@@ -70,8 +70,9 @@ fn placed<'a>(describer: &mut Describer<'_, 'a>, instance: Node<'a>, node: Node<
     describer.name_rest(instance, &SIGNAL, &label);
     describer.name_rest(node, &SIGNAL, &label);
 
-    let initial = node.text_at("DEFAULT-VALUE").filter(|text| !text.is_empty());
-    let initial = initial.map(|text| read_number(&text)).transpose().unwrap_or_else(|_| {
+    let initial = node.child("DEFAULT-VALUE").filter(|value| !value.text().is_empty());
+    let initial = initial.map(|value| read_number(value, Spelling::Fibex));
+    let initial = initial.transpose().unwrap_or_else(|_| {
         describer.lose("signal", &label, "the initial value is no number, and is not exported");
         None
     });

@@ -9,7 +9,7 @@ use varislot_xml_edit::Element;
 
 use crate::elements::{named, reference};
 
-const SPELLING: Spelling = Spelling::Prefixed;
+const SPELLING: Spelling = Spelling::Fibex;
 
 /// A coding for each signal, whose id is the signal's with `.Coding`.
 pub fn processing_information(signals: &BTreeMap<&str, &SignalFacts>, losses: &mut Losses) -> Option<Element> {

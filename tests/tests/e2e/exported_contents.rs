@@ -4,7 +4,7 @@ use serde_json::json;
 use varislot_tests::oracle::{assert_valid, fibex_wire};
 use varislot_tests::{ALL, Files, Project, Signal};
 
-use crate::sources::{container, extend, flat, multiplexer, named, only_in, retyped, tag};
+use crate::sources::{container, extend, flat, multiplexer, named, only_in, retyped, tag, triggering};
 use crate::{fibex_forms, with_element};
 
 /// `Body` has the signals `Left`, `Right` and `Rear`.
@@ -148,4 +148,175 @@ fn send_conditions_and_tolerances_are_named() {
     fibex
         .run("export", json!({"to": "arxml"}))
         .ends(0, &["TOLERANCE-MAX is not exported"]);
+}
+
+/// `Outer` has the static part `One` and the pages `Two` and `Three`, each of two bytes with a signal in its first.
+fn multiplexed() -> Files {
+    let mut project = Project {
+        payload_bytes: 16,
+        ..Project::new(1)
+    };
+    project = project
+        .pdu("Outer", "Brake", 16, 0, ALL)
+        .with("Outer", |pdu| pdu.signals = Some(Vec::new()))
+        .frame(1, 0, 1, &[("Outer", 0)]);
+    for name in ["One", "Two", "Three"] {
+        project = project.pdu(name, "Brake", 2, 20, ALL);
+    }
+    let parts = multiplexer("One", &["Two", "Three"]);
+    retyped(&flat(&project), "Outer", "MULTIPLEXED-I-PDU", &parts)
+}
+
+fn in_one_line(files: &Files) -> String {
+    files.text().lines().map(str::trim).collect()
+}
+
+#[test]
+fn a_part_whose_signals_lie_outside_its_segments_is_copied_into_them() {
+    let back = in_one_line(&multiplexed().export("fibex").export("arxml"));
+    let start_of = |signal: &str| {
+        let (_, mapping) = back.split_once(&tag("SHORT-NAME", format!("SM_{signal}"))).unwrap();
+        let (_, position) = mapping.split_once("<START-POSITION>").unwrap();
+        position.split_once('<').unwrap().0
+    };
+    assert_eq!(["One_S", "Two_S", "Three_S"].map(start_of), ["8", "48", "48"]);
+}
+
+#[test]
+fn a_receiver_of_some_pages_does_not_become_one_of_all() {
+    let port = "<I-SIGNAL-PORT-REF DEST=\"I-SIGNAL-PORT\">/Ecus/Gateway/ToA/Three_S_SP</I-SIGNAL-PORT-REF>";
+    let to_fibex = |files: &Files| files.run("export", json!({"to": "fibex"})).done();
+    let warning = "which receiver takes which multiplexed signal";
+    to_fibex(&multiplexed().replace(port, "")).ends(0, &[warning]);
+
+    let whole = to_fibex(&multiplexed());
+    assert!(!whole.messages().contains(warning));
+    let text = in_one_line(&whole.files);
+    let (_, page) = text.split_once(&tag("ho:SHORT-NAME", "Two")).unwrap();
+    let (_, instance) = page.split_once("<fx:SIGNAL-INSTANCE ID=\"").unwrap();
+    let entry = format!(
+        "<fx:INCLUDED-PDUS><fx:INCLUDED-PDU ID=\"i\"><fx:PDU-TRIGGERING-REF ID-REF=\"Pdu_Outer.A\"/><fx:INCLUDED-SIGNALS>\
+         <fx:INCLUDED-SIGNAL ID=\"s\"><fx:SIGNAL-INSTANCE-REF ID-REF=\"{}\"/></fx:INCLUDED-SIGNAL></fx:INCLUDED-SIGNALS>\
+         </fx:INCLUDED-PDU></fx:INCLUDED-PDUS>",
+        instance.split_once('"').unwrap().0
+    );
+    let one_page = Files::one("bus.xml", text).replace_after("<fx:INPUT-PORT", "<fx:COMPLETE-FRAME/>", &entry);
+    let received = |files: &Files| {
+        let text = files.export("arxml").text();
+        ["Two_S", "Three_S"].map(|signal| text.contains(&format!("/Ecus/Gateway/ConnectorA/ST_{signal}_Rx")))
+    };
+    assert_eq!(
+        [received(&one_page), received(&whole.files)],
+        [[true, false], [true, true]]
+    );
+}
+
+#[test]
+fn the_events_of_a_page_with_a_triggering_of_its_own_are_named() {
+    let triggering = "<fx:PDU-TRIGGERING ID=\"page\"><fx:TIMINGS><fx:EVENT-CONTROLLED-TIMING/></fx:TIMINGS>\
+        <fx:PDU-REF ID-REF=\"Pdu_Outer.Dynamic.Two\"/></fx:PDU-TRIGGERING></fx:PDU-TRIGGERINGS>";
+    let given = multiplexed()
+        .export("fibex")
+        .replace("</fx:PDU-TRIGGERINGS>", triggering);
+    Files::one("bus.xml", given.text())
+        .run("export", json!({"to": "arxml"}))
+        .ends(0, &["its own timing is not exported"]);
+}
+
+#[test]
+fn a_pdu_whose_triggerings_differ_in_period_is_named() {
+    let slow = fibex_forms::fx("REPEATING-TIME-RANGE", fibex_forms::fx("VALUE", "PT0.02S"));
+    let second = format!(
+        "<fx:PDU-TRIGGERING ID=\"slow\"><fx:TIMINGS><fx:CYCLIC-TIMING>{slow}</fx:CYCLIC-TIMING></fx:TIMINGS>\
+         <fx:PDU-REF ID-REF=\"pBody\"/></fx:PDU-TRIGGERING></fx:PDU-TRIGGERINGS>"
+    );
+    fibex_forms::flat(&body(1), "3.1.0")
+        .replace("</fx:PDU-TRIGGERINGS>", &second)
+        .run("export", json!({"to": "arxml"}))
+        .ends(0, &["only the shortest of its periods"]);
+}
+
+/// `Left` and `Right` are the group `Doors`.
+fn grouped_in_fibex(update_bits: &[(&str, u32)]) -> Files {
+    let members = "<fx:SIGNAL-REF ID-REF=\"sLeft\"/><fx:SIGNAL-REF ID-REF=\"sRight\"/>";
+    let group = format!("<fx:SIGNAL-GROUP ID=\"g\"><ho:SHORT-NAME>Doors</ho:SHORT-NAME>{members}</fx:SIGNAL-GROUP>");
+    let groups = fibex_forms::fx("REQUIREMENTS", fibex_forms::fx("SIGNAL-GROUPS", group));
+    let mut files = fibex_forms::flat(&body(1), "3.1.0").replace("</fx:FIBEX>", &(groups + "</fx:FIBEX>"));
+    for (signal, bit) in update_bits {
+        let position = fibex_forms::fx("SIGNAL-UPDATE-BIT-POSITION", bit);
+        files = fibex_forms::extend(&files, &format!("si{signal}"), &position);
+    }
+    files
+}
+
+#[test]
+fn the_update_bit_of_a_groups_members_is_the_groups_in_arxml_or_is_named() {
+    let common = grouped_in_fibex(&[("Left", 24), ("Right", 24)]).export("arxml");
+    assert_valid(&common);
+    let text = in_one_line(&common);
+    let (_, of_group) = text.split_once(&tag("SHORT-NAME", "GM_Doors")).unwrap();
+    let bit = tag("UPDATE-INDICATION-BIT-POSITION", 24);
+    assert!(of_group.contains(&bit) && text.matches(&bit).count() == 1);
+
+    grouped_in_fibex(&[("Left", 24), ("Right", 25)])
+        .run("export", json!({"to": "arxml"}))
+        .ends(0, &["in AUTOSAR a group has one for all its signals"]);
+}
+
+#[test]
+fn an_update_bit_that_autosar_ignores_is_not_exported() {
+    let name = tag("SHORT-NAME", "SM_Left");
+    let arxml = Files::one("system.arxml", in_one_line(&grouped_in_fibex(&[]).export("arxml")));
+    let given = arxml.replace(&name, &(name.clone() + &tag("UPDATE-INDICATION-BIT-POSITION", 24)));
+    let ran = given
+        .run("export", json!({"to": "fibex"}))
+        .ends(0, &["AUTOSAR ignores it"]);
+    assert!(!ran.files.text().contains("UPDATE-BIT"));
+}
+
+#[test]
+fn a_bound_file_has_no_page_or_group_that_the_system_does_not_list() {
+    let mut project = Project {
+        payload_bytes: 16,
+        ..Project::new(2)
+    };
+    for name in ["Outer", "One", "Two", "Three"] {
+        project = project.pdu(name, "Brake", 2, 20, ALL);
+    }
+    let group = named("I-SIGNAL-GROUP", "Doors", "");
+    let mapping = named(
+        "I-SIGNAL-TO-I-PDU-MAPPING",
+        "Doors",
+        &tag("I-SIGNAL-GROUP-REF", "/Signals/Doors"),
+    );
+    let entry = tag(
+        "FIBEX-ELEMENT-REF-CONDITIONAL",
+        tag("FIBEX-ELEMENT-REF", "/Signals/Doors") + &only_in(1),
+    );
+    let list = "<I-SIGNAL-TO-PDU-MAPPINGS>";
+    let files = with_element(&listed_in_first(&flat(&project), "/Pdus/Three"), "Signals", &group)
+        .replace("</FIBEX-ELEMENTS>", &(entry + "</FIBEX-ELEMENTS>"))
+        .replace_after("<I-SIGNAL-I-PDU><SHORT-NAME>One<", list, &format!("{list}{mapping}"));
+    let bound = retyped(
+        &files,
+        "Outer",
+        "MULTIPLEXED-I-PDU",
+        &multiplexer("One", &["Two", "Three"]),
+    )
+    .export("arxml");
+
+    let counts = |variant: &str| {
+        let text = bound.below(variant).text();
+        ["<DYNAMIC-PART-ALTERNATIVE>", "<I-SIGNAL-GROUP-REF>"].map(|element| text.matches(element).count())
+    };
+    assert_eq!([counts("V1"), counts("V2")], [[2, 1], [1, 0]]);
+
+    let properties = |pdu| tag("CONTAINED-I-PDU-PROPS", triggering("CONTAINED-PDU-TRIGGERING-REF", pdu));
+    let contents = tag(
+        "CONTAINED-I-PDU-TRIGGERING-PROPSS",
+        properties("Two") + &properties("Three"),
+    );
+    let bound = retyped(&files, "Outer", "CONTAINER-I-PDU", &contents).export("arxml");
+    let count = |variant: &str| bound.below(variant).text().matches("<CONTAINED-I-PDU-PROPS>").count();
+    assert_eq!([count("V1"), count("V2")], [2, 1]);
 }

@@ -10,6 +10,7 @@ mod delays;
 mod expectations;
 mod export;
 mod exported_contents;
+mod exported_values;
 mod extracts;
 mod fast_pdus;
 mod faults;

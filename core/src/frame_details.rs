@@ -8,6 +8,8 @@ pub struct FrameDetails {
     pub definition: String,
     pub ports: Vec<PortName>,
     pub mappings: Vec<MappingName>,
+    /// The PDU triggerings that it refers to, where the PDU has others too.
+    pub chosen_triggerings: Vec<ChosenTriggering>,
     /// The byte order of its first mapping.
     pub big_endian: Option<bool>,
     /// These two are for the dynamic segment.
@@ -37,6 +39,12 @@ pub struct MappingName {
     pub pdu: usize,
     pub name: String,
     pub variants: VariantSet,
+}
+
+#[derive(Clone, Debug)]
+pub struct ChosenTriggering {
+    pub pdu: usize,
+    pub label: Label,
 }
 
 impl FrameDetails {

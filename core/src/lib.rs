@@ -43,12 +43,12 @@ pub use cycles::{CYCLES, Repetition, Timing, show_time};
 pub use delay::Delay;
 pub use details::{Details, Values};
 pub use diagnostic::{Diagnostic, Origin, Severity, count, has_errors, list};
-pub use frame_details::{FrameDetails, MappingName, PortName};
+pub use frame_details::{ChosenTriggering, FrameDetails, MappingName, PortName};
 pub use label::Label;
 pub use names::{NamePatterns, Namespace, identifier};
 pub use network::{
-    Cargo, CycleRule, Ecu, Expectation, Frame, FrameDefinition, FrameTiming, KeySlot, MAX_ITEMS, MAX_VARIANTS, Mapping,
-    Network, ONLY_VARIANT, Pdu, PduKind, Route, Shape, Signal, SignalMapping, is_routed, reach,
+    Cargo, CycleRule, Ecu, Expectation, Frame, FrameDefinition, FrameTiming, InnerWait, KeySlot, MAX_ITEMS,
+    MAX_VARIANTS, Mapping, Network, ONLY_VARIANT, Pdu, PduKind, Route, Shape, Signal, SignalMapping, is_routed, reach,
 };
 pub use parameter::{Parameter, Unit};
 pub use problem::{Claim, EcuSet, Expected, Hold, Item, Mark, Oversampling, Placement, Problem, Schedule};

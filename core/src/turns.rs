@@ -121,6 +121,24 @@ fn too_rare(wrapper: &Pdu, gap_ns: u64) -> Diagnostic {
     Diagnostic::warning("period", &wrapper.label.origin, message)
 }
 
+/// How many of a wrapper's transmissions the others may take before a PDU in it, at any depth, has its turn.
+pub fn turns_before(network: &Network, wrapper: &Pdu, inner: usize) -> u64 {
+    let has_it = |turn: &Turn| turn.pdu == inner || turn.inner_pdus.contains(&inner);
+    let taken_by_others = |turns: &Vec<Turn>| {
+        let others = turns.iter().filter(|turn| !has_it(turn));
+        others
+            .map(|turn| 1.0 / f64::from(turn.per_transmission))
+            .sum::<f64>()
+            .ceil() as u64
+    };
+    let most_in = |layer: &Pdu| {
+        let sets = layer.turns.iter().filter(|turns| turns.iter().any(has_it));
+        sets.map(taken_by_others).max().unwrap_or(0)
+    };
+    let layers = wrapper.inner_pdus.iter().map(|&pdu| &network.pdus[pdu]);
+    layers.chain([wrapper]).map(most_in).sum()
+}
+
 /// A number that is higher for a wrapper than for any wrapper in it.
 fn depth_of_turns(wrapper: &Pdu) -> usize {
     let counts = wrapper.turns.iter().flatten().map(|turn| turn.inner_pdus.len());

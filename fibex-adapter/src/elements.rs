@@ -214,13 +214,13 @@ impl Direction {
     }
 }
 
-/// With no `included` PDUs it takes the whole frame.
-pub fn port(direction: Direction, id: &str, triggering: &str, included: Vec<Element>) -> Element {
+/// With no `list` of PDUs or signals it takes the whole frame.
+pub fn port(direction: Direction, id: &str, triggering: &str, list: Option<Element>) -> Element {
     let kind = match direction {
         Direction::In => "fx:INPUT-PORT",
         Direction::Out => "fx:OUTPUT-PORT",
     };
-    let content = Element::list("fx:INCLUDED-PDUS", included).unwrap_or_else(|| Element::new("fx:COMPLETE-FRAME"));
+    let content = list.unwrap_or_else(|| Element::new("fx:COMPLETE-FRAME"));
     identified(kind, id)
         .with(reference("fx:FRAME-TRIGGERING-REF", triggering))
         .with(content)

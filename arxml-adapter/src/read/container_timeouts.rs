@@ -1,6 +1,6 @@
 //! A PDU can wait in its container until a timeout, whatever the schedule.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use varislot_core::{Label, Timing, show_time};
 use varislot_xml_edit::number;
 
@@ -46,6 +46,26 @@ fn first_late(reader: &Reader, container: PathId) -> Option<String> {
         }
     }
     None
+}
+
+/// How long the containers in a PDU, and the PDU itself if it is one, may keep each PDU that they carry.
+pub fn waits_in(reader: &Reader, outer: usize) -> FxHashMap<PathId, u64> {
+    let model = reader.model;
+    let layers = reader.network.pdus[outer].inner_pdus.iter().chain([&outer]);
+    let mut waits: FxHashMap<PathId, u64> = FxHashMap::default();
+    for container in layers.map(|&layer| reader.links.pdus[layer]) {
+        for triggering in wrapping::contained_triggerings(model, container) {
+            for pdu in model.targets_below(triggering, "I-PDU-REF") {
+                let ns = longest_wait(model, container, triggering, pdu).map_or(0, |timeout| timeout.ns);
+                let carried = wrapping::walk(model, pdu, &mut FxHashSet::default()).carried;
+                for path in carried.into_keys().chain([pdu]) {
+                    let wait = waits.entry(path).or_default();
+                    *wait = wait.saturating_add(ns);
+                }
+            }
+        }
+    }
+    waits
 }
 
 /// The container goes out with the first of the two timeouts, or at once if the PDU triggers it.

@@ -37,6 +37,7 @@ fn read_repetitions(reader: &mut Reader) {
                 pdu.expectations.push(Expectation {
                     longest_gap_ns,
                     is_between_renewals: false,
+                    inner: None,
                     variants: model.live(period).clone(),
                     source: "this REPETITION-PERIOD".to_owned(),
                     origin: model.origin(period),
@@ -58,6 +59,7 @@ fn read_management(reader: &mut Reader, management: El) {
             let expectation = Expectation {
                 longest_gap_ns: u64::from(cycles) * reader.network.cluster.cycle_ns,
                 is_between_renewals: false,
+                inner: None,
                 variants: model.live(reference).clone(),
                 source: format!("this {}", limit.node.name()),
                 origin: model.origin(limit),
@@ -111,6 +113,7 @@ fn limit_pool(reader: &mut Reader, pool: El, timeout: El) {
             known.push(Expectation {
                 longest_gap_ns,
                 is_between_renewals: false,
+                inner: None,
                 variants: model.live(timeout).clone(),
                 source: format!("this {}", timeout.node.name()),
                 origin: model.origin(timeout),

@@ -6,7 +6,7 @@ use varislot_core::{Channel, CycleRule, Diagnostic, Frame, FrameTiming, Label, M
 use varislot_xml_edit::{ValueReader, number};
 
 use super::reader::Reader;
-use super::{bookkeeping, ecus, frame_details, pdus};
+use super::{bookkeeping, ecus, frame_details, pdus, unnamed_triggerings};
 use crate::file_sets::Lookup;
 use crate::index::{El, PathId};
 use crate::links::FrameLink;
@@ -177,6 +177,7 @@ fn fill_frame(reader: &mut Reader, link: &FrameLink, frame: &mut Frame) {
         read_mapping(reader, link, mapping, frame);
     }
     frame_details::read(reader, link, frame);
+    frame.details.chosen_triggerings = unnamed_triggerings::chosen_by(reader, link, frame);
     bookkeeping::check(reader, link, frame);
 }
 

@@ -32,6 +32,7 @@ mod timing;
 mod transport;
 mod triggerings;
 mod turns;
+mod unnamed_triggerings;
 mod upkeep;
 mod votes;
 mod wrapper_needs;
@@ -86,6 +87,7 @@ pub fn read<'a>(model: &Model<'a>, options: ReadOptions) -> Result<Reading<'a>, 
     }
 
     survey::warn_of_merged_variants(model);
+    model.report_all(model.variants.note.iter().cloned().collect());
     let diagnostics = model.take_findings()?;
     Ok(Reading {
         networks,
@@ -137,6 +139,7 @@ fn read_traffic(reader: &mut Reader, cluster: PathId) {
     signal_triggerings::report_doubts(reader);
     nesting::report_untriggered_wrappers(reader);
     orphans::report(reader);
+    unnamed_triggerings::report(reader);
     report_faults_of_routed_pdus(reader);
     report_limits(reader);
 }

@@ -78,6 +78,7 @@ fn keep_unwrapped(reader: &mut Reader, inner: usize, covered: &Presence, framed:
         *pdu = Pdu {
             label: pdu.label.clone(),
             timing: pdu.timing,
+            periods: std::mem::take(&mut pdu.periods),
             turns: std::mem::take(&mut pdu.turns),
             ..Pdu::default()
         };

@@ -1,13 +1,16 @@
 //! The timeouts by which ECUs and their components supervise signals.
 
 use rustc_hash::FxHashMap;
-use varislot_core::{Channel, Expectation, Pdu, VariantSet};
+use varislot_core::{Channel, Expectation, InnerWait, VariantSet};
 use varislot_xml_edit::number;
 
+use super::container_timeouts;
 use super::reader::Reader;
 use crate::elements::Direction;
 use crate::index::{El, PathId};
 use crate::model::Model;
+
+const STATIC_PART: &str = "STATIC-PARTS/*/I-PDU-REF";
 
 #[derive(Clone, Copy)]
 struct Timeout<'a> {
@@ -36,17 +39,85 @@ pub fn read(reader: &mut Reader) {
         return;
     }
     for pdu in 0..reader.network.pdus.len() {
-        let paths = signals_and_ports(reader, &reader.network.pdus[pdu]);
-        let own = paths.iter().filter_map(|path| timeouts.get(path)).flatten();
-        let (of_receivers, of_senders): (Vec<Timeout>, Vec<Timeout>) = own.partition(|timeout| timeout.is_of_receiver);
-        for side in [of_receivers, of_senders] {
-            reader.network.pdus[pdu].expectations.extend(shortest(model, side));
+        for Load { inner, signals } in loads(reader, pdu) {
+            let paths = signals_and_ports(reader, &signals);
+            let own = paths.iter().filter_map(|path| timeouts.get(path)).flatten();
+            let (of_receivers, of_senders): (Vec<Timeout>, Vec<Timeout>) =
+                own.partition(|timeout| timeout.is_of_receiver);
+            for side in [of_receivers, of_senders] {
+                reader.network.pdus[pdu]
+                    .expectations
+                    .extend(shortest(model, side, inner));
+            }
         }
     }
 }
 
+/// Signals that come together.
+struct Load {
+    /// `None` if they are in each transmission.
+    inner: Option<InnerWait>,
+    signals: Vec<usize>,
+}
+
+/// All signals that travel in a PDU. A static part comes with its multiplexed PDU, and a payload with its secured one.
+fn loads(reader: &Reader, outer: usize) -> Vec<Load> {
+    let (model, paths) = (reader.model, &reader.links.pdus);
+    let pdu = &reader.network.pdus[outer];
+    let mut fixed: Vec<usize> = pdu.contents.iter().map(|mapping| mapping.signal).collect();
+    let mut loads = Vec::new();
+    if !pdu.inner_pdus.is_empty() {
+        fixed.extend(signals_of_static_part(reader, paths[outer]));
+        let waits = container_timeouts::waits_in(reader, outer);
+        let inner_paths = pdu.inner_pdus.iter().map(|&inner| paths[inner]);
+        let static_parts: Vec<PathId> = inner_paths
+            .flat_map(|path| model.targets_below(path, STATIC_PART))
+            .collect();
+
+        for &inner in pdu
+            .inner_pdus
+            .iter()
+            .filter(|&&inner| !static_parts.contains(&paths[inner]))
+        {
+            let mut signals = signals_of(reader, paths[inner]);
+            signals.extend(signals_of_static_part(reader, paths[inner]));
+            signals.retain(|signal| !fixed.contains(signal));
+            let wait = InnerWait {
+                pdu: inner,
+                collected_ns: waits.get(&paths[inner]).copied().unwrap_or(0),
+            };
+            loads.push(Load {
+                inner: Some(wait),
+                signals,
+            });
+        }
+    }
+    loads.push(Load {
+        inner: None,
+        signals: fixed,
+    });
+    loads
+}
+
+fn signals_of_static_part(reader: &Reader, pdu: PathId) -> Vec<usize> {
+    let parts = reader.model.targets_below(pdu, STATIC_PART).into_iter();
+    parts.flat_map(|part| signals_of(reader, part)).collect()
+}
+
+/// Those that are directly in the PDU.
+fn signals_of(reader: &Reader, pdu: PathId) -> Vec<usize> {
+    let lists = [
+        "I-SIGNAL-TO-PDU-MAPPINGS/*/I-SIGNAL-REF",
+        "I-SIGNAL-TO-I-PDU-MAPPINGS/*/I-SIGNAL-REF",
+    ];
+    let paths = lists
+        .into_iter()
+        .flat_map(|steps| reader.model.targets_below(pdu, steps));
+    paths.filter_map(|path| reader.known_signal(path)).collect()
+}
+
 /// In each variant, only the shortest counts.
-fn shortest(model: &Model, mut timeouts: Vec<Timeout>) -> Vec<Expectation> {
+fn shortest(model: &Model, mut timeouts: Vec<Timeout>, inner: Option<InnerWait>) -> Vec<Expectation> {
     timeouts.sort_by_key(|timeout| timeout.ns);
     let mut expectations = Vec::new();
     let mut covered = VariantSet::EMPTY;
@@ -58,6 +129,7 @@ fn shortest(model: &Model, mut timeouts: Vec<Timeout>) -> Vec<Expectation> {
         expectations.push(Expectation {
             longest_gap_ns: timeout.ns,
             is_between_renewals: timeout.is_of_receiver,
+            inner,
             variants: variants.minus(&covered),
             source: format!("this {} of {}", timeout.el.node.name(), owner(model, timeout.el)),
             origin: model.origin(timeout.el),
@@ -137,12 +209,11 @@ fn alive_timeout<'a>(model: &Model<'a>, mapping: El<'a>) -> Option<Timeout<'a>> 
     Timeout::read(own, true)
 }
 
-/// All signals and signal groups that travel in the PDU, and their ports.
-fn signals_and_ports(reader: &Reader, pdu: &Pdu) -> Vec<PathId> {
+/// The signals, their groups, and the ports of both.
+fn signals_and_ports(reader: &Reader, signals: &[usize]) -> Vec<PathId> {
     let links = &reader.links;
-    let mapped = pdu.contents.iter().map(|mapping| &mapping.signal);
     let mut subjects = Vec::new();
-    for &signal in mapped.chain(&pdu.inner_signals) {
+    for &signal in signals {
         subjects.push(links.signals[signal]);
         subjects.extend(reader.network.signals[signal].group.map(|group| links.groups[group]));
     }

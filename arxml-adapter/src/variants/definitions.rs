@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use varislot_core::{Diagnostic, MAX_VARIANTS, ONLY_VARIANT, VariantSet};
+use varislot_core::{Diagnostic, MAX_VARIANTS, ONLY_VARIANT, VariantSet, list};
 
 use super::formula::Values;
 use super::values::read_values;
@@ -15,6 +15,8 @@ const VARIANT: &str = "PREDEFINED-VARIANT";
 pub struct Variants {
     pub names: Vec<String>,
     pub values: Vec<Values>,
+    /// Names the PREDEFINED-VARIANTs that are not among them, although no set rejects them.
+    pub note: Option<Diagnostic>,
 }
 
 impl Variants {
@@ -49,7 +51,10 @@ impl Variants {
         let vehicles = vehicles(index, errors);
         check_count(index, &vehicles)?;
 
-        let mut variants = Self::default();
+        let mut variants = Self {
+            note: note_on_others(index, &vehicles),
+            ..Self::default()
+        };
         for &path in &vehicles {
             let is_ambiguous = vehicles
                 .iter()
@@ -125,6 +130,31 @@ fn vehicles(index: &Index, errors: &mut Vec<Diagnostic>) -> Vec<PathId> {
     vehicles
 }
 
+/// Beside an approved set, a variant that another includes needs no word.
+fn note_on_others(index: &Index, vehicles: &[PathId]) -> Option<Diagnostic> {
+    let mut explained: BTreeSet<PathId> = vehicles.iter().copied().collect();
+    explained.extend(index.targets(evaluated(index, "REJECTED")));
+    let reason = if evaluated(index, "APPROVED").is_empty() {
+        "they seem to be building blocks of others; an approved EVALUATED-VARIANT-SET can name them"
+    } else {
+        explained.extend(included_by(index, index.of_kind(VARIANT)));
+        "no approved EVALUATED-VARIANT-SET names them"
+    };
+
+    let mut others = index.of_kind(VARIANT).to_vec();
+    others.retain(|path| !explained.contains(path));
+    let origin = index.origin(index.first(*others.first()?)?);
+    let names = list(others.iter().map(|&path| index.name(path)));
+    let message = format!("these variants are left out, as {reason}: {names}");
+    Some(Diagnostic::note("no-variant", &origin, message))
+}
+
+fn included_by(index: &Index, variants: &[PathId]) -> BTreeSet<PathId> {
+    let elements = variants.iter().flat_map(|&path| index.elements(path));
+    let references = elements.flat_map(|el| el.find_all("INCLUDED-VARIANT-REFS/*"));
+    index.targets(references).into_iter().collect()
+}
+
 /// The references to variants in the sets with this approval status.
 fn evaluated<'a>(index: &Index<'a>, status: &str) -> Vec<El<'a>> {
     index
@@ -155,9 +185,7 @@ fn is_about_the_network(index: &Index, set: El) -> bool {
 
 /// An included variant that leaves open what all others decide is a building block, not a vehicle.
 fn drop_building_blocks(index: &Index, variants: &mut Vec<PathId>) {
-    let elements = variants.iter().flat_map(|&path| index.elements(path));
-    let references = elements.flat_map(|el| el.find_all("INCLUDED-VARIANT-REFS/*"));
-    let included: BTreeSet<PathId> = index.targets(references).into_iter().collect();
+    let included = included_by(index, variants);
     if included.is_empty() {
         return;
     }

@@ -169,7 +169,6 @@ impl<'p, 'a> PointMaker<'p, 'a> {
     fn telling_tests(&self, variant: usize, context: &VariantSet) -> Vec<Test<'p>> {
         self.variants.values[variant]
             .iter()
-            .filter(|(_, value)| **value != Value::Undefined)
             .map(|(&key, value)| self.test(key, value, context))
             .filter(|test| test.admits != *context)
             .collect()

@@ -111,35 +111,50 @@ impl<'a> VariantReader<'_, 'a> {
     }
 
     /// A value may be a formula over other constants, so they are settled in rounds.
-    fn settle(&mut self, mut open: Vec<Assignment<'a>>) -> Values {
+    fn settle(&mut self, assignments: Vec<Assignment<'a>>) -> Values {
         let mut values = Values::new();
         let mut first_places = BTreeMap::new();
+        let mut open = assignments;
         for _ in 0..DEPTH {
+            let awaited: BTreeSet<PathId> = open.iter().map(|assignment| assignment.key).collect();
             let before = open.len();
             for assignment in std::mem::take(&mut open) {
-                let formula = Formula::parse(self.index, assignment.el);
-                let Ok(value) = formula.and_then(|formula| formula.evaluate(&values)) else {
+                if self.waits(&assignment, &awaited, &values) {
                     open.push(assignment);
-                    continue;
-                };
-                let first_place = *first_places.entry(assignment.key).or_insert(assignment.el);
-                let first_value = values.entry(assignment.key).or_insert_with(|| value.clone());
-                if !first_value.equals(&value) {
-                    self.report_second_value(&assignment, first_place);
+                } else if let Some(value) = self.value(assignment.el, &values) {
+                    let first_place = *first_places.entry(assignment.key).or_insert(assignment.el);
+                    let first_value = values.entry(assignment.key).or_insert_with(|| value.clone());
+                    if !first_value.equals(&value) {
+                        self.report_second_value(&assignment, first_place);
+                    }
                 }
             }
             if open.len() == before {
                 break;
             }
         }
-
-        // What is left is a string, or has no value; a condition that needs it will say so.
-        for Assignment { key, el } in open {
-            if el.node.children().next().is_none() {
-                values.insert(key, Value::Text(el.node.text().into_owned()));
-            }
-        }
+        // What is left has no value; a condition that needs it will say so.
         values
+    }
+
+    /// Whether the formula names a constant that may still get a value. Until then, `defined` would be wrong about it.
+    fn waits(&self, assignment: &Assignment, awaited: &BTreeSet<PathId>, values: &Values) -> bool {
+        let references = assignment.el.node.children().map(|node| assignment.el.at(node));
+        let constants = self.index.targets(references);
+        constants
+            .iter()
+            .any(|key| awaited.contains(key) && !values.contains_key(key))
+    }
+
+    /// A plain text that is no formula is a string.
+    fn value(&self, el: El, values: &Values) -> Option<Value> {
+        let text = el.node.text();
+        match Formula::parse(self.index, el).and_then(|formula| formula.evaluate(values)) {
+            Ok(Value::Undefined) => None,
+            Ok(value) => Some(value),
+            Err(_) if text.is_empty() || el.node.children().next().is_some() => None,
+            Err(_) => Some(Value::Text(text.into_owned())),
+        }
     }
 
     fn report_second_value(&mut self, second: &Assignment, first: El) {

@@ -49,7 +49,7 @@ pub struct Groups<'a> {
 impl<'a> Groups<'a> {
     /// Puts the PDU with this path in a group of the owner.
     pub fn join(&mut self, draft: &mut Draft<'a>, systems: &mut Systems<'a>, job: Job<'a>, owner: Owner, pdu: &str) {
-        if !self.joined.insert((owner, pdu.to_owned())) {
+        if !self.joined.insert((owner, pdu.to_owned())) || is_in_a_group(job, owner, pdu) {
             return;
         }
         let group = match self.chosen.entry(owner) {
@@ -101,6 +101,25 @@ pub fn leave<'a>(draft: &mut Draft<'a>, job: Job<'a>, owner: Owner, pdu: &str) {
         references.retain(|reference| reference.node.text() == pdu && !shared.contains(&group));
         draft.remove_all(references.into_iter().map(El::parent).collect());
     }
+}
+
+/// Whether the owner's groups have the PDU wherever it exists, as they may for the other channel.
+fn is_in_a_group(job: Job, owner: Owner, pdu: &str) -> bool {
+    let (model, part) = (job.model, &job.parts[owner.part]);
+    let Some(path) = model.index.get(pdu) else {
+        return false;
+    };
+    let mut variants = VariantSet::EMPTY;
+    for group in pdu_groups::of_ecu(model, owner.ecu, owner.direction) {
+        let mut references = part.own(&model.below(group, MEMBERS));
+        references.retain(|&reference| model.index.resolve(reference) == Ok(path));
+        variants.add(&model.live_any(&references).and(&model.in_use(group)));
+    }
+    let needed = part
+        .live(owner.ecu)
+        .and(&model.in_use(owner.ecu))
+        .and(&model.in_use(path));
+    !variants.is_empty() && needed.is_subset(&variants)
 }
 
 fn has_member(group: El, pdu: &str) -> bool {

@@ -78,10 +78,20 @@ pub struct Expectation {
     pub longest_gap_ns: u64,
     /// Whether the wait is from one renewed PDU to the next, so that a slot without one does not end it.
     pub is_between_renewals: bool,
+    /// The PDU inside that is waited for, if that need not be in every transmission.
+    pub inner: Option<InnerWait>,
     pub variants: VariantSet,
     /// What a message calls the element at `origin`.
     pub source: String,
     pub origin: Origin,
+}
+
+/// A PDU in a container or a multiplexer.
+#[derive(Clone, Copy, Debug)]
+pub struct InnerWait {
+    pub pdu: usize,
+    /// How long containers may keep it before they ask to be sent.
+    pub collected_ns: u64,
 }
 
 #[derive(Clone, Debug, Default)]

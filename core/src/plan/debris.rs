@@ -1,7 +1,9 @@
 //! Says what a plan clears away, and what it may not.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use super::framing::FrameEdit;
-use crate::{Diagnostic, Frame, Network, list};
+use crate::{ChosenTriggering, Diagnostic, Frame, Network, list};
 
 pub fn findings(network: &Network, held: &[bool], edits: &[FrameEdit]) -> Vec<Diagnostic> {
     let mut findings = Vec::new();
@@ -31,7 +33,39 @@ pub fn findings(network: &Network, held: &[bool], edits: &[FrameEdit]) -> Vec<Di
             findings.extend(lost_receivers(network, old, wanted));
         }
     }
+    findings.extend(abandoned_triggerings(network, edits));
     findings
+}
+
+/// A frame refers to one triggering of a PDU, so one that the PDU had for the frames that it leaves can be left over.
+fn abandoned_triggerings(network: &Network, edits: &[FrameEdit]) -> Vec<Diagnostic> {
+    let mut wanted: Vec<Option<&Frame>> = network.frames.iter().map(Some).collect();
+    for edit in edits {
+        if let Some(old) = edit.existing {
+            wanted[old] = edit.wanted.as_ref();
+        }
+    }
+
+    let (mut kept, mut left) = (BTreeSet::new(), BTreeMap::new());
+    for (old, wanted) in network.frames.iter().zip(wanted) {
+        for chosen in &old.details.chosen_triggerings {
+            if wanted.is_some_and(|frame| frame.mappings.iter().any(|mapping| mapping.pdu == chosen.pdu)) {
+                kept.insert(&chosen.label.key);
+            } else {
+                left.insert(&chosen.label.key, chosen);
+            }
+        }
+    }
+    left.retain(|key, _| !kept.contains(key));
+
+    let warning = |chosen: &ChosenTriggering| {
+        let message = format!(
+            "{} leaves the frames that refer to {}, one of its several triggerings; `check` says if that is left over",
+            network.pdus[chosen.pdu].label.name, chosen.label.name
+        );
+        Diagnostic::warning("unused", &chosen.label.origin, message)
+    };
+    left.into_values().map(warning).collect()
 }
 
 /// A null frame in its sender's key slot keeps the clocks in step, and one with the preamble has the NM vector.

@@ -2,7 +2,8 @@
 
 use super::occurrence::Occurrence;
 use super::timing::Sending;
-use crate::{Channel, Diagnostic, Expectation, Network, Pdu, PduKind, classes, is_routed, show_time};
+use crate::turns::turns_before;
+use crate::{Channel, Diagnostic, Expectation, InnerWait, Network, Pdu, PduKind, classes, is_routed, show_time};
 
 pub fn check(network: &Network, pdu: &Pdu, occurrences: &[Occurrence], found: &mut Vec<Diagnostic>) {
     found.extend(unmet(network, pdu, occurrences));
@@ -21,12 +22,17 @@ fn unmet(network: &Network, pdu: &Pdu, occurrences: &[Occurrence]) -> Vec<Diagno
                 "is not renewed for each of its slots, and can stay away for {}",
                 show_time(gaps.renewals_ns)
             )
+        } else if gaps.turn_ns > expectation.longest_gap_ns {
+            format!("can wait {} for its turn", show_time(gaps.turn_ns))
         } else {
             return None;
         };
+        let name = match expectation.inner {
+            Some(inner) => format!("{} in {}", network.pdus[inner.pdu].label.name, pdu.label.name),
+            None => pdu.label.name.clone(),
+        };
         let message = format!(
-            "{} {fact}, but {} expects it every {}; give it a shorter period",
-            pdu.label.name,
+            "{name} {fact}, but {} expects it every {}; give it a shorter period",
             expectation.source,
             show_time(expectation.longest_gap_ns)
         );
@@ -40,6 +46,8 @@ fn unmet(network: &Network, pdu: &Pdu, occurrences: &[Occurrence]) -> Vec<Diagno
 struct Gaps {
     slots_ns: u64,
     renewals_ns: u64,
+    /// From the request for a PDU inside to the slot that has it.
+    turn_ns: u64,
 }
 
 /// On either channel, in any variant that has the expectation.
@@ -55,15 +63,29 @@ fn longest_gaps(network: &Network, pdu: &Pdu, occurrences: &[Occurrence], expect
                 && let Some(sending) = Sending::new(network, &pdu.label, &timing, &variants, &sent)
             {
                 let wait_ns = sending.wait_ns();
-                let renewals_ns = timing
-                    .period_ns
+                let inner = expectation.inner;
+                let own_period = inner.and_then(|inner| network.pdus[inner.pdu].timing_in(&variants).period_ns);
+                let renewals_ns = own_period
+                    .or(timing.period_ns)
                     .and_then(|period| period.checked_next_multiple_of(wait_ns));
+                let delay_ns = inner.map_or(0, |inner| delay_inside(network, pdu, inner, wait_ns));
                 longest.slots_ns = longest.slots_ns.max(wait_ns);
-                longest.renewals_ns = longest.renewals_ns.max(renewals_ns.unwrap_or(wait_ns));
+                longest.renewals_ns = longest
+                    .renewals_ns
+                    .max(renewals_ns.unwrap_or(wait_ns).saturating_add(delay_ns));
+                longest.turn_ns = longest.turn_ns.max(wait_ns.saturating_add(delay_ns));
             }
         }
     }
     longest
+}
+
+/// How much later than the next slot a PDU may go out in a wrapper that has one every `wait_ns`.
+fn delay_inside(network: &Network, wrapper: &Pdu, inner: InnerWait, wait_ns: u64) -> u64 {
+    let collected = inner.collected_ns.div_ceil(wait_ns.max(1));
+    collected
+        .saturating_add(turns_before(network, wrapper, inner.pdu))
+        .saturating_mul(wait_ns)
 }
 
 /// varislot gives its own PDUs a period of whole cycles, which their sender may have to round.

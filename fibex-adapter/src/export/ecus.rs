@@ -70,12 +70,12 @@ fn connector(writer: &mut Writer, ecu: usize, channel: Channel) -> Element {
         let triggering = || format!("{name}.Triggering");
         if variant.ecus_in(&frame.receivers).any(|receiver| receiver == ecu) {
             let port = format!("{id}.Rx.{name}");
-            let included = included_pdus(writer, &port, frame, ecu);
+            let included = Element::list("fx:INCLUDED-PDUS", included_pdus(writer, &port, frame, ecu));
             inputs.push(elements::port(Direction::In, &port, &triggering(), included));
         }
         if variant.ecus_in(&frame.senders).any(|sender| sender == ecu) {
             let port = format!("{id}.Tx.{name}");
-            outputs.push(elements::port(Direction::Out, &port, &triggering(), Vec::new()));
+            outputs.push(elements::port(Direction::Out, &port, &triggering(), None));
         }
     }
 
@@ -113,8 +113,8 @@ fn included_signals(writer: &mut Writer, owner: &str, pdu: usize, ecu: usize) ->
     let Some(content) = variant.content(pdu) else {
         return Vec::new();
     };
-    let mut parts = content.with_parts().skip(1);
-    if parts.any(|part| part.signals_for(key).len() < part.signals.len()) {
+    let mut multiplexed = content.with_parts().skip(1).flat_map(|part| &part.signals);
+    if content.has_signal_named_by(key) && multiplexed.any(|placed| !placed.receivers.contains(key)) {
         let what = "which receiver takes which multiplexed signal is not exported";
         writer.losses.add("PDU", &content.label, what);
     }

@@ -62,13 +62,30 @@ impl<'a> End<'_, 'a> {
         let port_id = draft.new_id(known.map(|port| &*port.name), &self.usual_id(triggering_id));
 
         let own = self.own_pdus();
-        let mut entries = Vec::new();
-        if own.len() < self.frame.mappings.len() || self.connector.find(lists).is_some() {
-            entries = self.new_entries(draft, &port_id, &own).unwrap_or_default();
+        let mut list = self.signals_of_other_slots(draft, &port_id);
+        if list.is_none() && (own.len() < self.frame.mappings.len() || self.connector.find(lists).is_some()) {
+            let entries = self.new_entries(draft, &port_id, &own).unwrap_or_default();
+            list = Element::list("fx:INCLUDED-PDUS", entries);
         }
 
-        let port = elements::port(self.direction, &port_id, triggering_id, entries);
+        let port = elements::port(self.direction, &port_id, triggering_id, list);
         draft.append(self.connector, self.direction.port_list(), port);
+    }
+
+    /// A list of the signals that the ECU takes of a frame without PDUs, if all its old ports for the frame name some.
+    fn signals_of_other_slots(&self, draft: &mut Draft, port_id: &str) -> Option<Element> {
+        let others = self.job.other_slots(self.frame);
+        let mut ports: Vec<&Port> = others.iter().flat_map(|(_, link)| &link.ports).collect();
+        ports.retain(|port| port.ecu == self.ecu && port.direction == self.direction);
+
+        let signals = signals_of_all(ports.iter().map(|port| port.node));
+        if ports.first()?.node.child("INCLUDED-SIGNALS").is_some() {
+            return Element::list("fx:INCLUDED-SIGNALS", signal_entries(draft, port_id, &signals));
+        }
+        let references = signals
+            .iter()
+            .map(|signal| elements::reference("fx:SIGNAL-INSTANCE-REF", signal));
+        Element::list("fx:SIGNAL-INSTANCE-REFS", references)
     }
 
     fn usual_id(&self, triggering_id: &str) -> String {
@@ -184,22 +201,26 @@ impl<'a> End<'_, 'a> {
         let pdu_id = Some(self.job.pdu_id(pdu));
         let mut old_entries = self.connector.find_all("*/*/INCLUDED-PDUS/INCLUDED-PDU");
         old_entries.retain(|&entry| self.listed_pdu_id(entry) == pdu_id);
-        let lists: Vec<Vec<String>> = old_entries.into_iter().map(listed_signal_ids).collect();
-        if lists.iter().any(Vec::is_empty) {
-            return Vec::new();
-        }
-
-        let mut seen = FxHashSet::default();
-        let mut signals = Vec::new();
-        for signal in lists.iter().flatten().filter(|&signal| seen.insert(signal)) {
-            let signal_id = draft.ids.unique(&format!("{entry_id}_{signal}"));
-            signals.push(elements::included_signal(&signal_id, signal));
-        }
-        signals
+        signal_entries(draft, entry_id, &signals_of_all(old_entries.into_iter()))
     }
 }
 
-/// The ids of the signal instances that an INCLUDED-PDU names.
+/// The ids of the signal instances that ports or their entries name. None, if one of them takes all.
+fn signals_of_all<'a>(owners: impl Iterator<Item = Node<'a>>) -> Vec<String> {
+    let lists: Vec<Vec<String>> = owners.map(listed_signal_ids).collect();
+    if lists.iter().any(Vec::is_empty) {
+        return Vec::new();
+    }
+    let mut seen = FxHashSet::default();
+    let signals = lists.iter().flatten().filter(|&signal| seen.insert(signal));
+    signals.cloned().collect()
+}
+
+fn signal_entries(draft: &mut Draft, owner_id: &str, signals: &[String]) -> Vec<Element> {
+    let entry = |signal: &String| elements::included_signal(&draft.ids.unique(&format!("{owner_id}_{signal}")), signal);
+    signals.iter().map(entry).collect()
+}
+
 fn listed_signal_ids(entry: Node) -> Vec<String> {
     let references = entry.descendants().filter(|node| node.is("SIGNAL-INSTANCE-REF"));
     references

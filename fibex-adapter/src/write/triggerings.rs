@@ -2,7 +2,7 @@
 
 use varislot_core::plan::FrameEdit;
 use varislot_core::{CycleRule, Frame, FrameTiming, PduKind};
-use varislot_xml_edit::{Node, number};
+use varislot_xml_edit::{Element, Node, ValueReader, number};
 
 use super::draft::Draft;
 use super::job::Job;
@@ -58,12 +58,37 @@ fn repetition(frame: &Frame) -> u32 {
 fn add<'a>(draft: &mut Draft<'a>, job: Job<'a>, edit: &FrameEdit, wanted: &Frame, frame_id: &str) -> String {
     let inherited = edit.inherited_frame().map(|frame| &*frame.label.key);
     let triggering_id = draft.new_id(inherited, &job.patterns.frame_triggering.replace("{frame}", frame_id));
-    let timings = wanted.timings.iter().map(|timing| draft.timing(timing));
+    refuse_partial_copy(job, wanted);
+    let slots = wanted.timings.iter().map(|timing| draft.timing(timing));
+    let timings = slots.chain(period_of_other_slots(job, wanted));
     let element = elements::frame_triggering(&triggering_id, timings, frame_id);
     if let Some(channel) = job.links.channels[wanted.channel.index()] {
         draft.append(channel, "fx:FRAME-TRIGGERINGS", element);
     }
     triggering_id
+}
+
+fn period_of_other_slots(job: Job, wanted: &Frame) -> Option<Element> {
+    let mut others = job.other_slots(wanted).into_iter();
+    let period = others.find_map(|(_, link)| {
+        link.triggering
+            .text_at("TIMINGS/CYCLIC-TIMING/REPEATING-TIME-RANGE/VALUE")
+    })?;
+    Some(Element::text("fx:VALUE", period).inside(&["fx:CYCLIC-TIMING", "fx:REPEATING-TIME-RANGE"]))
+}
+
+/// A further slot would send the frame without the condition or event that its others have.
+fn refuse_partial_copy(job: Job, wanted: &Frame) {
+    for (old, link) in job.other_slots(wanted) {
+        if let Some(uncopied) = &old.details.uncopied {
+            let message = format!(
+                "{} needs a further triggering, which would lack this one's {}; add a copy of it for another slot",
+                old.label.name, uncopied.name
+            );
+            job.file.error(link.triggering, "held", message);
+            return;
+        }
+    }
 }
 
 fn set_timing<'a>(draft: &mut Draft<'a>, triggering: Node<'a>, timing: &FrameTiming) {

@@ -290,3 +290,44 @@ fn a_frames_reference_to_a_payload_goes_with_the_wrapper() {
         text.matches("/Outer_PT</PDU-TRIGGERING-REF>").count()
     );
 }
+
+/// `Two` is the slowest, at 80 ms, and the gateway supervises the signal of `pdu`.
+fn timeout_warnings(pdu: &str, seconds: f64, kind: &str, contents: &str) -> String {
+    let project = wrapper_and_three(1, 10).with("Two", |pdu| pdu.period_us = Some(80_000));
+    let port = tag("SHORT-NAME", format!("{pdu}_S_SP")) + &tag("COMMUNICATION-DIRECTION", "IN");
+    let files = flat(&project).replace(&port, &(port.clone() + &tag("TIMEOUT", seconds)));
+    let ran = retyped(&files, "Outer", kind, contents).schedule().done();
+    ran.messages()
+        .lines()
+        .filter(|line| line.contains("expects it"))
+        .collect()
+}
+
+#[test]
+fn a_timeout_inside_a_wrapper_is_judged_by_the_pdu_that_has_the_signal() {
+    for (kind, contents) in [
+        ("CONTAINER-I-PDU", container("SHORT-HEADER", &["One", "Two", "Three"])),
+        ("MULTIPLEXED-I-PDU", multiplexer("One", &["Two", "Three"])),
+    ] {
+        assert!(
+            timeout_warnings("Two", 0.05, kind, &contents).contains("Two in Outer"),
+            "{kind}"
+        );
+        assert_eq!(timeout_warnings("Two", 0.1, kind, &contents), "", "{kind}");
+    }
+}
+
+#[test]
+fn a_timeout_inside_a_wrapper_allows_for_its_turn_and_for_the_containers_timeout() {
+    let pages = multiplexer("One", &["Two", "Three"]);
+    assert!(timeout_warnings("Two", 0.08, "MULTIPLEXED-I-PDU", &pages).contains("can stay away for 85 ms"));
+
+    let slow = tag("CONTAINER-TIMEOUT", 0.04) + &container("SHORT-HEADER", &["One", "Two", "Three"]);
+    assert!(timeout_warnings("Two", 0.1, "CONTAINER-I-PDU", &slow).contains("can stay away for 120 ms"));
+}
+
+#[test]
+fn a_static_part_comes_with_every_page() {
+    let parts = multiplexer("Two", &["One", "Three"]);
+    assert_eq!(timeout_warnings("Two", 0.05, "MULTIPLEXED-I-PDU", &parts), "");
+}

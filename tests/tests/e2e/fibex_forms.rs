@@ -392,3 +392,34 @@ fn a_frame_of_a_baseline_keeps_its_type() {
         assert_eq!((ran.slots(), ran.files.text().matches(&typed).count()), (9, 1));
     }
 }
+
+/// In FIBEX 2.0, with a period below the cycle and one slot. The gateway takes one signal.
+fn fast_frame(list: &str) -> Files {
+    let project = Project::new(1)
+        .with_long_static_segment()
+        .pdu("Loop", "Brake", 4, 5, ALL)
+        .with("Loop", |pdu| pdu.period_us = Some(2500))
+        .frame(1, 0, 1, &[("Loop", 0)]);
+    flat(&project, "2.0.1").replace_after("<fx:INPUT-PORT", "<fx:COMPLETE-FRAME/>", list)
+}
+
+#[test]
+fn a_further_slot_of_a_frame_has_the_signals_of_its_ports_and_its_period() {
+    let reference = "<fx:SIGNAL-INSTANCE-REF ID-REF=\"siLoop_S\"/>";
+    let entry = format!("<fx:INCLUDED-SIGNAL ID=\"one\">{reference}</fx:INCLUDED-SIGNAL>");
+    for (name, content) in [("SIGNAL-INSTANCE-REFS", reference), ("INCLUDED-SIGNALS", &entry)] {
+        let text = fast_frame(&fx(name, content)).scheduled().text();
+        let count = |part: &str| text.matches(part).count();
+        assert_eq!(count("<fx:FRAME-TRIGGERING "), 2);
+        assert_eq!([count(&format!("<fx:{name}>")), count(reference)], [2, 2]);
+        assert_eq!(count("<fx:COMPLETE-FRAME/>"), 2);
+        assert_eq!(count("PT0.0025S"), 2);
+    }
+}
+
+#[test]
+fn a_further_slot_that_would_lack_a_condition_is_refused() {
+    let end = "</fx:REPEATING-TIME-RANGE>";
+    let given = fast_frame("<fx:COMPLETE-FRAME />").replace(end, &(end.to_owned() + &fx("ACTIVE-CONDITION", "Awake")));
+    given.schedule().ends(2, &["would lack this one's ACTIVE-CONDITION"]);
+}

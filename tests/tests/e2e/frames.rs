@@ -187,3 +187,24 @@ fn a_limit_that_cannot_be_met_names_the_ecu_and_the_least_that_was_reached() {
         .schedule()
         .ends(2, &["varislot.toml:1"]);
 }
+
+#[test]
+fn a_pdu_triggering_that_loses_its_frame_is_named() {
+    let project = Project::new(1)
+        .pdu("Speed", "Brake", 2, 20, ALL)
+        .frame(3, 1, 4, &[("Speed", 0)])
+        .frame(5, 2, 4, &[("Speed", 0)]);
+    let files = crate::sources::flat(&project);
+    let text = files.text();
+    let start = text.find("<PDU-TRIGGERING>").unwrap();
+    let first = &text[start..text.find("</PDU-TRIGGERING>").unwrap()];
+    let both = format!("{}</PDU-TRIGGERING>{first}", first.replace("Speed_PT", "Speed_Odd"));
+    let given = files
+        .replace(first, &both)
+        .replace_after("Speed_Frame_5_2_FT<", "/Speed_PT<", "/Speed_Odd<");
+    assert!(!given.check().done().messages().contains("no frame triggering refers"));
+
+    let ran = given.run("schedule", json!({"fresh": true}));
+    let result = ran.ends(0, &["Speed leaves the frames that refer to Speed_"]).files;
+    result.check().ends(0, &["no frame triggering refers to Speed_"]);
+}

@@ -137,3 +137,55 @@ fn a_rewritten_formula_that_names_an_undefined_variant_gets_a_warning() {
     assert!(is_named(&only_in_first(&for_seven)));
     assert!(!is_named(&for_seven) && !is_named(&only_in_first(&files)));
 }
+
+#[test]
+fn a_value_that_asks_whether_another_is_defined_waits_for_that() {
+    let project = Project {
+        formulas: true,
+        ..with_boost()
+    };
+    let turbo = "<SW-SYSTEMCONST-VALUE><SW-SYSTEMCONST-REF>/Variants/Turbo</SW-SYSTEMCONST-REF><VALUE>1</VALUE>\
+                 </SW-SYSTEMCONST-VALUE></SW-SYSTEMCONSTANT-VALUES>";
+    let constant = "<SW-SYSTEMCONST><SHORT-NAME>Turbo</SHORT-NAME></SW-SYSTEMCONST>";
+    let formula = "<VALUE>defined(<SYSC-REF>/Variants/Turbo</SYSC-REF>) ? 2 : 3<";
+    let given = with_element(&project.files(), "Variants", constant)
+        .replace_after("<SHORT-NAME>V2_Values<", "</SW-SYSTEMCONSTANT-VALUES>", turbo)
+        .replace_after("<SHORT-NAME>V2_Values<", "<VALUE>2<", formula);
+    assert!(sends(&given.scheduled(), "V2", "Boost"));
+}
+
+#[test]
+fn a_criterion_with_an_empty_value_has_none() {
+    for value in ["<VALUE><", "<VALUE>undefined<"] {
+        let given = with_boost()
+            .files()
+            .replace_after("<SHORT-NAME>V2_Values<", "<VALUE>2<", value);
+        given.schedule().ends(2, &["/Variants/Model has no value"]);
+    }
+}
+
+#[test]
+fn a_variant_that_is_left_out_without_being_rejected_is_named() {
+    let set = |name: &str, status: &str| {
+        format!(
+            "<EVALUATED-VARIANT-SET><SHORT-NAME>{status}</SHORT-NAME><APPROVAL-STATUS>{status}</APPROVAL-STATUS>\
+             <EVALUATED-VARIANT-REFS><EVALUATED-VARIANT-REF>/Variants/{name}</EVALUATED-VARIANT-REF>\
+             </EVALUATED-VARIANT-REFS></EVALUATED-VARIANT-SET>"
+        )
+    };
+    let given = with_element(&with_boost().files(), "Variants", &set("V1", "APPROVED"));
+    given.schedule().ends(0, &["left out, as no approved", "V2"]);
+
+    let rejected = with_element(&given, "Variants", &set("V2", "REJECTED"));
+    assert_eq!(rejected.schedule().done().messages(), "");
+}
+
+#[test]
+fn so_is_one_that_is_taken_for_a_building_block() {
+    let name = "<SHORT-NAME>V2</SHORT-NAME>";
+    let included =
+        "<INCLUDED-VARIANT-REFS><INCLUDED-VARIANT-REF>/Variants/Base</INCLUDED-VARIANT-REF></INCLUDED-VARIANT-REFS>";
+    let base = "<PREDEFINED-VARIANT><SHORT-NAME>Base</SHORT-NAME></PREDEFINED-VARIANT>";
+    let given = with_element(&with_boost().files(), "Variants", base).replace(name, &format!("{name}{included}"));
+    given.schedule().ends(0, &["building blocks", ": Base"]);
+}

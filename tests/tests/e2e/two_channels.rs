@@ -37,3 +37,19 @@ fn a_receiver_keeps_the_pdu_in_its_group_until_it_leaves_the_last_channel() {
 
     assert_eq!(group_entries(&without_reception(&on_one, 'A').scheduled()), 1);
 }
+
+#[test]
+fn a_pdu_that_is_in_one_of_an_ecus_groups_joins_no_other_for_a_second_channel() {
+    let reference = "<I-SIGNAL-PORT-REF DEST=\"I-SIGNAL-PORT\">/Ecus/Brake/ToB/Level_SP</I-SIGNAL-PORT-REF>";
+    let on_one = without_reception(&scheduled(), 'B').scheduled();
+    let on_one = on_one.map(|text| text.lines().map(str::trim).collect());
+    let in_a_mode = on_one.replace(
+        "<SHORT-NAME>Gateway_Chassis_Rx</SHORT-NAME>",
+        "<SHORT-NAME>Gateway_Chassis_Rx</SHORT-NAME><COMMUNICATION-MODE>Driving</COMMUNICATION-MODE>",
+    );
+    let on_both = in_a_mode.replace(reference, &(reference.replace("Brake", "Gateway") + reference));
+
+    let result = on_both.scheduled();
+    assert!(result.text().contains("/Ecus/Gateway/ToB/PP_"));
+    assert_eq!(group_entries(&result), 2);
+}

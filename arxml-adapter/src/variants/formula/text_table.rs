@@ -85,7 +85,8 @@ impl Entry {
 /// An open limit is moved `inwards` by the least that there is.
 fn limit(limit: Node, inwards: fn(f64) -> f64) -> Option<f64> {
     let text = limit.text();
-    let value = number::integer(&text)
+    let value = number::octal(&text)
+        .or(number::integer(&text))
         .map(|whole| whole as f64)
         .or(number::real(&text))?;
     let is_open = limit.attribute("INTERVAL-TYPE").is_some_and(|kind| kind == "OPEN");

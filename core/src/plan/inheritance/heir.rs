@@ -275,6 +275,7 @@ impl<'a> Heir<'a> {
         FrameDetails {
             ports: old.ports.iter().filter_map(port).collect(),
             mappings: old.mappings.iter().filter_map(mapping).collect(),
+            chosen_triggerings: Vec::new(),
             has_remains: false,
             ..old.clone()
         }

@@ -9,6 +9,8 @@
 
 #define CALL(name) ((__typeof__(&varislot_##name))(void (*)(void))GetProcAddress(library, "varislot_" #name))
 #define THREADS 3
+/* A heap that is damaged when a thread ends may take several rounds to show it. */
+#define ROUNDS 12
 
 static HMODULE library;
 static uint8_t request[4096];
@@ -51,7 +53,7 @@ int main(int count, char **arguments) {
     assert(file && (request_length = fread(request, 1, sizeof request, file)) > 0 && fclose(file) == 0);
 
     DWORD status = VARISLOT_OK;
-    for (int round = 0; round < 3 && status == VARISLOT_OK; round++) {
+    for (int round = 0; round < ROUNDS && status == VARISLOT_OK; round++) {
         assert((library = LoadLibraryA(arguments[1])) && CALL(abi_version)() >= VARISLOT_ABI_VERSION);
         status = run_on_threads();
         assert(FreeLibrary(library) && GetModuleHandleA("varislot.dll") == library);

@@ -153,24 +153,22 @@ impl<'a> Node<'a> {
 
     #[inline]
     pub fn name(self) -> &'a str {
-        let from = self.span().start + 1 + u32::from(self.span().prefix);
-        self.slice(from, from + u32::from(self.span().name))
+        let span = self.span();
+        self.slice(span.name_start, span.name_start + u32::from(span.name_length))
     }
 
     #[inline]
     pub fn is(self, name: &str) -> bool {
         let span = self.span();
         let text = self.document.text.as_bytes();
-        usize::from(span.name) == name.len()
-            && text[span.start as usize + 1 + usize::from(span.prefix)..].starts_with(name.as_bytes())
+        usize::from(span.name_length) == name.len() && text[span.name_start as usize..].starts_with(name.as_bytes())
     }
 
     /// The prefix with its colon, or nothing.
     pub fn prefix(self) -> &'a str {
-        self.slice(
-            self.span().start + 1,
-            self.span().start + 1 + u32::from(self.span().prefix),
-        )
+        let before_name = self.slice(0, self.span().name_start);
+        let length = before_name.bytes().rev().take_while(|&byte| byte != b'<').count();
+        &before_name[before_name.len() - length..]
     }
 
     pub fn namespace(self) -> &'a str {
@@ -259,7 +257,7 @@ impl<'a> Node<'a> {
 
     pub(crate) fn start_tag_attributes(self) -> &'a str {
         let span = self.span();
-        let from = span.start + 1 + u32::from(span.prefix) + u32::from(span.name);
+        let from = span.start + 1 + self.prefix().len() as u32 + u32::from(span.name_length);
         self.slice(from, span.content_start - 1).trim_end_matches('/')
     }
 
@@ -289,14 +287,17 @@ impl<'a> Node<'a> {
         if !self.span().has_markup {
             return Cow::Borrowed(self.content().trim());
         }
+        Cow::Owned(self.text_around_markup())
+    }
 
+    fn text_around_markup(self) -> String {
         let mut text = String::new();
         for part in self.parts() {
             if let Part::Text(run) = part {
                 text.push_str(&run);
             }
         }
-        Cow::Owned(text.trim().to_owned())
+        text.trim().to_owned()
     }
 
     /// The text of the first element at a path.
@@ -358,7 +359,33 @@ mod tests {
         ] {
             assert_eq!(error(text), "line 1: not well-formed XML: a stray character in a tag");
         }
-        assert!(error("<a>\n<b></a>").starts_with("line 2: not well-formed"));
+        for text in [
+            "<a>\n<b></a>",
+            "<a>\n<b></bb></a>",
+            "<a/>\n</a>",
+            "<a xmlns:p='n'>\n<p:b></b></a>",
+        ] {
+            assert!(error(text).starts_with("line 2: not well-formed"), "{text}");
+        }
+        for text in ["<a/>\nb", "\n&lt;<a/>", "<a/>\n<![CDATA[]]>"] {
+            assert_eq!(error(text), "line 2: text outside the root element");
+        }
+    }
+
+    #[test]
+    fn a_tag_that_comes_again_takes_the_namespace_of_its_own_place() {
+        let scoped = "<s xmlns:p='inner'><p:b k='>'/><p:b>1</p:b ></s>";
+        let unique: String = (0..5000).map(|id| format!("<u id='{id}'/>")).collect();
+        let text = format!("<a xmlns:p='outer'><p:b>1</p:b>{scoped}{scoped}<p:b>1</p:b>{unique}<p:b k='>'/></a>");
+        let document = Document::parse("x", text.into()).unwrap();
+
+        let found = || document.root().descendants().filter(|node| node.is("b"));
+        let namespaces: Vec<&str> = found().map(Node::namespace).collect();
+        assert_eq!(
+            namespaces,
+            ["outer", "inner", "inner", "inner", "inner", "outer", "outer"]
+        );
+        assert!(found().all(|b| b.prefix() == "p:" && (b.text() == "1") != (b.attribute("k").as_deref() == Some(">"))));
     }
 
     #[test]

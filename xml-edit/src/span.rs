@@ -10,9 +10,10 @@ pub(crate) struct Span {
     pub parent: u32,
     /// The first element after this one's descendants.
     pub next: u32,
-    /// The length of the prefix with its colon, and of the local name.
-    pub prefix: u8,
-    pub name: u8,
+    /// The local name, in this tag or an earlier one that is just the same. So names are read from a few places,
+    /// which stay in the processor's cache.
+    pub name_start: u32,
+    pub name_length: u8,
     pub namespace: u8,
     /// Whether the content is anything but one run of plain text.
     pub has_markup: bool,

@@ -79,7 +79,7 @@ fn join(text: &str, mut first: Scanner, second: &Scanner) -> Option<Scanner> {
             close(text, &mut first, end_tag)?;
         }
         let parent = if span.parent == 0 {
-            *first.open.last()?
+            first.open.last()?.id
         } else {
             span.parent + shift
         };
@@ -98,9 +98,7 @@ fn join(text: &str, mut first: Scanner, second: &Scanner) -> Option<Scanner> {
 
 /// Ends the innermost open element. `None` if the end tag has another name.
 fn close(text: &str, scanner: &mut Scanner, end_tag: &Range<u32>) -> Option<()> {
-    let open = scanner.spans[*scanner.open.last()? as usize];
-    let name_start = open.start as usize + "<".len();
-    let name = &text[name_start..name_start + usize::from(open.prefix) + usize::from(open.name)];
+    let name = scanner.open.last()?.tag.full_name(text);
     let end_name = &text[end_tag.start as usize + "</".len()..end_tag.end as usize - ">".len()];
     if end_name.trim_ascii_end() != name {
         return None;
@@ -124,6 +122,7 @@ mod tests {
                 .into_iter()
                 .map(|span| Span {
                     has_markup: false,
+                    name_start: 0,
                     ..span
                 })
                 .collect::<Vec<_>>()

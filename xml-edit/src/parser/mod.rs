@@ -3,6 +3,7 @@
 mod halves;
 mod namespaces;
 mod scanner;
+mod tags;
 
 use crate::span::Span;
 use scanner::{Fault, Scanner};

@@ -3,31 +3,18 @@
 use std::ops::Range;
 
 use quick_xml::Reader;
+use quick_xml::errors::{Error, IllFormedError};
 use quick_xml::escape::unescape;
 use quick_xml::events::{BytesStart, Event};
 
 use super::namespaces::Namespaces;
+use super::tags::{KnownTags, Tag};
 use crate::span::Span;
 
 pub const MAX_DEPTH: usize = 256;
-const STRAY_CHARACTER: &str = "not well-formed XML: a stray character in a tag";
-
-const COLON: u8 = 1;
-const FORBIDDEN: u8 = 2;
-/// What each byte means in an element name.
-const NAME_BYTES: [u8; 256] = {
-    let mut kinds = [0; 256];
-    let mut byte = 0u8;
-    while byte < 128 {
-        kinds[byte as usize] = match byte {
-            b':' => COLON,
-            b'0'..=b'9' | b'A'..=b'Z' | b'a'..=b'z' | b'-' | b'.' | b'_' => 0,
-            _ => FORBIDDEN,
-        };
-        byte += 1;
-    }
-    kinds
-};
+const TEXT_OUTSIDE: &str = "text outside the root element";
+/// What may stand outside the root: blanks, and the NULs and end-of-file marks that some tools pad with.
+const PADDING: [char; 6] = [' ', '\t', '\r', '\n', '\0', '\x1a'];
 
 pub struct Fault {
     pub offset: usize,
@@ -53,11 +40,18 @@ pub enum Mode {
     FromMiddle,
 }
 
+/// An element that has started and not ended.
+#[derive(Clone, Copy)]
+pub struct Open {
+    pub id: u32,
+    pub tag: Tag,
+}
+
 pub struct Scanner {
     pub spans: Vec<Span>,
     pub namespaces: Namespaces,
-    /// The elements that have started and not ended, outermost first.
-    pub open: Vec<u32>,
+    /// Outermost first.
+    pub open: Vec<Open>,
     /// The most elements that were open at once.
     pub deepest: usize,
     /// The end tags of elements that began before the stretch.
@@ -89,53 +83,124 @@ impl Scanner {
     }
 
     pub fn scan(&mut self, text: &str, stretch: Range<usize>, mode: Mode) -> Result<(), Fault> {
-        // The reader would drop this character, and its offsets would then be off.
         if text.starts_with('\u{FEFF}') {
             return Err(Fault::new(0, "the file has two byte-order marks"));
         }
-        let mut reader = Reader::from_str(&text[stretch.clone()]);
-        reader.config_mut().allow_unmatched_ends = mode == Mode::FromMiddle;
-        // Half of all events would be indentation.
-        reader.config_mut().trim_text_start = true;
+        let text = &text[..stretch.end];
+        let mut known = KnownTags::default();
+        let mut done = stretch.start;
 
-        while mode != Mode::UntilRoot || self.spans.is_empty() {
-            let before = stretch.start + reader.buffer_position() as usize;
-            let event = reader.read_event().map_err(|error| {
-                let offset = stretch.start + reader.error_position() as usize;
-                Fault::new(offset, format!("not well-formed XML: {error}"))
-            })?;
-            let end = stretch.start + reader.buffer_position() as usize;
-            let start = start_of(&event, text, before..end);
-
-            match &event {
-                Event::Start(tag) | Event::Empty(tag) => {
-                    self.begin(tag, start as u32, end as u32)
-                        .map_err(|message| Fault::new(start, message))?;
-                    if matches!(event, Event::Empty(_)) {
-                        self.finish(end as u32, end as u32);
-                    }
-                }
-                Event::End(_) if mode == Mode::FromMiddle && self.open.len() == 1 => {
-                    self.outer_ends.push(start as u32..end as u32);
-                }
-                Event::End(_) => self.finish(start as u32, end as u32),
-                Event::Text(_) if !self.open.is_empty() => {}
-                Event::Eof => break,
-                _ => self
-                    .other_content(&event, &text[start..end])
-                    .map_err(|message| Fault::new(start, message))?,
-            }
+        while (mode != Mode::UntilRoot || self.spans.is_empty())
+            && let Some(start) = self.next_markup(text, done)?
+        {
+            let rest = &text.as_bytes()[start..];
+            done = if let Some(length) = self.innermost(mode).and_then(|tag| tag.end_tag_in(text, rest)) {
+                self.finish(start as u32, (start + length) as u32);
+                start + length
+            } else if let Some(tag) = known.first_in(rest) {
+                self.begin(text, tag, start)?;
+                start + tag.length as usize
+            } else {
+                self.parse_markup(text, start, mode, &mut known)?
+            };
         }
         Ok(())
     }
 
-    /// Anything but a tag or plain text in an element. `source` is how it is written.
+    /// Passes over plain text, to where the next tag, comment or reference starts.
+    #[inline]
+    fn next_markup(&self, text: &str, from: usize) -> Result<Option<usize>, Fault> {
+        if !self.open.is_empty() {
+            return Ok(memchr::memchr2(b'<', b'&', &text.as_bytes()[from..]).map(|offset| from + offset));
+        }
+        let rest = text[from..].trim_start_matches(PADDING);
+        let start = text.len() - rest.len();
+        match rest.chars().next() {
+            None => Ok(None),
+            Some('<') => Ok(Some(start)),
+            Some(_) => Err(Fault::new(start, TEXT_OUTSIDE)),
+        }
+    }
+
+    /// The start tag of the innermost open element, if that began in this stretch.
+    #[inline]
+    fn innermost(&self, mode: Mode) -> Option<Tag> {
+        let is_stand_in = mode == Mode::FromMiddle && self.open.len() == 1;
+        self.open.last().filter(|_| !is_stand_in).map(|open| open.tag)
+    }
+
+    /// Has the XML reader read whatever is at `start`, and returns where that ends.
+    fn parse_markup<'t>(
+        &mut self,
+        text: &'t str,
+        start: usize,
+        mode: Mode,
+        known: &mut KnownTags<'t>,
+    ) -> Result<usize, Fault> {
+        let mut reader = Reader::from_str(&text[start..]);
+        reader.config_mut().allow_unmatched_ends = true;
+        let event = reader
+            .read_event()
+            .map_err(|error| ill_formed(start + reader.error_position() as usize, error))?;
+        let end = start + reader.buffer_position() as usize;
+
+        match &event {
+            Event::Start(parsed) | Event::Empty(parsed) => {
+                let tag = self.new_tag(parsed, start, &text[start..end], known);
+                self.begin(text, tag.map_err(|message| Fault::new(start, message))?, start)?;
+            }
+            Event::End(name) => self.end(text, name, start..end, mode)?,
+            _ => self
+                .other_content(&event, &text[start..end])
+                .map_err(|message| Fault::new(start, message))?,
+        }
+        Ok(end)
+    }
+
+    /// A tag that declares namespaces is parsed each time, since it does more than start an element.
+    fn new_tag<'t>(
+        &mut self,
+        parsed: &BytesStart,
+        start: usize,
+        source: &'t str,
+        known: &mut KnownTags<'t>,
+    ) -> Result<Tag, &'static str> {
+        let attributes = parsed.attributes_raw();
+        let declares = attributes.contains("xmlns");
+        if declares {
+            self.namespaces.declare(parsed, self.open.len())?;
+        }
+        let tag = Tag::new(start, source, &parsed[..parsed.len() - attributes.len()], attributes)?;
+        if !declares {
+            known.remember(source, tag);
+        }
+        Ok(tag)
+    }
+
+    fn end(&mut self, text: &str, name: &str, end_tag: Range<usize>, mode: Mode) -> Result<(), Fault> {
+        let found = name.to_owned();
+        let error = match self.innermost(mode).map(|tag| tag.full_name(text)) {
+            Some(expected) if expected == name => {
+                self.finish(end_tag.start as u32, end_tag.end as u32);
+                return Ok(());
+            }
+            None if mode == Mode::FromMiddle => {
+                self.outer_ends.push(end_tag.start as u32..end_tag.end as u32);
+                return Ok(());
+            }
+            Some(expected) => IllFormedError::MismatchedEndTag {
+                expected: expected.to_owned(),
+                found,
+            },
+            None => IllFormedError::UnmatchedEndTag(found),
+        };
+        Err(ill_formed(end_tag.start, error.into()))
+    }
+
+    /// Anything but a tag or plain text. `source` is how it is written.
     fn other_content(&mut self, event: &Event, source: &str) -> Result<(), String> {
         match event {
-            Event::Text(_) if is_padding(source) => Ok(()),
-            Event::Text(_) | Event::CData(_) | Event::GeneralRef(_) if self.open.is_empty() => {
-                Err("text outside the root element".to_owned())
-            }
+            Event::CData(_) if self.open.is_empty() => Err(TEXT_OUTSIDE.to_owned()),
             Event::GeneralRef(_) if unescape(source).is_err() => {
                 let shown: String = source.chars().take(40).collect();
                 Err(format!("unknown entity {shown}"))
@@ -149,59 +214,49 @@ impl Scanner {
     }
 
     /// Notes that the innermost open element has more in it than plain text.
+    #[inline]
     pub fn mark_parent(&mut self) {
-        if let Some(&parent) = self.open.last() {
-            self.spans[parent as usize].has_markup = true;
+        if let Some(parent) = self.open.last() {
+            self.spans[parent.id as usize].has_markup = true;
         }
     }
 
-    fn begin(&mut self, tag: &BytesStart, start: u32, content_start: u32) -> Result<(), &'static str> {
+    #[inline]
+    fn begin(&mut self, text: &str, tag: Tag, start: usize) -> Result<(), Fault> {
         if self.open.is_empty() && !self.spans.is_empty() {
-            return Err("a second root element");
+            return Err(Fault::new(start, "a second root element"));
         }
         if self.open.len() == MAX_DEPTH {
-            return Err("elements are nested more than 256 deep");
+            return Err(Fault::new(start, "elements are nested more than 256 deep"));
         }
-
-        let attributes = tag.attributes_raw();
-        if attributes.len() > 8 && attributes.contains("xmlns") {
-            self.namespaces.declare(tag, self.open.len())?;
-        }
-        if !ends_with_value(attributes.trim_ascii_end()) {
-            return Err(STRAY_CHARACTER);
-        }
-
-        let full_name: &str = &tag[..tag.len() - attributes.len()];
-        let prefix_length = prefix_length(full_name)?;
-        let (Ok(prefix), Ok(name @ 1..)) = (
-            u8::try_from(prefix_length),
-            u8::try_from(full_name.len() - prefix_length),
-        ) else {
-            return Err("an element name is empty or longer than 255 bytes");
-        };
-        let namespace = self.namespaces.of_prefix(&full_name[..prefix_length.saturating_sub(1)]);
 
         self.mark_parent();
-        let parent = self.open.last().copied().unwrap_or(0);
-        self.open.push(self.spans.len() as u32);
-        self.deepest = self.deepest.max(self.open.len());
+        let id = self.spans.len() as u32;
+        let content_start = start as u32 + tag.length;
         self.spans.push(Span {
-            start,
+            start: start as u32,
             content_start,
-            parent,
-            prefix,
-            name,
-            namespace,
+            parent: self.open.last().map_or(0, |parent| parent.id),
+            name_start: tag.name_start(),
+            name_length: tag.name_length,
+            namespace: self.namespaces.of_prefix(tag.prefix(text)),
             ..Span::default()
         });
+        self.open.push(Open { id, tag });
+        self.deepest = self.deepest.max(self.open.len());
+
+        if tag.is_self_closing {
+            self.finish(content_start, content_start);
+        }
         Ok(())
     }
 
     /// Ends the innermost open element.
+    #[inline]
     pub fn finish(&mut self, content_end: u32, end: u32) {
         let next = self.spans.len() as u32;
-        if let Some(id) = self.open.pop() {
-            let span = &mut self.spans[id as usize];
+        if let Some(open) = self.open.pop() {
+            let span = &mut self.spans[open.id as usize];
             span.content_end = content_end;
             span.end = end;
             span.next = next;
@@ -210,39 +265,6 @@ impl Scanner {
     }
 }
 
-/// Where an event starts, given all that was `read` for it. A tag's length tells that without a look at the blanks.
-#[inline]
-fn start_of(event: &Event, text: &str, read: Range<usize>) -> usize {
-    let end = read.end;
-    match event {
-        Event::Start(tag) => end - tag.len() - "<>".len(),
-        Event::End(tag) if text.as_bytes()[end - tag.len() - "</>".len()] == b'<' => end - tag.len() - "</>".len(),
-        _ => end - text[read].trim_start_matches([' ', '\t', '\r', '\n']).len(),
-    }
-}
-
-/// What may stand outside the root: blanks, and the NULs and end-of-file marks that some tools pad with.
-fn is_padding(text: &str) -> bool {
-    text.trim_matches([' ', '\t', '\r', '\n', '\0', '\x1a']).is_empty()
-}
-
-/// A quote in the wrong place makes the reader take the tags that follow for part of this one.
-#[inline]
-fn ends_with_value(attributes: &str) -> bool {
-    attributes.is_empty() || (attributes.ends_with(['"', '\'']) && !attributes.as_bytes().contains(&b'<'))
-}
-
-/// The length of an element name's prefix with its colon. Checks the name's characters on the way.
-#[inline]
-fn prefix_length(name: &str) -> Result<usize, &'static str> {
-    let kinds = name
-        .bytes()
-        .fold(0, |kinds, byte| kinds | NAME_BYTES[usize::from(byte)]);
-    if kinds & FORBIDDEN != 0 {
-        return Err(STRAY_CHARACTER);
-    }
-    if kinds & COLON == 0 {
-        return Ok(0);
-    }
-    Ok(name.find(':').map_or(0, |colon| colon + 1))
+fn ill_formed(offset: usize, error: Error) -> Fault {
+    Fault::new(offset, format!("not well-formed XML: {error}"))
 }

@@ -17,6 +17,10 @@ use arguments::{Action, Arguments, Request};
 
 const BAD_INPUT: u8 = 2;
 
+/// The library keeps the system's allocator, since the process is then the host's.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
     match run(&arguments) {

@@ -60,7 +60,8 @@ fn write_near(target: &Path, bytes: &[u8]) -> io::Result<File> {
         .find(|folder| folder.is_dir())
         .ok_or(io::ErrorKind::NotFound)?;
     let mut file = unnamed(folder)?;
-    file.write_all(bytes)?;
+    let rest = write_past_cache(&mut file, bytes)?;
+    file.write_all(rest)?;
     file.sync_data()?;
     Ok(file)
 }
@@ -76,6 +77,29 @@ fn unnamed(folder: &Path) -> io::Result<File> {
     .into())
 }
 
+/// The bytes must reach the disk anyway, and a copy in the system's cache costs several times as much as sending them
+/// there. Writes as many whole blocks as the file system takes in that way, and returns the rest.
+#[cfg(target_os = "linux")]
+fn write_past_cache<'b>(file: &mut File, bytes: &'b [u8]) -> io::Result<&'b [u8]> {
+    use rustix::fs::{OFlags, fcntl_setfl};
+    const ALIGNMENT: usize = 4096;
+    const BLOCK: usize = 1 << 20;
+    if fcntl_setfl(&*file, OFlags::DIRECT).is_err() {
+        return Ok(bytes);
+    }
+
+    let mut buffer = vec![0; BLOCK + ALIGNMENT];
+    let skipped = buffer.as_ptr().addr().wrapping_neg() % ALIGNMENT;
+    let aligned = &mut buffer[skipped..skipped + BLOCK];
+    let (blocks, rest) = bytes.as_chunks::<BLOCK>();
+    for block in blocks {
+        aligned.copy_from_slice(block);
+        file.write_all(aligned)?;
+    }
+    fcntl_setfl(&*file, OFlags::empty())?;
+    Ok(rest)
+}
+
 #[cfg(target_os = "linux")]
 fn name(file: &File, path: &Path) -> io::Result<()> {
     use rustix::fs::{AtFlags, CWD, linkat};
@@ -86,6 +110,11 @@ fn name(file: &File, path: &Path) -> io::Result<()> {
 #[cfg(not(target_os = "linux"))]
 fn unnamed(_: &Path) -> io::Result<File> {
     Err(io::ErrorKind::Unsupported.into())
+}
+
+#[cfg(not(target_os = "linux"))]
+fn write_past_cache<'b>(_: &mut File, bytes: &'b [u8]) -> io::Result<&'b [u8]> {
+    Ok(bytes)
 }
 
 #[cfg(not(target_os = "linux"))]

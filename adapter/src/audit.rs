@@ -7,7 +7,7 @@ use varislot_xml_edit::{Difference, Node};
 use crate::wiring::{Dangling, Target, Wiring};
 
 /// A view of an opened project that does not go through its networks. Files count by their index among the sources.
-pub trait Audit {
+pub trait Audit: Sync {
     /// Whether the difference concerns only elements of a kind that scheduling owns.
     fn is_owned(&self, difference: Difference) -> bool;
 

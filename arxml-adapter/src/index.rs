@@ -17,6 +17,8 @@ use crate::vocabulary::is_followed;
 const BASE_DEPTH: usize = 16;
 /// Fewer are not worth handing to another thread.
 const NODES_PER_JOB: usize = 1 << 14;
+/// So many nodes have about as many references as stay in the processor's cache while they are looked up.
+const NODES_PER_BATCH: usize = 256;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct PathId(u32);
@@ -199,13 +201,38 @@ impl<'a> Index<'a> {
 
     /// Most references are followed, many of them often, and all at once they can be looked up in parallel.
     fn targets_in(&self, document: &Document) -> Vec<PathId> {
-        let target = |id: usize| {
-            let node = document.node(id as u32);
-            let path = node.name().ends_with("-REF").then(|| node.text());
-            path.and_then(|path| self.get(&path)).unwrap_or(PathId::ROOT)
-        };
-        let nodes = (0..document.element_count()).into_par_iter();
-        nodes.with_min_len(NODES_PER_JOB).map(target).collect()
+        let mut targets = vec![PathId::ROOT; document.element_count()];
+        let batches = targets.par_chunks_mut(NODES_PER_BATCH).enumerate();
+        batches
+            .with_min_len(NODES_PER_JOB / NODES_PER_BATCH)
+            .for_each(|(batch, targets)| self.fill_targets(document, batch * NODES_PER_BATCH, targets));
+        targets
+    }
+
+    /// Each step of a lookup waits for memory. Taking one step for all references lets those waits overlap.
+    fn fill_targets(&self, document: &Document, first_node: usize, targets: &mut [PathId]) {
+        let node = |offset: usize| document.node((first_node + offset) as u32);
+        let mut references = Vec::with_capacity(targets.len());
+        references.extend((0..targets.len()).filter(|&offset| node(offset).name().ends_with("-REF")));
+
+        let paths: Vec<Cow<str>> = references.iter().map(|&offset| node(offset).text()).collect();
+        let hashes: Vec<u64> = paths.iter().map(|path| FxBuildHasher.hash_one(&**path)).collect();
+        let likely: Vec<PathId> = hashes.iter().map(|&hash| self.first_with_hash(hash)).collect();
+        let likely_texts: Vec<&str> = likely.iter().map(|&path| self.text(path)).collect();
+
+        for (position, &offset) in references.iter().enumerate() {
+            targets[offset] = if likely_texts[position] == paths[position] {
+                likely[position]
+            } else {
+                self.get(&paths[position]).unwrap_or(PathId::ROOT)
+            };
+        }
+    }
+
+    /// The root, if no path has the hash.
+    fn first_with_hash(&self, hash: u64) -> PathId {
+        let found = self.ids.find(hash, |&(other, _)| other == hash);
+        found.map_or(PathId::ROOT, |&(_, id)| id)
     }
 
     fn add(&mut self, file: usize) {

@@ -1,9 +1,9 @@
 //! Any number of files as one model, in which every element knows the variants that have it.
 
-use std::cell::RefCell;
 use std::collections::BTreeSet;
 
 use rustc_hash::FxHashSet;
+use varislot_adapter::Findings;
 use varislot_core::{Diagnostic, Label, Origin, VariantSet, has_errors};
 use varislot_xml_edit::{ValueReader, number};
 
@@ -38,7 +38,7 @@ pub struct Model<'a> {
     /// The variants that each file describes.
     pub file_scopes: Vec<VariantSet>,
     pub file_sets: FileSets,
-    findings: RefCell<Vec<Diagnostic>>,
+    findings: Findings,
 }
 
 impl<'a> Model<'a> {
@@ -67,7 +67,7 @@ impl<'a> Model<'a> {
             conditions,
             listing,
             file_scopes,
-            findings: RefCell::default(),
+            findings: Findings::default(),
         })
     }
 
@@ -181,18 +181,18 @@ impl<'a> Model<'a> {
     }
 
     pub fn report(&self, finding: Diagnostic) {
-        self.findings.borrow_mut().push(finding);
+        self.findings.all().push(finding);
     }
 
     pub fn report_all(&self, findings: Vec<Diagnostic>) {
-        self.findings.borrow_mut().extend(findings);
+        self.findings.all().extend(findings);
     }
 
     /// Runs `read` and returns what it would have reported, for the caller to report if it matters.
     pub fn deferring<T>(&self, read: impl FnOnce() -> T) -> (T, Vec<Diagnostic>) {
-        let before = self.findings.borrow().len();
+        let before = self.findings.all().len();
         let value = read();
-        (value, self.findings.borrow_mut().split_off(before))
+        (value, self.findings.all().split_off(before))
     }
 
     /// All that was reported, each once, as an error if any of it is one.

@@ -235,9 +235,12 @@ impl<T> Default for PerVariant<T> {
 
 impl<T: PartialEq + Clone> PerVariant<T> {
     pub fn add(&mut self, value: T, variants: &VariantSet) {
+        let is_first = self.0.is_empty();
         match self.0.iter_mut().find(|(known, _)| *known == value) {
             Some((_, set)) => set.add(variants),
             None if variants.is_empty() => {}
+            // Most have just one value, so the first gets no room for more.
+            None if is_first => self.0 = vec![(value, variants.clone())],
             None => {
                 // Most have just one value, so the first gets no room for more.
                 self.0.reserve_exact(usize::from(self.0.is_empty()));

@@ -1,8 +1,7 @@
 //! One FIBEX file, with its elements by id.
 
-use std::cell::RefCell;
-
 use rustc_hash::FxHashMap;
+use varislot_adapter::Findings;
 use varislot_core::{Diagnostic, Label, Origin, VariantSet};
 use varislot_xml_edit::{Document, Node, ValueReader};
 
@@ -22,7 +21,7 @@ pub struct File<'a> {
     references: FxHashMap<String, Vec<Node<'a>>>,
     /// The references that the reader does not follow, those of manufacturers included, by the id that they name.
     unfollowed: FxHashMap<String, Vec<Node<'a>>>,
-    findings: RefCell<Vec<Diagnostic>>,
+    findings: Findings,
 }
 
 pub fn id(node: Node) -> String {
@@ -61,7 +60,7 @@ impl<'a> File<'a> {
             names: FxHashMap::default(),
             references: FxHashMap::default(),
             unfollowed: FxHashMap::default(),
-            findings: RefCell::default(),
+            findings: Findings::default(),
         };
         for node in file.root.all_descendants() {
             file.note(node);
@@ -148,7 +147,7 @@ impl<'a> File<'a> {
     }
 
     pub fn report_all(&self, findings: Vec<Diagnostic>) {
-        self.findings.borrow_mut().extend(findings);
+        self.findings.all().extend(findings);
     }
 
     pub fn take_findings(&self) -> Vec<Diagnostic> {
@@ -157,9 +156,9 @@ impl<'a> File<'a> {
 
     /// Runs `read` and drops what it reports.
     pub fn leniently<T>(&self, read: impl FnOnce() -> T) -> T {
-        let before = self.findings.borrow().len();
+        let before = self.findings.all().len();
         let value = read();
-        self.findings.borrow_mut().truncate(before);
+        self.findings.all().truncate(before);
         value
     }
 }
@@ -167,7 +166,7 @@ impl<'a> File<'a> {
 impl<'n> ValueReader<Node<'n>> for File<'_> {
     fn error(&self, node: Node<'n>, code: &'static str, message: String) {
         self.findings
-            .borrow_mut()
+            .all()
             .push(Diagnostic::error(code, &origin(node), message));
     }
 }

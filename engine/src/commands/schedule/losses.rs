@@ -24,7 +24,7 @@ pub struct Edit<'e> {
 }
 
 /// A violation for each loss, and a note for each annotation that goes with an element which had to.
-pub fn find(edit: &Edit) -> Vec<Diagnostic> {
+pub fn find<'e>(edit: &Edit<'e>) -> Vec<Diagnostic> {
     let mut findings = Vec::new();
     let mut endangered: FxHashMap<String, VariantSet> = FxHashMap::default();
     let mut orphans = Vec::new();
@@ -54,8 +54,8 @@ pub fn find(edit: &Edit) -> Vec<Diagnostic> {
     findings.extend(removal_of_orphans(&orphans));
     findings.extend(loss_of_conditions(edit));
     findings.extend(dangling(edit, &endangered));
-    let before = edit.before.wiring(edit.patterns);
-    let after = edit.after.wiring(edit.patterns);
+    let wiring = |audit: &'e dyn Audit| audit.wiring(edit.patterns);
+    let (before, after) = rayon::join(|| wiring(edit.before), || wiring(edit.after));
     let losses = traffic::losses(&before, &after, &excluded_keys(edit.networks));
     findings.extend(losses.iter().map(|loss| loss.violation(&edit.networks[0])));
     findings

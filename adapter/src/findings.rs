@@ -1,0 +1,18 @@
+//! What a reader has to say, gathered through a shared reference.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use varislot_core::Diagnostic;
+
+#[derive(Default)]
+pub struct Findings(Mutex<Vec<Diagnostic>>);
+
+impl Findings {
+    pub fn all(&self) -> MutexGuard<'_, Vec<Diagnostic>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn take(&self) -> Vec<Diagnostic> {
+        std::mem::take(&mut self.all())
+    }
+}

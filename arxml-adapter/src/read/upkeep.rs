@@ -1,7 +1,7 @@
 //! What varislot made around its own PDUs and its guests, and may have to tidy.
 
 use rustc_hash::FxHashSet;
-use varislot_core::{Channel, Network, Pdu, PduKind};
+use varislot_core::{Channel, Network, Pdu, PduKind, reach};
 
 use super::reader::Reader;
 use crate::index::{El, PathId};
@@ -16,6 +16,8 @@ pub fn read(reader: &mut Reader, guest_ports: &FxHashSet<PathId>) {
         }
 
         let triggerings = Channel::BOTH.map(|channel| reader.links.pdu_triggerings(index, channel));
+        let mut channels = reach(&pdu.routes).channels().iter();
+        let lacks_triggering = has_placed_signals && channels.any(|channel| triggerings[channel.index()].is_empty());
         let triggerings = triggerings.concat();
         let own_receivers = own_receivers(reader, pdu, &triggerings, guest_ports);
         let has_remains = has_placed_signals && outlive_a_placed_signal(reader, &triggerings);
@@ -23,6 +25,7 @@ pub fn read(reader: &mut Reader, guest_ports: &FxHashSet<PathId>) {
         let pdu = &mut reader.network.pdus[index];
         pdu.own_receivers = own_receivers;
         pdu.has_remains = has_remains;
+        pdu.lacks_triggering = lacks_triggering;
     }
 }
 

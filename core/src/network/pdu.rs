@@ -134,6 +134,8 @@ pub struct Pdu {
     pub own_receivers: Vec<usize>,
     /// Whether its triggering refers to a signal that varislot placed, in variants that lack the signal.
     pub has_remains: bool,
+    /// Whether it has a signal that varislot placed, and a channel on which it is sent has no triggering for it.
+    pub lacks_triggering: bool,
     pub pinned: bool,
     /// Whether the settings keep it out of the static segment. It then has no routes.
     pub excluded: bool,

@@ -5,6 +5,7 @@ use varislot_tests::frames::frames;
 use varislot_tests::merge::edited;
 use varislot_tests::oracle::fibex_wire;
 use varislot_tests::{ALL, Files, Project, fibex};
+use varislot_xml_edit::{Document, Editor};
 
 fn pair() -> Project {
     Project::new(2)
@@ -207,4 +208,31 @@ fn an_ecu_with_a_port_on_the_frame_alone_gets_both_halves_of_it_and_keeps_them()
     let halves = frames(&files, 0);
     assert_eq!(halves.len(), 2);
     assert!(halves.values().all(|frame| frame.ecus().contains("Steer")));
+}
+
+/// The files without any element of this name.
+fn without(files: &Files, name: &str) -> Files {
+    files.map(|text| {
+        let document = Document::parse("x", text.into()).unwrap();
+        let mut editor = Editor::new(&document);
+        for node in document.root().descendants().filter(|node| node.is(name)) {
+            editor.remove(node);
+        }
+        String::from_utf8(editor.finish(&|_, _| None)).unwrap()
+    })
+}
+
+#[test]
+fn an_own_pdu_gets_its_deleted_triggering_back_in_one_run() {
+    let heard = Project::new(2).signal("Angle", "Brake", 8, 20, ALL);
+    let unheard = heard.clone().with("Angle", |signal| signal.receivers.clear());
+    for project in [heard, unheard] {
+        let untriggered = without(&project.files().scheduled(), "PDU-TRIGGERING");
+        let untimed = without(&untriggered, "FLEXRAY-ABSOLUTELY-SCHEDULED-TIMING");
+        for given in [untriggered, untimed] {
+            let mended = given.schedule().done().files;
+            assert_eq!(mended.text().matches("<PDU-TRIGGERING>").count(), 1);
+            mended.settled();
+        }
+    }
 }

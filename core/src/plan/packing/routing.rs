@@ -37,7 +37,8 @@ fn update_route(housing: &Housing, held: &Held, index: usize, history: &PduHisto
     }
 
     let is_empty = pdu.kind == PduKind::Packed && pdu.contents.is_empty() && !pdu.closed && !held.has_pdu(index);
-    let differs = has_new_contents || is_empty || pdu.has_remains || !is_same_on_ports(&routes, &pdu.routes);
+    let is_untidy = pdu.has_remains || (pdu.lacks_triggering && !held.has_pdu(index));
+    let differs = has_new_contents || is_empty || is_untidy || !is_same_on_ports(&routes, &pdu.routes);
     pdu.routes = routes;
     differs
 }

@@ -1,8 +1,10 @@
 //! Each stage asks for a cancellation at every step of its work, and takes few steps after one.
 
+use rand::{Rng, SeedableRng};
+
 use super::future::Future;
 use super::stages::read_baseline;
-use super::{Options, SolveError, Strategy, budget, meet_frame_limits, mwis, paper, save_frames, solve};
+use super::{Options, SolveError, Strategy, budget, ilp, meet_frame_limits, mwis, paper, save_frames, solve};
 use crate::generate::{ProductLine, Recipe};
 use crate::{Control, EcuSet, Item, Oversampling, Placement, Problem, Repetition, Schedule, ShortWindow, VariantSet};
 
@@ -72,6 +74,37 @@ fn conflicts_that_are_reduced_and_go_to_highs() {
     let ring: Vec<_> = (0..NODES).map(|node| (node, (node + 1) % NODES)).collect();
     Control::assert_cancellable(NODES, 4, |control| {
         mwis::heaviest_independent_set(&[1; NODES], &ring, control);
+    });
+}
+
+/// Cliques of `size` nodes, which are drawn from all or lie side by side.
+fn cliques(nodes: usize, size: usize, are_drawn: bool) -> Vec<Vec<usize>> {
+    let mut rng = rand_pcg::Pcg32::seed_from_u64(1);
+    let mut member = |first: usize, offset: usize| {
+        let stride = nodes / size;
+        if are_drawn {
+            offset * stride + rng.random_range(0..stride)
+        } else {
+            (first + offset) % nodes
+        }
+    };
+    (0..nodes)
+        .map(|first| (0..size).map(|offset| member(first, offset)).collect())
+        .collect()
+}
+
+#[test]
+fn a_large_program_is_solved_if_its_relaxation_is_quick() {
+    let answer = ilp::independent_set(&[1; 1001], &cliques(1001, 4, false), &Control::default()).unwrap();
+    let chosen = answer.value.iter().filter(|&&is_chosen| is_chosen).count();
+    assert_eq!((chosen, answer.is_optimal), (250, true));
+}
+
+#[test]
+fn a_slow_relaxation_is_tried_where_it_can_be_cancelled_and_goes_no_further() {
+    let cliques = cliques(2400, 40, true);
+    Control::assert_cancellable(500, 4, |control| {
+        assert!(ilp::independent_set(&[1; 2400], &cliques, control).is_none());
     });
 }
 

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 
 use rand::{SeedableRng, seq::SliceRandom};
 
+use super::highs_run::Answer;
 use super::options::Method;
 use super::{ilp, mwis};
 use crate::{Channel, Channels, Control, Presence, Problem, VariantSet};
@@ -189,7 +190,7 @@ impl Colouring {
         bound: u32,
         top: u32,
         control: &Control,
-    ) -> Option<ilp::Answer<Vec<Vec<u32>>>> {
+    ) -> Option<Answer<Vec<Vec<u32>>>> {
         let allowed = self.allowed_ids(top);
         if allowed.iter().map(Vec::len).sum::<usize>() > ILP_COLUMNS {
             return None;

@@ -1,90 +1,12 @@
-//! The paper's two integer programs, solved by HiGHS on the calling thread and without output.
+//! The paper's two integer programs.
 
-use std::ffi::{c_char, c_int, c_void};
+use highs::{Col, RowProblem, Sense};
 
-use highs::{Col, Model, RowProblem, Sense};
-use highs_sys::{HighsCallbackDataIn, HighsCallbackDataOut};
-
+use super::highs_run::{Answer, run};
 use crate::Control;
 
-unsafe extern "C" {
-    /// See `run_highs.cpp`.
-    fn varislot_run_highs(model: *mut c_void, values: *mut f64) -> c_int;
-}
-
-/// A step budget rather than a time limit, so that the answer is the same on every machine.
-const NODES: i32 = 2_000;
-
-/// The callbacks of simplex, interior point and branch and bound that can end a run.
-const INTERRUPT_CALLBACKS: [highs_sys::HighsInt; 3] = [1, 2, 6];
-
-/// What `varislot_run_highs` returns when it has no solution, and when it has proved one optimal.
-const NO_SOLUTION: c_int = 0;
-const OPTIMAL: c_int = 2;
-
-pub struct Answer<T> {
-    pub value: T,
-    /// Whether it is proved that there is no better one.
-    pub is_optimal: bool,
-}
-
-/// HiGHS asks this between its steps whether to stop.
-unsafe extern "C" fn interrupt(
-    _kind: c_int,
-    _message: *const c_char,
-    _state: *const HighsCallbackDataOut,
-    reply: *mut HighsCallbackDataIn,
-    control: *mut c_void,
-) {
-    // SAFETY: `control` is the one given to `obey`, and HiGHS owns `reply` for the time of the call.
-    if let (Some(control), Some(reply)) = unsafe { (control.cast::<Control>().as_ref(), reply.as_mut()) } {
-        reply.user_interrupt = c_int::from(control.should_stop());
-    }
-}
-
-/// Makes the model end its run at a cancellation or the time limit. `control` must outlive that run.
-fn obey(model: &mut Model, control: &Control) {
-    let control = std::ptr::from_ref(control).cast_mut().cast();
-    // SAFETY: the model is alive, and the callback only reads `control`.
-    unsafe {
-        highs_sys::Highs_setCallback(model.as_mut_ptr(), Some(interrupt), control);
-        for kind in INTERRUPT_CALLBACKS {
-            highs_sys::Highs_startCallback(model.as_mut_ptr(), kind);
-        }
-    }
-}
-
-/// The values of all columns, which are binary.
-fn run(problem: RowProblem, sense: Sense, control: &Control) -> Option<Answer<Vec<bool>>> {
-    if control.should_stop() {
-        return None;
-    }
-    let mut model = problem.try_optimise(sense).ok()?;
-    model.make_quiet();
-    model.try_set_option("threads", 1).ok()?;
-    model.try_set_option("mip_rel_gap", 0.0).ok()?;
-    model.try_set_option("mip_max_nodes", NODES).ok()?;
-    // Presolve calls no callback, but it does look at the clock.
-    if let Some(left) = control.time_left() {
-        model.try_set_option("time_limit", left.as_secs_f64()).ok()?;
-    }
-    obey(&mut model, control);
-
-    let mut values = vec![0.0; model.num_cols()];
-    // SAFETY: the model is alive and not shared, and `values` has room for each of its columns.
-    let outcome = unsafe { varislot_run_highs(model.as_mut_ptr(), values.as_mut_ptr()) };
-    drop(model);
-    // SAFETY: this thread's only model has been dropped, so nothing uses its task scheduler.
-    unsafe { highs_sys::Highs_resetThreadScheduler(1) };
-
-    if outcome <= NO_SOLUTION {
-        return None;
-    }
-    Some(Answer {
-        value: values.iter().map(|value| *value > 0.5).collect(),
-        is_optimal: outcome == OPTIMAL,
-    })
-}
+/// The most entries that a program's rows may have. Beyond that, the greedy answer stands.
+pub const MOST_ENTRIES: usize = 100_000;
 
 /// Whether each node is in the heaviest set that has at most one member of each clique.
 pub fn independent_set(weights: &[u64], cliques: &[Vec<usize>], control: &Control) -> Option<Answer<Vec<bool>>> {
@@ -111,6 +33,10 @@ pub fn colouring(
     bound: u32,
     control: &Control,
 ) -> Option<Answer<Vec<Vec<u32>>>> {
+    let entries: usize = cliques.iter().flatten().map(|&group| allowed[group].len()).sum();
+    if entries > MOST_ENTRIES {
+        return None;
+    }
     let top = allowed.iter().flatten().copied().max()?;
     let mut program = ColouringProgram::new(allowed, bound, top);
     program.require_counts(counts);

@@ -16,6 +16,7 @@ mod first_fit;
 mod frames;
 mod future;
 pub(crate) mod grid;
+mod highs_run;
 mod ilp;
 mod mwis;
 mod needs;

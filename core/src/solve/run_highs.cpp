@@ -24,7 +24,7 @@ int varislot_run_highs(void *model, double *values) {
 
 #ifdef __MINGW32__
 // When a thread ends, MinGW frees its thread-local objects and only then runs their destructors (GCC bug 83562), which
-// corrupts the heap. The one such object here is HiGHS's task scheduler, and ilp.rs empties that after each run.
+// corrupts the heap. The one such object here is HiGHS's task scheduler, and highs_run.rs empties that after each run.
 // So this takes the place of the C++ runtime's function, and registers nothing. It is not exported to a host.
 extern "C" int __cxa_thread_atexit(void (*)(void *), void *, void *) { return 0; }
 #endif

@@ -9,9 +9,6 @@ use super::ilp;
 use crate::Control;
 use graph::Graph;
 
-/// Entries of the clique rows beyond which the greedy answer stands.
-const ILP_ENTRIES: usize = 100_000;
-
 /// Each two of the nodes `0..count`, the lower first.
 pub fn pairs(count: usize) -> impl Iterator<Item = (usize, usize)> {
     (0..count).flat_map(|higher| (0..higher).map(move |lower| (lower, higher)))
@@ -75,7 +72,7 @@ fn by_reducing(weights: &[u64], edges: &[(usize, usize)], control: &Control) -> 
 
 /// Without a proof from HiGHS, the better of its answer and the greedy one.
 fn by_highs(graph: &Graph, weights: &[u64], control: &Control) -> Vec<bool> {
-    let cliques = graph.covering_cliques(ILP_ENTRIES);
+    let cliques = graph.covering_cliques(ilp::MOST_ENTRIES);
     let answer = cliques.and_then(|cliques| ilp::independent_set(weights, &cliques, control));
     let found = match answer {
         Some(answer) if answer.is_optimal => return answer.value,

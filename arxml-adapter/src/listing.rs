@@ -38,7 +38,7 @@ impl Listing {
     /// Those of the variants that do not switch the element off. Files that never list it say nothing about it.
     pub fn switched_on(&self, path: PathId, variants: VariantSet) -> VariantSet {
         match self.listed.get(&path) {
-            Some(listed) if !self.has_file_sets && !listed.is_empty() => variants.and(listed),
+            Some(listed) if !self.has_file_sets => variants.and(listed),
             _ => variants,
         }
     }

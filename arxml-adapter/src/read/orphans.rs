@@ -1,4 +1,4 @@
-//! Frames and mappings under conditions that none of the variants meets.
+//! Frames, mappings and entries of the SYSTEM under conditions that none of the variants meets.
 
 use varislot_core::{Diagnostic, count};
 
@@ -13,6 +13,7 @@ pub fn report(reader: &Reader) {
         return;
     }
     let model = reader.model;
+    report_unlisted(model);
     let channels = reader.links.channels.iter().flatten().copied();
     let frames = reader.network.static_frames();
     let definitions = frames.map(|(frame, _)| reader.links.frames[frame].definition);
@@ -28,6 +29,23 @@ pub fn report(reader: &Reader) {
             count(orphans.len(), "element")
         );
         model.report(Diagnostic::note("no-variant", &model.origin(first), message));
+    }
+}
+
+/// Their own triggerings need have no condition.
+fn report_unlisted(model: &Model) {
+    let listed = model.listing.listed.iter();
+    let paths: Vec<PathId> = listed
+        .filter(|(_, variants)| variants.is_empty())
+        .map(|(&path, _)| path)
+        .collect();
+    if let Some(&first) = paths.iter().min_by_key(|&&path| model.index.text(path)) {
+        let message = format!(
+            "the system lists {} for none of the variants, such as this one, which counts as absent; \
+             if such a variant is built, give its PREDEFINED-VARIANT",
+            count(paths.len(), "element")
+        );
+        model.report(Diagnostic::note("no-variant", &model.label(first).origin, message));
     }
 }
 

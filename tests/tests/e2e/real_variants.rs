@@ -189,3 +189,13 @@ fn so_is_one_that_is_taken_for_a_building_block() {
     let given = with_element(&with_boost().files(), "Variants", base).replace(name, &format!("{name}{included}"));
     given.schedule().ends(0, &["building blocks", ": Base"]);
 }
+
+#[test]
+fn what_the_system_lists_only_for_a_variant_that_is_not_built_is_in_none() {
+    let entry = "/Pdus/Boost</FIBEX-ELEMENT-REF>";
+    let project = with_boost().with("Boost", |pdu| pdu.variants = ALL);
+    let given = project.files().replace(entry, &format!("{entry}{}", only_in(3)));
+    let ran = given.schedule().ends(0, &["lists 1 element for none of the variants"]);
+    assert!(!arxml_wire(&ran.files, 0).contains_key("Boost_S"));
+    assert_eq!(ran.files.settled().text().matches(entry).count(), 1);
+}

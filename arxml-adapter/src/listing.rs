@@ -12,6 +12,8 @@ pub struct Listing {
     pub listed: FxHashMap<PathId, VariantSet>,
     /// The variants whose files have a list at all.
     pub has_list: VariantSet,
+    /// Whether it lists some element for none of the variants, which is rare.
+    pub has_entry_for_none: bool,
     /// Whether each variant has files of its own, and so its own list.
     has_file_sets: bool,
 }
@@ -32,6 +34,7 @@ impl Listing {
                 }
             });
         }
+        listing.has_entry_for_none = listing.listed.values().any(VariantSet::is_empty);
         listing
     }
 

@@ -1,6 +1,6 @@
 //! Frames, mappings and entries of the SYSTEM under conditions that none of the variants meets.
 
-use varislot_core::{Diagnostic, count};
+use varislot_core::{Diagnostic, VariantSet, count};
 
 use super::reader::Reader;
 use crate::index::{El, PathId};
@@ -51,7 +51,11 @@ fn report_unlisted(model: &Model) {
 
 /// The bits of such a signal only look spare.
 pub fn is_any_signal_of(model: &Model, pdu: PathId) -> bool {
-    !unused(model, [pdu].into_iter(), "I-SIGNAL-TO-PDU-MAPPINGS/*").is_empty()
+    let listed = &model.listing.listed;
+    let is_listed_for_none = |signal: &PathId| listed.get(signal).is_some_and(VariantSet::is_empty);
+    let signals = || model.targets_below(pdu, "I-SIGNAL-TO-PDU-MAPPINGS/*/I-SIGNAL-REF");
+    (model.listing.has_entry_for_none && signals().iter().any(is_listed_for_none))
+        || !unused(model, [pdu].into_iter(), "I-SIGNAL-TO-PDU-MAPPINGS/*").is_empty()
 }
 
 /// The elements at `steps` below the `owners` that no variant has.

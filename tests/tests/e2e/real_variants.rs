@@ -199,3 +199,12 @@ fn what_the_system_lists_only_for_a_variant_that_is_not_built_is_in_none() {
     assert!(!arxml_wire(&ran.files, 0).contains_key("Boost_S"));
     assert_eq!(ran.files.settled().text().matches(entry).count(), 1);
 }
+
+#[test]
+fn the_bits_of_such_a_signal_are_not_spare() {
+    let entry = "/Signals/Speed_S</FIBEX-ELEMENT-REF>";
+    let files = with_boost().signal("Level", "Brake", 8, 5, ALL).files();
+    let has_guest = |files: &Files| files.scheduled().text().contains("GID=\"guest\"");
+    assert!(has_guest(&files));
+    assert!(!has_guest(&files.replace(entry, &format!("{entry}{}", only_in(3)))));
+}

@@ -8,6 +8,7 @@ use hashbrown::HashTable;
 use rayon::prelude::*;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
+use varislot_core::interruption::checkpoint;
 use varislot_core::{Diagnostic, Origin};
 use varislot_xml_edit::{Document, Handle, Node};
 
@@ -211,6 +212,7 @@ impl<'a> Index<'a> {
 
     /// Each step of a lookup waits for memory. Taking one step for all references lets those waits overlap.
     fn fill_targets(&self, document: &Document, first_node: usize, targets: &mut [PathId]) {
+        checkpoint();
         let node = |offset: usize| document.node((first_node + offset) as u32);
         let mut references = Vec::with_capacity(targets.len());
         references.extend((0..targets.len()).filter(|&offset| node(offset).name().ends_with("-REF")));
@@ -251,6 +253,7 @@ impl<'a> Index<'a> {
     }
 
     fn intern(&mut self, parent: PathId, name: &str, kind: &'a str) -> PathId {
+        checkpoint();
         let start = self.texts.len();
         self.texts
             .extend_from_within(self.entries[parent.0 as usize].text.clone());

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashSet;
 use varislot_adapter::Findings;
+use varislot_core::interruption::checkpoint;
 use varislot_core::{Diagnostic, Label, Origin, VariantSet, has_errors};
 use varislot_xml_edit::{ValueReader, number};
 
@@ -107,6 +108,7 @@ impl<'a> Model<'a> {
 
     /// What some variant has at `steps` below the elements of a path.
     pub fn below(&self, path: impl Into<Lookup>, steps: &str) -> Vec<El<'a>> {
+        checkpoint();
         let mut found = Vec::new();
         for el in self.elements(path) {
             el.node.visit(steps, &mut |node| found.push(el.at(node)));

@@ -1,6 +1,7 @@
 //! The guard that nothing is overlooked: finds what is in or points at the network's elements and is not followed.
 
 use rustc_hash::FxHashMap;
+use varislot_core::interruption::checkpoint;
 
 use crate::index::{El, Index, PathId};
 use crate::vocabulary::{self, PDU_KINDS, ROOTS, Standing};
@@ -52,6 +53,7 @@ fn unknown_children<'a>(index: &Index<'a>) -> Vec<Stranger<'a>> {
     let mut nodes = Vec::new();
     for kind in ROOTS.into_iter().chain(PDU_KINDS) {
         for root in index.elements_of_kind(kind) {
+            checkpoint();
             vocabulary::unknown_children(root.node, &mut nodes);
             for el in nodes.drain(..).map(|node| root.at(node)) {
                 strangers.push(Stranger {

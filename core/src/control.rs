@@ -1,12 +1,12 @@
 //! Progress and cancellation of a run, shared between its threads and whoever watches it.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 #[derive(Debug, Default)]
 pub struct Control {
-    cancelled: AtomicBool,
+    cancelled: Arc<AtomicBool>,
     deadline: OnceLock<Instant>,
     stage: Mutex<&'static str>,
     done: AtomicU64,
@@ -30,6 +30,12 @@ impl Control {
             self.cancel();
         }
         self.cancelled.load(Relaxed)
+    }
+
+    /// The same question, for a thread that may not borrow the control.
+    pub fn watcher(&self) -> impl Fn() -> bool + Send + 'static {
+        let cancelled = self.cancelled.clone();
+        move || cancelled.load(Relaxed)
     }
 
     /// After this instant the search keeps the best schedule that it has. Only the first call counts.

@@ -57,3 +57,4 @@ pub use short_window::{ShortWindow, Stretch};
 pub use spacing::Spacing;
 pub use turns::{Turn, limit_waiting};
 pub use variants::{PerVariant, VariantSet, classes, ones};
+pub use varislot_interruption as interruption;

@@ -6,6 +6,7 @@ use crate::footprint::{self, Footprint};
 use crate::plan::framing::frames_for;
 use crate::plan::{Fresh, Rules};
 use crate::shared_slots::shared_slots;
+use crate::shared_slots::{ChannelSlot, users_of_shared_slots};
 use crate::wire::{Position, UpdateBit, pdu_positions};
 use crate::{CYCLES, Channel, Control, Network, Pdu, PduKind, Presence, Repetition, ones};
 
@@ -129,27 +130,19 @@ fn usage_by_ecu(network: &Network, presence: &[Presence]) -> Vec<[Usage; 2]> {
             }
         }
     }
-    if network.cluster.protocol_3 {
-        close_cycles_of_others(&mut usage, network, presence);
-    }
+    close_cycles_of_others(&mut usage, network, presence);
     usage
 }
 
 /// In a shared slot, an ECU has no room in the cycles of those that it meets.
 fn close_cycles_of_others(usage: &mut [[Usage; 2]], network: &Network, presence: &[Presence]) {
-    for (_, frame) in network.static_frames() {
-        let channel = frame.channel;
-        for &sender in frame.senders.values() {
-            let is_rival =
-                |&ecu: &usize| ecu != sender && presence[ecu].on(channel).intersects(presence[sender].on(channel));
-            for ecu in (0..usage.len()).filter(is_rival) {
-                for timing in &frame.timings {
-                    let cycles = timing.cycle_mask(&network.cluster);
-                    let payload = usage[ecu][channel.index()].slots.get_mut(&timing.slot);
-                    for used in payload.into_iter().flatten() {
-                        *used |= cycles;
-                    }
-                }
+    for (ChannelSlot { channel, slot }, users) in users_of_shared_slots(network) {
+        let meet = |a: usize, b: usize| a != b && presence[a].on(channel).intersects(presence[b].on(channel));
+        for ecu in users.iter().map(|user| user.ecu) {
+            let rivals = users.iter().filter(|user| meet(ecu, user.ecu));
+            let closed = rivals.fold(0, |cycles, rival| cycles | rival.cycles);
+            for used in usage[ecu][channel.index()].slots.get_mut(&slot).into_iter().flatten() {
+                *used |= closed;
             }
         }
     }

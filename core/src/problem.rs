@@ -228,6 +228,17 @@ impl Problem {
         self.claims.iter().any(|claim| claim.slot == slot)
     }
 
+    /// Whether the slot takes nothing new on one of these channels.
+    pub(crate) fn is_held(&self, slot: u32, channels: Channels) -> bool {
+        let mut holds = self.holds.iter();
+        holds.any(|hold| hold.slot == slot && hold.channels.intersects(channels))
+    }
+
+    /// Whether the item is wider than half the payload. No two such items share a frame.
+    pub(crate) fn is_wide(&self, item: &Item) -> bool {
+        2 * item.least_bits() > self.payload_bits
+    }
+
     /// The steps of `alignment` that the payload has.
     pub(crate) fn columns(&self) -> usize {
         (self.payload_bits / self.alignment) as usize

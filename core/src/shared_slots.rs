@@ -12,25 +12,25 @@ pub struct ChannelSlot {
 }
 
 /// An ECU that sends a frame in some cycles of a slot.
-struct SlotUser<'a> {
-    ecu: usize,
-    cycles: u64,
+pub struct SlotUser<'a> {
+    pub ecu: usize,
+    pub cycles: u64,
     frame: &'a Frame,
 }
 
 /// Slots that several ECUs of one variant use in different cycles, as FlexRay 3.0 allows.
 pub fn shared_slots(network: &Network) -> Vec<ChannelSlot> {
+    users_of_shared_slots(network).into_keys().collect()
+}
+
+pub fn users_of_shared_slots(network: &Network) -> BTreeMap<ChannelSlot, Vec<SlotUser<'_>>> {
     if !network.cluster.protocol_3 {
-        return Vec::new();
+        return BTreeMap::new();
     }
 
     let mut slots: BTreeMap<ChannelSlot, Vec<SlotUser>> = BTreeMap::new();
     for (_, frame) in network.static_frames() {
-        for timing in frame
-            .timings
-            .iter()
-            .filter(|timing| timing.slot <= network.cluster.static_slots)
-        {
+        for timing in network.static_timings(frame) {
             let place = ChannelSlot {
                 channel: frame.channel,
                 slot: timing.slot,
@@ -44,7 +44,7 @@ pub fn shared_slots(network: &Network) -> Vec<ChannelSlot> {
 
     let presence = network.presence();
     slots.retain(|place, users| take_turns(users, place.channel, &presence) && !is_key_slot(network, place.slot));
-    slots.into_keys().collect()
+    slots
 }
 
 /// Whether some two of the ECUs meet in a variant, and no two send at the same time.

@@ -3,6 +3,8 @@
 //! Each of these imports only those after it: `run`, `commands`, `report`, `project`, `store`, `options`.
 //! The other modules hold the types that the stages share.
 
+#[cfg(test)]
+mod cancellation;
 mod commands;
 mod ending;
 mod file_names;

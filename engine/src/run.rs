@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::{MAIN_SEPARATOR, Path};
 
-use varislot_core::{Control, Diagnostic, Origin};
+use varislot_core::{Control, Diagnostic, Origin, interruption};
 
 use crate::commands::{self, Depth, Failure, Product};
 use crate::ending::{Status, Stop};
@@ -67,7 +67,9 @@ fn start(
 ) -> Result<Ended, Failure> {
     let request = Request::parse(request)?;
     let mut store = Store::new(Memory::new(documents)?, control);
-    let ending = on_own_threads(request.threads, || stages(request, &mut store, control, findings));
+    let ending = on_own_threads(request.threads, control, || {
+        stages(request, &mut store, control, findings)
+    });
     findings.splice(..0, store.into_findings());
     ending.map_err(|error| Stop::usage(error.to_string()))?
 }
@@ -78,7 +80,7 @@ fn stages(
     control: &Control,
     findings: &mut Vec<Diagnostic>,
 ) -> Result<Ended, Failure> {
-    let options = options(request, store, findings)?;
+    let options = until_cancelled(|| Ok(options(request, store, findings)?))?;
 
     let drafts = Drafts::default();
     let draft = |path: &Path, bytes: &[u8]| {
@@ -86,13 +88,17 @@ fn stages(
             drafts.offer(path, bytes);
         }
     };
-    let product = match &options.task {
-        Task::OnProject { project, action } => on_project(project, action, store, control, &draft, findings)?,
-        Task::Diff(task) => diff(task, store, control, findings)?,
-        Task::Generate(task) => commands::generate(task, control)?,
-    };
+    let product = until_cancelled(|| match &options.task {
+        Task::OnProject { project, action } => on_project(project, action, store, control, &draft, findings),
+        Task::Diff(task) => Ok(diff(task, store, control, findings)?),
+        Task::Generate(task) => Ok(commands::generate(task, control)?),
+    })?;
 
     deliver(product, &options, store, &drafts, control, findings)
+}
+
+fn until_cancelled<T>(stage: impl FnOnce() -> Result<T, Failure>) -> Result<T, Failure> {
+    interruption::catch(stage).ok_or_else(Stop::cancelled)?
 }
 
 /// With no input at all, the settings in the working folder are taken.

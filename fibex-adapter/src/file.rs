@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 use varislot_adapter::Findings;
+use varislot_core::interruption::checkpoint;
 use varislot_core::{Diagnostic, Label, Origin, VariantSet};
 use varislot_xml_edit::{Document, Node, ValueReader};
 
@@ -69,6 +70,7 @@ impl<'a> File<'a> {
     }
 
     fn note(&mut self, node: Node<'a>) {
+        checkpoint();
         if let Some(target) = node.attribute("ID-REF") {
             if node.is("FRAME-REF") && !node.is_hidden() {
                 self.references.entry(target.to_string()).or_default().push(node);
@@ -111,6 +113,7 @@ impl<'a> File<'a> {
 
     /// What a reference such as `PDU-REF` leads to, which is an element such as `PDU`.
     fn lookup(&self, reference: Node<'a>) -> Result<Node<'a>, String> {
+        checkpoint();
         let id = reference.attribute("ID-REF").unwrap_or_default();
         let kind = reference.name().trim_end_matches("-REF");
         let mut found = self.ids.get(&*id).into_iter().flatten().filter(|node| node.is(kind));

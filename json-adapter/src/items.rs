@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use serde_json::value::RawValue;
+use varislot_core::interruption::checkpoint;
 use varislot_core::{Network, VariantSet};
 
 use crate::entries::{ITEM_KEYS, ItemEntry};
@@ -20,7 +21,11 @@ pub struct Item<'a> {
 /// Leaves out those that cannot be parsed, for which the parser then has an error.
 pub fn read<'a>(parser: &mut Parser<'a>, texts: &[&'a RawValue], network: &Network) -> Vec<Item<'a>> {
     let variants: FxHashMap<&str, usize> = network.variants.iter().map(String::as_str).zip(0..).collect();
-    let sound: Vec<Option<Item>> = texts.par_iter().map(|text| sound_item(text.get(), &variants)).collect();
+    let sound: Vec<Option<Item>> = texts
+        .par_iter()
+        .panic_fuse()
+        .map(|text| sound_item(text.get(), &variants))
+        .collect();
 
     let mut items = Vec::with_capacity(texts.len());
     for (index, (item, text)) in sound.into_iter().zip(texts).enumerate() {
@@ -39,6 +44,7 @@ pub fn read<'a>(parser: &mut Parser<'a>, texts: &[&'a RawValue], network: &Netwo
 
 /// The item, if it has known keys alone and is in some variants, all of them known.
 fn sound_item<'a>(text: &'a str, known: &FxHashMap<&str, usize>) -> Option<Item<'a>> {
+    checkpoint();
     let (entry, names) = one_pass::object_and_variants(text, ITEM_KEYS)?;
     let variants = match names {
         Some(names) => {

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 use varislot_adapter::Layout;
+use varislot_core::interruption::checkpoint;
 use varislot_core::{
     Channel, Channels, Cluster, Diagnostic, Ecu, KeySlot, Label, MAX_ITEMS, MAX_VARIANTS, Network, ONLY_VARIANT,
     Origin, Pdu, PduKind, ReservedSlot, Route, Signal, Timing, VariantSet, has_errors, suggest,
@@ -272,6 +273,7 @@ impl<'a> Builder<'a> {
     }
 
     fn add_item(&mut self, item: &Item<'a>, origin: Origin) {
+        checkpoint();
         let entry = &item.entry;
         let Some(variants) = item.variants.clone().or_else(|| self.variants_of(item, &origin)) else {
             return;

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 use varislot_adapter::Layout;
 use varislot_core::Network;
+use varislot_core::interruption::checkpoint;
 
 use crate::entries::ItemEntry;
 use crate::items::Item;
@@ -29,7 +30,7 @@ pub fn with_positions(text: &str, items: &[Item], layout: Layout, network: &Netw
     let positions = Positions::of(network);
     let first_entry = if layout == Layout::Pdu { network.pdus.len() } else { 0 };
     let edit = |(index, item)| splices_for(item, &positions, network, first_entry + index);
-    let edits: Vec<Vec<Splice>> = items.par_iter().enumerate().map(edit).collect();
+    let edits: Vec<Vec<Splice>> = items.par_iter().enumerate().panic_fuse().map(edit).collect();
 
     let added: usize = edits.iter().flatten().map(|splice| splice.text.len()).sum();
     let mut out = String::with_capacity(text.len() + added);
@@ -50,6 +51,7 @@ pub fn with_positions(text: &str, items: &[Item], layout: Layout, network: &Netw
 
 /// What gives the item the position of the network's entry with this index.
 fn splices_for(item: &Item, positions: &Positions, network: &Network, index: usize) -> Vec<Splice> {
+    checkpoint();
     let mut placed = item.entry.clone();
     if positions.entries[index].positions.is_empty() {
         if !is_excluded(network, index) {

@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use varislot_interruption::checkpoint;
+
 use crate::document::Node;
 use crate::element::Element;
 use crate::style::{Style, lead, margin};
@@ -149,11 +151,22 @@ pub fn apply(text: &str, mut splices: Vec<Splice>) -> String {
         // An edit inside something that is removed goes with it.
         let start = splice.range.start as usize;
         if start >= copied {
-            out.push_str(&text[copied..start]);
+            append(&mut out, &text[copied..start]);
             out.push_str(&splice.text);
             copied = splice.range.end as usize;
         }
     }
-    out.push_str(&text[copied..]);
+    append(&mut out, &text[copied..]);
     out
+}
+
+/// In pieces, so that a cancellation need not wait for the copy of a large file.
+fn append(out: &mut String, mut text: &str) {
+    const PIECE: usize = 1 << 20;
+    while !text.is_empty() {
+        checkpoint();
+        let (piece, rest) = text.split_at(text.floor_char_boundary(PIECE));
+        out.push_str(piece);
+        text = rest;
+    }
 }

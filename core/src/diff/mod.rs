@@ -9,6 +9,7 @@ mod reframed;
 mod segments;
 mod side;
 
+use crate::interruption::checkpoint;
 use crate::{Network, PduKind};
 pub use change::{Change, ChangeKind, Diff, PLACED_ANEW, VariantNames};
 use changed::changed;
@@ -52,6 +53,7 @@ fn add_changes_of_new_entries(comparison: &Comparison, diff: &mut Diff) {
     let mut has_moved = vec![false; new.entries.len()];
 
     for now in (0..new.entries.len()).filter(|&now| new.is_sent(now)) {
+        checkpoint();
         let pair = new.partner[now].map(|before| Pair { before, now });
         let change = match pair {
             Some(pair) if old.is_sent(pair.before) => change_of_pair(comparison, pair, &has_moved),

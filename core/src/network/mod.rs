@@ -6,7 +6,10 @@ mod route;
 
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use crate::description::Description;
+use crate::interruption::checkpoint;
 use crate::{
     Channel, Channels, Cluster, Details, Label, Origin, PerVariant, Presence, ReservedSlot, Timing, VariantSet, list,
 };
@@ -22,7 +25,7 @@ pub const MAX_ITEMS: usize = 1_000_000;
 pub const ONLY_VARIANT: &str = "default";
 
 /// One FlexRay cluster with everything on it.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct Network {
     pub cluster: Cluster,
     pub variants: Vec<String>,
@@ -42,6 +45,34 @@ pub struct Network {
     pub reserved: Vec<ReservedSlot>,
     /// Read only for an export, and only from formats that say more than the network holds.
     pub description: Option<Arc<Description>>,
+}
+
+impl Clone for Network {
+    fn clone(&self) -> Self {
+        Self {
+            cluster: self.cluster.clone(),
+            variants: self.variants.clone(),
+            scopes: self.scopes.clone(),
+            ecus: self.ecus.clone(),
+            signals: copy_of_many(&self.signals),
+            signal_groups: self.signal_groups.clone(),
+            pdus: copy_of_many(&self.pdus),
+            frames: copy_of_many(&self.frames),
+            reserved: self.reserved.clone(),
+            description: self.description.clone(),
+            ..*self
+        }
+    }
+}
+
+/// On several threads, and so that a cancellation ends it.
+fn copy_of_many<T: Clone + Send + Sync>(all: &[T]) -> Vec<T> {
+    const PER_JOB: usize = 4096;
+    let copy = |one: &T| {
+        checkpoint();
+        one.clone()
+    };
+    all.par_iter().with_min_len(PER_JOB).map(copy).collect()
 }
 
 #[derive(Clone, Debug, Default)]
@@ -175,6 +206,12 @@ impl Network {
             .iter()
             .enumerate()
             .filter(|(_, frame)| !self.is_dynamic(frame))
+    }
+
+    /// The frame's timings that lie in the static segment.
+    pub(crate) fn static_timings<'f>(&self, frame: &'f Frame) -> impl Iterator<Item = &'f FrameTiming> + use<'f> {
+        let slots = 1..=self.cluster.static_slots;
+        frame.timings.iter().filter(move |timing| slots.contains(&timing.slot))
     }
 
     /// Whether one of the frame's PDUs has the ECU as a receiver by a port of its own.

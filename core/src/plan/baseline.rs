@@ -3,6 +3,7 @@
 use super::history::{Home, PduHistory, Stay};
 use super::rules::Rules;
 use super::update_bits;
+use crate::interruption::checkpoint;
 use crate::wire::{Position, UpdateBit, VariantMap, match_labels, pdu_positions};
 use crate::{
     CycleRule, Frame, FrameTiming, Label, Mapping, Network, Pdu, PduKind, Placement, Repetition, Signal, VariantSet,
@@ -140,6 +141,7 @@ impl Baseline {
         let had_home = self.variants_with_a_home();
 
         for (old_index, pdu) in release.network.pdus.iter().enumerate() {
+            checkpoint();
             let has_loose_signal = || {
                 pdu.contents
                     .iter()

@@ -102,7 +102,7 @@ impl Held {
             if !self.frames[index] {
                 continue;
             }
-            for timing in static_timings(network, frame) {
+            for timing in network.static_timings(frame) {
                 let place = ChannelSlot {
                     channel: frame.channel,
                     slot: timing.slot,
@@ -160,7 +160,7 @@ impl Held {
             if !has_unknown_sender(network, frame, &current_pdus) {
                 continue;
             }
-            for &FrameTiming { slot, .. } in static_timings(network, frame) {
+            for &FrameTiming { slot, .. } in network.static_timings(frame) {
                 if !self
                     .holds
                     .iter()
@@ -221,12 +221,6 @@ impl Held {
         }
         true
     }
-}
-
-/// The frame's timings that lie in the network's static segment.
-fn static_timings<'a>(network: &Network, frame: &'a Frame) -> impl Iterator<Item = &'a FrameTiming> + use<'a> {
-    let slots = 1..=network.cluster.static_slots;
-    frame.timings.iter().filter(move |timing| slots.contains(&timing.slot))
 }
 
 /// Whether a baseline's frame names no sender, and the network names none for its PDUs either.

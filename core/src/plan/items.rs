@@ -12,6 +12,7 @@ use super::places::{self, Place};
 use super::rules::{FreeRoom, Rules};
 use super::senders::Senders;
 use super::update_bits;
+use crate::interruption::checkpoint;
 use crate::solve::{Series, hold_shared_slots};
 use crate::{
     Channel, Channels, Diagnostic, Item, Network, Pdu, PduKind, Placement, Presence, Problem, Repetition, Route,
@@ -124,6 +125,7 @@ struct Deriver<'a> {
 impl Deriver<'_> {
     /// Adds an item for each sender of the PDU.
     fn add_pdu(&mut self, index: usize, history: &PduHistory) {
+        checkpoint();
         let network = self.network;
         let pdu = &network.pdus[index];
         let Some(demand) = Demand::of(network, pdu, &network.all_variants(), history.repetition) else {

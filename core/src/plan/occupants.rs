@@ -7,6 +7,7 @@ use super::framing::Occupant;
 use super::history::Stay;
 use super::rules::Rules;
 use super::update_bits;
+use crate::interruption::checkpoint;
 use crate::wire::UpdateBit;
 use crate::{Channel, Diagnostic, Item, Mapping, Network, Placement, Presence, Schedule, VariantSet, classes};
 
@@ -33,6 +34,7 @@ pub fn of(
 ) -> Vec<Occupant> {
     let mut occupants = Vec::new();
     for slot in by_slot(derived, schedule).values() {
+        checkpoint();
         for placed in slot {
             let bits = if placed.kept {
                 placed.update_bits_in_old_place(network, slot, rules, warnings)

@@ -94,9 +94,8 @@ fn most_in_a_variant<'a>(
     in_all_variants + totals.into_iter().max().unwrap_or(0)
 }
 
-/// Two items wider than half the payload never share a frame.
 fn slots_for_wide_items<'a>(problem: &Problem, items: impl Iterator<Item = &'a Item>) -> u64 {
-    let wide = items.filter(|item| 2 * item.least_bits() > problem.payload_bits);
+    let wide = items.filter(|item| problem.is_wide(item));
     let frames = most_in_a_variant(problem, wide, |item| item.repetition.occurrences().into());
     frames.div_ceil(CYCLES.into())
 }

@@ -341,10 +341,7 @@ fn read_old_slots(
 
     for slot in slots.values_mut() {
         slot.conflicts = Conflicts::find(problem, &slot.items, control)?;
-        slot.held = problem
-            .holds
-            .iter()
-            .any(|hold| hold.slot == slot.id && hold.channels.intersects(slot.channels));
+        slot.held = problem.is_held(slot.id, slot.channels);
     }
     Ok(slots.into_values().collect())
 }

@@ -1,9 +1,11 @@
 //! Each frame by itself: its timing, its length and its ports.
 
+use crate::interruption::checkpoint;
 use crate::{CycleRule, Diagnostic, Frame, FrameTiming, Mapping, Network, PduKind, count};
 
 pub fn check(network: &Network, found: &mut Vec<Diagnostic>) {
     for (_, frame) in network.static_frames() {
+        checkpoint();
         let mut check = FrameCheck { network, frame, found };
         check.timings();
         check.length();

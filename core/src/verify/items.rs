@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::occurrence::{self, Occurrence};
 use super::timing::Sending;
 use super::{expectations, listeners};
+use crate::interruption::checkpoint;
 use crate::{
     Cargo, Channel, Diagnostic, Label, Network, Pdu, PduKind, Route, Signal, Timing, VariantSet, classes, count, list,
     show_time,
@@ -172,6 +173,7 @@ impl<'a> Checker<'a> {
     }
 
     fn check(&mut self, subject: &Subject<'a>, occurrences: &[Occurrence]) {
+        checkpoint();
         let mut check = SubjectCheck {
             network: self.network,
             subject,

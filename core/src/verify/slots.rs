@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::slot::{Sent, Slot};
 use super::{overlaps, owners};
+use crate::interruption::checkpoint;
 use crate::{Channel, Diagnostic, Ecu, KeySlot, Network, Presence};
 
 pub fn check(network: &Network, found: &mut Vec<Diagnostic>) {
@@ -11,6 +12,7 @@ pub fn check(network: &Network, found: &mut Vec<Diagnostic>) {
     found.extend(key_slots_outside_static_segment(network));
 
     for slot in used_slots(network, &presence) {
+        checkpoint();
         owners::check(network, &presence, &slot, found);
         if network.framed || network.cluster.protocol_3 {
             check_collisions(network, &slot, found);

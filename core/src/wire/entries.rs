@@ -1,6 +1,7 @@
 //! PDUs and signals in one list, each with its positions.
 
 use super::positions::{self, Cell, Position, pdu_positions};
+use crate::interruption::checkpoint;
 use crate::{Channels, Label, Network, Pdu, PduKind, PerVariant, Route, SignalMapping, Timing, VariantSet, is_routed};
 
 /// A PDU or signal with its positions.
@@ -76,6 +77,7 @@ pub fn entries(network: &Network) -> Vec<Entry<'_>> {
     let mut entries = Vec::with_capacity(network.pdus.len() + network.signals.len());
     let mut signal_pieces = vec![Vec::new(); network.signals.len()];
     for (pdu, positions) in network.pdus.iter().zip(pdu_positions(network)) {
+        checkpoint();
         for mapping in &pdu.contents {
             for position in positions
                 .iter()

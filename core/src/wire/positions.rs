@@ -1,5 +1,6 @@
 //! Where each PDU is on the wire.
 
+use crate::interruption::checkpoint;
 use crate::{Channel, Frame, Network, Placement, Repetition, VariantSet, classes};
 
 /// The occurrences of something at one offset of one slot.
@@ -117,6 +118,7 @@ pub fn pdu_positions(network: &Network) -> Vec<Vec<Position>> {
 
 /// Adds to each PDU of the frame a position of one cell for each timing and sender.
 fn add_pieces(network: &Network, frame: &Frame, pieces: &mut [Vec<Position>]) {
+    checkpoint();
     let unsent = frame.variants.minus(&frame.senders.variants());
     let senders = || {
         frame

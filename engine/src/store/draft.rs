@@ -82,6 +82,7 @@ fn unnamed(folder: &Path) -> io::Result<File> {
 #[cfg(target_os = "linux")]
 fn write_past_cache<'b>(file: &mut File, bytes: &'b [u8]) -> io::Result<&'b [u8]> {
     use rustix::fs::{OFlags, fcntl_setfl};
+    use varislot_core::interruption::checkpoint;
     const ALIGNMENT: usize = 4096;
     const BLOCK: usize = 1 << 20;
     if fcntl_setfl(&*file, OFlags::DIRECT).is_err() {
@@ -93,6 +94,7 @@ fn write_past_cache<'b>(file: &mut File, bytes: &'b [u8]) -> io::Result<&'b [u8]
     let aligned = &mut buffer[skipped..skipped + BLOCK];
     let (blocks, rest) = bytes.as_chunks::<BLOCK>();
     for block in blocks {
+        checkpoint();
         aligned.copy_from_slice(block);
         file.write_all(aligned)?;
     }

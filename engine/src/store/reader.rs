@@ -5,6 +5,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
+use varislot_core::interruption::checkpoint;
 use varislot_core::{Control, Diagnostic};
 use varislot_xml_edit::decode;
 
@@ -205,13 +206,19 @@ fn read_from_disk(path: &Path) -> Result<Vec<u8>, Diagnostic> {
     }
     // A pipe has no size, so the limit is checked again.
     let mut bytes = Vec::with_capacity(size as usize + 1);
-    file.take(MAX_FILE_BYTES + 1)
-        .read_to_end(&mut bytes)
-        .map_err(|error| cannot_read(path, &error))?;
+    read_in_pieces(file.take(MAX_FILE_BYTES + 1), &mut bytes).map_err(|error| cannot_read(path, &error))?;
     if bytes.len() as u64 > MAX_FILE_BYTES {
         return Err(too_large(path));
     }
     Ok(bytes)
+}
+
+fn read_in_pieces(mut source: impl Read, bytes: &mut Vec<u8>) -> io::Result<()> {
+    const PIECE: u64 = 1 << 24;
+    while source.by_ref().take(PIECE).read_to_end(bytes)? > 0 {
+        checkpoint();
+    }
+    Ok(())
 }
 
 #[cfg(test)]

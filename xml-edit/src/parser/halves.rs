@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use varislot_interruption::checkpoint;
+
 use super::scanner::{MAX_DEPTH, Mode, Scanner};
 use crate::span::Span;
 
@@ -75,6 +77,7 @@ fn join(text: &str, mut first: Scanner, second: &Scanner) -> Option<Scanner> {
     let shift = first.spans.len() as u32 - 1;
     let mut end_tags = second.outer_ends.iter().peekable();
     for span in &second.spans[1..] {
+        checkpoint();
         while let Some(end_tag) = end_tags.next_if(|end_tag| end_tag.start < span.start) {
             close(text, &mut first, end_tag)?;
         }

@@ -6,6 +6,7 @@ use quick_xml::Reader;
 use quick_xml::errors::{Error, IllFormedError};
 use quick_xml::escape::unescape;
 use quick_xml::events::{BytesStart, Event};
+use varislot_interruption::checkpoint;
 
 use super::namespaces::Namespaces;
 use super::tags::{KnownTags, Tag};
@@ -223,6 +224,7 @@ impl Scanner {
 
     #[inline]
     fn begin(&mut self, text: &str, tag: Tag, start: usize) -> Result<(), Fault> {
+        checkpoint();
         if self.open.is_empty() && !self.spans.is_empty() {
             return Err(Fault::new(start, "a second root element"));
         }

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::occupant::{Occupant, Slots, content, in_cycle};
+use crate::interruption::checkpoint;
 use crate::{Frame, FrameTiming, Label, Mapping, Network, PduKind, Repetition, VariantSet, ones};
 
 /// The frames of each slot, for each of its senders.
@@ -20,6 +21,7 @@ pub fn cut(network: &Network, slots: &Slots) -> Vec<Frame> {
 
 /// Halves each class of cycles until its content is the same in all of them.
 fn cut_for_one_sender(network: &Network, occupants: &[&Occupant]) -> Vec<Frame> {
+    checkpoint();
     let first = occupants[0];
     let contents: Vec<Vec<Mapping>> = (0..64)
         .map(|cycle| content(in_cycle(occupants, cycle).cloned()))

@@ -144,7 +144,7 @@ impl<'a> Bus<'a> {
     fn best_offer(&self, sender: usize, piece: &Piece) -> Offer {
         let unused = self.slots.len() as u32;
         let mut best: Option<Offer> = None;
-        for slot in (1..unused).filter(|&slot| !self.is_held(slot, piece.channels)) {
+        for slot in (1..unused).filter(|&slot| !self.problem.is_held(slot, piece.channels)) {
             best = best.into_iter().chain(self.offer_in(slot, sender, piece)).min();
             if best.is_some_and(|offer| offer.further_cycles == 0) {
                 break;
@@ -153,7 +153,7 @@ impl<'a> Bus<'a> {
 
         best.unwrap_or_else(|| {
             let mut slot = unused;
-            while self.is_held(slot, piece.channels) {
+            while self.problem.is_held(slot, piece.channels) {
                 slot += 1;
             }
             Offer {
@@ -164,11 +164,6 @@ impl<'a> Bus<'a> {
                 base: piece.bases.trailing_zeros(),
             }
         })
-    }
-
-    fn is_held(&self, slot: u32, channels: Channels) -> bool {
-        let mut holds = self.problem.holds.iter();
-        holds.any(|hold| hold.slot == slot && hold.channels.intersects(channels))
     }
 
     fn offer_in(&self, slot: u32, sender: usize, piece: &Piece) -> Option<Offer> {

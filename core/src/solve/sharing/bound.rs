@@ -40,14 +40,14 @@ pub fn cycles_by_variant(problem: &Problem, channel: Channel) -> Vec<Vec<u32>> {
 struct Load {
     /// By repetition.
     cells: [u64; Repetition::ALL.len()],
-    /// The occurrences of the items wider than half the payload, no two of which share a frame.
+    /// The occurrences of the wide items.
     wide_occurrences: u32,
 }
 
 impl Load {
     fn add(&mut self, problem: &Problem, item: &Item) {
         self.cells[item.repetition.level()] += item.cells();
-        if 2 * item.least_bits() > problem.payload_bits {
+        if problem.is_wide(item) {
             self.wide_occurrences += item.repetition.occurrences();
         }
     }

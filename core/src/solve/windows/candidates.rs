@@ -228,8 +228,7 @@ impl<'a> Bus<'a> {
         }
 
         let channels = self.presence_in(slot, item).channels();
-        let mut holds = self.problem.holds.iter();
-        if holds.any(|hold| hold.slot == slot && hold.channels.intersects(channels)) {
+        if self.problem.is_held(slot, channels) {
             return positions;
         }
         let offsets = self.offsets(item, occupants);

@@ -4,8 +4,11 @@ use std::cell::{Cell, OnceCell};
 use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
+use varislot_core::interruption::checkpoint;
 use varislot_core::{Label, Network, PduKind, is_routed, list, suggest};
 use wildmatch::WildMatch;
+
+use super::name_ends::NameEnds;
 
 /// A suggestion compares a name with all others, so a table full of wrong names gets only this many.
 const MOST_SUGGESTIONS: u32 = 20;
@@ -46,6 +49,9 @@ pub struct ItemNames {
     by_spelling: FxHashMap<String, Vec<usize>>,
     /// The spellings, by their lower case.
     by_lower_case: OnceCell<FxHashMap<String, Vec<String>>>,
+    /// Those of the elements that a pattern can stand for.
+    ends_of_names: OnceCell<NameEnds>,
+    ends_of_paths: OnceCell<NameEnds>,
     suggestions_made: Cell<u32>,
 }
 
@@ -59,6 +65,8 @@ impl ItemNames {
             elements: Vec::new(),
             by_spelling: FxHashMap::default(),
             by_lower_case: OnceCell::new(),
+            ends_of_names: OnceCell::new(),
+            ends_of_paths: OnceCell::new(),
             suggestions_made: Cell::new(0),
         };
         for (index, network) in networks.iter().enumerate() {
@@ -106,6 +114,7 @@ impl ItemNames {
     }
 
     fn add(&mut self, element: Element) {
+        checkpoint();
         for spelling in BTreeSet::from([&element.label.name, &element.label.key]) {
             let known = self.by_spelling.entry(spelling.clone()).or_default();
             known.push(self.elements.len());
@@ -120,6 +129,7 @@ impl ItemNames {
 
     /// The PDUs and signals that a name or pattern stands for. It is an error if there are none.
     pub fn find(&self, name: &str, case: Case) -> Result<Vec<ItemRef>, String> {
+        checkpoint();
         if !self.is_exact(name) {
             return self.matching(name, case);
         }
@@ -192,12 +202,24 @@ impl ItemNames {
             Case::Any => WildMatch::new_case_insensitive(pattern),
         };
         let is_for_paths = pattern.contains('/');
+        let spelling = |element: usize| {
+            let Label { name, key, .. } = &self.elements[element].label;
+            if is_for_paths { key.as_str() } else { name }
+        };
+        let ends = if is_for_paths {
+            &self.ends_of_paths
+        } else {
+            &self.ends_of_names
+        };
+        let ends = ends.get_or_init(|| {
+            let placed = (0..self.elements.len()).filter(|&element| self.elements[element].is_placed);
+            NameEnds::new(placed.map(|element| (element, spelling(element))))
+        });
 
         let mut items = Vec::new();
-        for element in self.elements.iter().filter(|element| element.is_placed) {
-            let Label { name, key, .. } = &element.label;
-            if matcher.matches(if is_for_paths { key } else { name }) {
-                items.extend(&element.items);
+        for element in ends.candidates(pattern) {
+            if matcher.matches(spelling(element)) {
+                items.extend(&self.elements[element].items);
             }
         }
         if items.is_empty() {

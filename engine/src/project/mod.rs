@@ -8,6 +8,7 @@ mod items;
 mod load;
 mod lookup;
 mod marks;
+mod name_ends;
 mod overrides;
 mod rules;
 

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::interruption::checkpoint;
 use crate::{Channel, Frame, FrameTiming, Label, Mapping, Network, Repetition, ones};
 
 /// The occupants of each channel and slot.
@@ -20,6 +21,7 @@ pub struct Occupant {
 impl Occupant {
     /// A frame with nothing else in it.
     pub(crate) fn as_frame(&self, bits: u32) -> Frame {
+        checkpoint();
         let mut frame = Frame::new(Label::default(), self.channel, self.mapping.variants.clone(), bits);
         frame.timings = self.timings();
         frame.senders.add(self.sender, &self.mapping.variants);

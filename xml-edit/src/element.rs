@@ -2,6 +2,8 @@
 
 use std::fmt::Display;
 
+use varislot_interruption::checkpoint;
+
 use crate::style::Style;
 
 /// An element to be written. Its name may start with a prefix that the editor translates to the file's.
@@ -29,6 +31,7 @@ impl Content {
 
 impl Element {
     pub fn new(name: &'static str) -> Self {
+        checkpoint();
         Self {
             name,
             attributes: Vec::new(),
@@ -89,6 +92,7 @@ impl Element {
 
     /// `margin` is the indentation of the line that the element starts on.
     pub(crate) fn write(&self, out: &mut String, style: &Style, margin: &str) {
+        checkpoint();
         out.push('<');
         style.write_name(out, self.name);
         for (name, value) in &self.attributes {

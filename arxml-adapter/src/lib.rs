@@ -13,6 +13,7 @@ mod listing;
 mod mappings;
 mod model;
 mod parameters;
+mod parts;
 mod pdu_groups;
 mod project;
 mod read;

@@ -14,16 +14,13 @@ pub struct Listing {
     pub has_list: VariantSet,
     /// Whether it lists some element for none of the variants, which is rare.
     pub has_entry_for_none: bool,
-    /// Whether each variant has files of its own, and so its own list.
-    has_file_sets: bool,
+    /// The variants whose files have entries for an element, and none whose condition they meet.
+    switched_off: FxHashMap<PathId, VariantSet>,
 }
 
 impl Listing {
     pub fn read(index: &Index, conditions: &Conditions, file_scopes: &[VariantSet]) -> Self {
-        let mut listing = Self {
-            has_file_sets: file_scopes.iter().any(|scope| *scope != file_scopes[0]),
-            ..Self::default()
-        };
+        let mut listing = Self::default();
         for system in index.elements_of_kind("SYSTEM") {
             system.node.visit("FIBEX-ELEMENTS/*/FIBEX-ELEMENT-REF", &mut |node| {
                 let entry = system.at(node);
@@ -31,8 +28,19 @@ impl Listing {
                 if let Ok(path) = index.resolve(entry) {
                     let variants = conditions.of_entry(entry, file_scopes);
                     listing.listed.entry(path).or_default().add(variants);
+                    let scope = &file_scopes[system.file];
+                    if variants != scope {
+                        listing
+                            .switched_off
+                            .entry(path)
+                            .or_default()
+                            .add(&scope.minus(variants));
+                    }
                 }
             });
+        }
+        for (path, variants) in &mut listing.switched_off {
+            *variants = variants.minus(&listing.listed[path]);
         }
         listing.has_entry_for_none = listing.listed.values().any(VariantSet::is_empty);
         listing
@@ -40,9 +48,9 @@ impl Listing {
 
     /// Those of the variants that do not switch the element off. Files that never list it say nothing about it.
     pub fn switched_on(&self, path: PathId, variants: VariantSet) -> VariantSet {
-        match self.listed.get(&path) {
-            Some(listed) if !self.has_file_sets => variants.and(listed),
-            _ => variants,
+        match self.switched_off.get(&path) {
+            Some(off) => variants.minus(off),
+            None => variants,
         }
     }
 }

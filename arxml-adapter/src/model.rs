@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 use varislot_adapter::Findings;
 use varislot_core::interruption::checkpoint;
 use varislot_core::{Diagnostic, Label, Origin, VariantSet, has_errors};
@@ -115,6 +116,17 @@ impl<'a> Model<'a> {
         }
         found.retain(|&el| !self.live(el).is_empty());
         found
+    }
+
+    /// The element names that the path has. Variants may differ in the kind of a PDU.
+    pub fn kinds(&self, path: PathId) -> SmallVec<[&'a str; 2]> {
+        let mut kinds = SmallVec::new();
+        for kind in self.instances(path).map(|el| el.node.name()) {
+            if !kinds.contains(&kind) {
+                kinds.push(kind);
+            }
+        }
+        kinds
     }
 
     pub fn has_below(&self, path: PathId, steps: &str) -> bool {

@@ -19,7 +19,7 @@ pub struct FrameDetails {
     pub protocol: Option<String>,
     /// Whether its name shows that varislot made it.
     pub is_own: bool,
-    /// Whether it still maps a PDU that the user has deleted.
+    /// Whether it needs an edit for what the network does not show, such as the mapping of a deleted PDU.
     pub has_remains: bool,
     /// The first of its elements that bears on the bus, and that a frame made after it would lack.
     pub uncopied: Option<Label>,

@@ -48,7 +48,8 @@ pub use label::Label;
 pub use names::{NamePatterns, Namespace, identifier};
 pub use network::{
     Cargo, CycleRule, Ecu, Expectation, Frame, FrameDefinition, FrameTiming, InnerWait, KeySlot, MAX_ITEMS,
-    MAX_VARIANTS, Mapping, Network, ONLY_VARIANT, Pdu, PduKind, Route, Shape, Signal, SignalMapping, is_routed, reach,
+    MAX_VARIANTS, Mapping, Network, ONLY_VARIANT, Pdu, PduKind, Route, Selection, Shape, Signal, SignalMapping,
+    is_routed, reach,
 };
 pub use parameter::{Parameter, Unit};
 pub use problem::{Claim, EcuSet, Expected, Hold, Item, Mark, Oversampling, Placement, Problem, Schedule};

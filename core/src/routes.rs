@@ -56,11 +56,13 @@ fn inherit_receivers(network: &Network, routes: &mut [[Route; 2]]) {
         route.inherited = PerVariant::default();
     }
     for (_, frame) in network.static_frames() {
+        let scope = network.scopes.iter().find(|scope| scope.intersects(&frame.variants));
         for (&ecu, variants) in frame.receivers.iter() {
             let receiver = Receiver {
                 network,
                 hearings: &hearings,
                 frame,
+                scope: scope.unwrap_or(&frame.variants),
                 ecu,
                 variants,
             };
@@ -117,6 +119,8 @@ struct Receiver<'a> {
     network: &'a Network,
     hearings: &'a Hearings,
     frame: &'a Frame,
+    /// The variants of the frame's files. What other files say about its PDUs does not explain its ports.
+    scope: &'a VariantSet,
     ecu: usize,
     variants: &'a VariantSet,
 }
@@ -135,7 +139,11 @@ impl Receiver<'_> {
 
         for mapping in mappings {
             let declared = declared(mapping);
-            if !declared.receivers.is_empty() && self.has_only_own_ports_for(mapping.pdu) {
+            let names_receivers = declared
+                .receivers
+                .iter()
+                .any(|(_, variants)| is_named || variants.intersects(self.scope));
+            if names_receivers && self.has_only_own_ports_for(mapping.pdu) {
                 continue;
             }
             // Where a frame's ports list its PDUs, only one that takes the whole frame wants more than it names.
@@ -169,7 +177,8 @@ impl Receiver<'_> {
     }
 
     fn is_among(&self, ecus: &PerVariant<usize>) -> bool {
-        ecus.values().any(|&ecu| ecu == self.ecu)
+        ecus.iter()
+            .any(|(&ecu, variants)| ecu == self.ecu && variants.intersects(self.scope))
     }
 
     fn hears_all_frames_of(&self, pdu: usize) -> bool {

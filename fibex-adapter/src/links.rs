@@ -1,6 +1,6 @@
 //! Where the parts of a network are in the files. Reading finds that out, and writing needs it.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use varislot_core::Channel;
 use varislot_xml_edit::Node;
 
@@ -27,6 +27,8 @@ pub struct FileLinks<'a> {
     pub connectors: FxHashMap<(usize, Channel), Node<'a>>,
     /// A PDU, or in a format without PDUs its frame.
     pub pdus: FxHashMap<usize, Node<'a>>,
+    /// The parts of each multiplexed PDU, at any depth.
+    pub parts: FxHashMap<usize, FxHashSet<usize>>,
     /// By PDU and channel. Some tools write one for each frame.
     pub pdu_triggerings: FxHashMap<(usize, Channel), Vec<Node<'a>>>,
 }

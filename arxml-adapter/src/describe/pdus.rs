@@ -60,7 +60,7 @@ fn bits(view: &mut View, path: PathId) -> u32 {
 }
 
 fn purpose(view: &mut View, path: PathId) -> Purpose {
-    match view.model.index.kind(path) {
+    match view.kind(path) {
         "I-SIGNAL-I-PDU" | "MULTIPLEXED-I-PDU" | "CONTAINER-I-PDU" | "SECURED-I-PDU" => Purpose::Application,
         "NM-PDU" => Purpose::NetworkManagement,
         "N-PDU" => Purpose::Transport,

@@ -93,6 +93,16 @@ impl<'a> View<'_, 'a> {
         self.is_among(&variants)
     }
 
+    /// The element name that the path has in the variant.
+    pub fn kind(&mut self, path: PathId) -> &'a str {
+        let model = self.model;
+        if let [only] = model.kinds(path)[..] {
+            return only;
+        }
+        let own = model.index.elements(path).find(|&el| self.has(el));
+        own.map_or(model.index.kind(path), |el| el.node.name())
+    }
+
     /// What the variant has at `steps` below the elements of a path.
     pub fn all(&mut self, path: PathId, steps: &str) -> Vec<El<'a>> {
         let mut found: Vec<El> = self

@@ -37,7 +37,7 @@ struct Inner {
 impl Walk<'_, '_, '_> {
     fn content(&mut self, path: PathId, depth: usize) -> PduContent {
         let mut content = pdus::own_content(self.view, path);
-        let inners = match self.view.model.index.kind(path) {
+        let inners = match self.view.kind(path) {
             "SECURED-I-PDU" => payload(self.view, path, &content),
             "CONTAINER-I-PDU" => contained(self.view, path, &content),
             "MULTIPLEXED-I-PDU" => {

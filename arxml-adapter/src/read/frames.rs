@@ -176,6 +176,7 @@ fn fill_frame(reader: &mut Reader, link: &FrameLink, frame: &mut Frame) {
     for mapping in model.members(definition, "PDU-TO-FRAME-MAPPINGS/*") {
         read_mapping(reader, link, mapping, frame);
     }
+    check_twin_lengths(reader, definition, frame);
     frame_details::read(reader, link, frame);
     frame.details.chosen_triggerings = unnamed_triggerings::chosen_by(reader, link, frame);
     bookkeeping::check(reader, link, frame);
@@ -189,6 +190,30 @@ fn length(model: &Model, definition: Lookup, variants: &VariantSet) -> Option<u3
         .filter(|bytes| model.live(bytes.el).intersects(variants))
         .map(|bytes| 8 * bytes.value)
         .max()
+}
+
+/// The network has only the greatest length. A shorter twin that does not hold its PDUs is lengthened by an edit.
+fn check_twin_lengths(reader: &Reader, definition: Lookup, frame: &mut Frame) {
+    let model = reader.model;
+    for el in model.below(definition, "FRAME-LENGTH") {
+        let Some(bytes) = model.number(el).filter(|bytes| 8 * bytes < frame.bits) else {
+            continue;
+        };
+        let sticks_out = |mapping: &&Mapping| {
+            let variants = mapping.variants.and(model.live(el));
+            let end = mapping.bit_offset + reader.network.pdus[mapping.pdu].bits_in(&variants);
+            !variants.is_empty() && (end > 8 * bytes || mapping.update_bit >= Some(8 * bytes))
+        };
+        if let Some(mapping) = frame.mappings.iter().find(sticks_out) {
+            let pdu = &reader.network.pdus[mapping.pdu].label.name;
+            let message = format!(
+                "{pdu} does not fit in the {bytes} bytes of this twin of {}",
+                frame.label.name
+            );
+            model.report(Diagnostic::violation("frame-length", &model.origin(el), message));
+            frame.details.has_remains = true;
+        }
+    }
 }
 
 fn read_mapping(reader: &mut Reader, link: &FrameLink, mapping: PathId, frame: &mut Frame) {

@@ -30,7 +30,8 @@ pub fn read(reader: &mut Reader) {
             let senders = members_on_channel(reader, &outputs, pdu, channel);
             let receivers = members_on_channel(reader, &inputs, pdu, channel);
             let route = &mut reader.network.pdus[pdu].routes[channel.index()];
-            supply_ends(route, &senders, &receivers, &hearers[channel.index()]);
+            route.supply_only_sender(&senders);
+            supply_receivers(route, &receivers, &hearers[channel.index()], &reader.network.scopes);
         }
     }
 
@@ -110,20 +111,20 @@ fn hearers(network: &Network) -> Vec<[BTreeSet<usize>; 2]> {
     hearers
 }
 
-/// Groups do not say on which bus a PDU goes. So they count only where nothing else names a sender or a receiver, and
-/// for the ECUs that get the PDU by a frame of this channel.
-fn supply_ends(
-    route: &mut Route,
-    senders: &PerVariant<usize>,
-    receivers: &PerVariant<usize>,
-    hearers: &BTreeSet<usize>,
-) {
-    route.supply_only_sender(senders);
-    let has_no_receiver = route.receivers.is_empty() && route.inherited.is_empty();
-    for (&ecu, variants) in receivers.iter() {
-        if has_no_receiver || (hearers.contains(&ecu) && route.receivers.of(&ecu).is_empty()) {
-            route.inherited.add(ecu, &variants.and(&route.variants));
+/// Groups do not say on which bus a PDU goes. So they count only in the sets of files in which nothing else names a
+/// receiver, and for the ECUs that get the PDU by a frame of this channel.
+fn supply_receivers(route: &mut Route, members: &PerVariant<usize>, hearers: &BTreeSet<usize>, scopes: &[VariantSet]) {
+    if members.is_empty() {
+        return;
+    }
+    let scopes_without = |named: VariantSet| VariantSet::union(scopes.iter().filter(|scope| !scope.intersects(&named)));
+    let without_receiver = scopes_without(route.receivers.variants().or(&route.inherited.variants()));
+    for (&ecu, variants) in members.iter() {
+        let mut open = without_receiver.clone();
+        if hearers.contains(&ecu) {
+            open.add(&scopes_without(route.receivers.of(&ecu)));
         }
+        route.inherited.add(ecu, &variants.and(&route.variants).and(&open));
     }
 }
 
@@ -155,10 +156,23 @@ fn mark_stoppable(reader: &mut Reader, ecu: usize, memberships: &Memberships, pa
     let is_com_pdu = |pdu: &usize| reader.model.index.kind(reader.links.pdus[*pdu]) == "I-SIGNAL-I-PDU";
     let has_unstoppable = users.iter().any(|pdu| is_com_pdu(pdu) && groups_of(pdu).is_empty());
 
+    // A PDU may be in a group in some variants only.
+    let grouped_in = |pdu: &usize| memberships.get(pdu).map(PerVariant::variants).unwrap_or_default();
+    let own_in = |pdu: &usize| {
+        let [on_a, on_b] = &reader.network.pdus[*pdu].routes;
+        on_a.senders.of(&ecu).or(&on_b.senders.of(&ecu))
+    };
+    let mut ungrouped_in = VariantSet::EMPTY;
+    for pdu in users.iter().filter(|pdu| is_com_pdu(pdu)) {
+        ungrouped_in.add(&own_in(pdu).minus(&grouped_in(pdu)));
+    }
+    let meets_ungrouped = |pdu: &usize| own_in(pdu).and(&grouped_in(pdu)).intersects(&ungrouped_in);
+
     let can_stop = |pdu: &usize| {
         let groups = groups_of(pdu);
         let needs_partial_network = groups.iter().all(|group| partial.contains(group));
-        !groups.is_empty() && (has_unstoppable || needs_partial_network || !is_in_all_groups(pdu))
+        !groups.is_empty()
+            && (has_unstoppable || meets_ungrouped(pdu) || needs_partial_network || !is_in_all_groups(pdu))
     };
 
     // varislot's own PDUs are alone in their group unless the user has groups too, so by itself that stops nothing.

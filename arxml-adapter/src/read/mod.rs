@@ -24,6 +24,7 @@ mod pdus;
 mod reader;
 mod shared;
 mod signal_ports;
+mod signal_traffic;
 mod signal_triggerings;
 mod signals;
 mod survey;
@@ -79,6 +80,7 @@ pub fn read<'a>(model: &Model<'a>, options: ReadOptions) -> Result<Reading<'a>, 
         let mut reader = Reader::new(model, &shared, &patterns, network);
         reader.links.referrers = pdus::referrers(model, path);
         read_traffic(&mut reader, path);
+        survey::warn_of_mixed_extracts(model, path);
         if options.codings {
             reader.network.description = Some(crate::describe::describe(model, &reader.network).into());
         }
@@ -135,7 +137,7 @@ fn read_traffic(reader: &mut Reader, cluster: PathId) {
     expectations::read(reader, cluster);
     holding::hold_for_strangers(reader, cluster);
 
-    signal_triggerings::report_unmapped_variants(reader);
+    reader.model.report_all(reader.signal_traffic.warnings(&reader.network));
     signal_triggerings::report_doubts(reader);
     nesting::report_untriggered_wrappers(reader);
     orphans::report(reader);

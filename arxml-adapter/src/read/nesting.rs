@@ -7,6 +7,7 @@ use varislot_core::{Channel, Channels, Network, Pdu, Presence, is_routed, reach}
 
 use super::reader::Reader;
 use super::signal_ports::Ends;
+use super::wrapping::Carriage;
 use super::{pdus, turns, wrapping};
 use crate::index::PathId;
 
@@ -21,7 +22,7 @@ pub fn nest_pdus(reader: &mut Reader) -> [Ends; 2] {
         let mut sent = framed[outer].clone();
         sent.join(&reach(&reader.network.pdus[outer].routes));
 
-        for (path, triggerings) in carried {
+        for (path, Carriage { triggerings, variants }) in carried {
             let inner = pdus::index_of(reader, path);
             put_inside(&mut reader.network, outer, inner);
             for (ends, route) in ends.iter_mut().zip(&reader.network.pdus[inner].routes) {
@@ -29,9 +30,12 @@ pub fn nest_pdus(reader: &mut Reader) -> [Ends; 2] {
             }
 
             // The triggering that a wrapper names is the payload's, whichever channel the wrapper is on.
-            let covered = wrapped.entry(inner).or_default();
-            covered.join(&sent);
-            covered.add(channels_of(reader, &triggerings), &sent.variants());
+            let mut covered = sent.within(&variants);
+            covered.add(channels_of(reader, &triggerings), &covered.variants());
+            wrapped.entry(inner).or_default().join(&covered);
+            reader
+                .signal_traffic
+                .note_wrapped(&reader.network.pdus[inner], &covered);
         }
     }
 
@@ -106,7 +110,7 @@ pub fn report_untriggered_wrappers(reader: &Reader) {
     let framed = reader.network.presence_in_frames();
     for wrapper in wrappers {
         let (nest, _faults) = model.deferring(|| wrapping::walk(model, wrapper, &mut FxHashSet::default()));
-        for (path, triggerings) in nest.carried {
+        for (path, Carriage { triggerings, .. }) in nest.carried {
             let Some(inner) = reader.known_pdu(path) else { continue };
             let pdu = &reader.network.pdus[inner];
             let is_for_other_bus = !triggerings.is_empty() && channels_of(reader, &triggerings) == Channels::NONE;

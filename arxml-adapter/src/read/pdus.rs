@@ -110,7 +110,7 @@ fn length_in_bits(model: &Model, length: El) -> Option<u32> {
 }
 
 fn kind(model: &Model, path: PathId) -> PduKind {
-    if model.index.kind(path) != "I-SIGNAL-I-PDU" {
+    if model.kinds(path)[..] != ["I-SIGNAL-I-PDU"] {
         PduKind::Opaque
     } else if !model.notes(path, "packed").is_empty() {
         PduKind::Packed
@@ -126,12 +126,13 @@ fn read_layer(reader: &mut Reader, layer: Layer, pdu: &mut Pdu) {
     let model = reader.model;
     modes::read(model, layer.path, pdu);
     // The others have no timing of their own, and are sent when their module has something to say.
-    pdu.sporadic |= !["I-SIGNAL-I-PDU", "SECURED-I-PDU"].contains(&model.index.kind(layer.path));
+    let is_timed = |kind: &&str| ["I-SIGNAL-I-PDU", "SECURED-I-PDU"].contains(kind);
+    pdu.sporadic |= !model.kinds(layer.path).iter().all(is_timed);
 
     for list in ["I-SIGNAL-TO-PDU-MAPPINGS/*", "I-SIGNAL-TO-I-PDU-MAPPINGS/*"] {
         for mapping in model.members(layer.path, list) {
             if let Some(offset) = layer.offset {
-                signals::read_mapping(reader, mapping, offset, pdu);
+                signals::read_mapping(reader, mapping, offset, &layer.variants, pdu);
             }
         }
     }

@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use varislot_core::{Channel, Diagnostic, Label, NamePatterns, Network};
 
 use super::shared::Shared;
+use super::signal_traffic::SignalTraffic;
 use super::wrapping::Carried;
 use crate::index::PathId;
 use crate::links::Links;
@@ -26,6 +27,7 @@ pub struct Reader<'p, 'a> {
     pub carried: Vec<Carried>,
     /// PDUs that travel inside others.
     pub nested: FxHashSet<PathId>,
+    pub signal_traffic: SignalTraffic,
 }
 
 impl<'p, 'a> Reader<'p, 'a> {
@@ -42,6 +44,7 @@ impl<'p, 'a> Reader<'p, 'a> {
             pdu_faults: Vec::new(),
             carried: Vec::new(),
             nested: FxHashSet::default(),
+            signal_traffic: SignalTraffic::default(),
         }
     }
 

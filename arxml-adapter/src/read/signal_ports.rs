@@ -46,17 +46,20 @@ impl Ends {
     }
 }
 
-/// The usual case, which is told without reading the ports.
+/// The usual case, which is told without reading the ports. Each variant's own files speak for themselves.
 fn names_only_known_ends(reader: &Reader, triggerings: &[El], route: &Route) -> bool {
     let index = &reader.model.index;
-    let has = |ecus: &PerVariant<usize>, node: usize| ecus.values().any(|&ecu| ecu == node);
-    let is_known = |port: PathId| match reader.links.nodes.get(&index.parent(port)) {
-        Some(&node) => has(&route.senders, node) || has(&route.receivers, node),
-        None => false,
-    };
-
     let mut are_known = true;
     for triggering in triggerings {
+        let scope = &reader.model.file_scopes[triggering.file];
+        let has = |ecus: &PerVariant<usize>, node: usize| {
+            ecus.iter()
+                .any(|(&ecu, variants)| ecu == node && variants.intersects(scope))
+        };
+        let is_known = |port: PathId| match reader.links.nodes.get(&index.parent(port)) {
+            Some(&node) => has(&route.senders, node) || has(&route.receivers, node),
+            None => false,
+        };
         triggering.node.visit(PORTS, &mut |reference| {
             are_known &= index.resolve(triggering.at(reference)).is_ok_and(is_known);
         });

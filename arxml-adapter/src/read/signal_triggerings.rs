@@ -1,7 +1,7 @@
 //! Where signals and signal groups are wanted, and who sends those that varislot places.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use varislot_core::{Channel, Network, PduKind, Shape, VariantSet, count, is_routed, list, reach};
+use varislot_core::{Channel, Network, PduKind, Shape, VariantSet, is_routed};
 
 use super::reader::Reader;
 use super::signal_ports::Ends;
@@ -33,6 +33,7 @@ pub fn read(reader: &mut Reader, channel: Channel, path: PathId) {
     }
     ends.apply(reader, channel);
     complete_groups(reader);
+    explain_absent_groups(reader, channel);
 }
 
 fn wrappers_by_signal(network: &Network) -> FxHashMap<usize, Vec<usize>> {
@@ -55,7 +56,7 @@ fn read_triggered(
 ) {
     let members = members_of(reader.model, triggered.subject);
     if members.iter().any(|&member| is_in_absent_pdu(reader, member, carriers)) {
-        explain_absence(reader, triggered.subject);
+        explain_absence(reader, channel, triggered);
     } else if members.iter().all(|&member| is_placed(reader, member, carriers)) {
         add_route(reader, channel, triggered, &members);
     } else {
@@ -69,13 +70,17 @@ fn read_triggered(
 fn note_wanted(reader: &mut Reader, channel: Channel, triggered: &Triggered) {
     let model = reader.model;
     if let Some(signal) = reader.known_signal(triggered.subject) {
-        let variants = model
-            .live_any(&triggered.elements)
-            .and(&model.in_use(triggered.subject));
+        let variants = wanted_variants(model, triggered);
         reader.network.signals[signal].routes[channel.index()]
             .variants
             .add(&variants);
     }
+}
+
+fn wanted_variants(model: &Model, triggered: &Triggered) -> VariantSet {
+    model
+        .live_any(&triggered.elements)
+        .and(&model.in_use(triggered.subject))
 }
 
 fn carriers_of<'c>(reader: &Reader, signal: PathId, carriers: &'c [Vec<usize>]) -> &'c [usize] {
@@ -204,77 +209,50 @@ fn group_index(reader: &mut Reader, path: PathId) -> usize {
     reader.links.groups.len() - 1
 }
 
-/// For a triggered signal whose PDU the network does not show.
-fn explain_absence(reader: &Reader, signal: PathId) {
-    let Some(&pdu) = reader.shared.mapped.get(&signal) else {
+/// For a triggered signal that is in no PDU which the network sends by itself.
+fn explain_absence(reader: &mut Reader, channel: Channel, triggered: &Triggered) {
+    let Some(&pdu) = reader.shared.mapped.get(&triggered.subject) else {
         return;
     };
-    if reader.nested.contains(&pdu) || reader.ids.contains_key(&pdu) {
-        return;
+    let wanted = wanted_variants(reader.model, triggered);
+    if let Some(signal) = reader.known_signal(triggered.subject) {
+        reader.signal_traffic.note_wanted(signal, channel, &wanted);
     }
-    let label = reader.model.label(signal);
-    let pdu = reader.model.index.text(pdu);
+
+    match reader.known_pdu(pdu) {
+        Some(known) if is_routed(&reader.network.pdus[known].routes) && !wanted.is_empty() => {
+            warn_of_absence(reader, triggered.subject, pdu, "but in none of the variants");
+        }
+        _ => warn_if_untriggered(reader, triggered.subject, pdu),
+    }
+}
+
+/// The warnings for its members speak for a group, unless none of them is triggered.
+fn explain_absent_groups(reader: &Reader, channel: Channel) {
+    let model = reader.model;
+    let is_triggered = |path: &PathId| !reader.links.triggerings_of(*path, channel).is_empty();
+    for group in model.index.of_kind(GROUP).iter().copied().filter(is_triggered) {
+        let members = model.targets_below(group, "I-SIGNAL-REFS/*");
+        if !members.iter().any(is_triggered)
+            && let Some(&pdu) = members.iter().find_map(|member| reader.shared.mapped.get(member))
+        {
+            warn_if_untriggered(reader, group, pdu);
+        }
+    }
+}
+
+fn warn_if_untriggered(reader: &Reader, subject: PathId, pdu: PathId) {
+    if !reader.nested.contains(&pdu) && !reader.ids.contains_key(&pdu) {
+        warn_of_absence(reader, subject, pdu, "which has no PDU-TRIGGERING on this cluster");
+    }
+}
+
+fn warn_of_absence(reader: &Reader, subject: PathId, pdu: PathId, why: &str) {
+    let label = reader.model.label(subject);
     let message = format!(
-        "{} is left out: it is in {pdu}, which has no PDU-TRIGGERING on this cluster",
-        label.name
+        "{} is left out: it is in {}, {why}",
+        label.name,
+        reader.model.index.text(pdu)
     );
     reader.warn(&label, "untriggered-pdu", message);
-}
-
-/// The inside of the user's PDUs is theirs, so a signal that is wanted in more variants than they send it in is only
-/// named. Many projects leave all signal triggerings unconditional, so those share one warning.
-pub fn report_unmapped_variants(reader: &Reader) {
-    let network = &reader.network;
-    let all = network.all_variants();
-    let carriers = network.carriers();
-
-    let mut unconditional = Vec::new();
-    for (index, sent) in sent_variants(network).into_iter().enumerate() {
-        let Some(sent) = sent else { continue };
-        let signal = &network.signals[index];
-        let wanted = reach(&signal.routes).variants();
-        let missing = wanted.minus(&sent);
-        if missing.is_empty() || network.is_loose(index, &carriers[index]) {
-            continue;
-        }
-
-        if wanted == all {
-            unconditional.push(&signal.label);
-        } else {
-            let variants = network.in_variants(&missing);
-            let message = format!(
-                "{} is triggered{variants}, but its PDU does not send it there",
-                signal.label.name
-            );
-            reader.warn(&signal.label, "unmapped-signal", message);
-        }
-    }
-
-    if let Some(first) = unconditional.first() {
-        let number = count(unconditional.len(), "signal");
-        let names = list(unconditional.iter().map(|label| &label.name));
-        let message = format!("{number} triggered in all variants but sent only in some: {names}");
-        reader.warn(first, "unmapped-signal", message);
-    }
-}
-
-/// For each signal that a routed PDU maps, the variants in which one sends it.
-fn sent_variants(network: &Network) -> Vec<Option<VariantSet>> {
-    let mut sent = vec![None; network.signals.len()];
-    let framed = network.presence_in_frames();
-    for (pdu, framed) in network
-        .pdus
-        .iter()
-        .zip(framed)
-        .filter(|(pdu, _)| is_routed(&pdu.routes))
-    {
-        // Some variants may send it in the dynamic segment, where it has no route.
-        let routed = reach(&pdu.routes).variants().or(&framed.variants());
-        for mapping in &pdu.contents {
-            sent[mapping.signal]
-                .get_or_insert(VariantSet::EMPTY)
-                .add(&mapping.variants.and(&routed));
-        }
-    }
-    sent
 }

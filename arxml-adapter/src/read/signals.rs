@@ -2,7 +2,7 @@
 
 use varislot_adapter::encoding_of_word;
 use varislot_core::description::Encoding;
-use varislot_core::{Network, Pdu, PduKind, Shape, Signal, SignalMapping, is_routed};
+use varislot_core::{Network, Pdu, PduKind, Shape, Signal, SignalMapping, VariantSet, is_routed};
 use varislot_xml_edit::ValueReader;
 
 use super::reader::Reader;
@@ -83,8 +83,8 @@ struct Position {
     update_bit: Option<u32>,
 }
 
-/// Adds a mapping of a PDU that starts at `offset` in `pdu`.
-pub fn read_mapping(reader: &mut Reader, mapping: PathId, offset: u32, pdu: &mut Pdu) {
+/// Adds a mapping of a PDU that starts at `offset` in `pdu`, in the variants `within`.
+pub fn read_mapping(reader: &mut Reader, mapping: PathId, offset: u32, within: &VariantSet, pdu: &mut Pdu) {
     let model = reader.model;
     let positions = Stated::read(model.instances(mapping), |el| match el.find("I-SIGNAL-REF") {
         Some(reference) => signal_position(reader, mapping, reference, offset),
@@ -100,7 +100,7 @@ pub fn read_mapping(reader: &mut Reader, mapping: PathId, offset: u32, pdu: &mut
             update_bit: position.update_bit,
             variants: model
                 .listing
-                .switched_on(reader.links.signals[position.signal], model.live(el).clone()),
+                .switched_on(reader.links.signals[position.signal], model.live(el).and(within)),
         });
     }
 }

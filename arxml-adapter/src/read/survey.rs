@@ -6,6 +6,7 @@ use varislot_core::{Diagnostic, Origin, list};
 
 use crate::index::{El, Index, PathId};
 use crate::model::Model;
+use crate::parts;
 use crate::schema::is_extract;
 
 /// What a user may have given in place of a FlexRay cluster: its element name, and how a message calls it.
@@ -117,6 +118,33 @@ pub fn warn_of_merged_variants(model: &Model) {
                 model.origin(rival.el)
             );
             model.report(Diagnostic::warning("merged", &model.origin(system.el), message));
+            return;
+        }
+    }
+}
+
+/// Extracts of several files each are told apart by their folders. Otherwise only one of them would get a new frame.
+pub fn warn_of_mixed_extracts(model: &Model, cluster: PathId) {
+    let extracts = parts::declared_extracts(&model.index);
+    if extracts.len() < 2 {
+        return;
+    }
+
+    for part in parts::of(model) {
+        let is_mixed = match part.count_among(&extracts) {
+            0 => part.is_partial,
+            count => count > 1,
+        };
+        let mut copies = part.elements(cluster);
+        copies.retain(|el| el.find("*/*/CYCLE").is_some());
+        copies.dedup_by_key(|el| el.file);
+        if is_mixed && let [first, second, ..] = copies[..] {
+            let message = format!(
+                "{} has the cluster too, and nothing says to which extract each belongs, so only one gets new frames; \
+                 give each extract's files a folder of their own",
+                model.origin(first)
+            );
+            model.report(Diagnostic::warning("merged", &model.origin(second), message));
             return;
         }
     }

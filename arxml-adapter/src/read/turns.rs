@@ -19,12 +19,15 @@ struct Parcel {
 pub fn read(reader: &mut Reader) {
     for wrapper in 0..reader.network.pdus.len() {
         let path = reader.links.pdus[wrapper];
-        reader.network.pdus[wrapper].turns = match reader.model.index.kind(path) {
-            "CONTAINER-I-PDU" => in_container(reader, wrapper),
-            "MULTIPLEXED-I-PDU" => alternatives(reader, path),
-            "SECURED-I-PDU" => authenticated(reader, path),
-            _ => continue,
-        };
+        for kind in reader.model.kinds(path) {
+            let turns = match kind {
+                "CONTAINER-I-PDU" => in_container(reader, wrapper),
+                "MULTIPLEXED-I-PDU" => alternatives(reader, path),
+                "SECURED-I-PDU" => authenticated(reader, path),
+                _ => continue,
+            };
+            reader.network.pdus[wrapper].turns.extend(turns);
+        }
     }
 }
 

@@ -5,10 +5,12 @@ use super::reader::Reader;
 
 pub fn read(reader: &mut Reader) {
     for wrapper in 0..reader.network.pdus.len() {
-        match reader.model.index.kind(reader.links.pdus[wrapper]) {
-            "SECURED-I-PDU" => stop_with_payload(reader, wrapper),
-            "CONTAINER-I-PDU" => container_timeouts::check(reader, wrapper),
-            _ => {}
+        for kind in reader.model.kinds(reader.links.pdus[wrapper]) {
+            match kind {
+                "SECURED-I-PDU" => stop_with_payload(reader, wrapper),
+                "CONTAINER-I-PDU" => container_timeouts::check(reader, wrapper),
+                _ => {}
+            }
         }
     }
 }

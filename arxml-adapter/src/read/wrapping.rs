@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
-use varislot_core::Diagnostic;
+use varislot_core::{Diagnostic, PerVariant, VariantSet};
 use varislot_xml_edit::ValueReader;
 
-use crate::index::PathId;
+use crate::index::{El, PathId};
 use crate::model::Model;
 
 /// How deep PDUs may be packed into each other.
@@ -15,8 +15,27 @@ const MAX_DEPTH: usize = 8;
 /// which contain each other cost no more than others.
 const REPEATED_DEPTH: usize = 2;
 
-/// All PDUs inside one, at any depth, each with the triggerings by which its wrappers name it.
-pub type Carried = BTreeMap<PathId, Vec<PathId>>;
+/// The ways from a container to the triggerings of its PDUs.
+const CONTAINED: [&str; 2] = [
+    "CONTAINED-PDU-TRIGGERING-REFS/*",
+    "CONTAINED-I-PDU-TRIGGERING-PROPSS/*/CONTAINED-PDU-TRIGGERING-REF",
+];
+/// The ways from a multiplexed PDU to its parts.
+const PARTS: [&str; 2] = [
+    "STATIC-PARTS/*/I-PDU-REF",
+    "DYNAMIC-PARTS/*/DYNAMIC-PART-ALTERNATIVES/*/I-PDU-REF",
+];
+
+/// All PDUs inside one, at any depth.
+pub type Carried = BTreeMap<PathId, Carriage>;
+
+#[derive(Default)]
+pub struct Carriage {
+    /// The triggerings by which its wrappers name the PDU.
+    pub triggerings: Vec<PathId>,
+    /// The variants in which they do.
+    pub variants: VariantSet,
+}
 
 #[derive(Default)]
 pub struct Nest {
@@ -29,6 +48,8 @@ pub struct Layer {
     pub path: PathId,
     /// Where it starts in the outer PDU, if that is fixed.
     pub offset: Option<u32>,
+    /// The variants in which it belongs to the outer PDU.
+    pub variants: VariantSet,
     /// What is wrong with the way in which it names them.
     pub faults: Vec<Diagnostic>,
 }
@@ -45,6 +66,7 @@ pub fn walk(model: &Model, outer: PathId, nested: &mut FxHashSet<PathId>) -> Nes
         path: outer,
         depth: 0,
         offset: Some(0),
+        variants: VariantSet::all(model.variants.names.len()),
         is_layer: true,
         is_carried: true,
     });
@@ -64,6 +86,7 @@ struct Visit {
     path: PathId,
     depth: usize,
     offset: Option<u32>,
+    variants: VariantSet,
     is_layer: bool,
     /// Whether it travels in the outer PDU, and what it carries is still to be noted.
     is_carried: bool,
@@ -72,25 +95,25 @@ struct Visit {
 impl Walk<'_, '_> {
     fn enter(&mut self, visit: Visit) {
         let model = self.model;
-        let (wrapping, faults) = model.deferring(|| Wrapping::read(model, visit.path));
+        let (inners, faults) = model.deferring(|| directly_inside(model, visit.path));
         if visit.is_layer {
             self.nest.layers.push(Layer {
                 path: visit.path,
                 offset: visit.offset,
+                variants: visit.variants.clone(),
                 faults,
             });
         }
 
-        if let Some(wrapping) = wrapping {
-            for inner in wrapping.inner {
-                self.descend(&visit, wrapping.form, inner);
-            }
+        for inner in inners {
+            self.descend(&visit, inner);
         }
     }
 
-    fn descend(&mut self, wrapper: &Visit, form: Form, inner: Inner) {
+    fn descend(&mut self, wrapper: &Visit, inner: Inner) {
         let depth = wrapper.depth + 1;
-        let is_apart = form == Form::Apart;
+        let variants = wrapper.variants.and(&inner.variants);
+        let is_apart = inner.form == Form::Apart;
 
         let mut is_layer = wrapper.is_layer;
         if is_layer && !is_apart {
@@ -103,11 +126,11 @@ impl Walk<'_, '_> {
 
         let mut is_carried = wrapper.is_carried && !is_apart;
         if is_carried {
-            is_carried = self.carry(&inner, depth);
+            is_carried = self.carry(&inner, depth, &variants);
         }
 
         if is_layer || is_carried {
-            let offset = match form {
+            let offset = match inner.form {
                 Form::Fixed { header_bits } => wrapper.offset.map(|offset| offset + header_bits),
                 Form::Apart | Form::Varying => None,
             };
@@ -115,26 +138,25 @@ impl Walk<'_, '_> {
                 path: inner.pdu,
                 depth,
                 offset,
+                variants,
                 is_layer,
                 is_carried,
             });
         }
     }
 
-    /// Notes a carried PDU. Returns whether it was not met this near the top before, so that more may lie within reach.
-    fn carry(&mut self, inner: &Inner, depth: usize) -> bool {
-        self.nest.carried.entry(inner.pdu).or_default().extend(inner.triggering);
+    /// Notes a carried PDU. Returns whether it is new to a variant or nearer the top, so that more may lie within reach.
+    fn carry(&mut self, inner: &Inner, depth: usize, variants: &VariantSet) -> bool {
+        let carriage = self.nest.carried.entry(inner.pdu).or_default();
+        let is_new = !variants.is_subset(&carriage.variants);
+        carriage.triggerings.extend(inner.triggering);
+        carriage.variants.add(variants);
+
         let least = self.depths.entry(inner.pdu).or_insert(usize::MAX);
         let is_nearer = depth < *least;
         *least = depth.min(*least);
-        is_nearer
+        is_new || is_nearer
     }
-}
-
-/// What one PDU says about those directly inside it.
-struct Wrapping {
-    form: Form,
-    inner: Vec<Inner>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -147,68 +169,68 @@ enum Form {
     Varying,
 }
 
+/// What a PDU says about one that is directly inside it.
 struct Inner {
     pdu: PathId,
+    form: Form,
     /// The triggering by which it is named, if it is.
     triggering: Option<PathId>,
+    variants: VariantSet,
 }
 
-impl Wrapping {
-    /// `None` for a PDU that wraps nothing.
-    fn read(model: &Model, path: PathId) -> Option<Self> {
-        match model.index.kind(path) {
-            "SECURED-I-PDU" => Some(Self::secured(model, path)),
-            "CONTAINER-I-PDU" => Some(Self::container(model, path)),
-            "MULTIPLEXED-I-PDU" => Some(Self::multiplexed(model, path)),
-            _ => None,
+/// Variants may differ in what a PDU wraps, and even in its kind.
+fn directly_inside(model: &Model, path: PathId) -> Vec<Inner> {
+    let of_kind = |kind| match kind {
+        "SECURED-I-PDU" => payloads(model, path),
+        "CONTAINER-I-PDU" => triggered_pdus(model, &targets(model, path, &CONTAINED), Form::Varying),
+        "MULTIPLEXED-I-PDU" => parts(model, path),
+        _ => Vec::new(),
+    };
+    model.kinds(path).into_iter().flat_map(of_kind).collect()
+}
+
+fn payloads(model: &Model, secured: PathId) -> Vec<Inner> {
+    let is_apart = |el: &El| model.flag(*el, "USE-AS-CRYPTOGRAPHIC-I-PDU");
+    let apart_in = VariantSet::union(model.instances(secured).filter(is_apart).map(|el| model.live(el)));
+
+    let mut apart = PerVariant::default();
+    let mut wrapped = PerVariant::default();
+    for reference in model.below(secured, "PAYLOAD-REF") {
+        if let Some(triggering) = model.target(reference) {
+            apart.add(triggering, &model.live(reference).and(&apart_in));
+            wrapped.add(triggering, &model.live(reference).minus(&apart_in));
         }
     }
 
-    fn secured(model: &Model, path: PathId) -> Self {
-        let references = model.below(path, "PAYLOAD-REF");
-        let triggerings = references.into_iter().filter_map(|el| model.target(el)).collect();
-        let is_apart = model
-            .instances(path)
-            .any(|el| model.flag(el, "USE-AS-CRYPTOGRAPHIC-I-PDU"));
-        let header_bits = header_bits(model, path);
-        Self {
-            form: if is_apart {
-                Form::Apart
-            } else {
-                Form::Fixed { header_bits }
-            },
-            inner: triggered_pdus(model, triggerings),
-        }
-    }
+    let header_bits = header_bits(model, secured);
+    let mut inners = triggered_pdus(model, &wrapped, Form::Fixed { header_bits });
+    inners.extend(triggered_pdus(model, &apart, Form::Apart));
+    inners
+}
 
-    fn container(model: &Model, path: PathId) -> Self {
-        Self {
-            form: Form::Varying,
-            inner: triggered_pdus(model, contained_triggerings(model, path)),
-        }
-    }
-
-    fn multiplexed(model: &Model, path: PathId) -> Self {
-        let mut parts = model.targets_below(path, "STATIC-PARTS/*/I-PDU-REF");
-        parts.extend(model.targets_below(path, "DYNAMIC-PARTS/*/DYNAMIC-PART-ALTERNATIVES/*/I-PDU-REF"));
-        Self {
-            form: Form::Varying,
-            inner: parts.into_iter().map(|pdu| Inner { pdu, triggering: None }).collect(),
-        }
-    }
+fn parts(model: &Model, multiplexed: PathId) -> Vec<Inner> {
+    let part = |(&pdu, variants): (&PathId, &VariantSet)| Inner {
+        pdu,
+        form: Form::Varying,
+        triggering: None,
+        variants: variants.clone(),
+    };
+    targets(model, multiplexed, &PARTS).iter().map(part).collect()
 }
 
 pub fn contained_triggerings(model: &Model, container: PathId) -> Vec<PathId> {
-    let ways = [
-        "CONTAINED-PDU-TRIGGERING-REFS/*",
-        "CONTAINED-I-PDU-TRIGGERING-PROPSS/*/CONTAINED-PDU-TRIGGERING-REF",
-    ];
-    let mut triggerings: Vec<PathId> = ways
-        .iter()
-        .flat_map(|steps| model.targets_below(container, steps))
-        .collect();
-    triggerings.dedup();
-    triggerings
+    targets(model, container, &CONTAINED).values().copied().collect()
+}
+
+/// What the references on these ways lead to in each variant. Those that dangle are passed over.
+fn targets(model: &Model, owner: PathId, ways: &[&str]) -> PerVariant<PathId> {
+    let mut found = PerVariant::default();
+    for reference in ways.iter().flat_map(|steps| model.below(owner, steps)) {
+        if let Ok(target) = model.index.resolve(reference) {
+            found.add(target, model.live(reference));
+        }
+    }
+    found
 }
 
 fn header_bits(model: &Model, secured: PathId) -> u32 {
@@ -221,15 +243,17 @@ fn header_bits(model: &Model, secured: PathId) -> u32 {
     }
 }
 
-fn triggered_pdus(model: &Model, triggerings: Vec<PathId>) -> Vec<Inner> {
-    let mut inner = Vec::new();
-    for triggering in triggerings {
-        for pdu in model.targets_below(triggering, "I-PDU-REF") {
-            inner.push(Inner {
+fn triggered_pdus(model: &Model, triggerings: &PerVariant<PathId>, form: Form) -> Vec<Inner> {
+    let mut inners = Vec::new();
+    for (&triggering, naming) in triggerings.iter() {
+        for (&pdu, triggered) in targets(model, triggering, &["I-PDU-REF"]).iter() {
+            inners.push(Inner {
                 pdu,
+                form,
                 triggering: Some(triggering),
+                variants: naming.and(triggered),
             });
         }
     }
-    inner
+    inners
 }

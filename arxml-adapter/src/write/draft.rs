@@ -6,10 +6,10 @@ use varislot_core::{Diagnostic, Origin, VariantSet, list};
 use varislot_xml_edit::{Document, Editor, Element, Node, ValueReader};
 
 use super::names::Names;
-use super::parts::Part;
 use crate::elements::named;
 use crate::index::El;
 use crate::model::Model;
+use crate::parts::Part;
 use crate::schema;
 use crate::variants::{Point, PointMaker};
 

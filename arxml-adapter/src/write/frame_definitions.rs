@@ -9,12 +9,12 @@ use super::job::{Job, WrittenPdus};
 use super::lists::{self, Change, Wanted};
 use super::names::{parent_path, short_name};
 use super::output::Output;
-use super::parts::Part;
 use super::system::Member;
 use crate::elements::{self, named, reference};
 use crate::index::{El, PathId};
 use crate::mappings::PduMapping;
 use crate::model::Model;
+use crate::parts::Part;
 
 const MAPPING_LIST: &str = "PDU-TO-FRAME-MAPPINGS";
 const UPDATE_BIT: &str = "UPDATE-INDICATION-BIT-POSITION";
@@ -168,7 +168,7 @@ fn pdu_member<'m>(job: Job<'m>, part: &Part, pdus: &'m WrittenPdus, mapping: &'m
     let variants = &mapping.variants;
     match job.links.pdus.get(mapping.pdu) {
         Some(&pdu) => Member {
-            kind: index.kind(pdu),
+            kind: kind_in(job.model, part, pdu, variants),
             path: index.text(pdu),
             variants,
         },
@@ -178,6 +178,13 @@ fn pdu_member<'m>(job: Job<'m>, part: &Part, pdus: &'m WrittenPdus, mapping: &'m
             variants,
         },
     }
+}
+
+/// Variants may differ in the kind of a PDU.
+fn kind_in<'m>(model: &Model<'m>, part: &Part, pdu: PathId, variants: &VariantSet) -> &'m str {
+    let mut elements = model.elements(part.file_set.narrow(pdu));
+    let own = elements.find(|&el| model.live(el).intersects(variants));
+    own.map_or(model.index.kind(pdu), |el| el.node.name())
 }
 
 /// Gives a mapping element the wanted position and update bit. It keeps its byte order.

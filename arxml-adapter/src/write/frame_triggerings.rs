@@ -8,11 +8,11 @@ use super::frame_definitions::NamedFrame;
 use super::job::{Job, WrittenPdus, WrittenTriggering};
 use super::names::short_name;
 use super::output::Output;
-use super::parts::Part;
 use super::triggerings::{self, PortTags, Tags, Triggering};
 use crate::elements::{self, Direction, LISTENER_NOTE, reference};
 use crate::index::{El, PathId};
 use crate::mappings::{TIMINGS, pdu_triggering_references};
+use crate::parts::Part;
 
 const PORT_TAGS: PortTags = PortTags {
     element: "FRAME-PORT",

@@ -9,9 +9,9 @@ use super::frame_definitions::{self, NamedFrame};
 use super::job::{Job, WrittenPdus};
 use super::names::{package_of, parent_path, short_name};
 use super::output::Output;
-use super::parts::Part;
 use super::{frame_triggerings, system};
 use crate::index::{El, PathId};
+use crate::parts::Part;
 
 pub fn write<'a>(output: &mut Output<'a>, job: Job<'a>, pdus: &WrittenPdus) {
     let definitions = job.links.frames.iter().map(|link| link.definition);

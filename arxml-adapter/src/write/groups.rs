@@ -10,10 +10,10 @@ use varislot_xml_edit::Element;
 use super::draft::Draft;
 use super::job::Job;
 use super::names::{package_of, parent_path, short_name};
-use super::parts::Part;
 use super::system::{self, Member, Systems};
 use crate::elements::{Direction, named, reference};
 use crate::index::{El, PathId};
+use crate::parts::Part;
 use crate::pdu_groups::{self, MEMBERS};
 
 const GROUP: &str = "I-SIGNAL-I-PDU-GROUP";

@@ -4,10 +4,10 @@ use rustc_hash::FxHashMap;
 use varislot_core::plan::Plan;
 use varislot_core::{Channel, NamePatterns, Network, VariantSet};
 
-use super::parts::Part;
 use crate::index::El;
 use crate::links::Links;
 use crate::model::Model;
+use crate::parts::Part;
 use crate::schema;
 
 #[derive(Clone, Copy)]

@@ -10,7 +10,7 @@ mod lists;
 mod names;
 mod notes;
 mod output;
-mod parts;
+
 mod pdu_definitions;
 mod pdu_triggerings;
 mod pdus;
@@ -24,6 +24,7 @@ use varislot_core::plan::Plan;
 use varislot_core::{Diagnostic, NamePatterns};
 
 use crate::model::Model;
+use crate::parts;
 use crate::read::Reading;
 use job::Job;
 use output::Output;

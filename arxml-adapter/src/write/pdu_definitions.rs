@@ -8,11 +8,11 @@ use super::job::Job;
 use super::lists::{self, Change, Wanted};
 use super::names::{parent_path, short_name};
 use super::output::Output;
-use super::parts::Part;
 use super::system::Member;
 use crate::elements::{self, Place, named};
 use crate::index::{El, PathId};
 use crate::model::Model;
+use crate::parts::Part;
 
 const MAPPING_LIST: &str = "I-SIGNAL-TO-PDU-MAPPINGS";
 

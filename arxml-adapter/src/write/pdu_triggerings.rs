@@ -6,12 +6,12 @@ use varislot_core::{Channel, PduKind, PerVariant, VariantSet};
 use super::job::{Job, WrittenPdus, WrittenTriggering};
 use super::names::short_name;
 use super::output::Output;
-use super::parts::Part;
 use super::pdu_definitions::NamedPdu;
 use super::triggerings::{self, PortTags, Tags, Triggering};
 use crate::elements::reference;
 use crate::index::PathId;
 use crate::model::Model;
+use crate::parts::Part;
 
 const PORT_TAGS: PortTags = PortTags {
     element: "I-PDU-PORT",

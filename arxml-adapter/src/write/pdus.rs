@@ -7,11 +7,11 @@ use varislot_xml_edit::ValueReader;
 use super::job::{Job, WrittenPdus};
 use super::names::package_of;
 use super::output::Output;
-use super::parts::Part;
 use super::pdu_definitions::{self, Content, NamedPdu};
 use super::{groups, pdu_triggerings, system};
 use crate::elements::Place;
 use crate::index::{El, PathId};
+use crate::parts::Part;
 
 /// A signal is in one PDU, so it cannot be packed for two clusters.
 pub fn refuse_second_pdu(job: Job, cluster_of_signal: &mut FxHashMap<PathId, String>) {

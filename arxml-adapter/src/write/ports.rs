@@ -6,11 +6,11 @@ use varislot_core::VariantSet;
 use super::draft::Draft;
 use super::job::Job;
 use super::names::short_name;
-use super::parts::Part;
 use crate::elements::Direction;
 use crate::file_sets::Lookup;
 use crate::index::{El, PathId};
 use crate::model::Model;
+use crate::parts::Part;
 
 pub const PORT_LIST: &str = "ECU-COMM-PORT-INSTANCES";
 

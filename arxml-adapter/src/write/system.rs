@@ -6,10 +6,10 @@ use varislot_core::VariantSet;
 use super::draft::Draft;
 use super::job::Job;
 use super::lists;
-use super::parts::Part;
 use crate::elements::reference;
 use crate::index::{El, PathId};
 use crate::model::Model;
+use crate::parts::Part;
 
 const ENTRIES: &str = "FIBEX-ELEMENTS/*/FIBEX-ELEMENT-REF";
 

@@ -14,7 +14,7 @@ use crate::{
     Channel, Channels, Cluster, Details, Label, Origin, PerVariant, Presence, ReservedSlot, Timing, VariantSet, list,
 };
 pub use frame::{CycleRule, Frame, FrameDefinition, FrameTiming, Mapping};
-pub use pdu::{Cargo, Expectation, InnerWait, Pdu, PduKind, Shape, Signal, SignalMapping};
+pub use pdu::{Cargo, Expectation, InnerWait, Pdu, PduKind, Selection, Shape, Signal, SignalMapping};
 pub use route::{Route, is_routed, reach};
 
 /// Limits that keep bad input from exhausting time or memory.

@@ -86,6 +86,16 @@ pub struct Expectation {
     pub origin: Origin,
 }
 
+/// The signals of a PDU that one port lists.
+#[derive(Clone, Debug)]
+pub struct Selection {
+    pub ecu: usize,
+    pub channel: Channel,
+    pub variants: VariantSet,
+    /// Their names. None, if it takes the whole PDU.
+    pub signals: Vec<String>,
+}
+
 /// A PDU in a container or a multiplexer.
 #[derive(Clone, Copy, Debug)]
 pub struct InnerWait {
@@ -116,6 +126,8 @@ pub struct Pdu {
     /// Whether it is left as it is, with its frames or with none, since something about it is not understood.
     pub held: bool,
     pub routes: [Route; 2],
+    /// What the ports of its frames list of it, in a format that has ports on frames alone.
+    pub selections: Vec<Selection>,
     pub contents: Vec<SignalMapping>,
     /// The PDUs that travel inside it, at any depth, and their signals. Their timing binds it too.
     pub inner_pdus: Vec<usize>,

@@ -33,6 +33,13 @@ pub fn read<'a>(describer: &mut Describer<'_, 'a>, node: Node<'a>, signal: &Labe
             );
             Encoding::Bytes
         });
+        if has_contrary_signs(coded) {
+            describer.lose(
+                "signal",
+                signal,
+                "BASE-DATA-TYPE and ENCODING disagree on the sign, and it is exported as signed",
+            );
+        }
     }
 
     for method in node.find_all("COMPU-METHODS/COMPU-METHOD") {
@@ -85,6 +92,15 @@ fn encoding(coded: Node) -> Result<Encoding, Unreadable> {
         (_, "" | "UNSIGNED" | "BIT", _) => Encoding::Unsigned,
         _ => return Err(Unreadable),
     })
+}
+
+fn has_contrary_signs(coded: Node) -> bool {
+    let base = coded.attribute("BASE-DATA-TYPE").unwrap_or_default();
+    match &*coded.attribute("ENCODING").unwrap_or_default() {
+        "UNSIGNED" => base.starts_with("A_INT"),
+        "SIGNED" | "2C" => base.starts_with("A_UINT"),
+        _ => false,
+    }
 }
 
 /// Adds all of a method's scales or none, since a part of them would give wrong values.

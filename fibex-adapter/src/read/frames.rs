@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use varislot_core::plan::framing::link_definition;
 use varislot_core::{
-    Channel, CycleRule, Diagnostic, Frame, FrameTiming, Label, Mapping, MappingName, PduKind, PortName, list,
+    Channel, CycleRule, Diagnostic, Frame, FrameTiming, Label, Mapping, MappingName, PduKind, PortName, Selection, list,
 };
 use varislot_xml_edit::{Node, ValueReader};
 
@@ -219,12 +219,26 @@ fn read_port<'a>(reader: &mut Reader<'_, 'a>, port: &Port<'a>, frame: &mut Frame
             continue;
         };
         let pdu = pdus::index_of(reader, pdu);
+        reader.network.pdus[pdu].selections.push(Selection {
+            ecu: port.ecu,
+            channel: frame.channel,
+            variants: file.variants.clone(),
+            signals: listed_signals(file, entry),
+        });
         let route = &mut reader.network.pdus[pdu].routes[channel];
         match port.direction {
             Direction::Out => route.senders.add(port.ecu, &file.variants),
             Direction::In => route.receivers.add(port.ecu, &file.variants),
         }
     }
+}
+
+/// The names of the signals that an INCLUDED-PDU lists.
+fn listed_signals<'a>(file: &File<'a>, entry: Node<'a>) -> Vec<String> {
+    let references = entry.descendants().filter(|node| node.is("SIGNAL-INSTANCE-REF"));
+    let instances = references.filter_map(|reference| file.leniently(|| file.resolve(reference)));
+    let signals = instances.filter_map(|instance| file.optional_target(instance, "SIGNAL-REF"));
+    signals.map(short_name).collect()
 }
 
 /// Tells the network which of this file's frames, those from `first_frame` on, share a FRAME.

@@ -59,7 +59,7 @@ pub fn read<'a>(sources: &[Source<'a>], wanted: Option<&str>) -> Result<Reading<
 
     let mut diagnostics = Vec::new();
     for (network, links) in found.networks.iter_mut().zip(&found.links) {
-        multiplexing::take_out_parts(network);
+        multiplexing::take_out_parts(network, links);
         network.complete_routes();
         holding::hold_for_strangers(network, links, &files);
         bit_layout::hold_frames(network);

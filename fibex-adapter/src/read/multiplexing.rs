@@ -1,15 +1,30 @@
 //! The parts of a multiplexed PDU travel in it. They may have a triggering, but need no frame.
 
-use varislot_core::{Network, Presence, reach};
+use std::collections::BTreeMap;
 
-/// Each part binds its multiplexed PDU with its timing, and keeps its routes only where that is not sent.
-pub fn take_out_parts(network: &mut Network) {
+use varislot_core::{Network, Presence, VariantSet, reach};
+
+use crate::links::Links;
+
+/// Each part binds its multiplexed PDU with its timing, and keeps its routes only where that does not send it.
+pub fn take_out_parts(network: &mut Network, links: &Links) {
     let framed = network.presence_in_frames();
-    for outer in 0..network.pdus.len() {
-        let mut covered: Presence = reach(&network.pdus[outer].routes);
-        covered.join(&framed[outer]);
-        for inner in network.pdus[outer].inner_pdus.clone() {
-            network.pdus[inner].leave_out(&covered, &framed[inner]);
+    for ((outer, inner), variants) in variants_of_parts(links) {
+        let mut sent: Presence = reach(&network.pdus[outer].routes);
+        sent.join(&framed[outer]);
+        network.pdus[inner].leave_out(&sent.within(&variants), &framed[inner]);
+    }
+}
+
+/// By multiplexed PDU and part, the variants whose files have the one in the other.
+fn variants_of_parts(links: &Links) -> BTreeMap<(usize, usize), VariantSet> {
+    let mut found: BTreeMap<(usize, usize), VariantSet> = BTreeMap::new();
+    for (&variant, own) in &links.files {
+        for (&outer, parts) in &own.parts {
+            for &inner in parts.iter().filter(|&&inner| inner != outer) {
+                found.entry((outer, inner)).or_default().insert(variant);
+            }
         }
     }
+    found
 }

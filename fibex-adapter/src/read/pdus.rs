@@ -115,6 +115,13 @@ fn read_parts<'a>(reader: &mut Reader<'_, 'a>, outer: usize, multiplexer: Node<'
         let inner = index_at_depth(reader, part, depth);
         let turn = Turn::new(reader.network, inner, 1);
         put_inside(reader.network, outer, inner);
+        let deeper = reader.links.parts.get(&inner).cloned().unwrap_or_default();
+        reader
+            .links
+            .parts
+            .entry(outer)
+            .or_default()
+            .extend(deeper.into_iter().chain([inner]));
 
         let is_switched = reference
             .parent()

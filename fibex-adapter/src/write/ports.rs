@@ -1,13 +1,13 @@
 //! The ports of a frame's sender and receivers. Each takes the complete frame, or lists its PDUs.
 
 use rustc_hash::FxHashSet;
-use varislot_core::{Frame, PerVariant, identifier};
+use varislot_core::{Frame, PerVariant, Selection, identifier};
 use varislot_xml_edit::{Element, Node};
 
 use super::draft::Draft;
 use super::job::Job;
 use crate::elements::{self, Direction};
-use crate::file::id;
+use crate::file::{File, id, short_name};
 use crate::links::Port;
 
 /// Gives each ECU that sends or receives the frame a port for the triggering with this id.
@@ -63,7 +63,9 @@ impl<'a> End<'_, 'a> {
 
         let own = self.own_pdus();
         let mut list = self.signals_of_other_slots(draft, &port_id);
-        if list.is_none() && (own.len() < self.frame.mappings.len() || self.connector.find(lists).is_some()) {
+        let takes_all =
+            own.len() == self.frame.mappings.len() && own.iter().all(|&pdu| self.selected_signals(pdu).is_empty());
+        if list.is_none() && (!takes_all || self.connector.find(lists).is_some()) {
             let entries = self.new_entries(draft, &port_id, &own).unwrap_or_default();
             list = Element::list("fx:INCLUDED-PDUS", entries);
         }
@@ -196,13 +198,61 @@ impl<'a> End<'_, 'a> {
         Some(entries)
     }
 
-    /// A new entry names single signals if all of the ECU's old entries for the PDU did.
+    /// A new entry names single signals if all of the ECU's old entries for the PDU did, here or else in a baseline.
     fn included_signals(&self, draft: &mut Draft, entry_id: &str, pdu: usize) -> Vec<Element> {
         let pdu_id = Some(self.job.pdu_id(pdu));
         let mut old_entries = self.connector.find_all("*/*/INCLUDED-PDUS/INCLUDED-PDU");
         old_entries.retain(|&entry| self.listed_pdu_id(entry) == pdu_id);
-        signal_entries(draft, entry_id, &signals_of_all(old_entries.into_iter()))
+        let signals = if old_entries.is_empty() {
+            self.selected_signals(pdu)
+        } else {
+            signals_of_all(old_entries.into_iter())
+        };
+        signal_entries(draft, entry_id, &signals)
     }
+
+    /// The ids of the signal instances that the ECU selects of the PDU and its parts. None, if it takes all.
+    fn selected_signals(&self, pdu: usize) -> Vec<String> {
+        let Job {
+            file, links, planned, ..
+        } = self.job;
+        let is_own = |selection: &&Selection| {
+            selection.ecu == self.ecu
+                && selection.channel == self.frame.channel
+                && selection.variants.intersects(&file.variants)
+        };
+        let selections: Vec<&Selection> = planned.pdus[pdu].selections.iter().filter(is_own).collect();
+        let takes_frames = self.is_among(&planned.pdus[pdu].routes[self.frame.channel.index()].inherited);
+        if takes_frames || selections.is_empty() || selections.iter().any(|selection| selection.signals.is_empty()) {
+            return Vec::new();
+        }
+
+        let holders = [&pdu]
+            .into_iter()
+            .chain(&planned.pdus[pdu].inner_pdus)
+            .filter_map(|holder| links.pdus.get(holder));
+        let instances = holders.flat_map(|holder| holder.find_all("SIGNAL-INSTANCES/SIGNAL-INSTANCE"));
+        let names = selections.iter().flat_map(|selection| &selection.signals).cloned();
+        instances_of(file, instances, &names.collect())
+    }
+}
+
+/// The ids of the instances of the signals with these names. None if one is missing, since it may have a new name.
+fn instances_of<'a>(
+    file: &File<'a>,
+    instances: impl Iterator<Item = Node<'a>>,
+    names: &FxHashSet<String>,
+) -> Vec<String> {
+    let mut missing = names.clone();
+    let mut ids = Vec::new();
+    for instance in instances {
+        let name = file.optional_target(instance, "SIGNAL-REF").map(short_name);
+        if let Some(name) = name.filter(|name| names.contains(name)) {
+            missing.remove(&name);
+            ids.push(id(instance));
+        }
+    }
+    if missing.is_empty() { ids } else { Vec::new() }
 }
 
 /// The ids of the signal instances that ports or their entries name. None, if one of them takes all.

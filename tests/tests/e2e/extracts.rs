@@ -191,3 +191,48 @@ fn variant_folders_that_are_read_as_one_are_pointed_out() {
         merged(small().split(false, true)) && merged(small().split(true, true)) && !merged(small().split(true, false))
     );
 }
+
+/// Each extract as two files: one with the `packages`, and one with the rest. `{}` in a name is the ECU.
+fn extracts_in_two(packages: &[&str], names: [&str; 2]) -> Files {
+    let mut files = Files::default();
+    for (name, bytes) in Project::new(1).pdu("Speed", "Brake", 4, 5, ALL).split(true, false).0 {
+        let text = String::from_utf8(bytes).unwrap();
+        let (content, _) = text.rsplit_once("</AR-PACKAGES>").unwrap();
+        let (head, all) = content.split_once("<AR-PACKAGES>").unwrap();
+        let is_chosen = |package: &&str| {
+            let own = package.split_once("<SHORT-NAME>").map_or("", |(_, rest)| rest);
+            packages.iter().any(|name| own.starts_with(&format!("{name}<")))
+        };
+        let (chosen, rest): (Vec<&str>, Vec<&str>) = all.split_inclusive("</AR-PACKAGE>").partition(is_chosen);
+        for (pattern, own) in names.into_iter().zip([chosen, rest]) {
+            let text = format!("{head}<AR-PACKAGES>{}</AR-PACKAGES></AUTOSAR>", own.concat());
+            files = files.and(&pattern.replace("{}", name.trim_end_matches(".arxml")), text);
+        }
+    }
+    files
+}
+
+#[test]
+fn an_extract_may_be_a_folder_of_files_at_any_depth() {
+    for given in [
+        extracts_in_two(&["System", "Ecus"], ["{}/system.arxml", "{}/bus/cluster.arxml"]),
+        extracts_in_two(&["System", "Ecus"], ["{}/top/system.arxml", "{}/bus/cluster.arxml"]),
+        extracts_in_two(&["System"], ["{}/system.arxml", "{}/cluster.arxml"]),
+    ] {
+        let ran = given.schedule().done();
+        assert!(!ran.messages().contains("a folder of their own"));
+        let result = ran.files.settled();
+        for ecu in ["Brake", "Gateway"] {
+            result.below(ecu).check().done();
+            assert!(result.below(ecu).text().contains("<SLOT-ID>"));
+        }
+    }
+}
+
+#[test]
+fn split_extracts_that_share_a_folder_are_named() {
+    let given = extracts_in_two(&["System", "Ecus"], ["{}_system.arxml", "{}_cluster.arxml"]);
+    given
+        .schedule()
+        .ends(0, &["give each extract's files a folder of their own"]);
+}

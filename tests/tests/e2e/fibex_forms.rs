@@ -423,3 +423,32 @@ fn a_further_slot_that_would_lack_a_condition_is_refused() {
     let given = fast_frame("<fx:COMPLETE-FRAME />").replace(end, &(end.to_owned() + &fx("ACTIVE-CONDITION", "Awake")));
     given.schedule().ends(2, &["would lack this one's ACTIVE-CONDITION"]);
 }
+
+#[test]
+fn a_port_that_is_made_from_a_baseline_lists_the_signals_that_it_did() {
+    let project = Project::new(1).pdu("Wear", "Brake", 2, 5, ALL);
+    let new = flat(&project, "3.1.0").replace("ID=\"siWear_S\"", "ID=\"renumbered\"");
+    let signal = "<fx:INCLUDED-SIGNAL ID=\"one\"><fx:SIGNAL-INSTANCE-REF ID-REF=\"siWear_S\"/></fx:INCLUDED-SIGNAL>";
+    let old = flat(&project.frame(1, 0, 1, &[("Wear", 0)]), "3.1.0")
+        .replace("<fx:COMPLETE-PDU/>", &fx("INCLUDED-SIGNALS", signal));
+
+    let result = new.schedule_after(&old, json!({})).done().files.settled();
+    assert!(result.text().contains("<fx:SIGNAL-INSTANCE-REF ID-REF=\"renumbered\""));
+    let renamed = new.replace(">Wear_S<", ">Pad<").schedule_after(&old, json!({})).done();
+    assert!(!renamed.files.text().contains("INCLUDED-SIGNALS"));
+}
+
+#[test]
+fn an_export_names_a_coding_whose_type_and_encoding_disagree_on_the_sign() {
+    let is_named = |base: &str, encoding: &str| {
+        let coded = format!("<ho:CODED-TYPE ho:BASE-DATA-TYPE=\"{base}\" ENCODING=\"{encoding}\">");
+        let given = flat(&apart(), "3.1.0").replace("<ho:CODED-TYPE>", &coded);
+        given
+            .run("export", json!({"to": "arxml"}))
+            .done()
+            .messages()
+            .contains("disagree on the sign")
+    };
+    assert!(is_named("A_INT8", "UNSIGNED") && is_named("A_UINT8", "SIGNED"));
+    assert!(!is_named("A_INT8", "2C") && !is_named("A_UINT8", "UNSIGNED"));
+}

@@ -195,6 +195,44 @@ fn the_minimum_of_an_offset_is_kept_to() {
     assert!(sent.iter().all(|cycle| cycle % 8 >= 5), "{sent:?}");
 }
 
+fn with_latency(files: &Files, most_ms: u32) -> Files {
+    let limit = named(
+        "LATENCY-TIMING-CONSTRAINT",
+        "Prompt",
+        &[link("SCOPE-REF", "Trip"), time("MAXIMUM", most_ms)],
+    );
+    let trip = chain("Trip", "Level_Received", "");
+    files
+        .replace("</TIMING-DESCRIPTIONS>", &format!("{trip}</TIMING-DESCRIPTIONS>"))
+        .replace("</TIMING-REQUIREMENTS>", &format!("{limit}</TIMING-REQUIREMENTS>"))
+}
+
+#[test]
+fn a_latency_counts_from_the_earliest_sending() {
+    let late = offset(40, "Level_Sent", 20, 20).scheduled();
+    assert!(cycles(&late, "Level").contains(&4));
+    let early = late
+        .replace(&time("MINIMUM", 20), &time("MINIMUM", 0))
+        .replace(&time("MAXIMUM", 20), &time("MAXIMUM", 10));
+    early.check().done();
+
+    let given = with_latency(&early, 15);
+    given.check().ends(1, &["Level"]);
+    assert!(cycles(&given.scheduled(), "Level").contains(&2));
+}
+
+#[test]
+fn a_latency_that_only_counts_from_the_release_date_is_named() {
+    let doubt = "a value can be sent before that";
+    for given in [offset(40, "Level_Sent", 0, 20), offset(40, "Level_Received", 20, 40)] {
+        with_latency(&given, 10)
+            .schedule()
+            .ends(0, &["Prompt constrains Level", doubt]);
+    }
+    let exact = with_latency(&offset(40, "Level_Sent", 20, 20), 10);
+    assert!(!exact.schedule().done().messages().contains(doubt));
+}
+
 #[test]
 fn an_offset_that_spans_several_periods_is_no_release_date() {
     assert_eq!(cycles(&offset(10, "Level_Sent", 5, 35).scheduled(), "Level").len(), 32);

@@ -7,7 +7,7 @@ mod times;
 use std::cell::OnceCell;
 
 use rustc_hash::FxHashMap;
-use varislot_core::{Cluster, Diagnostic, Severity, Timing};
+use varislot_core::{Channel, Cluster, Diagnostic, PerVariant, Severity, Timing, VariantSet, show_time};
 
 use super::reader::Reader;
 use crate::index::{El, PathId};
@@ -37,6 +37,7 @@ pub fn read(reader: &mut Reader, cluster: PathId) {
         cluster,
         carriers,
         data_elements: OnceCell::new(),
+        earliest_sendings: FxHashMap::default(),
     };
 
     // An offset is read in the light of the period, and a latency counts from the release date.
@@ -62,6 +63,8 @@ struct Timings<'r, 'p, 'a> {
     cluster: PathId,
     carriers: Vec<Vec<usize>>,
     data_elements: OnceCell<FxHashMap<PathId, PathId>>,
+    /// For each PDU or signal with an offset for its sending, the time at which a value can first come.
+    earliest_sendings: FxHashMap<PathId, PerVariant<u64>>,
 }
 
 impl Timings<'_, '_, '_> {
@@ -113,7 +116,8 @@ impl Timings<'_, '_, '_> {
                 "it is no offset of a PDU or signal from the start of a cycle",
             );
         };
-        let earliest_ns = self.time(constraint, "MINIMUM").filter(|&earliest| earliest > 0);
+        let minimum_ns = self.time(constraint, "MINIMUM");
+        let earliest_ns = minimum_ns.filter(|&earliest| earliest > 0);
         let latest_ns = self.time(constraint, "MAXIMUM");
 
         let period_ns = self.period_of(event.subject);
@@ -132,6 +136,13 @@ impl Timings<'_, '_, '_> {
         let mut limit = Timing::default();
         if event.is_sending {
             limit.release_ns = latest_ns.or(earliest_ns);
+            if let Some(first_ns) = minimum_ns.or(latest_ns) {
+                let variants = self.variants_of(constraint);
+                self.earliest_sendings
+                    .entry(event.subject)
+                    .or_default()
+                    .add(first_ns, &variants);
+            }
         } else {
             limit.release_ns = earliest_ns;
             limit.deadline_ns = latest_ns;
@@ -170,7 +181,7 @@ impl Timings<'_, '_, '_> {
 
         for Hop { event, is_whole_chain } in hops {
             if let Some(longest_ns) = longest_ns {
-                self.limit_latency(event.subject, longest_ns);
+                self.limit_latency(constraint, &event, longest_ns);
             }
             if has_minimum {
                 self.say(Severity::Warning, constraint, &event, "its MINIMUM is not kept to");
@@ -183,14 +194,58 @@ impl Timings<'_, '_, '_> {
     }
 
     /// Without a release date a value can come at any moment, so every gap between two slots counts.
-    fn limit_latency(&mut self, subject: PathId, longest_ns: u64) {
-        let release_ns = self.timing_of(subject).and_then(|timing| timing.release_ns);
+    fn limit_latency(&mut self, constraint: El, event: &Event, longest_ns: u64) {
+        let release_ns = self.timing_of(event.subject).and_then(|timing| timing.release_ns);
+        let start_ns = release_ns.map(|release_ns| self.start_of_latency(constraint, event, release_ns, longest_ns));
         let limit = Timing {
-            deadline_ns: Some(longest_ns.saturating_add(release_ns.unwrap_or(0))),
+            deadline_ns: Some(longest_ns.saturating_add(start_ns.unwrap_or(0))),
             latency_ns: release_ns.is_none().then_some(longest_ns),
             ..Timing::default()
         };
-        self.tighten(subject, &limit);
+        self.tighten(event.subject, &limit);
+    }
+
+    /// The earliest sending, if that leaves a whole cycle after the release date. Otherwise that date, with a warning.
+    fn start_of_latency(&self, constraint: El, event: &Event, release_ns: u64, longest_ns: u64) -> u64 {
+        let cycle_ns = self.reader.network.cluster.cycle_ns;
+        let leaves_a_cycle =
+            |start_ns: u64| start_ns.saturating_add(longest_ns) / cycle_ns > release_ns.div_ceil(cycle_ns);
+        match self.earliest_sending(event.subject, &self.variants_of(constraint)) {
+            Some(earliest_ns) if earliest_ns >= release_ns || leaves_a_cycle(earliest_ns) => earliest_ns,
+            _ => {
+                let why = format!(
+                    "its MAXIMUM is kept to only from the release date of {}, and a value can be sent before that",
+                    show_time(release_ns)
+                );
+                self.say(Severity::Warning, constraint, event, &why);
+                release_ns
+            }
+        }
+    }
+
+    /// `None` if in one of the variants a value can come at any moment.
+    fn earliest_sending(&self, subject: PathId, variants: &VariantSet) -> Option<u64> {
+        let sendings = self.earliest_sendings.get(&subject)?;
+        let needed = variants.and(&self.variants_with(subject));
+        let own = sendings.iter().filter(|(_, stating)| stating.intersects(variants));
+        own.map(|(&ns, _)| ns)
+            .min()
+            .filter(|_| needed.is_subset(&sendings.variants()))
+    }
+
+    /// Those that trigger the PDU or signal.
+    fn variants_with(&self, subject: PathId) -> VariantSet {
+        let model = self.reader.model;
+        let triggerings = Channel::BOTH
+            .into_iter()
+            .flat_map(|channel| self.reader.links.triggerings_of(subject, channel));
+        let triggered = triggerings.fold(VariantSet::EMPTY, |all, &path| all.or(&model.live_path(path)));
+        triggered.and(&model.in_use(subject))
+    }
+
+    fn variants_of(&self, constraint: El) -> VariantSet {
+        let model = self.reader.model;
+        model.conditions.of_entry(constraint, &model.file_scopes).clone()
     }
 
     fn time(&self, constraint: El, name: &str) -> Option<u64> {

@@ -8,9 +8,9 @@ use varislot_xml_edit::Element;
 use super::job::Job;
 use super::lists::{self, Change, Share, Twin, Wanted};
 use super::output::Output;
-use super::parts::Part;
 use crate::elements::{named, reference};
 use crate::index::{El, PathId};
+use crate::parts::Part;
 
 /// The element names around one kind of triggering.
 pub struct Tags {

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use crate::wire::{VariantMap, match_labels, match_pdus};
 use crate::{
     Channel, Diagnostic, Frame, FrameDetails, Label, Mapping, MappingName, Network, PerVariant, PortName, Presence,
-    Route, VariantSet,
+    Route, Selection, VariantSet,
 };
 
 pub struct Heir<'a> {
@@ -76,6 +76,28 @@ impl<'a> Heir<'a> {
             }
         });
         self.inherit_listeners();
+        if has_ports_on_frames_alone {
+            self.inherit_selections();
+        }
+    }
+
+    /// A new port for a PDU without frames lists the signals that the baseline's did. New variants follow all others.
+    fn inherit_selections(&mut self) {
+        for (old_pdu, pdu) in self.old.pdus.iter().zip(&self.pdus) {
+            let Some(pdu) = *pdu else { continue };
+            let known = VariantSet::union(self.network.pdus[pdu].selections.iter().map(|own| &own.variants));
+            for old in &old_pdu.selections {
+                let variants = self.variants.translate(&old.variants).or(&self.new_variants);
+                let variants = variants.minus(&known).minus(self.framed[pdu].on(old.channel));
+                if let Some(ecu) = self.ecus[old.ecu].filter(|_| !variants.is_empty()) {
+                    self.network.pdus[pdu].selections.push(Selection {
+                        ecu,
+                        variants,
+                        ..old.clone()
+                    });
+                }
+            }
+        }
     }
 
     /// Those are the receivers that the baseline names on its frames alone.

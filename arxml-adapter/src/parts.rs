@@ -33,6 +33,11 @@ impl<'a> Part<'a> {
         self.files.contains(&el.file)
     }
 
+    /// How many of the files are its own.
+    pub fn count_among(&self, files: &Files) -> usize {
+        self.files.intersection(files).count()
+    }
+
     /// Those of the elements that are in the part's files.
     pub fn own(&self, elements: &[El<'a>]) -> Vec<El<'a>> {
         elements.iter().copied().filter(|&el| self.contains(el)).collect()
@@ -110,12 +115,25 @@ fn scopes(model: &Model) -> Vec<VariantSet> {
 
 /// The files that may each be the heart of an extract.
 fn anchors(index: &Index) -> Files {
-    let declared = files_with(index, "SYSTEM", |system| is_extract(system.node));
+    let declared = declared_extracts(index);
 
     // Without a category, a file is an extract if it has ECUs and repeats the cluster's parameters.
     let with_parameters = files_with(index, "FLEXRAY-CLUSTER", |cluster| cluster.find("*/*/CYCLE").is_some());
     let with_ecus = files_with(index, "ECU-INSTANCE", |_| true);
-    &declared | &(&with_parameters & &with_ecus)
+    let mut undeclared = &(&with_parameters & &with_ecus) - &declared;
+
+    // An extract may have its SYSTEM in one file, and its cluster and ECU in another beside it.
+    let with_cluster = files_with(index, "FLEXRAY-CLUSTER", |_| true);
+    undeclared.retain(|&file| {
+        let neighbour = only(&declared, |other| folder(index, other) == folder(index, file));
+        neighbour.is_none_or(|neighbour| with_cluster.contains(&neighbour))
+    });
+    &declared | &undeclared
+}
+
+/// The files whose SYSTEM says that it is an extract.
+pub fn declared_extracts(index: &Index) -> Files {
+    files_with(index, "SYSTEM", |system| is_extract(system.node))
 }
 
 fn files_with(index: &Index, kind: &str, test: impl Fn(El) -> bool) -> Files {
@@ -142,15 +160,23 @@ fn split(index: &Index, files: Files, anchors: &Files, with_channel: &Files) -> 
     groups.into_values().collect()
 }
 
-/// The file itself if it is an anchor, or else the only anchor in its folder.
+/// The file itself if it is an anchor, or the only anchor in its folder, or the only one below a folder around it.
 fn anchor_of(index: &Index, file: usize, anchors: &Files) -> Option<usize> {
     if anchors.contains(&file) {
         return Some(file);
     }
-    let folder = |file: usize| Path::new(&**index.documents[file].name()).parent();
-    let mut neighbours = anchors.iter().filter(|&&anchor| folder(anchor) == folder(file));
-    match (neighbours.next(), neighbours.next()) {
-        (Some(&only), None) => Some(only),
-        _ => None,
-    }
+    let own = folder(index, file);
+    let only_below = |outer: &Path| only(anchors, |anchor| folder(index, anchor).starts_with(outer));
+    only(anchors, |anchor| folder(index, anchor) == own).or_else(|| own.ancestors().find_map(only_below))
+}
+
+fn folder<'i>(index: &'i Index, file: usize) -> &'i Path {
+    let path = Path::new(&**index.documents[file].name());
+    path.parent().unwrap_or(path)
+}
+
+/// The file that passes the test, if just one does.
+fn only(files: &Files, test: impl Fn(usize) -> bool) -> Option<usize> {
+    let mut passing = files.iter().copied().filter(|&file| test(file));
+    passing.next().filter(|_| passing.next().is_none())
 }

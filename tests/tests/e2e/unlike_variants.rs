@@ -1,0 +1,193 @@
+//! What one variant's elements say about a PDU is not taken to hold for another.
+
+use serde_json::json;
+use varislot_tests::frames::{SeenFrame, frames};
+use varislot_tests::{ALL, Files, Project};
+
+use crate::fibex_forms;
+use crate::sources::{container, extend, flat, multiplexer, named, only_in, retyped, tag, triggering};
+use crate::with_element;
+
+fn folders(first: &Files, second: &Files) -> Files {
+    let extension = first.0.keys().next().unwrap().rsplit('.').next().unwrap();
+    Files::one(&format!("V1/bus.{extension}"), first.text()).and(&format!("V2/bus.{extension}"), second.text())
+}
+
+fn frame_of(files: &Files, variant: usize, pdu: &str) -> Option<SeenFrame> {
+    let mut all = frames(files, variant).into_values();
+    all.find(|frame| frame.pdus().contains(&pdu))
+}
+
+fn is_sent(files: &Files, folder: &str, pdu: &str) -> bool {
+    let own = files.below(folder).text();
+    own.contains(&format!("/Pdus/{pdu}</PDU-REF>"))
+}
+
+fn outer_and_three() -> Files {
+    let project = Project {
+        payload_bytes: 16,
+        ..Project::new(1)
+    };
+    let project = project
+        .pdu("Outer", "Brake", 16, 20, ALL)
+        .with("Outer", |pdu| pdu.signals = Some(Vec::new()));
+    let inner = |project: Project, name| project.pdu(name, "Brake", 1, 20, ALL);
+    flat(&["One", "Two", "Three"].into_iter().fold(project, inner))
+}
+
+#[test]
+fn a_pdu_that_only_another_variant_wraps_is_sent_by_itself() {
+    let wrapping = |kind, children: String| retyped(&outer_and_three(), "Outer", kind, &children);
+    let holding = |pdus| wrapping("CONTAINER-I-PDU", container("SHORT-HEADER", pdus));
+    let switching = |pages| wrapping("MULTIPLEXED-I-PDU", multiplexer("One", pages));
+    let securing = |pdu, more: &str| wrapping("SECURED-I-PDU", triggering("PAYLOAD-REF", pdu) + more);
+    for (first, second) in [
+        (holding(&["One", "Two"]), holding(&["One"])),
+        (switching(&["Two", "Three"]), switching(&["Three"])),
+        (securing("Two", ""), securing("One", "")),
+        (
+            securing("Two", ""),
+            securing("Two", &tag("USE-AS-CRYPTOGRAPHIC-I-PDU", true)),
+        ),
+    ] {
+        let ran = folders(&first, &second).schedule();
+        let result = ran
+            .ends(0, &["Two is also triggered where no PDU wraps it"])
+            .files
+            .settled();
+        assert_eq!(
+            [is_sent(&result, "V1", "Two"), is_sent(&result, "V2", "Two")],
+            [false, true]
+        );
+    }
+}
+
+#[test]
+fn a_pdu_may_be_a_wrapper_in_one_variant_alone() {
+    let plain = outer_and_three();
+    let secured = retyped(&plain, "Outer", "SECURED-I-PDU", &triggering("PAYLOAD-REF", "Two"));
+    let result = folders(&plain, &secured).scheduled();
+    assert_eq!(
+        [is_sent(&result, "V1", "Two"), is_sent(&result, "V2", "Two")],
+        [true, false]
+    );
+    assert!(!result.below("V2").text().contains("\"I-SIGNAL-I-PDU\">/Pdus/Outer<"));
+
+    let exported = result.export("fibex");
+    let second = exported.0.iter().find(|(name, _)| name.contains("V2")).unwrap();
+    assert!(String::from_utf8_lossy(second.1).contains("Pdu_Outer.Signal_Two_S"));
+}
+
+#[test]
+fn a_part_of_another_variants_multiplexer_is_named_in_fibex() {
+    let project = Project::new(1)
+        .pdu("Outer", "Brake", 4, 5, ALL)
+        .pdu("Page", "Brake", 2, 5, ALL)
+        .frame(1, 0, 1, &[("Outer", 0)]);
+    let plain = fibex_forms::flat(&project, "3.1.0");
+    let instance = fibex_forms::fx("SWITCHED-PDU-INSTANCE", "<fx:PDU-REF ID-REF=\"pPage\"/>");
+    let switched = fibex_forms::extend(&plain, "pOuter", &fibex_forms::fx("MULTIPLEXER", instance));
+
+    assert!(!folders(&switched, &switched).check().done().messages().contains("Page"));
+    folders(&switched, &plain).check().ends(0, &["Page has no sender"]);
+}
+
+#[test]
+fn a_condition_in_the_systems_list_counts_in_a_variants_own_files() {
+    let project = Project::new(2)
+        .pdu("Speed", "Brake", 4, 5, ALL)
+        .pdu("Boost", "Brake", 4, 5, ALL);
+    let entry = "/Pdus/Boost</FIBEX-ELEMENT-REF>";
+    let files = flat(&project).replace(entry, &format!("{entry}{}", only_in(1)));
+    let result = folders(&files, &files).scheduled();
+    assert_eq!(
+        [is_sent(&result, "V1", "Boost"), is_sent(&result, "V2", "Boost")],
+        [true, false]
+    );
+}
+
+/// `kind` is that of the port.
+fn without_gateway(files: &Files, kind: &str, port: &str) -> Files {
+    files.replace(
+        &format!("<{kind}-REF DEST=\"{kind}\">/Ecus/Gateway/ToA/{port}</{kind}-REF>"),
+        "",
+    )
+}
+
+fn with_group(files: &Files, ecu: &str, direction: &str, entries: &[(&str, String)]) -> Files {
+    let entry = |(pdu, point): &(&str, String)| {
+        let reference = format!("<I-SIGNAL-I-PDU-REF DEST=\"I-SIGNAL-I-PDU\">/Pdus/{pdu}</I-SIGNAL-I-PDU-REF>");
+        tag("I-SIGNAL-I-PDU-REF-CONDITIONAL", reference + point)
+    };
+    let members = tag("I-SIGNAL-I-PDUS", entries.iter().map(entry).collect::<String>());
+    let group = named(
+        "I-SIGNAL-I-PDU-GROUP",
+        "Group",
+        &(tag("COMMUNICATION-DIRECTION", direction) + &members),
+    );
+    let name = "ASSOCIATED-COM-I-PDU-GROUP-REF";
+    let reference = format!("<{name}S><{name} DEST=\"I-SIGNAL-I-PDU-GROUP\">/Pdus/Group</{name}></{name}S>");
+    extend(&with_element(files, "Pdus", &group), "ECU-INSTANCE", ecu, &reference)
+}
+
+#[test]
+fn each_variants_files_may_name_a_receiver_in_their_own_way() {
+    let complete = flat(&Project::new(1).pdu("Speed", "Brake", 4, 5, ALL));
+    let by_signal = without_gateway(&complete, "I-PDU-PORT", "Speed_PP");
+    let unnamed = without_gateway(&by_signal, "I-SIGNAL-PORT", "Speed_S_SP");
+    let by_group = with_group(&unnamed, "Gateway", "IN", &[("Speed", String::new())]);
+    let by_frame = without_gateway(&complete.scheduled(), "I-PDU-PORT", "Speed_PP");
+    let by_frame = without_gateway(&by_frame, "I-SIGNAL-PORT", "Speed_S_SP");
+
+    for second in [by_signal, by_group, by_frame] {
+        let result = folders(&complete, &second)
+            .run("schedule", json!({"fresh": true}))
+            .done()
+            .files
+            .settled();
+        assert!(result.below("V2").text().contains("\"FRAME-PORT\">/Ecus/Gateway/"));
+    }
+}
+
+#[test]
+fn a_pdu_can_be_stopped_where_another_is_in_no_group() {
+    let project = Project::new(2)
+        .pdu("Speed", "Brake", 2, 5, ALL)
+        .pdu("Wear", "Brake", 2, 5, ALL);
+    let has_update_bit = |point: String| {
+        let given = with_group(
+            &flat(&project),
+            "Brake",
+            "OUT",
+            &[("Speed", String::new()), ("Wear", point)],
+        );
+        let frame = frame_of(&given.scheduled(), 1, "Speed").unwrap();
+        frame
+            .mappings
+            .iter()
+            .any(|mapping| mapping.pdu == "Speed" && mapping.update_bit.is_some())
+    };
+    assert!(!has_update_bit(String::new()));
+    assert!(has_update_bit(only_in(1)));
+}
+
+#[test]
+fn a_twin_of_a_frame_that_is_too_short_is_named_and_lengthened() {
+    let project = Project::new(2)
+        .pdu("Speed", "Brake", 8, 5, ALL)
+        .frame(1, 0, 1, &[("Speed", 0)]);
+    let given = flat(&project).map(|text| {
+        let (head, rest) = text.split_once("<FLEXRAY-FRAME>").unwrap();
+        let (frame, tail) = rest.split_once("</FLEXRAY-FRAME>").unwrap();
+        let twin = |variant, bytes: u32| {
+            let start = only_in(variant) + &tag("FRAME-LENGTH", bytes);
+            tag("FLEXRAY-FRAME", frame.replace(&tag("FRAME-LENGTH", 8), &start))
+        };
+        format!("{head}{}{}{tail}", twin(1, 8), twin(2, 4))
+    });
+
+    given.check().ends(1, &["Speed does not fit in the 4 bytes"]);
+    let ran = given.schedule().done();
+    assert!(ran.moved().is_empty());
+    assert_eq!(frame_of(&ran.files.settled(), 1, "Speed").unwrap().bytes, 8);
+}

@@ -83,7 +83,9 @@ impl<'a> ClusterReader<'_, 'a> {
         let last_cycle = self.whole("CYCLE-COUNT-MAX");
         // One schedule serves all variants, so it may use only what each of them has.
         let versions = self.places("PROTOCOL-VERSION");
-        let protocol_3 = !versions.is_empty() && versions.into_iter().all(is_version_3);
+        let with_cycle = self.model.live_any(&self.places("CYCLE"));
+        let protocol_3 =
+            with_cycle.is_subset(&self.model.live_any(&versions)) && versions.into_iter().all(is_version_3);
         let nm_vector_bytes = self.whole("NETWORK-MANAGEMENT-VECTOR-LENGTH");
         let details = details::of_cluster(self.model, &self.model.below(self.path, CONDITIONAL));
         let kilobits_per_second = self.whole("SPEED");

@@ -49,7 +49,14 @@ fn close_to_guests(reader: &mut Reader, memberships: &Memberships, partial: &FxH
     let model = reader.model;
     let can_sleep = |group: &PathId| partial.contains(group) || model.has_below(*group, "COMMUNICATION-MODE");
     for (&pdu, groups) in memberships {
-        reader.network.pdus[pdu].closed |= groups.values().all(can_sleep);
+        let lasting = groups.iter().filter(|(group, _)| !can_sleep(group));
+        let awake = VariantSet::union(lasting.map(|(_, variants)| variants));
+        let pdu = &mut reader.network.pdus[pdu];
+        pdu.closed |= awake.is_empty()
+            || groups
+                .variants()
+                .minus(&awake)
+                .intersects(&reach(&pdu.routes).variants());
     }
 }
 

@@ -1,13 +1,12 @@
 //! Which PDUs take turns in a wrapper: those of a container that cannot hold them all, the alternatives of a
 //! multiplexed PDU, and the payload of an authenticator that is sent apart.
 
-use varislot_core::{Turn, VariantSet, classes};
+use varislot_core::{PerVariant, Turn, VariantSet, classes};
 use varislot_xml_edit::ValueReader;
 
 use super::reader::Reader;
 use super::wrapping;
 use crate::index::PathId;
-use crate::model::Model;
 
 /// A PDU in a wrapper.
 struct Parcel {
@@ -31,28 +30,50 @@ pub fn read(reader: &mut Reader) {
     }
 }
 
-fn in_container(reader: &Reader, container: usize) -> Vec<Vec<Turn>> {
-    let path = reader.links.pdus[container];
-    let Some(header_bits) = header_bits(reader.model, path) else {
-        return Vec::new();
-    };
-    let room = reader.network.pdus[container].bits;
-    let bits = |pdu: usize| reader.network.pdus[pdu].bits.saturating_add(header_bits);
-    let turn = |&pdu: &usize| Turn::new(&reader.network, pdu, (room / bits(pdu)).max(1));
-
-    let triggerings = wrapping::contained_triggerings(reader.model, path);
-    let mut sets = met_in_a_variant(&parcels(reader, &triggerings, "I-PDU-REF"));
-    sets.retain(|pdus| pdus.iter().map(|&pdu| u64::from(bits(pdu))).sum::<u64>() > u64::from(room));
-    sets.iter().map(|pdus| pdus.iter().map(turn).collect()).collect()
+/// The size of a container, and of each header in it.
+#[derive(Clone, Copy, PartialEq)]
+struct Capacity {
+    bits: u32,
+    header_bits: u32,
 }
 
-/// `None` without headers, where each PDU has its own place.
-fn header_bits(model: &Model, container: PathId) -> Option<u32> {
-    match &*model.below(container, "HEADER-TYPE").first()?.node.text() {
-        "SHORT-HEADER" => Some(32),
-        "LONG-HEADER" => Some(64),
-        _ => None,
+fn in_container(reader: &Reader, container: usize) -> Vec<Vec<Turn>> {
+    let network = &reader.network;
+    let triggerings = wrapping::contained_triggerings(reader.model, reader.links.pdus[container]);
+
+    let mut turns = Vec::new();
+    for (capacity, variants) in capacities(reader, container).iter() {
+        let bits = |pdu: usize| network.pdus[pdu].bits_in(variants).saturating_add(capacity.header_bits);
+        let overflows =
+            |pdus: &&Vec<usize>| pdus.iter().map(|&pdu| u64::from(bits(pdu))).sum::<u64>() > u64::from(capacity.bits);
+        let turn = |&pdu: &usize| Turn::new(network, pdu, (capacity.bits / bits(pdu)).max(1));
+
+        let mut own = parcels(reader, &triggerings, "I-PDU-REF");
+        for parcel in &mut own {
+            parcel.variants = parcel.variants.and(variants);
+        }
+        for pdus in met_in_a_variant(&own).iter().filter(overflows) {
+            turns.push(pdus.iter().map(turn).collect());
+        }
     }
+    turns
+}
+
+/// A container without headers has none, since each PDU has its own place in it.
+fn capacities(reader: &Reader, container: usize) -> PerVariant<Capacity> {
+    let model = reader.model;
+    let mut capacities = PerVariant::default();
+    for header in model.below(reader.links.pdus[container], "HEADER-TYPE") {
+        let header_bits = match &*header.node.text() {
+            "SHORT-HEADER" => 32,
+            "LONG-HEADER" => 64,
+            _ => continue,
+        };
+        for (&bits, variants) in reader.network.pdus[container].lengths.iter() {
+            capacities.add(Capacity { bits, header_bits }, &variants.and(model.live(header)));
+        }
+    }
+    capacities
 }
 
 fn alternatives(reader: &Reader, multiplexed: PathId) -> Vec<Vec<Turn>> {

@@ -165,7 +165,7 @@ fn lend_period(reader: &mut Reader, triggering: Node, frame: &mut Frame) {
     for mapping in &frame.mappings {
         let has_triggering = reader.links.pdu_triggerings.contains_key(&(mapping.pdu, frame.channel));
         let pdu = &mut reader.network.pdus[mapping.pdu];
-        if !has_triggering || pdu.timing.period_ns.is_none() {
+        if !has_triggering || !pdu.periods.variants().intersects(&reader.file.variants) {
             pdus::add_periods(reader.file, triggering, pdu);
             if pdu.kind != PduKind::WholeFrame && triggering.find("TIMINGS/CYCLIC-TIMING").is_some() {
                 borrowers.push(pdu.label.name.clone());

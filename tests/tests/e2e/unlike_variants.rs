@@ -191,3 +191,75 @@ fn a_twin_of_a_frame_that_is_too_short_is_named_and_lengthened() {
     assert!(ran.moved().is_empty());
     assert_eq!(frame_of(&ran.files.settled(), 1, "Speed").unwrap().bytes, 8);
 }
+
+#[test]
+fn a_container_is_sent_often_enough_for_the_variant_in_which_it_holds_least() {
+    let holding = |header| {
+        retyped(
+            &outer_and_three(),
+            "Outer",
+            "CONTAINER-I-PDU",
+            &container(header, &["One", "Two", "Three"]),
+        )
+    };
+    let roomy = holding("SHORT-HEADER");
+    let is_every_fourth = |second: &Files| {
+        folders(&roomy, second)
+            .scheduled()
+            .text()
+            .contains("CYCLE-REPETITION-4<")
+    };
+    assert!(is_every_fourth(&roomy));
+    assert!(!is_every_fourth(&holding("LONG-HEADER")));
+    assert!(!is_every_fourth(&roomy.replace(&tag("LENGTH", 16), &tag("LENGTH", 8))));
+}
+
+#[test]
+fn a_pdu_that_can_sleep_in_one_variant_takes_no_guest() {
+    let project = Project::new(2)
+        .pdu("Speed", "Brake", 4, 5, ALL)
+        .signal("Level", "Brake", 8, 5, ALL);
+    let takes_guest = |point: String| {
+        let special = with_group(&flat(&project), "Gateway", "IN", &[("Speed", String::new())]);
+        let special = extend(
+            &special,
+            "I-SIGNAL-I-PDU-GROUP",
+            "Group",
+            &tag("COMMUNICATION-MODE", "Towing"),
+        );
+        let renamed = special.replace(">Group<", ">Towing<").replace("/Group<", "/Towing<");
+        let list = "ASSOCIATED-COM-I-PDU-GROUP-REFS";
+        let given =
+            with_group(&renamed, "Gateway", "IN", &[("Speed", point)]).replace(&format!("</{list}><{list}>"), "");
+        given.scheduled().text().contains("GID=\"guest\"")
+    };
+    assert!(takes_guest(String::new()));
+    assert!(!takes_guest(only_in(1)));
+}
+
+#[test]
+fn a_fibex_frame_gives_its_period_to_a_pdu_that_has_one_in_another_variant() {
+    let with_period = |ms| {
+        let project = Project::new(1)
+            .pdu("Wear", "Brake", 2, ms, ALL)
+            .frame(1, 0, 4, &[("Wear", 0)]);
+        fibex_forms::flat(&project, "3.1.0")
+    };
+    let period = "<fx:CYCLIC-TIMING><fx:REPEATING-TIME-RANGE><fx:VALUE>PT0.005S</fx:VALUE></fx:REPEATING-TIME-RANGE></fx:CYCLIC-TIMING>";
+    let on_frame = with_period(0).replace_after("ID=\"ft0\"", "<fx:TIMINGS>", &format!("<fx:TIMINGS>{period}"));
+    folders(&with_period(20), &on_frame)
+        .check()
+        .ends(0, &["Wear has a period of 5 ms"]);
+}
+
+#[test]
+fn a_variant_that_states_no_protocol_version_does_not_have_that_of_another() {
+    let project = Project::new(1)
+        .pdu("Even", "Brake", 8, 10, ALL)
+        .pdu("Odd", "Steer", 8, 10, ALL)
+        .frame(1, 0, 2, &[("Even", 0)])
+        .frame(1, 1, 2, &[("Odd", 0)]);
+    let stating = |version: &str| flat(&project).replace(&tag("PROTOCOL-VERSION", "2.1"), version);
+    let given = folders(&stating(&tag("PROTOCOL-VERSION", "3.0")), &stating(""));
+    given.check().ends(1, &["slot 1 has two senders"]);
+}

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use rayon::prelude::*;
 use varislot_interruption::checkpoint;
 
 use crate::document::Node;
@@ -143,30 +144,36 @@ fn only_children(parent: Node, elements: Vec<&Element>, style: &Style) -> Splice
 /// The text with the splices in it. Insertions at one place keep their order.
 pub fn apply(text: &str, mut splices: Vec<Splice>) -> String {
     splices.sort_by_key(|splice| (splice.range.start, !splice.range.is_empty()));
-    let added: usize = splices.iter().map(|splice| splice.text.len()).sum();
 
-    let mut out = String::with_capacity(text.len() + added);
+    let mut pieces = Vec::new();
     let mut copied = 0;
-    for splice in splices {
+    for splice in &splices {
         // An edit inside something that is removed goes with it.
         let start = splice.range.start as usize;
         if start >= copied {
-            append(&mut out, &text[copied..start]);
-            out.push_str(&splice.text);
+            pieces.extend([&text[copied..start], &splice.text]);
             copied = splice.range.end as usize;
         }
     }
-    append(&mut out, &text[copied..]);
-    out
+    pieces.push(&text[copied..]);
+    joined(&pieces)
 }
 
-/// In pieces, so that a cancellation need not wait for the copy of a large file.
-fn append(out: &mut String, mut text: &str) {
-    const PIECE: usize = 1 << 20;
-    while !text.is_empty() {
-        checkpoint();
-        let (piece, rest) = text.split_at(text.floor_char_boundary(PIECE));
-        out.push_str(piece);
-        text = rest;
+/// Like `concat`, but on several threads, and so that a cancellation need not wait for all of a large file.
+fn joined(pieces: &[&str]) -> String {
+    const CHUNK: usize = 1 << 20;
+    let mut bytes = vec![0; pieces.iter().map(|piece| piece.len()).sum()];
+
+    let mut copies = Vec::new();
+    let mut unfilled = &mut bytes[..];
+    for source in pieces.iter().flat_map(|piece| piece.as_bytes().chunks(CHUNK)) {
+        let (target, rest) = unfilled.split_at_mut(source.len());
+        copies.push((target, source));
+        unfilled = rest;
     }
+    copies.into_par_iter().panic_fuse().for_each(|(target, source)| {
+        checkpoint();
+        target.copy_from_slice(source);
+    });
+    String::from_utf8(bytes).expect("each piece is whole text")
 }

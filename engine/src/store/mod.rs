@@ -1,6 +1,7 @@
 //! The only stage that touches the disk: it finds and reads files, and saves all results or none.
 
 mod access;
+mod bytes;
 mod commit;
 mod depfile;
 mod draft;

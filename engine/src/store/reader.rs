@@ -1,22 +1,19 @@
 //! Reads files and folders, from the host's memory or from disk, and remembers what it has read.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::io::{self, Read};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
-use varislot_core::interruption::checkpoint;
 use varislot_core::{Control, Diagnostic};
 use varislot_xml_edit::decode;
 
+use super::bytes::{MAX_FILE_BYTES, cannot_read, read_from_disk, too_large};
 use super::fingerprint::Fingerprint;
 use super::memory::Memory;
 use super::{paths, recovery};
 use crate::ending::{Stop, origin_of};
-use crate::file_names::is_device;
 use crate::options::Reading;
-
-const MAX_FILE_BYTES: u64 = 1 << 30;
 
 pub struct Store<'m> {
     /// A document wins over a file of its name.
@@ -182,43 +179,8 @@ impl<'m> Store<'m> {
     }
 }
 
-fn cannot_read(path: &Path, error: &io::Error) -> Diagnostic {
-    Diagnostic::error("unreadable", &origin_of(path), format!("cannot read: {error}"))
-}
-
-fn too_large(path: &Path) -> Diagnostic {
-    Diagnostic::error("limit", &origin_of(path), "the file is larger than 1 GiB")
-}
-
 fn entries_on_disk(folder: &Path) -> io::Result<BTreeSet<PathBuf>> {
     std::fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect()
-}
-
-fn read_from_disk(path: &Path) -> Result<Vec<u8>, Diagnostic> {
-    // Reading the console would wait for keys.
-    if cfg!(windows) && is_device(&path.file_name().unwrap_or_default().to_string_lossy()) && !path.is_file() {
-        return Err(cannot_read(path, &io::Error::other("it is the name of a device")));
-    }
-    let file = std::fs::File::open(path).map_err(|error| cannot_read(path, &error))?;
-    let size = file.metadata().map_or(0, |metadata| metadata.len());
-    if size > MAX_FILE_BYTES {
-        return Err(too_large(path));
-    }
-    // A pipe has no size, so the limit is checked again.
-    let mut bytes = Vec::with_capacity(size as usize + 1);
-    read_in_pieces(file.take(MAX_FILE_BYTES + 1), &mut bytes).map_err(|error| cannot_read(path, &error))?;
-    if bytes.len() as u64 > MAX_FILE_BYTES {
-        return Err(too_large(path));
-    }
-    Ok(bytes)
-}
-
-fn read_in_pieces(mut source: impl Read, bytes: &mut Vec<u8>) -> io::Result<()> {
-    const PIECE: u64 = 1 << 24;
-    while source.by_ref().take(PIECE).read_to_end(bytes)? > 0 {
-        checkpoint();
-    }
-    Ok(())
 }
 
 #[cfg(test)]

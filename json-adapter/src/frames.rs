@@ -48,6 +48,11 @@ pub struct Frames {
 }
 
 impl Frames {
+    pub fn reserve(&mut self, network: &mut Network, frames: usize) {
+        network.frames.reserve(frames);
+        self.frames.reserve(frames);
+    }
+
     /// Puts a signal into the PDU that its place names.
     pub fn add_to_pdu(
         &mut self,

@@ -27,19 +27,17 @@ pub fn read<'a>(parser: &mut Parser<'a>, texts: &[&'a RawValue], network: &Netwo
         .map(|text| sound_item(text.get(), &variants))
         .collect();
 
-    let mut items = Vec::with_capacity(texts.len());
-    for (index, (item, text)) in sound.into_iter().zip(texts).enumerate() {
-        if let Some(item) = item {
-            items.push(item);
-        } else if let Some(entry) = parser.object(text.get(), &format!("items[{index}]"), ITEM_KEYS) {
-            items.push(Item {
-                text: text.get(),
-                entry,
+    let sound_or_parsed = |(index, item): (usize, Option<Item<'a>>)| {
+        let text = texts[index].get();
+        item.or_else(|| {
+            Some(Item {
+                text,
+                entry: parser.object(text, &format!("items[{index}]"), ITEM_KEYS)?,
                 variants: None,
-            });
-        }
-    }
-    items
+            })
+        })
+    };
+    sound.into_iter().enumerate().filter_map(sound_or_parsed).collect()
 }
 
 /// The item, if it has known keys alone and is in some variants, all of them known.

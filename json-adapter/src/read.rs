@@ -257,7 +257,7 @@ impl<'a> Builder<'a> {
             Layout::Pdu => self.network.signals = Vec::with_capacity(items.len()),
         }
         let placed = items.iter().filter(|item| item.entry.placement.is_some());
-        self.network.frames = Vec::with_capacity(placed.count());
+        self.frames.reserve(&mut self.network, placed.count());
 
         let mut lines = FxHashMap::with_capacity_and_hasher(items.len(), Default::default());
         for item in items {

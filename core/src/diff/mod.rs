@@ -19,14 +19,32 @@ pub use reframed::changed_frames;
 pub use segments::{Crossing, crossings};
 use side::sent;
 
+/// Which changes of items that both sides send are wanted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Wanted {
+    All,
+    Moves,
+}
+
 pub fn diff(old: &Network, new: &Network) -> Diff {
+    find(old, new, Wanted::All)
+}
+
+/// What was added, removed or moved, without what changed in its place.
+pub fn changes_of_place(old: &Network, new: &Network) -> Vec<Change> {
+    find(old, new, Wanted::Moves).changes
+}
+
+fn find(old: &Network, new: &Network, wanted: Wanted) -> Diff {
     let comparison = Comparison::new(old, new);
+    let is_added = |now: &usize| comparison.new.partner[*now].is_none_or(|before| !comparison.old.is_sent(before));
     let mut diff = Diff {
+        changes: Vec::with_capacity((0..comparison.new.entries.len()).filter(is_added).count()),
         is_related: comparison.new.partner.iter().any(Option::is_some),
         ..Diff::default()
     };
 
-    add_changes_of_new_entries(&comparison, &mut diff);
+    add_changes_of_new_entries(&comparison, wanted, &mut diff);
     add_removals(&comparison, &mut diff);
     diff.changes.sort_by_cached_key(|change| change.kind);
 
@@ -46,7 +64,7 @@ pub fn diff_with_ecus(old: &Network, new: &Network) -> Diff {
 }
 
 /// All that is sent now and was added, moved or changed.
-fn add_changes_of_new_entries(comparison: &Comparison, diff: &mut Diff) {
+fn add_changes_of_new_entries(comparison: &Comparison, wanted: Wanted, diff: &mut Diff) {
     let Comparison { old, new, .. } = comparison;
     let is_implied = new.implied_entries(old);
     // PDUs come before signals, so this is known of a signal's PDU in time.
@@ -56,7 +74,7 @@ fn add_changes_of_new_entries(comparison: &Comparison, diff: &mut Diff) {
         checkpoint();
         let pair = new.partner[now].map(|before| Pair { before, now });
         let change = match pair {
-            Some(pair) if old.is_sent(pair.before) => change_of_pair(comparison, pair, &has_moved),
+            Some(pair) if old.is_sent(pair.before) => change_of_pair(comparison, pair, wanted, &has_moved),
             _ if is_implied[now] => None,
             _ => Some(new.arrival(ChangeKind::Added, now)),
         };
@@ -73,7 +91,7 @@ fn add_changes_of_new_entries(comparison: &Comparison, diff: &mut Diff) {
 }
 
 /// The change of something that is sent on both sides, if it has one worth a mention.
-fn change_of_pair(comparison: &Comparison, pair: Pair, has_moved: &[bool]) -> Option<Change> {
+fn change_of_pair(comparison: &Comparison, pair: Pair, wanted: Wanted, has_moved: &[bool]) -> Option<Change> {
     let entry = &comparison.new.entries[pair.now];
     // The signals of a PDU that varislot made speak for it.
     if !entry.is_signal && comparison.new.network.pdus[pair.now].kind == PduKind::Packed {
@@ -82,7 +100,10 @@ fn change_of_pair(comparison: &Comparison, pair: Pair, has_moved: &[bool]) -> Op
 
     let moves_with_pdu = entry.carrier.is_some_and(|pdu| has_moved[pdu]);
     if !moves_with_pdu {
-        return moved(comparison, pair).or_else(|| changed(comparison, pair));
+        return match moved(comparison, pair) {
+            None if wanted == Wanted::All => changed(comparison, pair),
+            moved => moved,
+        };
     }
     if !entry.is_item {
         return None;

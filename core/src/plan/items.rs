@@ -101,7 +101,7 @@ fn without_items(network: &Network, held: &Held, rules: &Rules, ecu_presence: &[
     };
     Derived {
         problem,
-        sources: Vec::new(),
+        sources: Vec::with_capacity(network.pdus.len()),
         series: Vec::new(),
         members: senders.members,
         sender_of: senders.sender_of,

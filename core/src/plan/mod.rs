@@ -116,8 +116,14 @@ fn plan_once(network: &Network, baselines: &[&Network], rules: &Rules, control: 
         diagnostics.extend(debris::findings(&target, &held, &frames));
     }
 
+    let items_at_risk = items_at_risk(&derived.problem, &schedule);
+    let solve_time = planner.solve_time.get();
+    // In a large project, the frames below then take no further memory.
+    drop((planner, derived, packed.histories));
+
     let mut is_held = held.iter();
     target.frames.retain(|_| is_held.next() == Some(&true));
+    target.frames.reserve(occupants.len());
     for occupant in &occupants {
         target.frames.push(occupant.as_frame(network.cluster.payload_bits));
     }
@@ -126,10 +132,10 @@ fn plan_once(network: &Network, baselines: &[&Network], rules: &Rules, control: 
         network: target,
         changed_pdus: packed.changed,
         frames,
-        items_at_risk: items_at_risk(&derived.problem, &schedule),
+        items_at_risk,
         released: rules.released.clone(),
         schedule,
-        solve_time: planner.solve_time.get(),
+        solve_time,
         diagnostics,
     })
 }

@@ -32,7 +32,7 @@ pub fn of(
     rules: &Rules,
     warnings: &mut Vec<Diagnostic>,
 ) -> Vec<Occupant> {
-    let mut occupants = Vec::new();
+    let mut occupants = Vec::with_capacity(derived.problem.items.len());
     for slot in by_slot(derived, schedule).values() {
         checkpoint();
         for placed in slot {

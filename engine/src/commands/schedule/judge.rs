@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use varislot_core::diff::{Change, ChangeKind, diff};
+use varislot_core::diff::{Change, changes_of_place};
 use varislot_core::verify::{
     INNER_FAULTS, cluster_faults, key_slots_outside_static_segment, reservations, sent_though_excluded, verify,
 };
@@ -53,11 +53,11 @@ fn examine(cluster: &Scheduled) -> Vec<Diagnostic> {
     if !rules.released.is_empty() {
         allow_older(judged.to_mut(), &rules.released);
     }
-    let (mut findings, strayed) = rayon::join(|| verify(&judged), || diff(&plan.network, after).changes);
+    let (mut findings, strayed) = rayon::join(|| verify(&judged), || changes_of_place(&plan.network, after));
     findings.extend(reservations(after, &rules.ecu_slots));
     findings.extend(plan.diagnostics.iter().cloned());
     findings.extend(exclusions(cluster));
-    for change in strayed.iter().filter(|change| change.kind != ChangeKind::Changed) {
+    for change in &strayed {
         let message = format!("{} is not where it was planned ({})", change.name, change.kind.name());
         findings.push(Diagnostic::violation("write-back", &change.origin, message));
     }

@@ -44,7 +44,7 @@ fn merge(own: Node, old: Option<Node>, new: Option<Node>) -> String {
     let mut content = String::new();
     for child in own.children() {
         let [owns, olds, news] = [Some(own), old, new].map(|parent| namesakes(parent, child));
-        if source(&olds) == source(&news) {
+        if child.is("SHORT-NAME") || source(&olds) == source(&news) {
             content += child.source();
         } else if owns[0].id() == child.id() {
             content += &merge_namesakes(&owns, &olds, &news);

@@ -51,6 +51,48 @@ fn limits_are_refused_clearly() {
 }
 
 #[test]
+fn each_limit_on_nesting_can_be_reached() {
+    let project = Project {
+        formulas: true,
+        ..small()
+    };
+    let in_vendor_elements = format!("<x xmlns='v'>{}{}</x></AUTOSAR>", "<x>".repeat(254), "</x>".repeat(254));
+    let in_brackets = format!(" == {}2{}<", "(".repeat(63), ")".repeat(63));
+    // Each level has two variants that both include the next two, so there are 2^63 ways down.
+    let including = |level: u32| {
+        let reference = |side| {
+            format!("<INCLUDED-VARIANT-REF DEST='PREDEFINED-VARIANT'>/Variants/{side}{level}</INCLUDED-VARIANT-REF>")
+        };
+        format!(
+            "<INCLUDED-VARIANT-REFS>{}{}</INCLUDED-VARIANT-REFS>",
+            reference("Left"),
+            reference("Right")
+        )
+    };
+    let mut blocks = String::new();
+    for (level, side) in (1..=63).flat_map(|level| [(level, "Left"), (level, "Right")]) {
+        let inner = if level < 63 {
+            including(level + 1)
+        } else {
+            String::new()
+        };
+        blocks += &format!("<PREDEFINED-VARIANT><SHORT-NAME>{side}{level}</SHORT-NAME>{inner}</PREDEFINED-VARIANT>");
+    }
+
+    let name = "<SHORT-NAME>V1</SHORT-NAME>";
+    let deep = project
+        .files()
+        .replace("</AUTOSAR>", &in_vendor_elements)
+        .replace(" == 2<", &in_brackets)
+        .replace_after("<PREDEFINED-VARIANT>", name, &format!("{name}{}", including(1)))
+        .replace_after("<SHORT-NAME>Variants<", "</ELEMENTS>", &format!("{blocks}</ELEMENTS>"));
+    assert_eq!(
+        deep.schedule().done().slots(),
+        project.files().schedule().done().slots()
+    );
+}
+
+#[test]
 fn reference_bases_in_a_circle_are_an_error() {
     let base = |own: &str, other: &str| {
         format!(

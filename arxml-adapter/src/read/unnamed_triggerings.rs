@@ -1,6 +1,6 @@
 //! PDU triggerings that no frame triggering refers to, although the PDU has frames. Some tools write one for each frame.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use varislot_core::{Channel, ChosenTriggering, Frame, VariantSet};
 
 use super::reader::Reader;
@@ -30,10 +30,13 @@ pub fn chosen_by(reader: &Reader, link: &FrameLink, frame: &Frame) -> Vec<Chosen
 
 pub fn report(reader: &Reader) {
     let mut named = None;
-    for pdu in 0..reader.network.pdus.len() {
+    let pdus = &reader.network.pdus;
+    // A wrapper may name a triggering in a frame's stead.
+    let wrapped: FxHashSet<usize> = pdus.iter().flat_map(|outer| &outer.inner_pdus).copied().collect();
+    for pdu in (0..pdus.len()).filter(|pdu| !wrapped.contains(pdu)) {
         for channel in Channel::BOTH {
             let triggerings = reader.links.pdu_triggerings(pdu, channel);
-            if triggerings.len() > 1 && !is_wrapped(reader, pdu) {
+            if triggerings.len() > 1 {
                 report_unnamed(
                     reader,
                     triggerings,
@@ -42,11 +45,6 @@ pub fn report(reader: &Reader) {
             }
         }
     }
-}
-
-/// A wrapper may name a triggering in a frame's stead.
-fn is_wrapped(reader: &Reader, pdu: usize) -> bool {
-    reader.network.pdus.iter().any(|outer| outer.inner_pdus.contains(&pdu))
 }
 
 /// The variants in which a frame triggering refers to each PDU triggering.

@@ -1,4 +1,4 @@
-//! What a reader has to say, gathered through a shared reference.
+//! What a reader has to say, gathered through a shared reference. One thread reads at a time, though not always the same.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 

@@ -3,7 +3,6 @@
 mod bookkeeping;
 mod channels;
 mod cluster;
-
 mod container_timeouts;
 mod details;
 mod ecus;

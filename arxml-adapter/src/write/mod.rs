@@ -10,7 +10,6 @@ mod lists;
 mod names;
 mod notes;
 mod output;
-
 mod pdu_definitions;
 mod pdu_triggerings;
 mod pdus;

@@ -242,9 +242,46 @@ impl<'a> Model<'a> {
         self.index.resolve(el.find(path)?).ok()
     }
 
-    /// The first element of such a target.
+    /// The element of such a target that goes with the reference.
     pub fn follow(&self, el: El, path: &str) -> Option<El<'a>> {
-        self.index.first(self.optional_target(el, path)?)
+        self.referent(el.find(path)?)
+    }
+
+    /// The first of the [`Self::referents`], or else the target's first element.
+    pub fn referent(&self, reference: El) -> Option<El<'a>> {
+        let own = self.referents(reference).next();
+        own.or_else(|| self.index.first(self.index.resolve(reference).ok()?))
+    }
+
+    /// The elements of a reference's target that share a variant with it. Others may use the name for something else.
+    pub fn referents(&self, reference: El) -> impl Iterator<Item = El<'a>> {
+        let variants = self.conditions.of_entry(reference, &self.file_scopes);
+        let files = self.file_sets.around(&[reference]);
+        let target = self.index.resolve(reference).ok();
+        let elements = target
+            .into_iter()
+            .flat_map(move |path| self.elements(files.narrow(path)));
+        elements.filter(|&el| self.conditions.of_entry(el, &self.file_scopes).intersects(variants))
+    }
+
+    /// Whether an element of a PDU or signal triggering says that it is for something other than `subject`.
+    pub fn triggers_other(&self, triggering: El, subject: PathId) -> bool {
+        let mut targets = ["I-PDU-REF", "I-SIGNAL-REF", "I-SIGNAL-GROUP-REF"].into_iter();
+        let target = targets.find_map(|name| self.optional_target(triggering, name));
+        target.is_some_and(|target| target != subject)
+    }
+
+    /// The variants in which these elements of a triggering are for `subject`.
+    pub fn triggering_variants(&self, elements: impl IntoIterator<Item = El<'a>>, subject: PathId) -> VariantSet {
+        let (mut own, mut others) = (VariantSet::EMPTY, VariantSet::EMPTY);
+        for el in elements {
+            if self.triggers_other(el, subject) {
+                others.add(self.live(el));
+            } else {
+                own.add(self.live(el));
+            }
+        }
+        own.minus(&others)
     }
 
     pub fn seconds(&self, el: El) -> Option<u64> {

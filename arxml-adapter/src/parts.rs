@@ -66,6 +66,18 @@ impl<'a> Part<'a> {
         self.model.live_any(&self.elements(path))
     }
 
+    /// The variants in which the part has the triggering for `subject`. Others may use its name for something else.
+    pub fn triggers(&self, triggering: PathId, subject: PathId) -> VariantSet {
+        self.model.triggering_variants(self.elements(triggering), subject)
+    }
+
+    /// The elements of a triggering that the part has for `subject`.
+    pub fn triggering_elements(&self, triggering: PathId, subject: PathId) -> Vec<El<'a>> {
+        let mut elements = self.elements(triggering);
+        elements.retain(|&el| !self.model.triggers_other(el, subject));
+        elements
+    }
+
     /// A path's elements in the part, with those first that have the list already.
     pub fn holders(&self, path: PathId, list: &str) -> Vec<El<'a>> {
         let mut elements = self.elements(path);

@@ -61,7 +61,9 @@ fn check_triggering_named(
     for &triggering in own {
         let references = named.iter().filter(|reference| reference.value == triggering);
         let naming = VariantSet::union(references.map(|reference| model.live(reference.el)));
-        missing = missing.minus(&naming.and(&model.live_path(link.files.narrow(triggering))));
+        let elements = model.elements(link.files.narrow(triggering));
+        let triggered = model.triggering_variants(elements, reader.links.pdus[mapping.pdu]);
+        missing = missing.minus(&naming.and(&triggered));
     }
 
     if !missing.is_empty() {

@@ -64,13 +64,17 @@ fn close_to_guests(reader: &mut Reader, memberships: &Memberships, partial: &FxH
 fn memberships(reader: &Reader, ecu: usize, direction: Direction) -> Memberships {
     let model = reader.model;
     let mut found = Memberships::new();
-    for group in pdu_groups::of_ecu(model, reader.links.ecus[ecu], direction) {
+    for (&group, variants) in pdu_groups::of_ecu(model, reader.links.ecus[ecu], direction).iter() {
         for reference in model.below(group, MEMBERS) {
             if let Ok(path) = model.index.resolve(reference)
                 && let Some(pdu) = reader.known_pdu(path)
+                && model.live(reference).intersects(variants)
                 && (direction == Direction::Out || !is_for_spare_port(reader, reference, ecu, pdu))
             {
-                found.entry(pdu).or_default().add(group, model.live(reference));
+                found
+                    .entry(pdu)
+                    .or_default()
+                    .add(group, &model.live(reference).and(variants));
             }
         }
     }
@@ -177,7 +181,10 @@ fn mark_stoppable(reader: &mut Reader, ecu: usize, memberships: &Memberships, pa
 
     let can_stop = |pdu: &usize| {
         let groups = groups_of(pdu);
-        let needs_partial_network = groups.iter().all(|group| partial.contains(group));
+        let own = memberships.get(pdu).into_iter().flat_map(PerVariant::iter);
+        let lasting = own.filter(|(group, _)| !partial.contains(group));
+        let awake = VariantSet::union(lasting.map(|(_, variants)| variants));
+        let needs_partial_network = awake.is_empty() || grouped_in(pdu).minus(&awake).intersects(&own_in(pdu));
         !groups.is_empty()
             && (has_unstoppable || meets_ungrouped(pdu) || needs_partial_network || !is_in_all_groups(pdu))
     };

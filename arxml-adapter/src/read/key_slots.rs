@@ -1,7 +1,7 @@
 //! The parameters and key slots of each ECU's controllers.
 
 use varislot_core::holding::{hold_key_slot_only_frames, respect_unattached_key_slot};
-use varislot_core::{Channel, Diagnostic, Ecu, KeySlot, VariantSet};
+use varislot_core::{Channel, Diagnostic, Ecu, KeySlot, PerVariant, VariantSet};
 use varislot_xml_edit::ValueReader;
 
 use super::details;
@@ -11,6 +11,13 @@ use crate::links::Links;
 use crate::model::{Model, Stated};
 
 const CONTROLLERS: &str = "COMM-CONTROLLERS/FLEXRAY-COMMUNICATION-CONTROLLER";
+
+/// The ways from a channel to the ports that it uses.
+const PORT_REFERENCES: [&str; 3] = [
+    "FRAME-TRIGGERINGS/*/FRAME-PORT-REFS/*",
+    "PDU-TRIGGERINGS/*/I-PDU-PORT-REFS/*",
+    "I-SIGNAL-TRIGGERINGS/*/I-SIGNAL-PORT-REFS/*",
+];
 
 /// What a key slot can be for.
 const USES: [&str; 4] = [
@@ -85,27 +92,22 @@ fn key_slots(model: &Model, controllers: &[PathId]) -> Vec<KeySlot> {
     key_slots
 }
 
-/// With several clusters, nothing says which one such an ECU could be on.
+/// With several clusters, such an ECU could be on any.
 fn respect_unattached_ecus(reader: &mut Reader) {
     let model = reader.model;
-    if model.index.of_kind("FLEXRAY-CLUSTER").len() > 1 {
-        return;
-    }
-    // An ECU that a channel lists under a condition is attached, even if no variant meets that.
-    let channels = model.index.elements_of_kind("FLEXRAY-PHYSICAL-CHANNEL");
-    let references = channels.flat_map(|channel| channel.find_all("COMM-CONNECTORS/*/COMMUNICATION-CONNECTOR-REF"));
-    let connectors = model.index.targets(references).into_iter();
-    let mut attached: Vec<PathId> = connectors.map(|connector| model.index.parent(connector)).collect();
-    attached.extend(&reader.links.ecus);
-
+    let attached = attached_ecus(reader);
     for &ecu in model.index.of_kind("ECU-INSTANCE") {
-        if attached.contains(&ecu) {
+        let attached_in = attached.of(&ecu);
+        if attached_in == reader.network.all_variants() {
             continue;
         }
         // What is wrong in such an ECU does not concern the cluster.
         let (keys, _faults) = model.deferring(|| {
+            let unattached = model.in_use(ecu).minus(&attached_in);
             let mut keys = key_slots(model, &model.members(ecu, CONTROLLERS));
-            keys.retain(|key| key.variants.intersects(&model.in_use(ecu)));
+            for key in &mut keys {
+                key.variants = key.variants.and(&unattached);
+            }
             keys
         });
         for key in keys {
@@ -114,6 +116,35 @@ fn respect_unattached_ecus(reader: &mut Reader) {
             }
         }
     }
+}
+
+/// The ECUs that a FlexRay channel lists or has a port of, each with the variants of the files that say so. A
+/// condition on the entry is meant to take the ECU off the bus, so it counts even if no variant meets it.
+fn attached_ecus(reader: &Reader) -> PerVariant<PathId> {
+    let (model, network) = (reader.model, &reader.network);
+    let index = &model.index;
+    let mut attached = PerVariant::default();
+    for (&path, ecu) in reader.links.ecus.iter().zip(&network.ecus) {
+        let variants = ecu.attached.variants();
+        let scopes = network.scopes.iter().filter(|scope| scope.intersects(&variants));
+        attached.add(path, &VariantSet::union(scopes));
+    }
+
+    for channel in index.elements_of_kind("FLEXRAY-PHYSICAL-CHANNEL") {
+        let scope = &model.file_scopes[channel.file];
+        for connector in index.targets(channel.find_all("COMM-CONNECTORS/*/COMMUNICATION-CONNECTOR-REF")) {
+            attached.add(index.parent(connector), scope);
+        }
+        if !reader.links.channels.contains(&Some(index.path(channel))) {
+            for port in PORT_REFERENCES
+                .into_iter()
+                .flat_map(|steps| index.targets(channel.find_all(steps)))
+            {
+                attached.add(index.ecu_of_port(port), scope);
+            }
+        }
+    }
+    attached
 }
 
 /// Those that the ECU's connectors name, or else all its FlexRay controllers.

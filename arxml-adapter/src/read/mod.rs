@@ -21,6 +21,7 @@ mod nodes;
 mod orphans;
 mod pdus;
 mod reader;
+mod rival_groups;
 mod shared;
 mod signal_ports;
 mod signal_traffic;
@@ -128,6 +129,7 @@ fn read_traffic(reader: &mut Reader, cluster: PathId) {
     upkeep::read(reader, &guest_ports);
     kept_signals::read(reader);
     event_signals::read(reader);
+    rival_groups::hold(reader);
     votes::read(reader);
     ecus::read_time_bases(reader);
     key_slots::read(reader);

@@ -147,21 +147,23 @@ pub fn mark_routed_pdus(reader: &mut Reader) {
     for &reference in &index.landmarks.pdu_references {
         let is_routed =
             reference.node.is("TARGET-I-PDU-REF") || index.kind(index.path(reference)) == "PDUR-I-PDU-GROUP";
-        if is_routed && let Ok(triggering) = index.resolve(reference) {
-            let (paths, _faults) = model.deferring(|| model.targets_below(triggering, "I-PDU-REF"));
-            let is_on_cluster = reader.links.channels.contains(&Some(index.parent(triggering)));
-            if let Some(pdu) = paths
-                .first()
-                .and_then(|&path| reader.known_pdu(path))
-                .filter(|_| is_on_cluster)
-            {
-                routed.insert(pdu);
-            }
+        if is_routed
+            && let Ok(triggering) = index.resolve(reference)
+            && reader.links.channels.contains(&Some(index.parent(triggering)))
+        {
+            routed.extend(triggered_pdus(model, reference).filter_map(|path| reader.known_pdu(path)));
         }
     }
     for (index, pdu) in reader.network.pdus.iter_mut().enumerate() {
         pdu.sporadic |= routed.contains(&index) || pdu.inner_pdus.iter().any(|inner| routed.contains(inner));
     }
+}
+
+/// What the triggering that a reference leads to is for, in the variants of the reference.
+fn triggered_pdus(model: &Model, reference: El) -> impl Iterator<Item = PathId> {
+    model
+        .referents(reference)
+        .filter_map(|triggering| model.optional_target(triggering, "I-PDU-REF"))
 }
 
 /// For each PDU, a reference to it or its triggering other than those that put it on this cluster.
@@ -172,12 +174,19 @@ pub fn referrers<'a>(model: &Model<'a>, cluster: PathId) -> FxHashMap<PathId, El
         if !is_usual_reference(index, reference, cluster)
             && let Ok(target) = index.resolve(reference)
         {
-            let triggered = index
-                .elements(target)
-                .find_map(|triggering| model.optional_target(triggering, "I-PDU-REF"));
-            let known = referrers.entry(triggered.unwrap_or(target)).or_insert(reference);
-            if !relies_on_layout(index, *known) {
-                *known = reference;
+            let mut pdus: Vec<PathId> = triggered_pdus(model, reference).collect();
+            if pdus.is_empty() {
+                // No variant may have the reference, or it may lead to the PDU itself.
+                let first = index
+                    .elements(target)
+                    .find_map(|el| model.optional_target(el, "I-PDU-REF"));
+                pdus.push(first.unwrap_or(target));
+            }
+            for pdu in pdus {
+                let known = referrers.entry(pdu).or_insert(reference);
+                if !relies_on_layout(index, *known) {
+                    *known = reference;
+                }
             }
         }
     }

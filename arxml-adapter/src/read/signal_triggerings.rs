@@ -1,7 +1,7 @@
 //! Where signals and signal groups are wanted, and who sends those that varislot places.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use varislot_core::{Channel, Network, PduKind, Shape, VariantSet, is_routed};
+use varislot_core::{Channel, Network, PduKind, PerVariant, Route, Shape, VariantSet, is_routed};
 
 use super::reader::Reader;
 use super::signal_ports::Ends;
@@ -115,12 +115,28 @@ fn add_route(reader: &mut Reader, channel: Channel, triggered: &Triggered, membe
         group = Some(group_index(reader, triggered.subject));
     }
 
+    let memberships = group.map(|_| memberships(reader.model, triggered.subject));
     for &member in members {
         let index = signals::index_of(reader, member);
         let signal = &mut reader.network.signals[index];
         signal.group = signal.group.or(group);
-        signal.routes[channel.index()].join(&route);
+        let own = &mut signal.routes[channel.index()];
+        match &memberships {
+            Some(memberships) => own.join(&Route {
+                variants: route.variants.and(&memberships.of(&member)),
+                ..route.clone()
+            }),
+            None => own.join(&route),
+        }
     }
+}
+
+/// The signals of a group in each variant.
+fn memberships(model: &Model, group: PathId) -> PerVariant<PathId> {
+    let references = model.below(group, "I-SIGNAL-REFS/*").into_iter();
+    references
+        .filter_map(|el| Some((model.index.resolve(el).ok()?, model.live(el).clone())))
+        .collect()
 }
 
 /// A group stays together even if only its members are triggered.

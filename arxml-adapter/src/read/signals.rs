@@ -27,13 +27,16 @@ pub fn index_of(reader: &mut Reader, path: PathId) -> usize {
     }
 
     let index = reader.links.signals.len();
-    reader.network.signals.push(Signal {
+    let mut signal = Signal {
         label: model.label(path),
-        bits: lengths.iter().map(|bits| bits.value).max().unwrap_or(0),
         shape: shape(model, path),
         older: model.older(path),
         ..Signal::default()
-    });
+    };
+    for length in &lengths {
+        signal.add_length(length.value, model.live(length.el));
+    }
+    reader.network.signals.push(signal);
     reader.links.signals.push(path);
     reader.ids.insert(path, index);
     index

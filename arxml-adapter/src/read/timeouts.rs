@@ -189,24 +189,31 @@ fn of_system_signals<'a>(model: &Model<'a>) -> Timeouts<'a> {
     let mut timeouts = Timeouts::default();
     let owners = model.index.elements_of_kind("SYSTEM-MAPPING");
     for mapping in owners.flat_map(|owner| owner.find_all("DATA-MAPPINGS/*")) {
-        let Some(timeout) = alive_timeout(model, mapping) else {
+        let stated = alive_timeouts(model, mapping);
+        if stated.is_empty() {
             continue;
-        };
+        }
         let references = mapping.node.descendants().filter(|node| node.is("SYSTEM-SIGNAL-REF"));
         for system_signal in model.index.targets(references.map(|node| mapping.at(node))) {
-            timeouts.entry(system_signal).or_default().push(timeout);
+            timeouts.entry(system_signal).or_default().extend(&stated);
         }
     }
     timeouts
 }
 
 /// What the receiving port of a data mapping states for its data element.
-fn alive_timeout<'a>(model: &Model<'a>, mapping: El<'a>) -> Option<Timeout<'a>> {
-    let port = model.optional_target(mapping, "DATA-ELEMENT-IREF/CONTEXT-PORT-REF")?;
-    let element = model.optional_target(mapping, "DATA-ELEMENT-IREF/TARGET-DATA-PROTOTYPE-REF")?;
-    let mut stated = model.below(port, "REQUIRED-COM-SPECS/*/ALIVE-TIMEOUT").into_iter();
-    let own = stated.find(|el| model.optional_target(el.parent(), "DATA-ELEMENT-REF") == Some(element))?;
-    Timeout::read(own, true)
+fn alive_timeouts<'a>(model: &Model<'a>, mapping: El<'a>) -> Vec<Timeout<'a>> {
+    let (Some(port), Some(element)) = (
+        mapping.find("DATA-ELEMENT-IREF/CONTEXT-PORT-REF"),
+        model.optional_target(mapping, "DATA-ELEMENT-IREF/TARGET-DATA-PROTOTYPE-REF"),
+    ) else {
+        return Vec::new();
+    };
+    let stated = model
+        .referents(port)
+        .flat_map(|port| port.find_all("REQUIRED-COM-SPECS/*/ALIVE-TIMEOUT"));
+    let own = stated.filter(|el| model.optional_target(el.parent(), "DATA-ELEMENT-REF") == Some(element));
+    own.filter_map(|el| Timeout::read(el, true)).collect()
 }
 
 /// The signals, their groups, and the ports of both.

@@ -202,8 +202,12 @@ fn payloads(model: &Model, secured: PathId) -> Vec<Inner> {
         }
     }
 
-    let header_bits = header_bits(model, secured);
-    let mut inners = triggered_pdus(model, &wrapped, Form::Fixed { header_bits });
+    let mut inners = Vec::new();
+    for (&header_bits, variants) in header_sizes(model, secured).iter() {
+        let mut own = PerVariant::default();
+        own.merge(&wrapped, variants);
+        inners.extend(triggered_pdus(model, &own, Form::Fixed { header_bits }));
+    }
     inners.extend(triggered_pdus(model, &apart, Form::Apart));
     inners
 }
@@ -233,14 +237,20 @@ fn targets(model: &Model, owner: PathId, ways: &[&str]) -> PerVariant<PathId> {
     found
 }
 
-fn header_bits(model: &Model, secured: PathId) -> u32 {
-    let headers = model.below(secured, "USE-SECURED-PDU-HEADER");
-    match headers.first().map(|header| header.node.text()) {
-        Some(text) if text.ends_with("08-BIT") => 8,
-        Some(text) if text.ends_with("16-BIT") => 16,
-        Some(text) if text.ends_with("32-BIT") => 32,
-        _ => 0,
+/// The bits before the payload in each variant.
+fn header_sizes(model: &Model, secured: PathId) -> PerVariant<u32> {
+    let mut sizes = PerVariant::default();
+    for header in model.below(secured, "USE-SECURED-PDU-HEADER") {
+        let bits = match header.node.text() {
+            text if text.ends_with("08-BIT") => 8,
+            text if text.ends_with("16-BIT") => 16,
+            text if text.ends_with("32-BIT") => 32,
+            _ => 0,
+        };
+        sizes.add(bits, &model.live(header).minus(&sizes.variants()));
     }
+    sizes.add(0, &model.live_path(secured).minus(&sizes.variants()));
+    sizes
 }
 
 fn triggered_pdus(model: &Model, triggerings: &PerVariant<PathId>, form: Form) -> Vec<Inner> {

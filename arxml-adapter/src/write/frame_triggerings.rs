@@ -119,7 +119,7 @@ fn pdu_triggerings(
     for path in known {
         candidates.push(WrittenTriggering {
             path: job.model.index.text(path).to_owned(),
-            variants: part.live(path),
+            variants: part.triggers(path, job.links.pdus[pdu]),
         });
     }
     candidates

@@ -93,10 +93,11 @@ pub fn remove_members<'a>(draft: &mut Draft<'a>, part: &Part<'a>, pdus: &FxHashS
 pub fn leave<'a>(draft: &mut Draft<'a>, job: Job<'a>, owner: Owner, pdu: &str) {
     let model = job.model;
     let others = job.links.ecus.iter().filter(|&&ecu| ecu != owner.ecu);
-    let shared: Vec<PathId> = others
-        .flat_map(|&ecu| pdu_groups::of_ecu(model, ecu, owner.direction))
-        .collect();
-    for group in pdu_groups::of_ecu(model, owner.ecu, owner.direction) {
+    let mut shared: Vec<PathId> = Vec::new();
+    for &ecu in others {
+        shared.extend(pdu_groups::of_ecu(model, ecu, owner.direction).values());
+    }
+    for &group in pdu_groups::of_ecu(model, owner.ecu, owner.direction).values() {
         let mut references = job.parts[owner.part].own(&model.below(group, MEMBERS));
         references.retain(|reference| reference.node.text() == pdu && !shared.contains(&group));
         draft.remove_all(references.into_iter().map(El::parent).collect());
@@ -110,10 +111,10 @@ fn is_in_a_group(job: Job, owner: Owner, pdu: &str) -> bool {
         return false;
     };
     let mut variants = VariantSet::EMPTY;
-    for group in pdu_groups::of_ecu(model, owner.ecu, owner.direction) {
+    for (&group, running) in pdu_groups::of_ecu(model, owner.ecu, owner.direction).iter() {
         let mut references = part.own(&model.below(group, MEMBERS));
         references.retain(|&reference| model.index.resolve(reference) == Ok(path));
-        variants.add(&model.live_any(&references).and(&model.in_use(group)));
+        variants.add(&model.live_any(&references).and(running));
     }
     let needed = part
         .live(owner.ecu)
@@ -131,20 +132,20 @@ fn has_member(group: El, pdu: &str) -> bool {
 }
 
 /// The owner's group that has the most PDUs of this cluster. One that has only those of others will not do, nor one
-/// that holds groups, is for a special mode, sleeps with a partial network, or is missing in some variant.
+/// that holds groups, is for a special mode, sleeps with a partial network, or is not the owner's in some variant.
 fn best_group<'a>(job: Job<'a>, owner: Owner) -> Option<Group<'a>> {
     let cluster_pdus: FxHashSet<PathId> = job.links.pdus.iter().copied().collect();
 
     let mut best = None;
     let mut most = 0;
     let partial = pdu_groups::of_partial_networks(job.model);
-    for group in pdu_groups::of_ecu(job.model, owner.ecu, owner.direction) {
+    for (&group, running) in pdu_groups::of_ecu(job.model, owner.ecu, owner.direction).iter() {
         let Some(holder) = job.parts[owner.part].holder(group, MEMBER_LIST) else {
             continue;
         };
         let model = job.model;
         let needed = job.parts[owner.part].live(owner.ecu).and(&model.in_use(owner.ecu));
-        let is_in_all_variants = needed.is_subset(&model.live(holder).and(&model.in_use(group)));
+        let is_in_all_variants = needed.is_subset(&model.live(holder).and(running));
         let is_special = partial.contains(&group) || holder.find("COMMUNICATION-MODE").is_some();
         if is_special || !is_in_all_variants || pdu_groups::has_subgroups(model, group) {
             continue;

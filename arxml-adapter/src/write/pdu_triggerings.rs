@@ -52,8 +52,10 @@ pub fn write<'a>(
         list: tags.list,
         channel,
         name: &name,
-        variants: variants(part, named, channel, known),
-        existing: known.map(|path| part.elements(path)).unwrap_or_default(),
+        variants: variants(job, part, named, channel, known),
+        existing: known
+            .map(|path| part.triggering_elements(path, job.links.pdus[named.index]))
+            .unwrap_or_default(),
         subject: reference("I-PDU-REF", "I-SIGNAL-I-PDU", &named.path),
         tail: Vec::new(),
         port_tags: PORT_TAGS,
@@ -116,16 +118,18 @@ fn signal_triggerings(job: Job, part: &Part, named: &NamedPdu, channel: Channel)
     for (content, variants) in named.visible.iter() {
         for &triggering in job.links.triggerings_of(content.path, channel) {
             let path = job.model.index.text(triggering).to_owned();
-            paths.add(path, &variants.and(&part.live(triggering)));
+            paths.add(path, &variants.and(&part.triggers(triggering, content.path)));
         }
     }
     paths
 }
 
-/// The PDU's first triggering in the part, or else its first in any.
+/// The PDU's first triggering in the part, or else its first whose name the part has free.
 fn known_triggering(job: Job, part: &Part, pdu: usize, channel: Channel) -> Option<PathId> {
     let known = job.links.pdu_triggerings(pdu, channel);
-    known.iter().find(|&&path| part.has(path)).or(known.first()).copied()
+    let is_own = |path: &&PathId| !part.triggering_elements(**path, job.links.pdus[pdu]).is_empty();
+    let own = known.iter().find(is_own);
+    own.or_else(|| known.iter().find(|&&path| !part.has(path))).copied()
 }
 
 fn name_in_other_part<'w>(job: Job, written: &'w WrittenPdus, pdu: usize, channel: Channel) -> Option<&'w str> {
@@ -137,9 +141,11 @@ fn name_in_other_part<'w>(job: Job, written: &'w WrittenPdus, pdu: usize, channe
 }
 
 /// The variants that should have the triggering.
-fn variants(part: &Part, named: &NamedPdu, channel: Channel, known: Option<PathId>) -> VariantSet {
+fn variants(job: Job, part: &Part, named: &NamedPdu, channel: Channel, known: Option<PathId>) -> VariantSet {
     let routed = named.pdu.routes[channel.index()].variants.and(&part.variants);
-    let own = known.map(|path| part.live(path)).unwrap_or_default();
+    let own = known
+        .map(|path| part.triggers(path, job.links.pdus[named.index]))
+        .unwrap_or_default();
     if named.pdu.kind == PduKind::Packed || own.is_empty() {
         return routed;
     }

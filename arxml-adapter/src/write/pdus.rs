@@ -153,7 +153,7 @@ fn contents(job: Job, pdu: &Pdu) -> PerVariant<Content> {
                 path: job.links.groups[group],
                 place: None,
             };
-            contents.add(content, &mapping.variants);
+            contents.add(content, &mapping.variants.and(&job.model.live_path(content.path)));
         }
         let content = Content {
             path: job.links.signals[mapping.signal],
@@ -217,7 +217,12 @@ fn remove<'a>(output: &mut Output<'a>, job: Job<'a>, part: &Part<'a>, pdus: &FxH
     let draft = &mut output.draft;
     for ((subject, _), triggerings) in &job.links.triggerings {
         if pdus.contains(subject) {
-            draft.remove_all(triggerings.iter().flat_map(|&path| part.elements(path)).collect());
+            draft.remove_all(
+                triggerings
+                    .iter()
+                    .flat_map(|&path| part.triggering_elements(path, *subject))
+                    .collect(),
+            );
         }
     }
     system::remove_members(draft, part, pdus);

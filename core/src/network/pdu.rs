@@ -5,7 +5,10 @@ use crate::{Channel, Label, Origin, PerVariant, Presence, Timing, Turn, VariantS
 #[derive(Clone, Debug, Default)]
 pub struct Signal {
     pub label: Label,
+    /// Its greatest length.
     pub bits: u32,
+    /// The length that the files give it in each variant. Empty if they were not read that way.
+    pub lengths: PerVariant<u32>,
     pub timing: Timing,
     /// Empty for a signal that is only known as the content of a PDU.
     pub routes: [Route; 2],
@@ -37,6 +40,11 @@ pub enum Shape {
 impl Signal {
     /// No number has more bits.
     const WIDEST_NUMBER: u32 = 64;
+
+    pub fn add_length(&mut self, bits: u32, variants: &VariantSet) {
+        self.lengths.add(bits, variants);
+        self.bits = self.bits.max(bits);
+    }
 
     pub fn is_array(&self) -> bool {
         self.shape != Shape::Number || self.bits > Self::WIDEST_NUMBER

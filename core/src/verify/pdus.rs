@@ -7,80 +7,112 @@ const MAX_CHECKED_BITS: u32 = 1 << 16;
 
 pub fn check(network: &Network, found: &mut Vec<Diagnostic>) {
     for pdu in network.pdus.iter().filter(|pdu| is_routed(&pdu.routes)) {
-        let covered = cover(network, pdu, found);
-        check_overlaps(network, pdu, covered, found);
+        let spans = spans(network, pdu);
+        found.extend(spans.iter().filter_map(|span| overflow(network, pdu, span)));
+        check_overlaps(network, pdu, &spans, found);
     }
     check_groups(network, found);
+}
+
+/// A mapping in the variants in which its signal has one length.
+struct Span<'a> {
+    mapping: &'a SignalMapping,
+    length: u32,
+    variants: VariantSet,
+}
+
+impl Span<'_> {
+    /// The bits of the signal, then its update bit.
+    fn bits(&self) -> impl Iterator<Item = u32> {
+        self.mapping.bits(self.length).chain(self.mapping.update_bit)
+    }
+}
+
+fn spans<'a>(network: &Network, pdu: &'a Pdu) -> Vec<Span<'a>> {
+    let mut spans = Vec::with_capacity(pdu.contents.len());
+    for mapping in &pdu.contents {
+        let signal = &network.signals[mapping.signal];
+        let span = |length, variants| Span {
+            mapping,
+            length,
+            variants,
+        };
+        if signal.lengths.len() < 2 {
+            spans.push(span(signal.bits, mapping.variants.clone()));
+            continue;
+        }
+        for (&length, variants) in signal.lengths.iter() {
+            if variants.intersects(&mapping.variants) {
+                spans.push(span(length, variants.and(&mapping.variants)));
+            }
+        }
+    }
+    spans
+}
+
+/// The least length that the PDU has in any of these variants.
+fn least_bits(pdu: &Pdu, variants: &VariantSet) -> u32 {
+    if pdu.lengths.len() < 2 {
+        return pdu.bits;
+    }
+    let own = pdu.lengths.iter().filter(|(_, own)| own.intersects(variants));
+    own.map(|(&bits, _)| bits).min().unwrap_or(pdu.bits)
+}
+
+fn overflow(network: &Network, pdu: &Pdu, span: &Span) -> Option<Diagnostic> {
+    let room = least_bits(pdu, &span.variants);
+    if room > MAX_CHECKED_BITS || (span.length <= room && span.bits().all(|bit| bit < room)) {
+        return None;
+    }
+    let message = format!(
+        "{} ({} bits at {}) overflows {}, which has {room} bits",
+        network.signals[span.mapping.signal].label.name, span.length, span.mapping.start, pdu.label.name
+    );
+    Some(Diagnostic::violation("signal-overflow", &pdu.label.origin, message))
 }
 
 /// A bit of a PDU that a signal or its update bit is on.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Covered {
     bit: u32,
-    /// Index into the PDU's contents.
-    mapping: usize,
+    /// Index into the PDU's spans.
+    span: usize,
 }
 
-/// The bits that the PDU's signals cover. Reports the signals that reach beyond its end.
-fn cover(network: &Network, pdu: &Pdu, found: &mut Vec<Diagnostic>) -> Vec<Covered> {
+/// The bits within the PDU that its signals cover, in rising order.
+fn cover(pdu: &Pdu, spans: &[Span]) -> Vec<Covered> {
     let limit = pdu.bits.min(MAX_CHECKED_BITS);
     let mut covered = Vec::new();
-    for (index, mapping) in pdu.contents.iter().enumerate() {
-        let length = network.signals[mapping.signal].bits;
-        for bit in mapping
-            .bits(length)
-            .chain(mapping.update_bit)
-            .take_while(|&bit| bit < limit)
-        {
-            covered.push(Covered { bit, mapping: index });
-        }
-
-        let inside = covered
-            .iter()
-            .rev()
-            .take_while(|covered| covered.mapping == index)
-            .count();
-        let wanted = length as usize + usize::from(mapping.update_bit.is_some());
-        if inside < wanted && pdu.bits <= MAX_CHECKED_BITS {
-            found.push(overflow(network, pdu, mapping));
-        }
+    for (index, span) in spans.iter().enumerate() {
+        let inside = span.bits().take_while(|&bit| bit < limit);
+        covered.extend(inside.map(|bit| Covered { bit, span: index }));
     }
+    covered.sort_unstable();
     covered
 }
 
-fn overflow(network: &Network, pdu: &Pdu, mapping: &SignalMapping) -> Diagnostic {
-    let signal = &network.signals[mapping.signal];
-    let message = format!(
-        "{} ({} bits at {}) overflows {}, which has {} bits",
-        signal.label.name, signal.bits, mapping.start, pdu.label.name, pdu.bits
-    );
-    Diagnostic::violation("signal-overflow", &pdu.label.origin, message)
-}
-
 /// Reports each signal once, at the lowest bit on which it meets an earlier one.
-fn check_overlaps(network: &Network, pdu: &Pdu, mut covered: Vec<Covered>, found: &mut Vec<Diagnostic>) {
-    covered.sort_unstable();
-
-    let mut is_reported = vec![false; pdu.contents.len()];
-    for users in covered.chunk_by(|a, b| a.bit == b.bit) {
+fn check_overlaps(network: &Network, pdu: &Pdu, spans: &[Span], found: &mut Vec<Diagnostic>) {
+    let mut is_reported = vec![false; spans.len()];
+    for users in cover(pdu, spans).chunk_by(|a, b| a.bit == b.bit) {
         for (position, user) in users.iter().enumerate().skip(1) {
-            let second = &pdu.contents[user.mapping];
-            let mut earlier = users[..position].iter().map(|other| &pdu.contents[other.mapping]);
-            if !is_reported[user.mapping]
+            let second = &spans[user.span];
+            let mut earlier = users[..position].iter().map(|other| &spans[other.span]);
+            if !is_reported[user.span]
                 && let Some(first) = earlier.find(|first| first.variants.intersects(&second.variants))
             {
-                is_reported[user.mapping] = true;
+                is_reported[user.span] = true;
                 found.push(overlap(network, pdu, first, second, user.bit));
             }
         }
     }
 }
 
-fn overlap(network: &Network, pdu: &Pdu, first: &SignalMapping, second: &SignalMapping, bit: u32) -> Diagnostic {
+fn overlap(network: &Network, pdu: &Pdu, first: &Span, second: &Span, bit: u32) -> Diagnostic {
     let message = format!(
         "{} overlaps {} at bit {bit} of {}{}",
-        network.signals[second.signal].label.name,
-        network.signals[first.signal].label.name,
+        network.signals[second.mapping.signal].label.name,
+        network.signals[first.mapping.signal].label.name,
         pdu.label.name,
         network.in_variants(&second.variants.and(&first.variants))
     );

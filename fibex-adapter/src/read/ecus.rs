@@ -86,22 +86,21 @@ fn attach<'a>(reader: &mut Reader<'_, 'a>, index: usize, channel: Channel, conne
     }
 }
 
-/// For the ECUs that have a key slot and no connector to the cluster. With several clusters, nothing says which one
-/// such an ECU could be on.
+/// For the ECUs that have a key slot and no connector to a FlexRay cluster. With several, they could be on any.
 pub fn respect_unattached(reader: &mut Reader) {
     let file = reader.file;
-    if cluster::all(file).len() > 1 {
-        return;
-    }
-    let owners = reader
-        .links
-        .connectors
-        .values()
-        .flat_map(|connector| connector.ancestors());
-    let attached: Vec<u32> = owners.filter(|owner| owner.is("ECU")).map(Node::id).collect();
+    let references = cluster::all(file)
+        .into_iter()
+        .flat_map(|cluster| cluster.find_all("CHANNEL-REFS/CHANNEL-REF"));
+    let channels = references.filter_map(|reference| file.leniently(|| file.resolve(reference)));
+    let channels: Vec<u32> = channels.map(Node::id).collect();
+    let is_attached = |connector| {
+        file.optional_target(connector, "CHANNEL-REF")
+            .is_some_and(|channel| channels.contains(&channel.id()))
+    };
 
     for ecu in file.root.find_all("ELEMENTS/ECUS/ECU") {
-        if attached.contains(&ecu.id()) {
+        if ecu.find_all("CONNECTORS/CONNECTOR").into_iter().any(is_attached) {
             continue;
         }
         let mut keys = Vec::new();

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use varislot_core::description::Field;
-use varislot_core::{Channel, Label, Network, Pdu, Signal, SignalMapping, Turn};
+use varislot_core::{Channel, Network, Pdu, SignalMapping, Turn};
 use varislot_xml_edit::{Node, ValueReader, number};
 
 use super::reader::Reader;
@@ -162,9 +162,10 @@ fn signal_mapping<'a>(reader: &mut Reader<'_, 'a>, instance: Node<'a>) -> Option
     let signal = signal?;
     let start = start?;
 
-    let signal = reader.signal(signal, |label| read_signal(file, signal, label));
+    let bits = signal_length(file, signal);
+    let signal = reader.signal(signal);
+    reader.network.signals[signal].add_length(bits, &file.variants);
     let big_endian = file.flag(instance, "IS-HIGH-LOW-BYTE-ORDER");
-    let bits = reader.network.signals[signal].bits;
     Some(SignalMapping {
         signal,
         start: file.counting.start(Field {
@@ -179,13 +180,9 @@ fn signal_mapping<'a>(reader: &mut Reader<'_, 'a>, instance: Node<'a>) -> Option
 }
 
 /// A signal moves with its PDU, so scheduling does not depend on its coding being there.
-fn read_signal<'a>(file: &File<'a>, node: Node<'a>, label: Label) -> Signal {
-    let mut signal = Signal {
-        label,
-        ..Signal::default()
-    };
-    if let Some(coding) = file.optional_target(node, "CODING-REF") {
-        signal.bits = file.optional_number(coding, "CODED-TYPE/BIT-LENGTH").unwrap_or(0);
-    }
-    signal
+fn signal_length<'a>(file: &File<'a>, signal: Node<'a>) -> u32 {
+    let coding = file.optional_target(signal, "CODING-REF");
+    coding
+        .and_then(|coding| file.optional_number(coding, "CODED-TYPE/BIT-LENGTH"))
+        .unwrap_or(0)
 }

@@ -59,9 +59,12 @@ impl<'a> Reader<'_, 'a> {
         })
     }
 
-    pub fn signal(&mut self, node: Node<'a>, read: impl FnOnce(Label) -> Signal) -> usize {
+    pub fn signal(&mut self, node: Node<'a>) -> usize {
         let label = self.file.label(node);
-        intern(self.ids, &mut self.network.signals, node, label, read)
+        intern(self.ids, &mut self.network.signals, node, label, |label| Signal {
+            label,
+            ..Signal::default()
+        })
     }
 }
 

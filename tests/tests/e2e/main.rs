@@ -26,6 +26,7 @@ mod life;
 mod limits;
 mod meanings;
 mod missing_timing;
+mod namesakes;
 mod nesting;
 mod nodes;
 mod promises;

@@ -13,7 +13,7 @@ fn slot_of(wire: &Wire, signal: &str) -> u32 {
 }
 
 /// Removes the first element of this name that has the text in it.
-fn without(files: &Files, element: &str, inside: &str) -> Files {
+pub fn without(files: &Files, element: &str, inside: &str) -> Files {
     files.map(|text| {
         let (head, tail) = text.split_once(inside).unwrap();
         let (head, _) = head.rsplit_once(&format!("<{element}")).unwrap();

@@ -8,7 +8,7 @@ use crate::fibex_forms;
 use crate::sources::{container, extend, flat, multiplexer, named, only_in, retyped, tag, triggering};
 use crate::with_element;
 
-fn folders(first: &Files, second: &Files) -> Files {
+pub fn folders(first: &Files, second: &Files) -> Files {
     let extension = first.0.keys().next().unwrap().rsplit('.').next().unwrap();
     Files::one(&format!("V1/bus.{extension}"), first.text()).and(&format!("V2/bus.{extension}"), second.text())
 }
@@ -23,7 +23,7 @@ fn is_sent(files: &Files, folder: &str, pdu: &str) -> bool {
     own.contains(&format!("/Pdus/{pdu}</PDU-REF>"))
 }
 
-fn outer_and_three() -> Files {
+pub fn outer_and_three() -> Files {
     let project = Project {
         payload_bytes: 16,
         ..Project::new(1)
@@ -114,7 +114,7 @@ fn without_gateway(files: &Files, kind: &str, port: &str) -> Files {
     )
 }
 
-fn with_group(files: &Files, ecu: &str, direction: &str, entries: &[(&str, String)]) -> Files {
+pub fn with_group(files: &Files, ecu: &str, direction: &str, entries: &[(&str, String)]) -> Files {
     let entry = |(pdu, point): &(&str, String)| {
         let reference = format!("<I-SIGNAL-I-PDU-REF DEST=\"I-SIGNAL-I-PDU\">/Pdus/{pdu}</I-SIGNAL-I-PDU-REF>");
         tag("I-SIGNAL-I-PDU-REF-CONDITIONAL", reference + point)

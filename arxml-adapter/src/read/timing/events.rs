@@ -3,7 +3,19 @@
 use rustc_hash::FxHashSet;
 
 use crate::index::{El, PathId};
+use crate::model::Model;
 use crate::read::reader::Reader;
+
+const DESCRIPTIONS: [&str; 3] = ["TD-EVENT-I-SIGNAL", "TD-EVENT-I-PDU", "TIMING-DESCRIPTION-EVENT-CHAIN"];
+/// The children that say what such a description is about.
+const MEANINGS: [&str; 6] = [
+    "I-SIGNAL-REF",
+    "I-PDU-REF",
+    "PHYSICAL-CHANNEL-REF",
+    "TD-EVENT-TYPE",
+    "STIMULUS-REF",
+    "RESPONSE-REF",
+];
 
 /// The sending or the reception of a signal, PDU or frame of the network.
 #[derive(Clone, Copy)]
@@ -67,15 +79,45 @@ pub fn mentioned_event(reader: &Reader, constraint: El) -> Option<Event> {
 
 /// All that the constraint refers to, itself or through its chains.
 pub fn mentioned<'a>(reader: &Reader<'_, 'a>, constraint: El) -> Vec<El<'a>> {
-    let targets = |el: El| {
+    let targets = |el: El| -> Vec<El<'a>> {
         let references = el.node.descendants().filter(|node| node.name().ends_with("-REF"));
-        let paths = reader.model.index.targets(references.map(|node| el.at(node)));
-        paths.into_iter().filter_map(|path| reader.model.index.first(path))
+        references
+            .flat_map(|node| reader.model.referents(el.at(node)))
+            .collect()
     };
-    let direct: Vec<El> = targets(constraint).collect();
+    let direct: Vec<El> = targets(constraint);
     let chains = direct.iter().flat_map(|&scope| with_segments(reader, scope));
     let of_chains: Vec<El> = chains.flat_map(targets).collect();
     [direct, of_chains].concat()
+}
+
+/// The timing descriptions whose elements do not all refer to the same things.
+pub fn unlike_twins(model: &Model) -> FxHashSet<PathId> {
+    let differ = |path: &&PathId| {
+        let mut elements = model.elements(**path);
+        let first = elements.next();
+        first.is_some_and(|first| elements.any(|other| are_unlike(first, other)))
+    };
+    let paths = DESCRIPTIONS.into_iter().flat_map(|kind| model.index.of_kind(kind));
+    paths.filter(differ).copied().collect()
+}
+
+/// Whether the constraint reaches several elements of one of the `twins`, and these mean different things.
+pub fn is_ambiguous(reader: &Reader, constraint: El, twins: &FxHashSet<PathId>) -> bool {
+    let index = &reader.model.index;
+    let mut reached = mentioned(reader, constraint);
+    reached.retain(|&el| twins.contains(&index.path(el)));
+    let is_rival = |one: El, other: El| index.path(one) == index.path(other) && are_unlike(one, other);
+    reached
+        .iter()
+        .any(|&one| reached.iter().any(|&other| is_rival(one, other)))
+}
+
+fn are_unlike(one: El, other: El) -> bool {
+    MEANINGS.into_iter().any(|name| {
+        let both = one.find(name).zip(other.find(name));
+        both.is_some_and(|(one, other)| one.node.text() != other.node.text())
+    })
 }
 
 /// The trips that a latency or age constraint covers.
@@ -111,15 +153,14 @@ pub fn hops(reader: &Reader, constraint: El) -> Vec<Hop> {
 
 /// An event chain, then its segments at any depth. Nothing if the element is no chain.
 fn with_segments<'a>(reader: &Reader<'_, 'a>, chain: El<'a>) -> Vec<El<'a>> {
-    let index = &reader.model.index;
     let mut seen = FxHashSet::default();
     let mut chains = Vec::new();
     let mut open = vec![chain];
     while let Some(chain) = open.pop() {
         if chain.node.is("TIMING-DESCRIPTION-EVENT-CHAIN") && seen.insert(chain.key()) {
             chains.push(chain);
-            let segments = index.targets(chain.find_all("SEGMENT-REFS/*"));
-            open.extend(segments.into_iter().filter_map(|path| index.first(path)));
+            let segments = chain.find_all("SEGMENT-REFS/*").into_iter();
+            open.extend(segments.filter_map(|segment| reader.model.referent(segment)));
         }
     }
     chains

@@ -6,14 +6,21 @@ mod times;
 
 use std::cell::OnceCell;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use varislot_core::{Channel, Cluster, Diagnostic, PerVariant, Severity, Timing, VariantSet, show_time};
 
 use super::reader::Reader;
 use crate::index::{El, PathId};
 use data_elements::signals_by_data_element;
-use events::{Event, Hop, event, hops, mentioned, mentioned_event};
+use events::{Event, Hop, event, hops, is_ambiguous, mentioned, mentioned_event, unlike_twins};
 use times::time;
+
+const FOLLOWED_CONSTRAINTS: [&str; 4] = [
+    "PERIODIC-EVENT-TRIGGERING",
+    "OFFSET-TIMING-CONSTRAINT",
+    "LATENCY-TIMING-CONSTRAINT",
+    "AGE-CONSTRAINT",
+];
 
 /// Constraints that can be about a PDU or signal, and that say nothing which a static schedule could follow.
 const OTHER_CONSTRAINTS: [&str; 6] = [
@@ -55,6 +62,13 @@ pub fn read(reader: &mut Reader, cluster: PathId) {
     }
     for constraint in OTHER_CONSTRAINTS.into_iter().flat_map(constraints) {
         timings.pass_over(constraint, "varislot does not know this kind of constraint");
+    }
+
+    let twins = unlike_twins(model);
+    if !twins.is_empty() {
+        for constraint in FOLLOWED_CONSTRAINTS.into_iter().flat_map(constraints) {
+            timings.warn_if_ambiguous(constraint, &twins);
+        }
     }
 }
 
@@ -290,6 +304,15 @@ impl Timings<'_, '_, '_> {
             };
             let why =
                 "it is not kept to, since it is stated for a component's data element; give the signal a deadline";
+            self.say(Severity::Warning, constraint, &event, why);
+        }
+    }
+
+    fn warn_if_ambiguous(&self, constraint: El, twins: &FxHashSet<PathId>) {
+        if is_ambiguous(self.reader, constraint, twins)
+            && let Some(event) = mentioned_event(self.reader, constraint)
+        {
+            let why = "its events differ between variants and only the first are kept to; give each variant a constraint of its own";
             self.say(Severity::Warning, constraint, &event, why);
         }
     }

@@ -1,7 +1,7 @@
 //! A PDU can wait in its container until a timeout, whatever the schedule.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use varislot_core::{Label, Timing, show_time};
+use varislot_core::{Label, Timing, VariantSet, classes, show_time};
 use varislot_xml_edit::number;
 
 use super::reader::Reader;
@@ -27,9 +27,9 @@ pub fn check(reader: &Reader, container: usize) {
 
 fn first_late(reader: &Reader, container: PathId) -> Option<String> {
     let model = reader.model;
-    for triggering in wrapping::contained_triggerings(model, container) {
+    for (&triggering, variants) in wrapping::contained_triggerings(model, container).iter() {
         for pdu in model.targets_below(triggering, "I-PDU-REF") {
-            let Some(Timeout { ns, el }) = longest_wait(model, container, triggering, pdu) else {
+            let Some(Timeout { ns, el }) = longest_wait(model, container, triggering, pdu, variants) else {
                 continue;
             };
             let mut cargo = cargo(reader, pdu).into_iter();
@@ -54,9 +54,9 @@ pub fn waits_in(reader: &Reader, outer: usize) -> FxHashMap<PathId, u64> {
     let layers = reader.network.pdus[outer].inner_pdus.iter().chain([&outer]);
     let mut waits: FxHashMap<PathId, u64> = FxHashMap::default();
     for container in layers.map(|&layer| reader.links.pdus[layer]) {
-        for triggering in wrapping::contained_triggerings(model, container) {
+        for (&triggering, variants) in wrapping::contained_triggerings(model, container).iter() {
             for pdu in model.targets_below(triggering, "I-PDU-REF") {
-                let ns = longest_wait(model, container, triggering, pdu).map_or(0, |timeout| timeout.ns);
+                let ns = longest_wait(model, container, triggering, pdu, variants).map_or(0, |timeout| timeout.ns);
                 let carried = wrapping::walk(model, pdu, &mut FxHashSet::default()).carried;
                 for path in carried.into_keys().chain([pdu]) {
                     let wait = waits.entry(path).or_default();
@@ -68,24 +68,48 @@ pub fn waits_in(reader: &Reader, outer: usize) -> FxHashMap<PathId, u64> {
     waits
 }
 
-/// The container goes out with the first of the two timeouts, or at once if the PDU triggers it.
-fn longest_wait<'a>(model: &Model<'a>, container: PathId, triggering: PathId, pdu: PathId) -> Option<Timeout<'a>> {
+/// The longest in any of the variants `within`.
+fn longest_wait<'a>(
+    model: &Model<'a>,
+    container: PathId,
+    triggering: PathId,
+    pdu: PathId,
+    within: &VariantSet,
+) -> Option<Timeout<'a>> {
+    let mut stated = model.below(container, "CONTAINED-I-PDU-TRIGGERING-PROPSS/*");
+    stated.retain(|&el| model.optional_target(el, "CONTAINED-PDU-TRIGGERING-REF") == Some(triggering));
+    stated.extend(model.below(pdu, "CONTAINED-I-PDU-PROPS"));
+    stated.extend(model.below(container, "CONTAINER-TIMEOUT"));
+
+    let mut alike = classes(stated.iter().map(|&el| model.live(el)));
+    alike.retain(|(variants, _)| variants.intersects(within));
+    let waits = alike.into_iter().filter_map(|(_, members)| {
+        let own = members.into_iter().map(|member| stated[member]);
+        wait(model, container, own.collect())
+    });
+    waits.max_by_key(|timeout| timeout.ns)
+}
+
+/// By what one variant has `stated`. The container goes out with the first of the two timeouts, or at once if the PDU
+/// triggers it.
+fn wait<'a>(model: &Model<'a>, container: PathId, stated: Vec<El<'a>>) -> Option<Timeout<'a>> {
+    let (timeouts, mut properties): (Vec<El>, Vec<El>) =
+        stated.into_iter().partition(|el| el.node.is("CONTAINER-TIMEOUT"));
     // Later releases have the properties in the container.
-    let mut properties = model.below(container, "CONTAINED-I-PDU-TRIGGERING-PROPSS/*");
-    properties.retain(|&el| model.optional_target(el, "CONTAINED-PDU-TRIGGERING-REF") == Some(triggering));
-    if properties.is_empty() {
-        properties = model.below(pdu, "CONTAINED-I-PDU-PROPS");
+    let is_in_container = |el: &El| model.index.path(*el) == container;
+    if properties.iter().any(is_in_container) {
+        properties.retain(is_in_container);
     }
     if !properties.is_empty() && properties.iter().all(|el| el.has_text("TRIGGER", "ALWAYS")) {
         return None;
     }
 
     let own = longest(properties.iter().filter_map(|el| el.find("TIMEOUT")));
-    let common = longest(model.below(container, "CONTAINER-TIMEOUT"));
+    let common = longest(timeouts);
     own.into_iter().chain(common).min_by_key(|timeout| timeout.ns)
 }
 
-/// Of those that twins have. A timeout of zero is none.
+/// A timeout of zero is none.
 fn longest<'a>(elements: impl IntoIterator<Item = El<'a>>) -> Option<Timeout<'a>> {
     let timeout = |el: El<'a>| {
         let ns = number::nanoseconds(&el.node.text(), 1_000_000_000).filter(|&ns| ns > 0)?;

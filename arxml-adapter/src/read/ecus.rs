@@ -32,9 +32,11 @@ pub fn read_connectors(reader: &mut Reader, channel: Channel, path: PathId) {
 pub fn read_time_bases(reader: &mut Reader) {
     let model = reader.model;
     for (ecu, &path) in reader.network.ecus.iter_mut().zip(&reader.links.ecus) {
-        let stated = model.below(path, "COM-CONFIGURATION-TX-TIME-BASE");
-        let (base_ns, _faults) = model.deferring(|| model.seconds(*stated.first()?));
-        ecu.time_base_ns = base_ns.filter(|&ns| ns > 0);
+        for el in model.below(path, "COM-CONFIGURATION-TX-TIME-BASE") {
+            if let (Some(base_ns @ 1..), _faults) = model.deferring(|| model.seconds(el)) {
+                ecu.time_bases_ns.add(base_ns, model.live(el));
+            }
+        }
     }
 }
 

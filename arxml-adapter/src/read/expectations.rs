@@ -109,7 +109,9 @@ fn limit_pool(reader: &mut Reader, pool: El, timeout: El) {
     for path in model.index.targets(pool.find_all("N-PDU-REFS/*")) {
         let Some(pdu) = reader.known_pdu(path) else { continue };
         let known = &mut reader.network.pdus[pdu].expectations;
-        if known.iter().all(|other| other.longest_gap_ns != longest_gap_ns) {
+        if let Some(same) = known.iter_mut().find(|other| other.longest_gap_ns == longest_gap_ns) {
+            same.variants.add(model.live(timeout));
+        } else {
             known.push(Expectation {
                 longest_gap_ns,
                 is_between_renewals: false,

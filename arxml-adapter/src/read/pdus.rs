@@ -160,7 +160,7 @@ pub fn mark_routed_pdus(reader: &mut Reader) {
 }
 
 /// What the triggering that a reference leads to is for, in the variants of the reference.
-fn triggered_pdus(model: &Model, reference: El) -> impl Iterator<Item = PathId> {
+pub fn triggered_pdus(model: &Model, reference: El) -> impl Iterator<Item = PathId> {
     model
         .referents(reference)
         .filter_map(|triggering| model.optional_target(triggering, "I-PDU-REF"))

@@ -2,6 +2,7 @@
 
 use varislot_core::{Presence, VariantSet};
 
+use super::pdus::triggered_pdus;
 use super::reader::Reader;
 use crate::index::{El, PathId};
 
@@ -76,10 +77,11 @@ fn sdus(reader: &Reader, connection: El) -> Vec<PathId> {
     let model = reader.model;
     let direct = ["DIRECT-TP-SDU-REF", "REVERSED-TP-SDU-REF"].map(|name| model.optional_target(connection, name));
     let mut sdus: Vec<PathId> = direct.into_iter().flatten().collect();
-    if let Some(triggering) = model.optional_target(connection, "TP-SDU-REF")
+    if let Some(reference) = connection.find("TP-SDU-REF")
+        && let Ok(triggering) = model.index.resolve(reference)
         && reader.links.channels.contains(&Some(model.index.parent(triggering)))
     {
-        sdus.extend(model.targets_below(triggering, "I-PDU-REF"));
+        sdus.extend(triggered_pdus(model, reference));
     }
     sdus
 }

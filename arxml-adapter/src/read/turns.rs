@@ -39,7 +39,8 @@ struct Capacity {
 
 fn in_container(reader: &Reader, container: usize) -> Vec<Vec<Turn>> {
     let network = &reader.network;
-    let triggerings = wrapping::contained_triggerings(reader.model, reader.links.pdus[container]);
+    let contained = wrapping::contained_triggerings(reader.model, reader.links.pdus[container]);
+    let triggerings: Vec<PathId> = contained.values().copied().collect();
 
     let mut turns = Vec::new();
     for (capacity, variants) in capacities(reader, container).iter() {

@@ -222,8 +222,9 @@ fn parts(model: &Model, multiplexed: PathId) -> Vec<Inner> {
     targets(model, multiplexed, &PARTS).iter().map(part).collect()
 }
 
-pub fn contained_triggerings(model: &Model, container: PathId) -> Vec<PathId> {
-    targets(model, container, &CONTAINED).values().copied().collect()
+/// Those that the container names in each variant.
+pub fn contained_triggerings(model: &Model, container: PathId) -> PerVariant<PathId> {
+    targets(model, container, &CONTAINED)
 }
 
 /// What the references on these ways lead to in each variant. Those that dangle are passed over.

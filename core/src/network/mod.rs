@@ -85,7 +85,7 @@ pub struct Ecu {
     /// Whether it can stop some of its PDUs while others run, as it then can those that varislot makes.
     pub stops_pdus: bool,
     /// The steps in which it counts the periods of the PDUs that it sends.
-    pub time_base_ns: Option<u64>,
+    pub time_bases_ns: PerVariant<u64>,
     pub details: Details,
 }
 

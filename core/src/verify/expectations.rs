@@ -91,10 +91,12 @@ fn delay_inside(network: &Network, wrapper: &Pdu, inner: InnerWait, wait_ns: u64
 /// varislot gives its own PDUs a period of whole cycles, which their sender may have to round.
 fn uncountable_period(network: &Network, pdu: &Pdu) -> Option<Diagnostic> {
     let period_ns = pdu.timing.period_ns.filter(|_| pdu.kind == PduKind::Packed)?;
-    let mut senders = pdu.routes.iter().flat_map(|route| route.senders.values());
-    senders.find_map(|&sender| {
+    let mut senders = pdu.routes.iter().flat_map(|route| route.senders.iter());
+    senders.find_map(|(&sender, sending)| {
         let ecu = &network.ecus[sender];
-        let base_ns = ecu.time_base_ns.filter(|&base_ns| !period_ns.is_multiple_of(base_ns))?;
+        let mut bases = ecu.time_bases_ns.iter();
+        let (&base_ns, _) =
+            bases.find(|(base_ns, variants)| variants.intersects(sending) && !period_ns.is_multiple_of(**base_ns))?;
         let message = format!(
             "{} has a period of {}, but {} counts in steps of {}, and so cannot renew it for each of its slots",
             pdu.label.name,

@@ -3,7 +3,7 @@
 use varislot_tests::{ALL, Files, Project};
 
 use crate::nodes::without;
-use crate::sources::{extend, flat, named, only_in, retyped, tag, triggering};
+use crate::sources::{container, extend, flat, named, only_in, retyped, tag, triggering};
 use crate::unlike_variants::{folders, outer_and_three, with_group};
 use crate::{fibex_forms, with_element};
 
@@ -258,4 +258,101 @@ fn an_ecu_on_no_channel_is_named_in_any_variant_and_with_several_clusters() {
     let cluster = "<fx:CLUSTER ID=\"body\"><fx:PROTOCOL>FlexRay</fx:PROTOCOL></fx:CLUSTER></fx:CLUSTERS>";
     let two_clusters = unattached.replace("</fx:CLUSTERS>", cluster);
     assert_eq!(fibex_forms::afresh(&two_clusters).ends(0, &warning).slots(), 2);
+}
+
+#[test]
+fn a_transport_protocol_carries_what_the_triggering_is_for_in_its_variant() {
+    let project = Project::new(1)
+        .pdu("Wear", "Brake", 2, 5, ALL)
+        .pdu("Angle", "Steer", 2, 5, ALL);
+    let first = flat(&project);
+    let connection = tag("SOMEIP-TP-CONNECTION", triggering("TP-SDU-REF", "Angle"));
+    let protocol = named("SOMEIP-TP-CONFIG", "Tp", &tag("TP-CONNECTIONS", connection));
+    let text = second_share(
+        &first,
+        &with_element(&swapped(&first, "Wear_PT", "Angle_PT"), "Ecus", &protocol),
+    );
+    assert!(text.contains("/Angle</PDU-REF>") && !text.contains("/Wear</PDU-REF>"));
+}
+
+#[test]
+fn each_variants_time_base_counts() {
+    let files = flat(&Project::new(1).signal("Level", "Brake", 8, 40, ALL));
+    let counting = |seconds: f64| {
+        extend(
+            &files,
+            "ECU-INSTANCE",
+            "Brake",
+            &tag("COM-CONFIGURATION-TX-TIME-BASE", seconds),
+        )
+    };
+    folders(&counting(0.01), &counting(0.025))
+        .schedule()
+        .ends(0, &["Brake counts in steps of 25 ms"]);
+}
+
+#[test]
+fn each_variants_alive_timeout_counts() {
+    let files = flat(&Project::new(1).signal("Level", "Brake", 8, 80, ALL));
+    let supervised = |seconds: f64| {
+        let specification = tag("DATA-ELEMENT-REF", "/Ecus/Fill") + &tag("ALIVE-TIMEOUT", seconds);
+        let port = named(
+            "R-PORT-PROTOTYPE",
+            "Fuel",
+            &tag("REQUIRED-COM-SPECS", tag("NONQUEUED-RECEIVER-COM-SPEC", specification)),
+        );
+        let software = named("APPLICATION-SW-COMPONENT-TYPE", "Gauge", &tag("PORTS", port))
+            + &named("VARIABLE-DATA-PROTOTYPE", "Fill", "");
+        let element = tag("CONTEXT-PORT-REF", "/Ecus/Gauge/Fuel") + &tag("TARGET-DATA-PROTOTYPE-REF", "/Ecus/Fill");
+        let content = tag("DATA-ELEMENT-IREF", element) + &tag("SYSTEM-SIGNAL-REF", "/SystemSignals/Level");
+        let mappings = named(
+            "SYSTEM-MAPPING",
+            "Map",
+            &tag("DATA-MAPPINGS", tag("SENDER-RECEIVER-TO-SIGNAL-MAPPING", content)),
+        );
+        with_element(&files, "Ecus", &software).replace("</SYSTEM>", &(tag("MAPPINGS", mappings) + "</SYSTEM>"))
+    };
+    folders(&supervised(0.2), &supervised(0.03))
+        .schedule()
+        .ends(0, &["Gauge expects it every 30 ms"]);
+}
+
+#[test]
+fn a_transport_timeout_counts_in_each_variant_that_states_it() {
+    let with_piece = |name| {
+        let files = flat(&Project::new(1).pdu(name, "Brake", 8, 80, ALL));
+        let pieces = tag("N-PDU-REFS", tag("N-PDU-REF", "/Pdus/Piece"));
+        let channel = tag("FLEXRAY-AR-TP-CHANNEL", pieces + &tag("TIMEOUT-AS", 0.05));
+        with_element(
+            &files,
+            "Ecus",
+            &named("FLEXRAY-AR-TP-CONFIG", "Tp", &tag("TP-CHANNELS", channel)),
+        )
+    };
+    folders(&with_piece("Other"), &with_piece("Piece"))
+        .schedule()
+        .ends(0, &["expects it every 50 ms"]);
+}
+
+#[test]
+fn a_pdu_waits_for_its_container_in_the_variant_in_which_it_does_not_trigger_it() {
+    let children = tag("CONTAINER-TIMEOUT", 0.2) + &container("SHORT-HEADER", &["One"]);
+    let waiting = retyped(&outer_and_three(), "Outer", "CONTAINER-I-PDU", &children);
+    let port = tag("SHORT-NAME", "One_S_SP") + &tag("COMMUNICATION-DIRECTION", "IN");
+    let waiting = waiting.replace(&port, &format!("{port}{}", tag("TIMEOUT", 0.1)));
+    let prompt = extend(
+        &waiting,
+        "I-SIGNAL-I-PDU",
+        "One",
+        &tag("CONTAINED-I-PDU-PROPS", tag("TRIGGER", "ALWAYS")),
+    );
+
+    let is_named = |second: &Files| {
+        folders(&prompt, second)
+            .schedule()
+            .done()
+            .messages()
+            .contains("expects it every 100 ms")
+    };
+    assert_eq!([is_named(&prompt), is_named(&waiting)], [false, true]);
 }

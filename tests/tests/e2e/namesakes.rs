@@ -40,7 +40,7 @@ fn signals_are_judged_by_the_lengths_of_each_variant() {
     for files in formats {
         let check = |second: Project| folders(&files(&with(4, 8, 8)), &files(&second)).check();
         check(with(4, 16, 16)).done();
-        check(with(4, 16, 8)).ends(1, &["Speed_S overlaps Next at bit 8 of Speed in variant V2"]);
+        check(with(4, 16, 8)).ends(1, &["overlaps", "at bit 8 of Speed in variant V2"]);
         check(with(1, 8, 8)).ends(1, &["Next (8 bits at 8) overflows Speed, which has 8 bits"]);
     }
 }

@@ -27,6 +27,11 @@ pub trait Audit: Sync {
     /// The references, whatever holds them, that lead nowhere in variants that once had their target.
     fn dangling(&self, once: &FxHashMap<String, VariantSet>) -> Vec<Dangling>;
 
+    /// The references in a new element whose targets are only in the files of other variants.
+    fn leading_to_other_files(&self, _file: usize, _added: Node) -> Vec<Dangling> {
+        Vec::new()
+    }
+
     /// The `patterns` tell which ports varislot made.
     fn wiring(&self, patterns: &NamePatterns) -> Wiring<'_>;
 }

@@ -104,6 +104,39 @@ impl Audit for ArxmlAudit<'_, '_> {
         found
     }
 
+    fn leading_to_other_files(&self, file: usize, added: Node) -> Vec<Dangling> {
+        let Model { index, file_scopes, .. } = self.model;
+        let mut found = Vec::new();
+        for node in [added]
+            .into_iter()
+            .chain(added.descendants())
+            .filter(|&node| is_reference(node))
+        {
+            let el = El { node, file };
+            let Ok(target) = index.resolve(el) else { continue };
+            if index
+                .elements_from(target, file)
+                .next()
+                .is_some_and(|near| near.file == file)
+            {
+                continue;
+            }
+            let with_target = VariantSet::union(index.elements(target).map(|el| &file_scopes[el.file]));
+            let variants = self.variants_of(el).minus(&with_target);
+            if !variants.is_empty() {
+                found.push(Dangling {
+                    origin: self.model.origin(el),
+                    element: node.name().to_owned(),
+                    target: Target {
+                        key: index.text(target).to_owned(),
+                        variants,
+                    },
+                });
+            }
+        }
+        found
+    }
+
     fn wiring(&self, patterns: &NamePatterns) -> Wiring<'_> {
         // A condition that cannot be evaluated is the reader's to report.
         self.model.deferring(|| wiring::read(self.model, patterns)).0

@@ -47,6 +47,7 @@ pub fn find<'e>(edit: &Edit<'e>) -> Vec<Diagnostic> {
             }
         }
     }
+    findings.extend(new_dangling(edit));
     if only_adds {
         return findings;
     }
@@ -56,7 +57,7 @@ pub fn find<'e>(edit: &Edit<'e>) -> Vec<Diagnostic> {
     findings.extend(dangling(edit, &endangered));
     let wiring = |audit: &'e dyn Audit| audit.wiring(edit.patterns);
     let (before, after) = rayon::join(|| wiring(edit.before), || wiring(edit.after));
-    let losses = traffic::losses(&before, &after, &excluded_keys(edit.networks));
+    let losses = traffic::losses(&before, &after, &edit.networks[0].scopes, &excluded_keys(edit.networks));
     findings.extend(losses.iter().map(|loss| loss.violation(&edit.networks[0])));
     findings
 }
@@ -126,6 +127,32 @@ fn dangling(edit: &Edit, endangered: &FxHashMap<String, VariantSet>) -> Vec<Diag
             reference.target.key
         );
         violations.push(Diagnostic::violation("lost", &reference.origin, message));
+    }
+    violations
+}
+
+/// The reader finds a path in any variant's files, but a tool that gets one variant's does not.
+fn new_dangling(edit: &Edit) -> Vec<Diagnostic> {
+    let network = &edit.networks[0];
+    if network.scopes.len() < 2 {
+        return Vec::new();
+    }
+    let mut violations = Vec::new();
+    for FileDifferences { file, differences } in edit.files {
+        for &difference in differences {
+            let Difference::Extended { child, .. } = difference else {
+                continue;
+            };
+            for reference in edit.after.leading_to_other_files(*file, child) {
+                let message = format!(
+                    "this new {} would lead nowhere{}, whose files lack {}",
+                    reference.element,
+                    network.in_variants(&reference.target.variants),
+                    reference.target.key
+                );
+                violations.push(Diagnostic::violation("lost", &reference.origin, message));
+            }
+        }
     }
     violations
 }

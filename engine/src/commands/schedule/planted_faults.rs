@@ -60,9 +60,12 @@ impl Opened for FaultyProject<'_> {
     }
 
     fn write(&self, plans: &[Option<&Plan>], patterns: &NamePatterns) -> Result<Vec<Option<Vec<u8>>>, Vec<Diagnostic>> {
-        let written = self.sound.write(plans, patterns)?.remove(0);
-        let text = written.map_or(self.text.to_owned(), |bytes| String::from_utf8(bytes).unwrap());
-        Ok(vec![Some((self.damage)(&text).into_bytes())])
+        let mut files = self.sound.write(plans, patterns)?;
+        let text = files[0]
+            .take()
+            .map_or(self.text.to_owned(), |bytes| String::from_utf8(bytes).unwrap());
+        files[0] = Some((self.damage)(&text).into_bytes());
+        Ok(files)
     }
 
     fn audit(&self) -> Option<Box<dyn Audit + '_>> {
@@ -72,23 +75,27 @@ impl Opened for FaultyProject<'_> {
 
 /// What stops the run, which is nothing if the files would be saved.
 fn objections(text: &str, damage: Damage) -> String {
-    let parsed = project::parse("in.xml", text.into())
-        .map_err(|why| why.into_error())
-        .unwrap();
+    objections_to_files(&[(None, text)], damage)
+}
+
+/// Each text comes with its variant, and the first is damaged.
+fn objections_to_files(texts: &[(Option<&str>, &str)], damage: Damage) -> String {
+    let parse = |text: &str| project::parse("in.xml", text.into()).ok().unwrap();
+    let file = |&(variant, text): &(Option<&str>, &str)| File {
+        place: Place {
+            path: "in.xml".into(),
+            relative: PathBuf::new(),
+            variant: variant.map(str::to_owned),
+            is_named: true,
+        },
+        content: parse(text).content,
+    };
     let mut files = Files {
         adapter: Box::leak(Box::new(Faulty {
-            sound: parsed.adapter,
+            sound: parse(texts[0].1).adapter,
             damage,
         })),
-        all: vec![File {
-            place: Place {
-                path: "in.xml".into(),
-                relative: PathBuf::new(),
-                variant: None,
-                is_named: true,
-            },
-            content: parsed.content,
-        }],
+        all: texts.iter().map(file).collect(),
     };
     let scheduler = Scheduler {
         read: ReadOptions::default(),
@@ -163,6 +170,40 @@ fn no_reference_comes_to_dangle() {
     let given = ARXML.replacen("<AR-PACKAGES>", &package, 1);
     let lose_frame = |text: &str| text.replace("<FLEXRAY-FRAME><SHORT-NAME>Spare</SHORT-NAME></FLEXRAY-FRAME>", "");
     assert_stopped(&given, lose_frame, "this Uses would lead nowhere");
+}
+
+#[test]
+fn no_new_reference_leads_into_another_variants_files() {
+    let package = "<AR-PACKAGE><SHORT-NAME>Extra</SHORT-NAME><ELEMENTS>\
+                   <FLEXRAY-FRAME><SHORT-NAME>Spare</SHORT-NAME></FLEXRAY-FRAME></ELEMENTS></AR-PACKAGE>";
+    let with_spare = ARXML.replacen("<AR-PACKAGES>", &format!("<AR-PACKAGES>{package}"), 1);
+    let list_spare = |text: &str| {
+        let entry = "<FIBEX-ELEMENT-REF-CONDITIONAL><FIBEX-ELEMENT-REF DEST='FLEXRAY-FRAME'>/Extra/Spare\
+                     </FIBEX-ELEMENT-REF></FIBEX-ELEMENT-REF-CONDITIONAL>";
+        text.replace("</FIBEX-ELEMENTS>", &format!("{entry}</FIBEX-ELEMENTS>"))
+    };
+    let said = |first| objections_to_files(&[(Some("City"), first), (Some("Sport"), &with_spare)], list_spare);
+    assert_eq!(said(&with_spare), "");
+    assert!(said(ARXML).contains("would lead nowhere in variant City, whose files lack /Extra/Spare"));
+}
+
+#[test]
+fn a_receiver_that_names_nothing_in_its_own_variants_files_keeps_its_frame() {
+    // Brake receives Angle. City's files say so only by a frame port that the user named.
+    let named = ARXML.replace("FP_Frame", "Port_of_Frame");
+    let is_brakes_reference =
+        |line: &&str| line.contains(">/Ecus/Brake/") && (line.contains("PP_Pdu_Steering") || line.contains("SP_Angle"));
+    let lines: Vec<&str> = named.lines().filter(|line| !is_brakes_reference(line)).collect();
+    let unnamed = lines.join("\n");
+
+    let lose_port = |text: &str| {
+        let is_kept = |line: &&str| !line.contains(">/Ecus/Brake/ConnectorA/Port_of_Frame_A_2_");
+        text.lines().filter(is_kept).collect::<Vec<_>>().join("\n")
+    };
+    let said = objections_to_files(&[(Some("City"), &unnamed), (Some("Sport"), &named)], lose_port);
+    let is_the_loss =
+        |line: &str| line.contains("/Ecus/Brake would no longer receive") && line.ends_with("variant City");
+    assert!(said.lines().any(is_the_loss), "{said}");
 }
 
 #[test]

@@ -30,12 +30,18 @@ impl Loss<'_> {
     }
 }
 
-/// What the settings exclude is `excused`.
-pub fn losses<'w>(before: &'w Wiring, after: &'w Wiring, excused: &FxHashSet<&str>) -> Vec<Loss<'w>> {
+/// Each of the `scopes` has files of its own. What the settings exclude is `excused`.
+pub fn losses<'w>(
+    before: &'w Wiring,
+    after: &'w Wiring,
+    scopes: &'w [VariantSet],
+    excused: &FxHashSet<&str>,
+) -> Vec<Loss<'w>> {
     let comparison = Comparison {
         wished: Ends::wished(before),
         still_wished: after.keeps_wishes.then(|| Ends::wished(after)),
         served: Ends::served(after),
+        scopes,
     };
     let mut losses = Vec::new();
     for frame in &before.frames {
@@ -91,6 +97,7 @@ struct Comparison<'w> {
     /// `None` if wishes may be rewritten with their frames.
     still_wished: Option<Ends<'w>>,
     served: Ends<'w>,
+    scopes: &'w [VariantSet],
 }
 
 impl<'w> Comparison<'w> {
@@ -133,11 +140,18 @@ impl<'w> Comparison<'w> {
 
     /// A receiver that names nothing in the frame wants some of it, and must not be left with none.
     fn deafened_variants(&self, frame: &'w WiredFrame, port: &'w WiredPort, needed: &[&'w Load]) -> VariantSet {
-        let is_named = |load: &'w Load| !self.wished.variants(frame, load, &port.end).is_empty();
-        if port.end.role == Role::Sender || port.is_for_wishes || frame.load.iter().any(is_named) {
+        if port.end.role == Role::Sender || port.is_for_wishes {
             return VariantSet::EMPTY;
         }
+        // A reference to a port has no condition, so what one variant names explains the port in all of its files.
+        let mut naming = VariantSet::EMPTY;
+        for load in &frame.load {
+            naming.add(&self.wished.variants(frame, load, &port.end));
+        }
+        let unexplained = self.scopes.iter().filter(|scope| !scope.intersects(&naming));
+
         let mut deaf = VariantSet::union(needed.iter().map(|load| &load.variants)).and(&port.variants);
+        deaf = deaf.and(&VariantSet::union(unexplained));
         for load in needed {
             deaf = deaf.minus(&self.served.variants(frame, load, &port.end));
         }

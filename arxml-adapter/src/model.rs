@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 use varislot_adapter::Findings;
 use varislot_core::interruption::checkpoint;
-use varislot_core::{Diagnostic, Label, Origin, VariantSet, has_errors};
+use varislot_core::{Diagnostic, Label, Origin, PerVariant, VariantSet, has_errors};
 use varislot_xml_edit::{ValueReader, number};
 
 use crate::elements::MARKER;
@@ -148,6 +148,12 @@ impl<'a> Model<'a> {
     /// What the references at `steps` below a path lead to. Those that dangle are passed over.
     pub fn targets_below(&self, path: PathId, steps: &str) -> Vec<PathId> {
         self.index.targets(self.below(path, steps))
+    }
+
+    /// The same, each with the variants that have a reference to it.
+    pub fn targets_per_variant(&self, path: PathId, steps: &str) -> PerVariant<PathId> {
+        let target = |el| Some((self.index.resolve(el).ok()?, self.live(el).clone()));
+        self.below(path, steps).into_iter().filter_map(target).collect()
     }
 
     /// The variants that have any of the elements.

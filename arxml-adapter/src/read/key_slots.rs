@@ -125,9 +125,7 @@ fn attached_ecus(reader: &Reader) -> PerVariant<PathId> {
     let index = &model.index;
     let mut attached = PerVariant::default();
     for (&path, ecu) in reader.links.ecus.iter().zip(&network.ecus) {
-        let variants = ecu.attached.variants();
-        let scopes = network.scopes.iter().filter(|scope| scope.intersects(&variants));
-        attached.add(path, &VariantSet::union(scopes));
+        attached.add(path, &network.scopes_of(&ecu.attached.variants()));
     }
 
     for channel in index.elements_of_kind("FLEXRAY-PHYSICAL-CHANNEL") {

@@ -1,6 +1,6 @@
 //! The nodes of a cluster. A slot belongs to one controller, so an ECU with two on a channel counts as two nodes.
 
-use varislot_core::{Channel, Ecu, Label, PerVariant};
+use varislot_core::{Channel, Ecu, Label};
 
 use super::reader::Reader;
 use crate::index::PathId;
@@ -64,17 +64,9 @@ fn controller(model: &Model, connector: PathId) -> Option<PathId> {
     model.targets_below(connector, "COMM-CONTROLLER-REF").first().copied()
 }
 
-/// The controller of a connector in each variant.
-fn controllers(model: &Model, connector: PathId) -> PerVariant<PathId> {
-    let references = model.below(connector, "COMM-CONTROLLER-REF").into_iter();
-    references
-        .filter_map(|el| Some((model.index.resolve(el).ok()?, model.live(el).clone())))
-        .collect()
-}
-
 /// Connectors that no variant has together must be told apart too, since a new port goes on just one of them.
 fn is_same_node(model: &Model, connector: PathId, other: PathId) -> bool {
-    let [own, others] = [connector, other].map(|connector| controllers(model, connector));
+    let [own, others] = [connector, other].map(|connector| model.targets_per_variant(connector, "COMM-CONTROLLER-REF"));
     let have_one_controller = own.iter().all(|(controller, variants)| {
         others
             .iter()

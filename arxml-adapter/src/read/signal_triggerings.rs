@@ -1,7 +1,7 @@
 //! Where signals and signal groups are wanted, and who sends those that varislot places.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use varislot_core::{Channel, Network, PduKind, PerVariant, Route, Shape, VariantSet, is_routed};
+use varislot_core::{Channel, Network, PduKind, Route, Shape, VariantSet, is_routed};
 
 use super::reader::Reader;
 use super::signal_ports::Ends;
@@ -115,7 +115,7 @@ fn add_route(reader: &mut Reader, channel: Channel, triggered: &Triggered, membe
         group = Some(group_index(reader, triggered.subject));
     }
 
-    let memberships = group.map(|_| memberships(reader.model, triggered.subject));
+    let memberships = group.map(|_| reader.model.targets_per_variant(triggered.subject, "I-SIGNAL-REFS/*"));
     for &member in members {
         let index = signals::index_of(reader, member);
         let signal = &mut reader.network.signals[index];
@@ -129,14 +129,6 @@ fn add_route(reader: &mut Reader, channel: Channel, triggered: &Triggered, membe
             None => own.join(&route),
         }
     }
-}
-
-/// The signals of a group in each variant.
-fn memberships(model: &Model, group: PathId) -> PerVariant<PathId> {
-    let references = model.below(group, "I-SIGNAL-REFS/*").into_iter();
-    references
-        .filter_map(|el| Some((model.index.resolve(el).ok()?, model.live(el).clone())))
-        .collect()
 }
 
 /// A group stays together even if only its members are triggered.

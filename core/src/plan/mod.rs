@@ -38,6 +38,8 @@ mod update_bits;
 
 use std::time::Duration;
 
+use rayon::prelude::*;
+
 use crate::solve::items_at_risk;
 use crate::{Control, Diagnostic, Network, Schedule, VariantSet};
 pub use failure::Failure;
@@ -45,6 +47,9 @@ pub use framing::FrameEdit;
 pub(crate) use fresh::Fresh;
 use planner::{Planner, Solved};
 pub use rules::{FreeRoom, Rules, SlotBudget};
+
+/// Fewer are not worth handing to another thread.
+const OCCUPANTS_PER_JOB: usize = 4096;
 
 pub struct Plan {
     /// The network with its PDUs as they should be. New ones follow those that were read.
@@ -106,7 +111,10 @@ fn plan_once(network: &Network, baselines: &[&Network], rules: &Rules, control: 
         diagnostics.push(unproved_moves_note(network));
     }
     let mut target = packed.network;
-    let occupants = occupants::of(&mut target, &derived, &schedule, rules, &mut diagnostics);
+    let (occupants, items_at_risk) = rayon::join(
+        || occupants::of(&mut target, &derived, &schedule, rules, &mut diagnostics),
+        || items_at_risk(&derived.problem, &schedule),
+    );
     let mut frames = Vec::new();
     if target.framed {
         frames = inheritance::frame_edits(&planner, &mut target, network.frames.len(), &occupants);
@@ -116,17 +124,16 @@ fn plan_once(network: &Network, baselines: &[&Network], rules: &Rules, control: 
         diagnostics.extend(debris::findings(&target, &held, &frames));
     }
 
-    let items_at_risk = items_at_risk(&derived.problem, &schedule);
     let solve_time = planner.solve_time.get();
     // In a large project, the frames below then take no further memory.
     drop((planner, derived, packed.histories));
 
     let mut is_held = held.iter();
     target.frames.retain(|_| is_held.next() == Some(&true));
-    target.frames.reserve(occupants.len());
-    for occupant in &occupants {
-        target.frames.push(occupant.as_frame(network.cluster.payload_bits));
-    }
+    let positions = occupants.par_iter().with_min_len(OCCUPANTS_PER_JOB);
+    target
+        .frames
+        .par_extend(positions.map(|occupant| occupant.as_frame(network.cluster.payload_bits)));
 
     Ok(Plan {
         network: target,

@@ -65,8 +65,7 @@ pub fn schedule(
             pages.push(page(cluster, &changes, control));
         }
     }
-    // Freeing a large project takes long enough to be worth doing while the files are saved.
-    rayon::spawn(move || drop((clusters, baselines)));
+    free_meanwhile(clusters, baselines);
 
     Ok(Product {
         report: task.report.clone().map(|path| Output {
@@ -81,6 +80,19 @@ pub fn schedule(
             .collect(),
         ..Product::of_figures(Figures::Schedule(ScheduleFigures::new(described)))
     })
+}
+
+/// Freeing a large project takes long enough to be worth doing on all threads, while the files are saved.
+fn free_meanwhile(clusters: Vec<Scheduled>, baselines: Vec<Baseline>) {
+    for Scheduled {
+        before, plan, after, ..
+    } in clusters
+    {
+        rayon::spawn(move || drop(before));
+        rayon::spawn(move || drop(plan));
+        rayon::spawn(move || drop(after));
+    }
+    rayon::spawn(move || drop(baselines));
 }
 
 /// Moves are counted against the input as it stands, so an input that is to get a layout is read in its own too.

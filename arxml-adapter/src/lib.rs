@@ -3,6 +3,7 @@
 mod adapter;
 mod audit;
 mod bind;
+mod data_mappings;
 mod describe;
 mod elements;
 mod export;

@@ -201,18 +201,16 @@ impl<'a> Model<'a> {
     }
 
     pub fn report(&self, finding: Diagnostic) {
-        self.findings.all().push(finding);
+        self.findings.add([finding]);
     }
 
     pub fn report_all(&self, findings: Vec<Diagnostic>) {
-        self.findings.all().extend(findings);
+        self.findings.add(findings);
     }
 
     /// Runs `read` and returns what it would have reported, for the caller to report if it matters.
     pub fn deferring<T>(&self, read: impl FnOnce() -> T) -> (T, Vec<Diagnostic>) {
-        let before = self.findings.all().len();
-        let value = read();
-        (value, self.findings.all().split_off(before))
+        self.findings.deferring(read)
     }
 
     /// All that was reported, each once, as an error if any of it is one.

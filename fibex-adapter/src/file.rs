@@ -149,8 +149,14 @@ impl<'a> File<'a> {
         self.lookup(node.find(reference)?).ok()
     }
 
+    /// The PDUs that a multiplexer names. None, if the PDU or frame has no multiplexer.
+    pub fn multiplexed_in(&self, holder: Node<'a>) -> impl Iterator<Item = Node<'a>> {
+        let inside = holder.child("MULTIPLEXER").into_iter().flat_map(Node::descendants);
+        inside.filter_map(|instance| self.optional_target(instance, "PDU-REF"))
+    }
+
     pub fn report_all(&self, findings: Vec<Diagnostic>) {
-        self.findings.all().extend(findings);
+        self.findings.add(findings);
     }
 
     pub fn take_findings(&self) -> Vec<Diagnostic> {
@@ -159,17 +165,12 @@ impl<'a> File<'a> {
 
     /// Runs `read` and drops what it reports.
     pub fn leniently<T>(&self, read: impl FnOnce() -> T) -> T {
-        let before = self.findings.all().len();
-        let value = read();
-        self.findings.all().truncate(before);
-        value
+        self.findings.deferring(read).0
     }
 }
 
 impl<'n> ValueReader<Node<'n>> for File<'_> {
     fn error(&self, node: Node<'n>, code: &'static str, message: String) {
-        self.findings
-            .all()
-            .push(Diagnostic::error(code, &origin(node), message));
+        self.findings.add([Diagnostic::error(code, &origin(node), message)]);
     }
 }

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::data_mappings;
 use crate::index::{El, PathId};
 use crate::model::Model;
 
@@ -10,11 +11,9 @@ pub type InitialValues<'a> = FxHashMap<PathId, Vec<El<'a>>>;
 
 pub fn initial_values<'a>(model: &Model<'a>) -> InitialValues<'a> {
     let mut values = InitialValues::default();
-    let owners = model.index.elements_of_kind("SYSTEM-MAPPING");
-    for mapping in owners.flat_map(|owner| owner.find_all("DATA-MAPPINGS/*")) {
+    for mapping in data_mappings::all(&model.index) {
         let own = of_mapping(model, mapping).unwrap_or_default();
-        let references = mapping.node.descendants().filter(|node| node.is("SYSTEM-SIGNAL-REF"));
-        for system_signal in model.index.targets(references.map(|node| mapping.at(node))) {
+        for system_signal in data_mappings::system_signals(&model.index, mapping) {
             values.entry(system_signal).or_default().extend(&own);
         }
     }

@@ -6,6 +6,7 @@ use varislot_xml_edit::number;
 
 use super::container_timeouts;
 use super::reader::Reader;
+use crate::data_mappings;
 use crate::elements::Direction;
 use crate::index::{El, PathId};
 use crate::model::Model;
@@ -187,14 +188,12 @@ fn of_components<'a>(reader: &Reader<'_, 'a>) -> Timeouts<'a> {
 
 fn of_system_signals<'a>(model: &Model<'a>) -> Timeouts<'a> {
     let mut timeouts = Timeouts::default();
-    let owners = model.index.elements_of_kind("SYSTEM-MAPPING");
-    for mapping in owners.flat_map(|owner| owner.find_all("DATA-MAPPINGS/*")) {
+    for mapping in data_mappings::all(&model.index) {
         let stated = alive_timeouts(model, mapping);
         if stated.is_empty() {
             continue;
         }
-        let references = mapping.node.descendants().filter(|node| node.is("SYSTEM-SIGNAL-REF"));
-        for system_signal in model.index.targets(references.map(|node| mapping.at(node))) {
+        for system_signal in data_mappings::system_signals(&model.index, mapping) {
             timeouts.entry(system_signal).or_default().extend(&stated);
         }
     }

@@ -50,8 +50,7 @@ fn name_timing_of_parts<'a>(
     whole: Transmission,
 ) {
     let file = describer.file;
-    let inside = holder.child("MULTIPLEXER").into_iter().flat_map(Node::descendants);
-    for part in inside.filter_map(|instance| file.optional_target(instance, "PDU-REF")) {
+    for part in file.multiplexed_in(holder) {
         let mut own = PduContent {
             label: file.label(part),
             ..PduContent::default()

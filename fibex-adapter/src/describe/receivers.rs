@@ -40,9 +40,7 @@ fn named_by<'a>(file: &File<'a>, port: Node<'a>) -> Vec<Node<'a>> {
     }
     // Another port of the ECU may name only some of these.
     for whole in taken_whole(file, port) {
-        let inside = whole.child("MULTIPLEXER").into_iter().flat_map(Node::descendants);
-        let parts = inside.filter_map(|instance| file.optional_target(instance, "PDU-REF"));
-        for holder in parts.chain([whole]) {
+        for holder in file.multiplexed_in(whole).chain([whole]) {
             named.extend(holder.descendants().filter(|node| node.is("SIGNAL-INSTANCE")));
         }
     }

@@ -42,11 +42,11 @@ fn a_signal_that_the_system_lists_for_one_variant_is_exported_for_that() {
     assert!(fibex_wire(&files.export("fibex").below("V2")).contains_key("Left"));
 }
 
-#[test]
-fn so_is_a_pdu_in_a_container_or_multiplexer() {
+/// `Outer` is empty and has a frame. `One`, `Two` and `Three` are ready to go into it.
+fn with_outer_pdu(variants: usize) -> Project {
     let mut project = Project {
         payload_bytes: 16,
-        ..Project::new(2)
+        ..Project::new(variants)
     };
     project = project
         .pdu("Outer", "Brake", 16, 0, ALL)
@@ -55,6 +55,12 @@ fn so_is_a_pdu_in_a_container_or_multiplexer() {
     for name in ["One", "Two", "Three"] {
         project = project.pdu(name, "Brake", 2, 20, ALL);
     }
+    project
+}
+
+#[test]
+fn so_is_a_pdu_in_a_container_or_multiplexer() {
+    let project = with_outer_pdu(2);
     let mut files = listed_in_first(&flat(&project), "/Pdus/Three");
     for (name, offset) in [("One", 0), ("Two", 2), ("Three", 4)] {
         files = extend(
@@ -152,17 +158,7 @@ fn send_conditions_and_tolerances_are_named() {
 
 /// `Outer` has the static part `One` and the pages `Two` and `Three`, each of two bytes with a signal in its first.
 fn multiplexed() -> Files {
-    let mut project = Project {
-        payload_bytes: 16,
-        ..Project::new(1)
-    };
-    project = project
-        .pdu("Outer", "Brake", 16, 0, ALL)
-        .with("Outer", |pdu| pdu.signals = Some(Vec::new()))
-        .frame(1, 0, 1, &[("Outer", 0)]);
-    for name in ["One", "Two", "Three"] {
-        project = project.pdu(name, "Brake", 2, 20, ALL);
-    }
+    let project = with_outer_pdu(1);
     let parts = multiplexer("One", &["Two", "Three"]);
     retyped(&flat(&project), "Outer", "MULTIPLEXED-I-PDU", &parts)
 }

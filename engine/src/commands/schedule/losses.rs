@@ -57,7 +57,7 @@ pub fn find<'e>(edit: &Edit<'e>) -> Vec<Diagnostic> {
     findings.extend(dangling(edit, &endangered));
     let wiring = |audit: &'e dyn Audit| audit.wiring(edit.patterns);
     let (before, after) = rayon::join(|| wiring(edit.before), || wiring(edit.after));
-    let losses = traffic::losses(&before, &after, &edit.networks[0].scopes, &excluded_keys(edit.networks));
+    let losses = traffic::losses(&before, &after, &edit.networks[0], &excluded_keys(edit.networks));
     findings.extend(losses.iter().map(|loss| loss.violation(&edit.networks[0])));
     findings
 }

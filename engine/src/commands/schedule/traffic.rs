@@ -30,18 +30,18 @@ impl Loss<'_> {
     }
 }
 
-/// Each of the `scopes` has files of its own. What the settings exclude is `excused`.
+/// The `network` tells which variants share their files. What the settings exclude is `excused`.
 pub fn losses<'w>(
     before: &'w Wiring,
     after: &'w Wiring,
-    scopes: &'w [VariantSet],
+    network: &'w Network,
     excused: &FxHashSet<&str>,
 ) -> Vec<Loss<'w>> {
     let comparison = Comparison {
         wished: Ends::wished(before),
         still_wished: after.keeps_wishes.then(|| Ends::wished(after)),
         served: Ends::served(after),
-        scopes,
+        network,
     };
     let mut losses = Vec::new();
     for frame in &before.frames {
@@ -97,7 +97,7 @@ struct Comparison<'w> {
     /// `None` if wishes may be rewritten with their frames.
     still_wished: Option<Ends<'w>>,
     served: Ends<'w>,
-    scopes: &'w [VariantSet],
+    network: &'w Network,
 }
 
 impl<'w> Comparison<'w> {
@@ -148,10 +148,9 @@ impl<'w> Comparison<'w> {
         for load in &frame.load {
             naming.add(&self.wished.variants(frame, load, &port.end));
         }
-        let unexplained = self.scopes.iter().filter(|scope| !scope.intersects(&naming));
 
         let mut deaf = VariantSet::union(needed.iter().map(|load| &load.variants)).and(&port.variants);
-        deaf = deaf.and(&VariantSet::union(unexplained));
+        deaf = deaf.minus(&self.network.scopes_of(&naming));
         for load in needed {
             deaf = deaf.minus(&self.served.variants(frame, load, &port.end));
         }

@@ -29,6 +29,15 @@ const VALUES: [(&str, &str); 8] = [
     ("PDU-INSTANCE", "PDU-UPDATE-BIT-POSITION"),
 ];
 
+/// What the user may miss when its element goes.
+const ANNOTATIONS: [&str; 5] = [
+    "DESC",
+    "LONG-NAME",
+    "MANUFACTURER-EXTENSION",
+    "ELEMENT-REVISIONS",
+    "PRODUCT-REF",
+];
+
 pub struct FibexAudit<'f, 'a> {
     pub files: &'f [File<'a>],
 }
@@ -43,7 +52,7 @@ impl Audit for FibexAudit<'_, '_> {
     }
 
     fn is_annotation(&self, node: Node) -> bool {
-        node.is_hidden() || ["DESC", "LONG-NAME", "MANUFACTURER-EXTENSION"].contains(&node.name())
+        node.is_hidden() || ANNOTATIONS.contains(&node.name())
     }
 
     fn origin(&self, _file: usize, node: Node) -> Origin {
@@ -164,29 +173,48 @@ fn add_triggering<'a>(
         variants: file.variants.clone(),
     };
 
+    let carried = load_of(file, frame);
+    let wired_frame = |ports: Vec<WiredPort<'a>>, load: &[Node<'a>]| WiredFrame {
+        node: triggering,
+        channel: channel.to_owned().into(),
+        ports,
+        load: load.iter().map(|&node| as_load(file, node)).collect(),
+    };
+
+    let mut of_whole_frame = Vec::new();
     for port in ports {
-        let entries = port.node.find_all("INCLUDED-PDUS/INCLUDED-PDU").into_iter();
-        let triggerings = entries.filter_map(|entry| file.optional_target(entry, "PDU-TRIGGERING-REF"));
-        for pdu in triggerings.filter_map(|triggering| file.optional_target(triggering, "PDU-REF")) {
-            wiring.wishes.push(Wish {
-                subject: file.label(pdu).key.into(),
-                channel: channel.to_owned().into(),
-                port: wired(port),
-            });
+        let mut listed = listed_pdus(file, port.node);
+        wiring.wishes.extend(listed.iter().map(|&pdu| Wish {
+            subject: file.label(pdu).key.into(),
+            channel: channel.to_owned().into(),
+            port: wired(port),
+        }));
+
+        // A receiver's port with a list gets it no other PDU of the frame.
+        if port.end.role == Role::Receiver && !listed.is_empty() {
+            listed.retain(|pdu| carried.iter().any(|other| other.id() == pdu.id()));
+            wiring.frames.push(wired_frame(vec![wired(port)], &listed));
+        } else {
+            of_whole_frame.push(wired(port));
         }
     }
+    wiring.frames.push(wired_frame(of_whole_frame, &carried));
+}
 
-    let load = load_of(file, frame).into_iter().map(|node| Load {
+fn listed_pdus<'a>(file: &File<'a>, port: Node<'a>) -> Vec<Node<'a>> {
+    let entries = port.find_all("INCLUDED-PDUS/INCLUDED-PDU").into_iter();
+    entries
+        .filter_map(|entry| file.optional_target(entry, "PDU-TRIGGERING-REF"))
+        .filter_map(|triggering| file.optional_target(triggering, "PDU-REF"))
+        .collect()
+}
+
+fn as_load<'a>(file: &File<'a>, node: Node<'a>) -> Load<'a> {
+    Load {
         key: file.label(node).key.into(),
         variants: file.variants.clone(),
         may_go: false,
-    });
-    wiring.frames.push(WiredFrame {
-        node: triggering,
-        channel: channel.to_owned().into(),
-        ports: ports.iter().map(wired).collect(),
-        load: load.collect(),
-    });
+    }
 }
 
 /// A frame's PDUs, or the frame itself if it holds signals directly.

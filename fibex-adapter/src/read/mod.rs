@@ -13,6 +13,7 @@ mod last_bytes;
 mod multiplexing;
 mod pdus;
 mod reader;
+mod tolerances;
 
 use varislot_core::{
     Channels, Cluster, Diagnostic, MAX_ITEMS, Network, ONLY_VARIANT, Origin, VariantSet, has_errors, list, show_time,

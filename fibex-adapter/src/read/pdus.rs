@@ -7,6 +7,7 @@ use varislot_core::{Channel, Network, Pdu, SignalMapping, Turn};
 use varislot_xml_edit::{Node, ValueReader, number};
 
 use super::reader::Reader;
+use super::tolerances;
 use crate::file::File;
 use crate::purposes::is_of_a_protocol;
 
@@ -64,9 +65,12 @@ pub fn add_periods(file: &File, triggering: Node, pdu: &mut Pdu) {
 
     pdu.sporadic |= pdu.event_driven && !has("CYCLIC-TIMING") && pdu.periods.is_empty();
 
-    for value in triggering.find_all("TIMINGS/CYCLIC-TIMING/REPEATING-TIME-RANGE/VALUE") {
-        if let Some(period @ 1..) = file.parse(value, "a duration", |text| number::nanoseconds(text, 1_000_000_000)) {
+    for range in triggering.find_all("TIMINGS/CYCLIC-TIMING/REPEATING-TIME-RANGE") {
+        if let Some(value) = range.child("VALUE")
+            && let Some(period @ 1..) = file.parse(value, "a duration", |text| number::nanoseconds(text, 1_000_000_000))
+        {
             pdu.add_period(period, &file.variants);
+            tolerances::read(file, range, period, pdu);
         }
     }
 }

@@ -1,5 +1,6 @@
 //! One cluster's share of the work on one file.
 
+use varislot_core::plan::FrameEdit;
 use varislot_core::{Frame, NamePatterns, Network, PduKind};
 
 use crate::file::{File, id};
@@ -13,6 +14,7 @@ pub struct Job<'a> {
     pub network: &'a Network,
     /// The same with the senders and receivers that it has inherited from a baseline.
     pub planned: &'a Network,
+    pub edits: &'a [FrameEdit],
     pub links: &'a FileLinks<'a>,
     /// One for each frame of the network, whichever file has it.
     pub frames: &'a [FrameLink<'a>],

@@ -4,6 +4,7 @@ mod draft;
 mod frames;
 mod job;
 mod ports;
+mod reception;
 mod triggerings;
 
 use rustc_hash::FxHashSet;
@@ -36,6 +37,7 @@ pub fn write(
                     patterns,
                     network,
                     planned: &plan.network,
+                    edits: &plan.frames,
                     links: own,
                     frames: &links.frames,
                 };
@@ -70,7 +72,7 @@ fn write_cluster<'a>(draft: &mut Draft<'a>, job: Job<'a>, plan: &Plan) {
         };
         if let Some((wanted, definition)) = edit.wanted.as_ref().zip(definition) {
             let triggering = triggerings::write(draft, job, edit, wanted, &definition);
-            ports::write(draft, job, old.map_or(&[], |old| &old.ports), wanted, &triggering);
+            ports::write(draft, job, edit.existing, wanted, &triggering);
         } else if let Some(old) = old {
             remove_triggering(draft, old);
         }

@@ -1,17 +1,20 @@
 //! The ports of a frame's sender and receivers. Each takes the complete frame, or lists its PDUs.
 
 use rustc_hash::FxHashSet;
-use varislot_core::{Frame, PerVariant, Selection, identifier};
+use varislot_core::{Frame, Selection, identifier};
 use varislot_xml_edit::{Element, Node};
 
 use super::draft::Draft;
 use super::job::Job;
+use super::reception::Reception;
 use crate::elements::{self, Direction};
 use crate::file::{File, id, short_name};
 use crate::links::Port;
 
-/// Gives each ECU that sends or receives the frame a port for the triggering with this id.
-pub fn write<'a>(draft: &mut Draft<'a>, job: Job<'a>, old: &[Port<'a>], frame: &Frame, triggering_id: &str) {
+/// Gives each ECU that sends or receives the frame a port for the triggering with this id. `existing` is the index of
+/// the frame that the triggering had.
+pub fn write<'a>(draft: &mut Draft<'a>, job: Job<'a>, existing: Option<usize>, frame: &Frame, triggering_id: &str) {
+    let old = existing.map_or(&[][..], |index| &job.frames[index].ports);
     for port in old {
         if port.direction == Direction::In && frame.receivers.of(&port.ecu).is_empty() {
             draft.editor.remove_entry(port.node);
@@ -31,11 +34,8 @@ pub fn write<'a>(draft: &mut Draft<'a>, job: Job<'a>, old: &[Port<'a>], frame: &
             };
             let own = old.iter().filter(|port| port.ecu == ecu && port.direction == direction);
             let ports: Vec<Node> = own.map(|port| port.node).collect();
-            if ports.is_empty() {
-                end.add_port(draft, triggering_id);
-            } else {
-                end.update_ports(draft, &ports, triggering_id);
-            }
+            let old_frame = existing.map(|index| &job.network.frames[index]);
+            end.write(draft, old_frame, &ports, triggering_id);
         }
     }
 }
@@ -50,8 +50,31 @@ struct End<'f, 'a> {
 }
 
 impl<'a> End<'_, 'a> {
-    /// The port lists its PDUs if it has only some of them, or if the connector's other ports do.
-    fn add_port(&self, draft: &mut Draft<'a>, triggering_id: &str) {
+    /// `ports` are those that it has for the `old` frame.
+    fn write(&self, draft: &mut Draft<'a>, old: Option<&Frame>, ports: &[Node<'a>], triggering_id: &str) {
+        let mut has_complete_frame = ports.iter().any(|&port| takes_complete_frame(port));
+        let unlisted = old
+            .filter(|_| !has_complete_frame)
+            .into_iter()
+            .flat_map(|old| &old.mappings);
+        let unwanted: Vec<usize> = unlisted.map(|mapping| mapping.pdu).collect();
+        let needs_complete_frame = self.direction == Direction::In && self.reception().needs_complete_frame(&unwanted);
+
+        if ports.is_empty() {
+            has_complete_frame = !self.add_port(draft, triggering_id);
+        } else {
+            self.update_ports(draft, ports, triggering_id, needs_complete_frame);
+        }
+        if needs_complete_frame && !has_complete_frame {
+            let port_id = draft.ids.unique(&self.usual_id(triggering_id));
+            let port = elements::port(self.direction, &port_id, triggering_id, None);
+            draft.append(self.connector, self.direction.port_list(), port);
+        }
+    }
+
+    /// The port lists its PDUs if it has only some of them, or if the connector's other ports do. Returns whether it
+    /// has such a list.
+    fn add_port(&self, draft: &mut Draft<'a>, triggering_id: &str) -> bool {
         let lists = match self.direction {
             Direction::Out => "OUTPUTS/*/INCLUDED-PDUS",
             Direction::In => "INPUTS/*/INCLUDED-PDUS",
@@ -65,13 +88,16 @@ impl<'a> End<'_, 'a> {
         let mut list = self.signals_of_other_slots(draft, &port_id);
         let takes_all =
             own.len() == self.frame.mappings.len() && own.iter().all(|&pdu| self.selected_signals(pdu).is_empty());
+        let mut lists_pdus = false;
         if list.is_none() && (!takes_all || self.connector.find(lists).is_some()) {
             let entries = self.new_entries(draft, &port_id, &own).unwrap_or_default();
+            lists_pdus = !entries.is_empty();
             list = Element::list("fx:INCLUDED-PDUS", entries);
         }
 
         let port = elements::port(self.direction, &port_id, triggering_id, list);
         draft.append(self.connector, self.direction.port_list(), port);
+        lists_pdus
     }
 
     /// A list of the signals that the ECU takes of a frame without PDUs, if all its old ports for the frame name some.
@@ -112,20 +138,20 @@ impl<'a> End<'_, 'a> {
     }
 
     /// An ECU may have a port for each PDU. The first gets those that none has, unless one takes the complete frame.
-    /// A port of the user's that does so stays as it is.
-    fn update_ports(&self, draft: &mut Draft<'a>, ports: &[Node<'a>], triggering_id: &str) {
+    /// A port that does so stays as it is if it is the user's, or if the ECU needs it.
+    fn update_ports(&self, draft: &mut Draft<'a>, ports: &[Node<'a>], triggering_id: &str, needs_complete_frame: bool) {
         let own = self.own_pdus();
         let entries = ports.iter().flat_map(|port| port.find_all("INCLUDED-PDUS/*"));
         let listed: Vec<String> = entries.filter_map(|entry| self.listed_pdu_id(entry)).collect();
-        let has_complete_frame = ports.iter().any(|port| port.child("INCLUDED-PDUS").is_none());
+        let has_complete_frame = ports.iter().any(|&port| takes_complete_frame(port));
 
         let mut missing = own.clone();
         missing.retain(|&pdu| !has_complete_frame && !listed.contains(&self.job.pdu_id(pdu)));
         let own_ids: Vec<String> = own.iter().map(|&pdu| self.job.pdu_id(pdu)).collect();
         for &port in ports {
-            if port.child("INCLUDED-PDUS").is_some() {
+            if !takes_complete_frame(port) {
                 self.update_list(draft, port, &own_ids, &std::mem::take(&mut missing));
-            } else if id(port) == self.usual_id(triggering_id) {
+            } else if !needs_complete_frame && id(port) == self.usual_id(triggering_id) {
                 self.narrow_port(draft, port);
             }
         }
@@ -158,26 +184,16 @@ impl<'a> End<'_, 'a> {
     /// The PDUs of the frame that the ECU sends or receives.
     fn own_pdus(&self) -> Vec<usize> {
         let pdus = self.frame.mappings.iter().map(|mapping| mapping.pdu);
-        pdus.filter(|&pdu| self.direction == Direction::Out || self.receives(pdu))
+        pdus.filter(|&pdu| self.direction == Direction::Out || self.reception().can_list(pdu))
             .collect()
     }
 
-    /// Listing a PDU makes the ECU its receiver, which it is not if it heard only some of the PDU's frames.
-    fn receives(&self, pdu: usize) -> bool {
-        let route = &self.job.planned.pdus[pdu].routes[self.frame.channel.index()];
-        self.is_among(&route.receivers) || (self.is_among(&route.inherited) && self.heard_all_frames(pdu))
-    }
-
-    fn heard_all_frames(&self, pdu: usize) -> bool {
-        let old_frames = self.job.network.frames.iter();
-        old_frames
-            .filter(|old| old.channel == self.frame.channel && old.variants == self.job.file.variants)
-            .filter(|old| old.mappings.iter().any(|mapping| mapping.pdu == pdu))
-            .all(|old| self.is_among(&old.receivers))
-    }
-
-    fn is_among(&self, ecus: &PerVariant<usize>) -> bool {
-        ecus.of(&self.ecu).intersects(&self.job.file.variants)
+    fn reception(&self) -> Reception<'_, 'a> {
+        Reception {
+            job: self.job,
+            frame: self.frame,
+            ecu: self.ecu,
+        }
     }
 
     /// The id of the PDU that an INCLUDED-PDU is for.
@@ -222,7 +238,7 @@ impl<'a> End<'_, 'a> {
                 && selection.variants.intersects(&file.variants)
         };
         let selections: Vec<&Selection> = planned.pdus[pdu].selections.iter().filter(is_own).collect();
-        let takes_frames = self.is_among(&planned.pdus[pdu].routes[self.frame.channel.index()].inherited);
+        let takes_frames = self.reception().takes_with_frames(pdu);
         if takes_frames || selections.is_empty() || selections.iter().any(|selection| selection.signals.is_empty()) {
             return Vec::new();
         }
@@ -235,6 +251,10 @@ impl<'a> End<'_, 'a> {
         let names = selections.iter().flat_map(|selection| &selection.signals).cloned();
         instances_of(file, instances, &names.collect())
     }
+}
+
+fn takes_complete_frame(port: Node) -> bool {
+    port.child("INCLUDED-PDUS").is_none()
 }
 
 /// The ids of the instances of the signals with these names. None if one is missing, since it may have a new name.

@@ -17,6 +17,7 @@ mod faults;
 mod feasibility;
 mod fibex;
 mod fibex_forms;
+mod fibex_receivers;
 mod forms;
 mod frames;
 mod guests;

@@ -9,6 +9,7 @@ use varislot_xml_edit::Element;
 
 use super::draft::Draft;
 use super::job::Job;
+use super::lists;
 use super::names::{package_of, parent_path, short_name};
 use super::system::{self, Member, Systems};
 use crate::elements::{Direction, named, reference};
@@ -63,8 +64,7 @@ impl<'a> Groups<'a> {
         // Where the PDU has no triggering its entry does no harm, and without a condition it also serves later variants.
         let entry = reference("I-SIGNAL-I-PDU-REF", "I-SIGNAL-I-PDU", pdu).inside(&["I-SIGNAL-I-PDU-REF-CONDITIONAL"]);
         match group {
-            Group::Existing(group) if has_member(*group, pdu) => {}
-            Group::Existing(group) => draft.append(*group, MEMBER_LIST, entry),
+            Group::Existing(group) => add_entry(draft, *group, pdu, entry),
             Group::New { entries, .. } => entries.push(entry),
         }
     }
@@ -123,12 +123,22 @@ fn is_in_a_group(job: Job, owner: Owner, pdu: &str) -> bool {
     !variants.is_empty() && needed.is_subset(&variants)
 }
 
-fn has_member(group: El, pdu: &str) -> bool {
-    group
-        .node
-        .find_all("I-SIGNAL-I-PDUS/*/*")
-        .iter()
-        .any(|member| member.text() == pdu)
+/// Gives the group's entry for the PDU to the variants that lack one.
+fn add_entry<'a>(draft: &mut Draft<'a>, group: El<'a>, pdu: &str, entry: Element) {
+    let mut references = group.find_all(MEMBERS);
+    references.retain(|reference| reference.node.text() == pdu);
+    let present: Vec<El> = references.into_iter().map(El::parent).collect();
+
+    let context = draft.model.live(group);
+    let missing = context.minus(&draft.model.live_any(&present));
+    for twin in lists::twins(draft, &missing, context, &present) {
+        draft.add_beside(
+            present.last().copied(),
+            group,
+            MEMBER_LIST,
+            entry.clone().with(twin.point),
+        );
+    }
 }
 
 /// The owner's group that has the most PDUs of this cluster. One that has only those of others will not do, nor one

@@ -24,8 +24,8 @@ pub struct Systems<'a> {
 pub struct Member<'m> {
     pub kind: &'m str,
     pub path: &'m str,
-    /// The variants that an entry which is there already must cover. A first entry covers all, except that
-    /// a frame's spares the released variants that do not send it.
+    /// The variants that an entry which is there already must cover. A first entry covers all that no other
+    /// SYSTEM switches off, except that a frame's spares the released variants that do not send it.
     pub variants: &'m VariantSet,
 }
 
@@ -79,10 +79,15 @@ impl<'a> Listing<'a> {
 
     fn add(&mut self, draft: &mut Draft<'a>, member: &Member, released: &VariantSet) {
         let context = draft.model.live(self.holder);
+        let switched_on = match draft.model.index.get(member.path) {
+            Some(path) => draft.model.listing.switched_on(path, context.clone()),
+            None => context.clone(),
+        };
+        let allowed = switched_on.or(&member.variants.and(context));
         let missing = match self.listed.get(member.path) {
             Some(listed) => member.variants.and(context).minus(listed),
-            None if member.kind == "FLEXRAY-FRAME" => context.minus(&released.minus(member.variants)),
-            None => context.clone(),
+            None if member.kind == "FLEXRAY-FRAME" => allowed.minus(&released.minus(member.variants)),
+            None => allowed,
         };
 
         for twin in lists::twins(draft, &missing, context, &[]) {

@@ -25,6 +25,7 @@ mod json;
 mod left_out;
 mod life;
 mod limits;
+mod listed_in_some_variants;
 mod meanings;
 mod missing_timing;
 mod namesakes;

@@ -11,7 +11,7 @@ fn with_boost() -> Project {
         .pdu("Boost", "Engine", 4, 5, 0b10)
 }
 
-fn only_in(variant: u32) -> String {
+pub fn only_in(variant: u32) -> String {
     format!(
         "<VARIATION-POINT><POST-BUILD-VARIANT-CONDITIONS><POST-BUILD-VARIANT-CONDITION><MATCHING-CRITERION-REF \
          DEST=\"POST-BUILD-VARIANT-CRITERION\">/Variants/Model</MATCHING-CRITERION-REF><VALUE>{variant}</VALUE>\

@@ -54,7 +54,7 @@ pub struct Load<'a> {
     pub may_go: bool,
 }
 
-/// A port by which an ECU says that it sends or receives a PDU, or a signal that varislot places.
+/// A port by which an ECU says that it sends or receives a PDU, a signal in it, or a signal that varislot places.
 pub struct Wish<'a> {
     pub subject: Key<'a>,
     pub channel: Key<'a>,

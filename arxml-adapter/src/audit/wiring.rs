@@ -3,13 +3,14 @@
 use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use varislot_adapter::wiring::{End, Load, Role, WiredFrame, WiredPort, Wiring, Wish};
+use varislot_adapter::wiring::{End, Key, Load, Role, WiredFrame, WiredPort, Wiring, Wish};
 use varislot_core::{NamePatterns, VariantSet};
 
 use crate::elements::LISTENER_NOTE;
-
 use crate::index::{El, PathId};
 use crate::model::Model;
+
+const SIGNAL_PORTS: &str = "I-SIGNAL-PORT-REFS/*";
 
 pub fn read<'m>(model: &'m Model, patterns: &NamePatterns) -> Wiring<'m> {
     let mut wiring = Wiring {
@@ -23,6 +24,8 @@ pub fn read<'m>(model: &'m Model, patterns: &NamePatterns) -> Wiring<'m> {
             path,
             asked: FxHashMap::default(),
             placed_signals: FxHashMap::default(),
+            carriers: FxHashMap::default(),
+            ends: FxHashMap::default(),
         };
         channel.read(&mut wiring);
     }
@@ -37,6 +40,10 @@ struct Channel<'m, 'a> {
     asked: FxHashMap<PathId, VariantSet>,
     /// For each PDU, the mappings of the signals that varislot placed in it.
     placed_signals: FxHashMap<PathId, Vec<Mapped>>,
+    /// For each signal that the user mapped, its PDUs.
+    carriers: FxHashMap<PathId, Vec<Mapped>>,
+    /// By PDU and ECU, the variants in which a port of that ECU names the PDU.
+    ends: FxHashMap<[Key<'m>; 2], VariantSet>,
 }
 
 #[derive(Clone)]
@@ -66,45 +73,87 @@ impl<'m, 'a> Channel<'m, 'a> {
     fn read_pdu_triggering(&mut self, triggering: PathId, wiring: &mut Wiring<'m>) {
         for asked in self.subjects(triggering, "I-PDU-REF") {
             let placed = self.placed_in(asked.subject);
+            self.note_carrier(&asked, &placed);
             self.placed_signals.insert(asked.subject, placed);
             self.ask_for(&asked, triggering, "I-PDU-PORT-REFS/*", wiring);
         }
     }
 
-    /// Only the signals that varislot placed count by themselves. The others cannot leave their PDUs.
-    fn read_signal_triggerings(&mut self, wiring: &mut Wiring<'m>) {
-        let model = self.model;
-        let placed = self.placed_signals.values().flatten();
-        let placed: FxHashSet<PathId> = placed.map(|mapped| mapped.subject).collect();
-        if placed.is_empty() {
-            return;
-        }
-
-        for triggering in model.members(self.path, "I-SIGNAL-TRIGGERINGS/*") {
-            let mut signals = self.subjects(triggering, "I-SIGNAL-REF");
-            for group in self.subjects(triggering, "I-SIGNAL-GROUP-REF") {
-                let members = model.targets_below(group.subject, "I-SIGNAL-REFS/*").into_iter();
-                signals.extend(members.map(|subject| Mapped {
-                    subject,
-                    variants: group.variants.clone(),
-                }));
-            }
-            for asked in signals.iter().filter(|asked| placed.contains(&asked.subject)) {
-                self.ask_for(asked, triggering, "I-SIGNAL-PORT-REFS/*", wiring);
+    fn note_carrier(&mut self, pdu: &Mapped, placed: &[Mapped]) {
+        for signal in self.subjects(pdu.subject, "I-SIGNAL-TO-PDU-MAPPINGS/*/I-SIGNAL-REF") {
+            if placed.iter().all(|own| own.subject != signal.subject) {
+                self.carriers.entry(signal.subject).or_default().push(Mapped {
+                    subject: pdu.subject,
+                    variants: pdu.variants.and(&signal.variants),
+                });
             }
         }
     }
 
+    /// Only the signals that varislot placed count by themselves. The others cannot leave their PDUs, and ask for those.
+    fn read_signal_triggerings(&mut self, wiring: &mut Wiring<'m>) {
+        let placed = self.placed_signals.values().flatten();
+        let placed: FxHashSet<PathId> = placed.map(|mapped| mapped.subject).collect();
+        for triggering in self.model.members(self.path, "I-SIGNAL-TRIGGERINGS/*") {
+            for asked in self.triggered_signals(triggering) {
+                if placed.contains(&asked.subject) {
+                    self.ask_for(&asked, triggering, SIGNAL_PORTS, wiring);
+                } else {
+                    self.ask_for_carriers(&asked, triggering, wiring);
+                }
+            }
+        }
+    }
+
+    fn triggered_signals(&self, triggering: PathId) -> Vec<Mapped> {
+        let mut signals = self.subjects(triggering, "I-SIGNAL-REF");
+        for group in self.subjects(triggering, "I-SIGNAL-GROUP-REF") {
+            let members = self.model.targets_below(group.subject, "I-SIGNAL-REFS/*").into_iter();
+            signals.extend(members.map(|subject| Mapped {
+                subject,
+                variants: group.variants.clone(),
+            }));
+        }
+        signals
+    }
+
     fn ask_for(&mut self, asked: &Mapped, triggering: PathId, ports: &str, wiring: &mut Wiring<'m>) {
-        let index = &self.model.index;
         self.asked.entry(asked.subject).or_default().add(&asked.variants);
         for port in self.ports(triggering, ports, &asked.variants) {
-            wiring.wishes.push(Wish {
-                subject: index.text(asked.subject).into(),
-                channel: index.text(self.path).into(),
-                port,
-            });
+            self.wish(asked.subject, port, wiring);
         }
+    }
+
+    /// Most receivers of a signal have a port for its PDU too, and need no second wish.
+    fn ask_for_carriers(&mut self, signal: &Mapped, triggering: PathId, wiring: &mut Wiring<'m>) {
+        let index = &self.model.index;
+        let ports = self.model.targets_below(triggering, SIGNAL_PORTS);
+        for pdu in self.carriers.get(&signal.subject).cloned().unwrap_or_default() {
+            let within = pdu.variants.and(&signal.variants);
+            let is_known = |&port: &PathId| {
+                let key = [pdu.subject, index.ecu_of_port(port)].map(|path| index.text(path).into());
+                self.ends.get(&key).is_some_and(|known| within.is_subset(known))
+            };
+            if ports.iter().all(is_known) {
+                continue;
+            }
+            for port in self.ports(triggering, SIGNAL_PORTS, &within) {
+                if port.end.role == Role::Receiver {
+                    self.wish(pdu.subject, port, wiring);
+                }
+            }
+        }
+    }
+
+    fn wish(&mut self, subject: PathId, port: WiredPort<'m>, wiring: &mut Wiring<'m>) {
+        let index = &self.model.index;
+        let known = self.ends.entry([index.text(subject).into(), port.end.ecu.clone()]);
+        known.or_default().add(&port.variants);
+        wiring.wishes.push(Wish {
+            subject: index.text(subject).into(),
+            channel: index.text(self.path).into(),
+            port,
+        });
     }
 
     fn frame(&self, triggering: PathId, reference: El<'a>) -> Option<WiredFrame<'m>> {

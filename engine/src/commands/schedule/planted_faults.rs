@@ -207,6 +207,20 @@ fn a_receiver_that_names_nothing_in_its_own_variants_files_keeps_its_frame() {
 }
 
 #[test]
+fn a_receiver_that_names_only_a_signal_of_the_users_pdu_keeps_its_frame() {
+    let is_kept = |line: &&str| !(line.contains(">/Ecus/Brake/") && line.contains("PP_Pdu_Steering"));
+    let users = ARXML.replace("GID=\"packed\"", "GID=\"other\"");
+    let given = users.lines().filter(is_kept).collect::<Vec<_>>().join("\n");
+    assert_eq!(objections(&given, str::to_owned), "");
+
+    let lose_port = |text: &str| {
+        let is_kept = |line: &&str| !line.contains(">/Ecus/Brake/ConnectorA/FP_Frame_A_2_");
+        text.lines().filter(is_kept).collect::<Vec<_>>().join("\n")
+    };
+    assert_stopped(&given, lose_port, "/Ecus/Brake would no longer receive");
+}
+
+#[test]
 fn no_ecu_stops_sending_or_receiving() {
     assert_stopped(ARXML, |text| without_last(text, "I-PDU-PORT-REF"), "would no longer");
     assert_stopped(

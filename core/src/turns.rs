@@ -160,9 +160,14 @@ fn longest_gap_ns(network: &Network, turns: &[Turn]) -> Option<u64> {
 fn unmet_deadlines(network: &Network, wrapper: &Pdu) -> Option<Diagnostic> {
     let has_deadline = |turn: &&Turn| {
         let timing = turn.timing(network);
+        let own = &network.pdus[turn.pdu];
+        let period_ns = match own.periods.len() {
+            0 | 1 => timing.period_ns,
+            _ => own.longest_period_in(&network.all_variants()),
+        };
         timing
             .deadline_ns
-            .is_some_and(|deadline| timing.period_ns.is_none_or(|period| deadline < period))
+            .is_some_and(|deadline| period_ns.is_none_or(|period| deadline < period))
     };
     let contested = wrapper.turns.iter().filter(|turns| turns.len() > 1).flatten();
     let mut names: Vec<&str> = contested

@@ -100,7 +100,11 @@ fn fibex_frames(root: Node) -> BTreeMap<String, SeenFrame> {
         let timing = |node| ["SLOT-ID", "BASE-CYCLE", "CYCLE-REPETITION"].map(|name| number(node, name));
         let seen = SeenFrame {
             definition: id(frame),
-            timings: triggering.find_all("TIMINGS/*").into_iter().map(timing).collect(),
+            timings: triggering
+                .find_all("TIMINGS/ABSOLUTELY-SCHEDULED-TIMING")
+                .into_iter()
+                .map(timing)
+                .collect(),
             bytes: number(frame, "BYTE-LENGTH"),
             mappings: frame.find_all("PDU-INSTANCES/*").into_iter().map(mapping).collect(),
             ports: BTreeSet::new(),

@@ -22,12 +22,11 @@ const ENTRIES: [&str; 13] = [
 ];
 
 /// The values that scheduling sets, each with the element that has it.
-const VALUES: [(&str, &str); 6] = [
+const VALUES: [(&str, &str); 5] = [
     ("FLEXRAY-FRAME", "FRAME-LENGTH"),
     ("FLEXRAY-FRAME-TRIGGERING", "FRAME-REF"),
     ("FLEXRAY-ABSOLUTELY-SCHEDULED-TIMING", "SLOT-ID"),
     ("FLEXRAY-ABSOLUTELY-SCHEDULED-TIMING", "COMMUNICATION-CYCLE"),
-    ("PDU-TO-FRAME-MAPPING", "START-POSITION"),
     ("PDU-TO-FRAME-MAPPING", "UPDATE-INDICATION-BIT-POSITION"),
 ];
 
@@ -63,7 +62,7 @@ pub fn touched_conditions(difference: Difference<'_>) -> Option<Node<'_>> {
 }
 
 pub fn is_annotation(node: Node) -> bool {
-    let is_text = ["DESC", "LONG-NAME", "INTRODUCTION", "ANNOTATIONS"].contains(&node.name());
+    let is_text = ["DESC", "LONG-NAME", "INTRODUCTION", "ANNOTATIONS", "DOC-REVISIONS"].contains(&node.name());
     is_text || node.is_hidden() || (node.is("SDG") && !is_own_data(node))
 }
 
@@ -112,11 +111,12 @@ fn is_own_data(group: Node) -> bool {
     group.attribute("GID").is_some_and(|gid| gid == MARKER)
 }
 
-/// Whether it is, or lies in, a value that scheduling sets or the condition of an entry.
+/// Whether it is, or lies in, a value that scheduling sets or the condition or position of an entry.
 fn is_in_owned_value(node: Node) -> bool {
     let is_owned_value = |value: Node| {
         value.parent().is_some_and(|holder| {
-            VALUES.contains(&(holder.name(), value.name())) || (value.is("VARIATION-POINT") && is_entry(holder))
+            let is_of_any_entry = value.is("VARIATION-POINT") || value.is("START-POSITION");
+            VALUES.contains(&(holder.name(), value.name())) || (is_of_any_entry && is_entry(holder))
         })
     };
     !node.is_hidden() && with_ancestors(node).any(is_owned_value)

@@ -243,7 +243,8 @@ fn read_mapping(reader: &mut Reader, link: &FrameLink, mapping: PathId, frame: &
         }
 
         let same = frame.mappings.iter_mut().find(|known| {
-            known.pdu == pdu && known.bit_offset == mapped.bit_offset && known.update_bit == mapped.update_bit
+            let is_same_place = known.bit_offset == mapped.bit_offset && known.update_bit == mapped.update_bit;
+            known.pdu == pdu && is_same_place && known.big_endian == mapped.big_endian
         });
         match same {
             Some(known) => known.variants.add(&variants),

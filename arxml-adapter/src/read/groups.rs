@@ -79,12 +79,9 @@ fn memberships(reader: &Reader, ecu: usize, direction: Direction) -> Memberships
         }
     }
 
-    let everywhere = reader.network.all_variants();
-    for (outer, pdu) in reader.network.pdus.iter().enumerate() {
-        for inner in &pdu.inner_pdus {
-            if let Some(groups) = found.get(inner).cloned() {
-                found.entry(outer).or_default().merge(&groups, &everywhere);
-            }
+    for ([outer, inner], variants) in &reader.wrapped_in {
+        if let Some(groups) = found.get(inner).cloned() {
+            found.entry(*outer).or_default().merge(&groups, variants);
         }
     }
     found
@@ -195,8 +192,8 @@ fn mark_stoppable(reader: &mut Reader, ecu: usize, memberships: &Memberships, pa
     stoppable.extend(packed.iter().filter(|pdu| stops_pdus && can_stop(pdu)));
 
     reader.network.ecus[ecu].stops_pdus = stops_pdus;
-    for &pdu in memberships.keys() {
-        reader.network.pdus[pdu].is_in_group = true;
+    for (&pdu, groups) in memberships {
+        reader.network.pdus[pdu].in_group.add(&groups.variants());
     }
     for pdu in packed {
         reader.network.pdus[pdu].sporadic |= stops_pdus;

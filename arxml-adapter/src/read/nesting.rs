@@ -25,6 +25,7 @@ pub fn nest_pdus(reader: &mut Reader) -> [Ends; 2] {
         for (path, Carriage { triggerings, variants }) in carried {
             let inner = pdus::index_of(reader, path);
             put_inside(&mut reader.network, outer, inner);
+            reader.wrapped_in.insert([outer, inner], variants.clone());
             for (ends, route) in ends.iter_mut().zip(&reader.network.pdus[inner].routes) {
                 ends.add(outer, route);
             }

@@ -1,7 +1,9 @@
 //! One cluster's network while it is being read.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::{FxHashMap, FxHashSet};
-use varislot_core::{Channel, Diagnostic, Label, NamePatterns, Network};
+use varislot_core::{Channel, Diagnostic, Label, NamePatterns, Network, VariantSet};
 
 use super::shared::Shared;
 use super::signal_traffic::SignalTraffic;
@@ -25,6 +27,8 @@ pub struct Reader<'p, 'a> {
     pub pdu_faults: Vec<Vec<Diagnostic>>,
     /// What travels inside each PDU.
     pub carried: Vec<Carried>,
+    /// By the indices of a wrapper and of a PDU in it at any depth, the variants in which it is there.
+    pub wrapped_in: BTreeMap<[usize; 2], VariantSet>,
     /// PDUs that travel inside others.
     pub nested: FxHashSet<PathId>,
     pub signal_traffic: SignalTraffic,
@@ -43,6 +47,7 @@ impl<'p, 'a> Reader<'p, 'a> {
             ids: FxHashMap::default(),
             pdu_faults: Vec::new(),
             carried: Vec::new(),
+            wrapped_in: BTreeMap::new(),
             nested: FxHashSet::default(),
             signal_traffic: SignalTraffic::default(),
         }

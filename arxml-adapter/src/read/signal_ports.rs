@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use varislot_core::{Channel, PerVariant, Route};
+use varislot_core::{Channel, Route, VariantSet};
 
 use super::ecus;
 use super::reader::Reader;
@@ -46,23 +46,25 @@ impl Ends {
     }
 }
 
-/// The usual case, which is told without reading the ports. Each variant's own files speak for themselves.
+/// The usual case, which is told without reading the ports. Each variant's own elements speak for themselves.
 fn names_only_known_ends(reader: &Reader, triggerings: &[El], route: &Route) -> bool {
-    let index = &reader.model.index;
+    let model = reader.model;
     let mut are_known = true;
-    for triggering in triggerings {
-        let scope = &reader.model.file_scopes[triggering.file];
-        let has = |ecus: &PerVariant<usize>, node: usize| {
-            ecus.iter()
-                .any(|(&ecu, variants)| ecu == node && variants.intersects(scope))
-        };
-        let is_known = |port: PathId| match reader.links.nodes.get(&index.parent(port)) {
-            Some(&node) => has(&route.senders, node) || has(&route.receivers, node),
-            None => false,
+    for &triggering in triggerings {
+        let naming = model.conditions.of(triggering).0.and(&route.variants);
+        let is_known = |port: PathId| {
+            let node = reader.links.nodes.get(&model.index.parent(port));
+            node.is_some_and(|&node| is_end_in(route, node, &naming, &reader.network.ecus[node].absent))
         };
         triggering.node.visit(PORTS, &mut |reference| {
-            are_known &= index.resolve(triggering.at(reference)).is_ok_and(is_known);
+            are_known &= model.index.resolve(triggering.at(reference)).is_ok_and(is_known);
         });
     }
     are_known
+}
+
+/// Whether the ECU sends or receives in all these variants, except those from which it is `absent`.
+fn is_end_in(route: &Route, ecu: usize, variants: &VariantSet, absent: &VariantSet) -> bool {
+    let mut ends = route.senders.iter().chain(route.receivers.iter());
+    ends.any(|(&end, own)| end == ecu && (variants.is_subset(own) || variants.minus(absent).is_subset(own)))
 }

@@ -170,21 +170,21 @@ fn is_transformed(model: &Model, group: PathId) -> bool {
     .any(|steps| model.has_below(group, steps))
 }
 
-/// Says what varislot cannot know about the signals that it is about to give a PDU.
+/// Says what varislot cannot know about the signals that it is about to give a PDU, or their PDU a frame.
 pub fn report_doubts(reader: &Reader) {
     let network = &reader.network;
+    let framed = network.presence_in_frames();
+    let gets_frame = |&pdu: &usize| is_routed(&network.pdus[pdu].routes) && framed[pdu].is_empty();
     for (signal, carriers) in network.signals.iter().zip(network.carriers()) {
-        if !carriers.is_empty() || !is_routed(&signal.routes) {
-            continue;
-        }
-        if signal.shape == Shape::DynamicLength {
+        let gets_pdu = carriers.is_empty() && is_routed(&signal.routes);
+        if signal.shape == Shape::DynamicLength && (gets_pdu || carriers.iter().any(gets_frame)) {
             let message = format!(
                 "{} has a dynamic length, which a static frame does not convey; its receivers see all {} bits",
                 signal.label.name, signal.bits
             );
             reader.warn(&signal.label, "dynamic-length", message);
         }
-        if let (Some(group), Some(0)) = (signal.group, signal.array_rank) {
+        if gets_pdu && let (Some(group), Some(0)) = (signal.group, signal.array_rank) {
             let label = &network.signal_groups[group];
             let message = format!(
                 "{} is transformed as an array of bytes, and is laid out in the order of its I-SIGNAL-REFS; \

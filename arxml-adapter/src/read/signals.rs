@@ -3,7 +3,7 @@
 use varislot_adapter::encoding_of_word;
 use varislot_core::description::Encoding;
 use varislot_core::{Network, Pdu, PduKind, Shape, Signal, SignalMapping, VariantSet, is_routed};
-use varislot_xml_edit::ValueReader;
+use varislot_xml_edit::{ValueReader, number};
 
 use super::reader::Reader;
 use crate::index::{El, PathId};
@@ -74,7 +74,14 @@ fn is_array(model: &Model, signal: El) -> bool {
     let encoding = word.and_then(|word| encoding_of_word(&word.node.text()));
 
     value.is_some_and(|value| value.node.is("ARRAY-VALUE-SPECIFICATION"))
+        || base_type.is_some_and(|base_type| is_several_bytes_of(signal, base_type))
         || matches!(encoding, Some(Encoding::Text { .. }))
+}
+
+/// Whether the base type is a byte, and the signal several of them.
+fn is_several_bytes_of(signal: El, base_type: El) -> bool {
+    let bits = |el: El, name: &str| number::integer(&el.find(name)?.node.text());
+    bits(base_type, "BASE-TYPE-SIZE") == Some(8) && bits(signal, "LENGTH").is_some_and(|bits| bits > 8 && bits % 8 == 0)
 }
 
 /// What one mapping element says, counted from the start of the outermost PDU.

@@ -155,10 +155,15 @@ fn owner<'m>(model: &'m Model, timeout: El) -> &'m str {
 fn of_ports<'a>(model: &Model<'a>) -> Timeouts<'a> {
     let mut timeouts = Timeouts::default();
     for port in model.index.elements_of_kind("I-SIGNAL-PORT") {
-        if let Some(el) = port.find("TIMEOUT")
-            && let Some(timeout) = Timeout::read(el, !Direction::Out.is_stated_by(port))
+        for el in port
+            .node
+            .children()
+            .filter(|node| node.is("TIMEOUT") || node.is("FIRST-TIMEOUT"))
         {
-            timeouts.entry(model.index.path(port)).or_default().push(timeout);
+            // A receiver's first timeout runs from the start of its own PDU group, so only the wait for a slot is known.
+            let is_of_receiver = !Direction::Out.is_stated_by(port) && el.is("TIMEOUT");
+            let own = Timeout::read(port.at(el), is_of_receiver);
+            timeouts.entry(model.index.path(port)).or_default().extend(own);
         }
     }
     timeouts

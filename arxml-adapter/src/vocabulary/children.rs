@@ -172,9 +172,9 @@ const ENTRIES: &[Entry] = &[
     // The harmless ones say what an ECU does with the data.
     Entry {
         elements: "FRAME-PORT I-PDU-PORT I-SIGNAL-PORT",
-        used: "COMMUNICATION-DIRECTION TIMEOUT",
-        harmless: "I-PDU-SIGNAL-PROCESSING KEY-ID RX-SECURITY-VERIFICATION TIMESTAMP-RX-ACCEPTANCE-WINDOW \
-            USE-AUTH-DATA-FRESHNESS DATA-FILTER DDS-QOS-PROFILE-REF FIRST-TIMEOUT HANDLE-INVALID",
+        used: "COMMUNICATION-DIRECTION TIMEOUT FIRST-TIMEOUT TIMESTAMP-RX-ACCEPTANCE-WINDOW",
+        harmless: "I-PDU-SIGNAL-PROCESSING KEY-ID RX-SECURITY-VERIFICATION USE-AUTH-DATA-FRESHNESS DATA-FILTER \
+            DDS-QOS-PROFILE-REF HANDLE-INVALID",
     },
     Entry {
         elements: "FLEXRAY-FRAME PDU-TO-FRAME-MAPPINGS",
@@ -239,8 +239,8 @@ const ENTRIES: &[Entry] = &[
     },
     Entry {
         elements: "TIME-PERIOD",
-        used: "VALUE",
-        harmless: "TOLERANCE",
+        used: "VALUE TOLERANCE",
+        harmless: "",
     },
     Entry {
         elements: "I-SIGNAL-TO-PDU-MAPPINGS I-SIGNAL-TO-I-PDU-MAPPINGS",

@@ -66,6 +66,7 @@ pub fn write<'a>(
             triggerings::no_longer(&old.receivers, &frame.receivers, part)
         }),
         group_member: None,
+        keeps_groups: true,
         staying_ecus: Vec::new(),
         inner_tags: Tags::pdu(job, part),
         inner,

@@ -67,6 +67,7 @@ pub fn write<'a>(
         noted_receivers: receivers_for_guests(job, named, channel),
         former_receivers: former_receivers(job, part, named, channel),
         group_member: Some(&named.path),
+        keeps_groups: named.pdu.kind != PduKind::Packed,
         staying_ecus: ecus_on_any_channel(job, part, named),
         inner_tags: Tags::SIGNAL,
         inner,

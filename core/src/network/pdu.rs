@@ -1,7 +1,8 @@
 //! Signals and the PDUs that carry them.
 
 use super::route::Route;
-use crate::{Channel, Label, Origin, PerVariant, Presence, Timing, Turn, VariantSet};
+use crate::{Channel, Label, Origin, PerVariant, Presence, Timing, Turn, VariantSet, classes};
+
 #[derive(Clone, Debug, Default)]
 pub struct Signal {
     pub label: Label,
@@ -142,8 +143,8 @@ pub struct Pdu {
     pub inner_signals: Vec<usize>,
     /// The sets of PDUs that share its transmissions in some variant.
     pub turns: Vec<Vec<Turn>>,
-    /// Whether a PDU group of its sender starts and stops it.
-    pub is_in_group: bool,
+    /// The variants in which a PDU group of its sender starts and stops it.
+    pub in_group: VariantSet,
     /// The variants that ask for it and have no frame for it, while others send it in the dynamic segment alone.
     pub lacks_dynamic_frame: VariantSet,
     /// Whether its spare bits take no signal, since others may rely on what it holds.
@@ -197,6 +198,17 @@ impl Pdu {
             period_ns: own.map(|(&period, _)| period).min().or(self.timing.period_ns),
             ..self.timing
         }
+    }
+
+    /// Its period in the one of these variants that renews it least often.
+    pub fn longest_period_in(&self, variants: &VariantSet) -> Option<u64> {
+        if self.periods.len() < 2 {
+            return self.timing.period_ns;
+        }
+        let alike = classes(self.periods.iter().map(|(_, own)| own));
+        let relevant = alike.iter().filter(|(class, _)| class.intersects(variants));
+        let periods = relevant.filter_map(|(class, _)| self.timing_in(class).period_ns);
+        periods.max().or(self.timing.period_ns)
     }
 
     pub fn add_length(&mut self, bits: u32, variants: &VariantSet) {

@@ -64,9 +64,10 @@ fn longest_gaps(network: &Network, pdu: &Pdu, occurrences: &[Occurrence], expect
             {
                 let wait_ns = sending.wait_ns();
                 let inner = expectation.inner;
-                let own_period = inner.and_then(|inner| network.pdus[inner.pdu].timing_in(&variants).period_ns);
+                let expecting = variants.and(&expectation.variants);
+                let own_period = inner.and_then(|inner| network.pdus[inner.pdu].longest_period_in(&expecting));
                 let renewals_ns = own_period
-                    .or(timing.period_ns)
+                    .or_else(|| pdu.longest_period_in(&expecting))
                     .and_then(|period| period.checked_next_multiple_of(wait_ns));
                 let delay_ns = inner.map_or(0, |inner| delay_inside(network, pdu, inner, wait_ns));
                 longest.slots_ns = longest.slots_ns.max(wait_ns);

@@ -7,8 +7,8 @@ use super::timing::Sending;
 use super::{expectations, listeners};
 use crate::interruption::checkpoint;
 use crate::{
-    Cargo, Channel, Diagnostic, Label, Network, Pdu, PduKind, Route, Signal, Timing, VariantSet, classes, count, list,
-    show_time,
+    Cargo, Channel, Diagnostic, Label, Network, Pdu, PduKind, Route, Severity, Signal, SignalMapping, Timing,
+    VariantSet, classes, count, list, show_time,
 };
 
 pub fn check(network: &Network, found: &mut Vec<Diagnostic>) {
@@ -143,14 +143,17 @@ impl<'a> Checker<'a> {
 
         if network.framed && !occurrences.is_empty() {
             for mapping in &pdu.contents {
-                self.check_renewal(pdu, &network.signals[mapping.signal]);
+                self.check_renewal(pdu, mapping);
             }
         }
     }
 
     /// However often a PDU is sent, its signals are no fresher than the PDU's own period makes them.
-    fn check_renewal(&mut self, pdu: &Pdu, signal: &Signal) {
-        let Some(renewal) = pdu.timing.period_ns else { return };
+    fn check_renewal(&mut self, pdu: &Pdu, mapping: &SignalMapping) {
+        let signal = &self.network.signals[mapping.signal];
+        let Some(renewal) = pdu.longest_period_in(&mapping.variants) else {
+            return;
+        };
         let demand = match signal.timing {
             Timing {
                 period_ns: Some(period),
@@ -196,7 +199,10 @@ impl<'a> Checker<'a> {
             self.delayed_events.push(&subject.label.name);
         }
 
-        // One finding of each kind is enough for an item.
+        // One finding of each kind is enough for an item, but a warning does not stand for a violation.
+        check
+            .found
+            .sort_by_key(|finding| finding.severity != Severity::Violation);
         let first = self.found.len();
         for finding in check.found {
             if !self.found[first..].iter().any(|earlier| earlier.code == finding.code) {

@@ -331,3 +331,16 @@ fn a_static_part_comes_with_every_page() {
     let parts = multiplexer("Two", &["One", "Three"]);
     assert_eq!(timeout_warnings("Two", 0.05, "MULTIPLEXED-I-PDU", &parts), "");
 }
+
+#[test]
+fn a_held_wrapper_that_a_baselines_frame_sends_too_rarely_is_named() {
+    let wrapping = |project: &Project| {
+        let contents = container("SHORT-HEADER", &["One", "Two", "Three"]) + &tag("SURPRISE", 1);
+        retyped(&flat(project), "Outer", "CONTAINER-I-PDU", &contents)
+    };
+    let project = wrapper_and_three(12, 20).pdu("Speed", "Brake", 2, 5, ALL);
+    let old = wrapping(&project.clone().frame(1, 0, 4, &[("Outer", 0)]));
+
+    let ran = wrapping(&project).schedule_after(&old, json!({}));
+    ran.ends(0, &["the PDUs in Outer take turns"]);
+}

@@ -134,3 +134,28 @@ fn a_guest_with_a_new_receiver_leaves_a_host_that_a_released_variant_has() {
     let unreleased = after.files().schedule_after(&first, json!({})).done();
     assert!(unreleased.moved().is_empty());
 }
+
+#[test]
+fn a_host_that_lacks_pdu_ports_joins_no_group_with_them() {
+    let given = crate::real_forms::without(&project(ALL, ALL).files(), "I-PDU-PORT-REFS");
+    let result = given.scheduled();
+    assert!(!has_own_pdu(&result) && !result.text().contains("<I-SIGNAL-I-PDU-GROUP>"));
+}
+
+#[test]
+fn a_guest_that_has_become_dynamic_leaves_its_place_before_the_users_signals() {
+    let project = project(ALL, ALL).with("Host", |pdu| pdu.signals.as_mut().unwrap()[0].start = 24);
+    let files = crate::sources::flat(&project);
+    let old = files.scheduled();
+    assert!(!has_own_pdu(&old));
+
+    let dynamic = crate::sources::extend(
+        &files,
+        "SYSTEM-SIGNAL",
+        "Guest",
+        "<DYNAMIC-LENGTH>true</DYNAMIC-LENGTH>",
+    );
+    assert!(has_own_pdu(
+        &dynamic.schedule_after(&old, json!({})).done().files.settled()
+    ));
+}

@@ -35,7 +35,7 @@ fn range(text: &str) -> std::ops::Range<u64> {
 }
 
 /// Saves the files below the folder that `VARISLOT_KEEP` names, if it is set.
-fn keep(release: &str, stage: &str, files: &Files) {
+pub fn keep(release: &str, stage: &str, files: &Files) {
     let Some(root) = std::env::var_os("VARISLOT_KEEP") else {
         return;
     };

@@ -159,6 +159,13 @@ fn a_schedule_that_lacks_such_a_bit_is_named_and_mended_in_place() {
 }
 
 #[test]
+fn a_held_frame_that_lacks_such_a_bit_is_named_by_schedule_too() {
+    let given = with_towing(&two_pdus().files().scheduled());
+    let held = given.replace_after("<FLEXRAY-FRAME>", "<FRAME-LENGTH>", "<SURPRISE/><FRAME-LENGTH>");
+    held.schedule().ends(0, &["Hitch can stop while Speed goes on"]);
+}
+
+#[test]
 fn a_pdu_with_a_silent_mode_gets_an_update_bit() {
     let filtered = |filter: &str| {
         let condition = format!(

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use varislot_tests::oracle::arxml_wire;
 use varislot_tests::{ALL, Files, Project};
 
-use crate::sources::{encoded, extend, flat, tag};
+use crate::sources::{encoded, extend, flat, tag, with_property};
 use crate::with_element;
 
 fn loose(signals: &[(&str, u32)], period_ms: u32) -> Files {
@@ -78,6 +78,16 @@ fn an_array_is_known_by_its_initial_value_or_base_type_too() {
         &tag("CONSTANT-REFERENCE", reference)
     )));
     assert!(is_on_a_byte(encoded(&files, "Serial", "UTF-8")));
+    let of_size = |bits: u32| {
+        with_property(
+            &files,
+            "Serial",
+            "BASE-TYPE-REF",
+            "SW-BASE-TYPE",
+            &tag("BASE-TYPE-SIZE", bits),
+        )
+    };
+    assert!(is_on_a_byte(of_size(8)) && !is_on_a_byte(of_size(32)));
     assert!(!is_on_a_byte(encoded(&files, "Serial", "2C")));
 }
 
@@ -97,6 +107,41 @@ fn nothing_lies_behind_a_signal_of_dynamic_length() {
             .text()
             .contains("\"guest\"")
     );
+}
+
+#[test]
+fn a_users_pdu_of_dynamic_length_is_named_when_it_gets_its_frame() {
+    let files = Project::new(1).pdu("Display", "Brake", 4, 5, ALL).files();
+    let ran = with_dynamic_length(&files, "Display_S").schedule();
+    let result = ran.ends(0, &["Display_S has a dynamic length"]).files;
+    assert!(!result.check().done().messages().contains("dynamic"));
+}
+
+#[test]
+fn a_signal_of_a_baseline_leaves_its_place_behind_one_that_has_become_dynamic() {
+    let files = loose(&[("Text", 16), ("Level", 8)], 5);
+    let old = files.scheduled();
+    assert!(frame_bits(&old, "Text").last() < frame_bits(&old, "Level").first());
+
+    let ran = with_dynamic_length(&files, "Text")
+        .schedule_after(&old, serde_json::json!({}))
+        .done();
+    assert_eq!(ran.files.settled().text().matches("<I-SIGNAL-I-PDU>").count(), 2);
+}
+
+#[test]
+fn a_signal_goes_on_the_channel_on_which_it_has_a_sender() {
+    let project = Project {
+        both_channels: true,
+        ..Project::new(1)
+    };
+    let files = flat(&project.signal("Level", "Brake", 8, 5, ALL));
+    let given = files.replace(
+        "<I-SIGNAL-PORT-REF DEST=\"I-SIGNAL-PORT\">/Ecus/Brake/ToA/Level_SP</I-SIGNAL-PORT-REF>",
+        "",
+    );
+    let result = given.schedule().ends(0, &["Level has no sender"]).files.settled();
+    assert!(arxml_wire(&result, 0)["Level"].iter().all(|bit| bit.0 == 'B'));
 }
 
 #[test]

@@ -121,10 +121,14 @@ fn fibex_holds_what_it_does_not_know_too() {
 
 #[test]
 fn an_annotation_that_goes_with_its_frame_is_named() {
-    let described = after_name(
-        &spread().files(),
-        "Third_Frame",
-        "<DESC><L-2 L=\"EN\">Agreed</L-2></DESC>",
-    );
-    afresh(&described).ends(0, &["/Frames/Third_Frame", "its DESC goes with it"]);
+    for (annotation, name) in [
+        ("<DESC><L-2 L=\"EN\">Agreed</L-2></DESC>", "DESC"),
+        (
+            "<ADMIN-DATA><DOC-REVISIONS><DOC-REVISION/></DOC-REVISIONS></ADMIN-DATA>",
+            "DOC-REVISIONS",
+        ),
+    ] {
+        let described = after_name(&spread().files(), "Third_Frame", annotation);
+        afresh(&described).ends(0, &["/Frames/Third_Frame", &format!("its {name} goes with it")]);
+    }
 }

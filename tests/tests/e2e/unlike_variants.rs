@@ -5,6 +5,7 @@ use varislot_tests::frames::{SeenFrame, frames};
 use varislot_tests::{ALL, Files, Project};
 
 use crate::fibex_forms;
+use crate::independence::twinned;
 use crate::sources::{container, extend, flat, multiplexer, named, only_in, retyped, tag, triggering};
 use crate::with_element;
 
@@ -262,4 +263,79 @@ fn a_variant_that_states_no_protocol_version_does_not_have_that_of_another() {
     let stating = |version: &str| flat(&project).replace(&tag("PROTOCOL-VERSION", "2.1"), version);
     let given = folders(&stating(&tag("PROTOCOL-VERSION", "3.0")), &stating(""));
     given.check().ends(1, &["slot 1 has two senders"]);
+}
+
+#[test]
+fn a_twin_of_a_triggering_gets_the_ends_that_only_its_signals_name() {
+    let complete = flat(&Project::new(1).pdu("Speed", "Brake", 4, 5, ALL));
+    for ecu in ["Brake", "Gateway"] {
+        let port = format!("<I-PDU-PORT-REF DEST=\"I-PDU-PORT\">/Ecus/{ecu}/ToA/Speed_PP</I-PDU-PORT-REF>");
+        let ran = twinned(&complete, &complete.replace(&port, "")).schedule().done();
+        assert_eq!(ran.messages(), "");
+        assert!(frame_of(&ran.files.settled(), 1, "Speed").unwrap().ecus().contains(ecu));
+    }
+}
+
+#[test]
+fn a_loose_signal_may_have_another_sender_in_each_variant() {
+    let project = Project::new(1).ecu("Brake", ALL, None).ecu("Steer", ALL, None);
+    let [first, second] = ["Brake", "Steer"].map(|ecu| flat(&project.clone().signal("Level", ecu, 8, 5, ALL)));
+    let result = twinned(&first, &second).scheduled();
+    for (variant, sender) in [(0, "Brake"), (1, "Steer")] {
+        let [frame] = &frames(&result, variant).into_values().collect::<Vec<_>>()[..] else {
+            panic!("{sender} has not just one frame");
+        };
+        assert_eq!(frame.ecus(), [sender, "Gateway"].into());
+    }
+}
+
+#[test]
+fn twins_of_a_mapping_each_have_their_own_byte_order() {
+    let project = Project::new(1)
+        .pdu("Speed", "Brake", 2, 5, ALL)
+        .pdu("Wear", "Brake", 2, 5, ALL)
+        .frame(1, 0, 1, &[("Speed", 0), ("Wear", 2)]);
+    let big = flat(&project);
+    let mixed = big
+        .replace_after("<PDU-TO-FRAME-MAPPING><SHORT-NAME>Wear<", "BYTE-FIRST", "BYTE-LAST")
+        .replace(">23<", ">16<");
+    twinned(&big, &mixed).check().ends(1, &["both byte orders"]);
+}
+
+#[test]
+fn a_warning_for_a_held_frame_does_not_hide_another_variants_violation() {
+    let project = Project::new(1)
+        .pdu("Speed", "Brake", 2, 5, ALL)
+        .frame(1, 0, 4, &[("Speed", 0)]);
+    let plain = fibex_forms::flat(&project, "3.1.0");
+    let held = fibex_forms::extend(&plain, "f0", &fibex_forms::fx("FRAME-TYPE", "TPL"));
+    held.check().ends(0, &["is sent every 20 ms"]);
+    folders(&held, &plain)
+        .check()
+        .ends(1, &["is sent every 20 ms in variant V2"]);
+}
+
+#[test]
+fn a_signal_that_each_variant_placed_by_itself_comes_to_one_place() {
+    let host = Project::new(1).pdu("Host", "Brake", 4, 5, ALL);
+    let first = flat(&host.clone().signal("Level", "Brake", 8, 5, ALL));
+    let second = flat(
+        &host
+            .signal("Wide", "Brake", 16, 5, ALL)
+            .signal("Level", "Brake", 8, 5, ALL),
+    );
+    let ran = folders(&first.scheduled(), &second.scheduled()).schedule().done();
+    assert_eq!(ran.moved().len(), 1);
+    ran.files.settled();
+}
+
+#[test]
+fn a_baselines_port_is_inherited_only_by_the_files_that_want_it() {
+    let project = Project::new(1).ecu("Body", ALL, None).pdu("Speed", "Brake", 4, 5, ALL);
+    let wanting = flat(&project.clone().with("Speed", |pdu| pdu.receivers.push("Body".into())));
+    let ran = folders(&wanting, &flat(&project)).schedule_after(&wanting.scheduled(), json!({}));
+
+    let result = ran.done().files.settled();
+    let has_port = |variant| frame_of(&result, variant, "Speed").unwrap().ecus().contains("Body");
+    assert_eq!([has_port(0), has_port(1)], [true, false]);
 }

@@ -87,6 +87,8 @@ pub struct Triggering<'t, 'a> {
     pub former_receivers: Vec<usize>,
     /// The path of the PDU that a new port brings into its ECU's PDU group.
     pub group_member: Option<&'t str>,
+    /// Whether that holds only for the `noted_receivers`. The other ECUs have the PDU already, and start it as they did.
+    pub keeps_groups: bool,
     /// The ECUs that go on receiving that PDU on some channel, and so keep it in their groups.
     pub staying_ecus: Vec<PathId>,
 
@@ -196,7 +198,7 @@ impl<'a> TriggeringWriter<'_, 'a> {
                 .iter()
                 .copied()
                 .rfind(|el| el.parent().parent() == holder);
-            let classes = self.classes_of_inherited_ports(&variants);
+            let classes = self.classes_by_ports(&variants);
             for twin in lists::twins_by_class(&mut self.output.draft, &classes, context, &namesakes) {
                 let element = self.new_element(twin);
                 self.output

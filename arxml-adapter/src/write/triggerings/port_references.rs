@@ -43,14 +43,19 @@ impl<'a> TriggeringWriter<'_, 'a> {
         }
     }
 
-    /// A reference to a port has no condition, so variants that differ in a baseline's ports need twins of their own.
-    pub(super) fn classes_of_inherited_ports(&self, variants: &VariantSet) -> Vec<VariantSet> {
+    /// A reference to a port has no condition, so variants that differ in their sender, or in a baseline's ports,
+    /// need twins of their own.
+    pub(super) fn classes_by_ports(&self, variants: &VariantSet) -> Vec<VariantSet> {
         let triggering = self.triggering;
         let mut sets = vec![variants.clone()];
         if triggering.existing.is_empty() {
+            let without =
+                |ecu: usize, with: &VariantSet| variants.minus(with).minus(&self.job.plan.network.ecus[ecu].absent);
             for port in triggering.port_names.iter().filter(|port| !port.is_sending) {
-                let absent = &self.job.plan.network.ecus[port.ecu].absent;
-                sets.push(variants.minus(&triggering.receivers.of(&port.ecu)).minus(absent));
+                sets.push(without(port.ecu, &triggering.receivers.of(&port.ecu)));
+            }
+            for (&ecu, sending) in triggering.senders.iter() {
+                sets.push(without(ecu, sending).and(&triggering.senders.variants()));
             }
         }
         classes(&sets).into_iter().map(|(class, _)| class).collect()
@@ -163,7 +168,9 @@ impl<'a> TriggeringWriter<'_, 'a> {
         let path = format!("{}/{name}", job.model.index.text(need.connector));
         self.output.ports.add(purpose, path.clone());
 
-        if let Some(pdu) = triggering.group_member {
+        if let Some(pdu) = triggering.group_member
+            && (!triggering.keeps_groups || is_noted(triggering, need))
+        {
             let owner = Owner {
                 part: self.part.id,
                 ecu: need.ecu,
@@ -194,8 +201,7 @@ impl<'a> TriggeringWriter<'_, 'a> {
     /// Gives these variants the port, in whichever twins of the connector they have.
     fn add_port_elements(&mut self, need: &Need, name: &str, variants: &VariantSet, namesakes: &[El]) {
         let (model, triggering) = (self.job.model, self.triggering);
-        let is_noted = need.direction == Direction::In && triggering.noted_receivers.contains(&need.node);
-        let note = elements::notes(is_noted.then(|| elements::note(triggering.port_note, "true")));
+        let note = elements::notes(is_noted(triggering, need).then(|| elements::note(triggering.port_note, "true")));
         let port = named(triggering.port_tags.element, name)
             .with(note)
             .with(need.direction.element());
@@ -207,6 +213,10 @@ impl<'a> TriggeringWriter<'_, 'a> {
             }
         }
     }
+}
+
+fn is_noted(triggering: &Triggering, need: &Need) -> bool {
+    need.direction == Direction::In && triggering.noted_receivers.contains(&need.node)
 }
 
 /// The names that ports for this need have had.

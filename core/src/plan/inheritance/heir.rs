@@ -260,20 +260,22 @@ impl<'a> Heir<'a> {
         }
     }
 
-    /// A receiver stays while it wants one of the PDUs, or while a released variant has the frame. The files of a new
-    /// variant get it only if it wants one of theirs.
+    /// A receiver stays while it wants one of the PDUs, or while a released variant has the frame. That is judged for
+    /// each set of files.
     fn receivers(&self, old: &Frame, mappings: &[Mapping], variants: &VariantSet) -> PerVariant<usize> {
         let mut receivers = PerVariant::default();
         for (ecu, receiving) in self.ends(&old.receivers, variants).iter() {
-            let is_wanted = |mapping: &&Mapping| {
+            let mut wanted = VariantSet::EMPTY;
+            for mapping in mappings {
                 let route = &self.network.pdus[mapping.pdu].routes[old.channel.index()];
-                !route.receivers.of(ecu).is_empty() || !route.inherited.of(ecu).is_empty()
-            };
-            let wanted = VariantSet::union(mappings.iter().filter(is_wanted).map(|mapping| &mapping.variants));
+                let wanting = route.receivers.of(ecu).or(&route.inherited.of(ecu));
+                wanted.add(&self.network.scopes_of(&wanting).and(&mapping.variants));
+            }
             if wanted.is_empty() && !variants.intersects(self.released) {
                 continue;
             }
-            let is_spared = |scope: &&VariantSet| scope.is_subset(&self.new_variants) && !scope.intersects(&wanted);
+            let staying = wanted.or(&self.released.minus(&self.new_variants));
+            let is_spared = |scope: &&VariantSet| !scope.intersects(&staying);
             let spared = VariantSet::union(self.network.scopes.iter().filter(is_spared));
             receivers.add(*ecu, &receiving.minus(&spared));
         }

@@ -9,7 +9,9 @@ use crate::plan::failure::Failure;
 use crate::plan::held::Held;
 use crate::plan::impossible::impossible;
 use crate::short_window::window_cycles;
-use crate::{Channels, Diagnostic, Network, Repetition, Route, Shape, ShortWindow, Signal, Timing, VariantSet, reach};
+use crate::{
+    Channels, Diagnostic, Network, Presence, Repetition, Route, Shape, ShortWindow, Signal, Timing, VariantSet,
+};
 
 /// Sizes stop growing here, far beyond any payload, so that bad input cannot make them overflow.
 const SIZE_LIMIT: u32 = 1 << 30;
@@ -190,7 +192,7 @@ fn bundle(network: &Network, baseline: &Baseline, signals: &[usize]) -> Result<O
         let signal = &network.signals[index];
         timing.tighten(&signal.timing);
         variants.add(&sent(&signal.routes));
-        channels = channels.or(reach(&signal.routes).channels());
+        channels = channels.or(Presence(signal.routes.each_ref().map(|route| route.senders.variants())).channels());
     }
 
     let Some(period_ns) = timing

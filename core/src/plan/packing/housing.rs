@@ -1,7 +1,9 @@
 //! The state that the steps of packing hand on: which bundle is in which bin.
 
+use std::collections::BTreeMap;
+
 use super::bins::Bin;
-use super::bundles::{Bundle, receivers_of, senders_of, sent};
+use super::bundles::{Bundle, has_dynamic_length, receivers_of, senders_of, sent};
 use crate::plan::baseline::Baseline;
 use crate::plan::held::Held;
 use crate::plan::history::Home;
@@ -21,6 +23,8 @@ pub struct Housing<'a> {
     pub bins: Vec<Bin>,
     /// The bin of each PDU that can hold signals.
     pub bin_of: Vec<Option<usize>>,
+    /// By PDU, the places that the baseline had a signal of dynamic length at.
+    pub open_ends: BTreeMap<usize, Vec<&'a Home>>,
     /// For each bundle, the variants that keep an older place.
     pub older: Vec<VariantSet>,
 }
@@ -52,6 +56,7 @@ impl<'a> Housing<'a> {
             is_bundled,
             bins: Vec::new(),
             bin_of: vec![None; baseline.pdus.len()],
+            open_ends: open_ends(network, baseline),
         }
     }
 
@@ -178,4 +183,14 @@ impl<'a> Housing<'a> {
         }
         bases
     }
+}
+
+fn open_ends<'a>(network: &Network, baseline: &'a Baseline) -> BTreeMap<usize, Vec<&'a Home>> {
+    let mut by_pdu: BTreeMap<usize, Vec<&Home>> = BTreeMap::new();
+    for signal in (0..network.signals.len()).filter(|&signal| has_dynamic_length(network, signal)) {
+        for home in &baseline.homes[signal] {
+            by_pdu.entry(home.pdu).or_default().push(home);
+        }
+    }
+    by_pdu
 }

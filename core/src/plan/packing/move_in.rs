@@ -110,6 +110,7 @@ fn is_habitable(housing: &Housing, bundle: &Bundle, home: &Home) -> bool {
     let bin = &housing.bins[bin];
     let pdu = housing.pdus[home.pdu];
     let span = home.start..home.start.saturating_add(bundle.bits);
+    let is_in_the_way = |bit: &u32| span.contains(bit) || (bundle.is_open_ended && *bit >= span.end);
 
     span.end <= bin.bits
         && (!bundle.byte_aligned || home.start.is_multiple_of(u8::BITS))
@@ -124,7 +125,7 @@ fn is_habitable(housing: &Housing, bundle: &Bundle, home: &Home) -> bool {
             .members
             .iter()
             .all(|member| would_not_move(housing, member, home))
-        && !bin.blocked.iter().any(|bit| span.contains(bit))
+        && !bin.blocked.iter().any(is_in_the_way)
 }
 
 /// A reference to a port has no condition, so a released variant that has the PDU would gain the bundle's new receiver.
@@ -145,11 +146,11 @@ fn would_give_released_a_port(housing: &Housing, index: usize, home: &Home) -> b
 
 /// Whether the home lies behind another bundle's signal of dynamic length, with which the PDU ends.
 fn is_behind_open_end(housing: &Housing, bundle: &Bundle, home: &Home) -> bool {
-    housing.pdus[home.pdu].contents.iter().any(|mapping| {
-        has_dynamic_length(housing.network, mapping.signal)
-            && mapping.start < home.start
-            && mapping.variants.intersects(&bundle.variants)
-    })
+    let is_in_front = |start: u32, variants: &VariantSet| start < home.start && variants.intersects(&bundle.variants);
+    let mut in_baseline = housing.open_ends.get(&home.pdu).into_iter().flatten();
+    let mut in_input = housing.pdus[home.pdu].contents.iter();
+    in_baseline.any(|end| is_in_front(end.start, &end.variants))
+        || in_input.any(|end| has_dynamic_length(housing.network, end.signal) && is_in_front(end.start, &end.variants))
 }
 
 /// Whether a signal is new, or would be where it was if its bundle took this home.

@@ -155,9 +155,10 @@ fn follow_signals(housing: &Housing, pdu: &Pdu, channel: Channel, route: &mut Ro
     let mut receivers = PerVariant::default();
     for mapping in pdu.contents.iter().filter(|mapping| housing.is_bundled[mapping.signal]) {
         let own = &housing.network.signals[mapping.signal].routes[channel.index()];
-        route.variants.add(&own.variants.and(&mapping.variants));
-        route.senders.merge(&own.senders, &mapping.variants);
-        receivers.merge(&own.receivers, &mapping.variants);
+        let sent = own.senders.variants().and(&mapping.variants);
+        route.variants.add(&own.variants.and(&sent));
+        route.senders.merge(&own.senders, &sent);
+        receivers.merge(&own.receivers, &sent);
     }
     receivers
 }

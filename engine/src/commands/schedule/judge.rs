@@ -5,7 +5,8 @@ use std::borrow::Cow;
 use rustc_hash::{FxHashMap, FxHashSet};
 use varislot_core::diff::{Change, changes_of_place};
 use varislot_core::verify::{
-    INNER_FAULTS, cluster_faults, key_slots_outside_static_segment, reservations, sent_though_excluded, verify,
+    INNER_FAULTS, cluster_faults, key_slots_outside_static_segment, reservations, sent_though_excluded, unmarked_stops,
+    verify,
 };
 use varislot_core::{Diagnostic, Label, Network, Origin, PduKind, Severity, has_errors};
 
@@ -57,11 +58,23 @@ fn examine(cluster: &Scheduled) -> Vec<Diagnostic> {
     findings.extend(reservations(after, &rules.ecu_slots));
     findings.extend(plan.diagnostics.iter().cloned());
     findings.extend(exclusions(cluster));
+    findings.extend(stops_not_yet_named(after, &plan.diagnostics));
     for change in &strayed {
         let message = format!("{} is not where it was planned ({})", change.name, change.kind.name());
         findings.push(Diagnostic::violation("write-back", &change.origin, message));
     }
     findings
+}
+
+/// The planner names the missing update bits of what it places, but not those in held frames.
+fn stops_not_yet_named(network: &Network, planners: &[Diagnostic]) -> Vec<Diagnostic> {
+    let named: FxHashSet<(&str, &str)> = planners
+        .iter()
+        .map(|finding| (finding.code, &*finding.origin.path))
+        .collect();
+    let mut warnings = unmarked_stops(network);
+    warnings.retain(|warning| !named.contains(&(warning.code, &*warning.origin.path)));
+    warnings
 }
 
 /// Says what became of the excluded items that the input had in a static frame.

@@ -1,6 +1,7 @@
 //! Replaces the content of files with their scheduled form, once that has passed the guards.
 
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 use varislot_adapter::{Opened, ReadOptions, Source};
 use varislot_core::plan::{Plan, Rules};
 use varislot_core::{Control, Diagnostic, Network, Severity};
@@ -55,7 +56,7 @@ impl Scheduler<'_> {
         let result = if written.files.iter().all(Option::is_none) {
             written.input.clone()
         } else {
-            self.read_back(files, &*opened, &written)?
+            self.read_back(files, &*opened, &written, findings)?
         };
         drop(opened);
 
@@ -110,7 +111,13 @@ impl Scheduler<'_> {
     }
 
     /// Reads the bytes that are to be saved, and compares them with the input's.
-    fn read_back(&self, files: &Files, input: &dyn Opened, written: &Written) -> Result<Read, Stop> {
+    fn read_back(
+        &self,
+        files: &Files,
+        input: &dyn Opened,
+        written: &Written,
+        findings: &[Diagnostic],
+    ) -> Result<Read, Stop> {
         let options = ReadOptions {
             layout: input.layout(),
             ..self.read
@@ -139,9 +146,18 @@ impl Scheduler<'_> {
         }
 
         let mut networks = std::mem::take(result.networks());
-        apply_settings(&mut networks, self.rules, &mut Vec::new())?;
+        let mut warnings = Vec::new();
+        apply_settings(&mut networks, self.rules, &mut warnings)?;
+        faults.extend(not_yet_given(warnings, findings));
         Ok(Read { networks, faults })
     }
+}
+
+/// Some warnings depend on the frames, such as that for a wrapper which a baseline's frames send too rarely.
+fn not_yet_given(mut found: Vec<Diagnostic>, given: &[Diagnostic]) -> Vec<Diagnostic> {
+    let messages: FxHashSet<&str> = given.iter().map(|finding| &*finding.message).collect();
+    found.retain(|finding| finding.severity == Severity::Warning && !messages.contains(&*finding.message));
+    found
 }
 
 fn parse_again(files: &Files, written: Vec<Option<Vec<u8>>>) -> Result<Vec<Option<File>>, Stop> {

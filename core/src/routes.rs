@@ -19,6 +19,8 @@ impl Network {
             // Where only some variants give it a period, the others renew it at no known time.
             let untimed = reach(&pdu.routes).variants().minus(&pdu.periods.variants());
             pdu.sporadic |= !pdu.periods.is_empty() && !untimed.is_empty();
+            // A period from the settings gives it slots, and does not renew it.
+            pdu.sporadic |= pdu.event_driven && pdu.periods.is_empty();
         }
     }
 }

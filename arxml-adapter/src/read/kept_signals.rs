@@ -7,6 +7,7 @@ use super::reader::Reader;
 use crate::index::{El, PathId};
 
 pub fn read(reader: &mut Reader) {
+    keep_authenticated(reader);
     for pdu in 0..reader.network.pdus.len() {
         let placed = placed_signals(reader, pdu);
         if !placed.is_empty() {
@@ -23,6 +24,24 @@ fn placed_signals(reader: &Reader, pdu: usize) -> Vec<usize> {
     signals
         .filter(|&signal| pdu.kind == PduKind::Packed || network.signals[signal].guest)
         .collect()
+}
+
+/// A signal that left the payload of an authenticator which is sent apart would lose its protection.
+fn keep_authenticated(reader: &mut Reader) {
+    for authenticator in 0..reader.network.pdus.len() {
+        for turn in reader.network.pdus[authenticator].turns.concat() {
+            let placed = placed_signals(reader, turn.pdu);
+            if !turn.is_apart || placed.is_empty() {
+                continue;
+            }
+            for signal in placed {
+                reader.network.signals[signal].held = true;
+            }
+            let [own, payload] = [authenticator, turn.pdu].map(|pdu| &reader.network.pdus[pdu].label);
+            let message = format!("{} authenticates {}, so its signals stay in it", own.name, payload.name);
+            reader.model.report(Diagnostic::note("held", &own.origin, message));
+        }
+    }
 }
 
 fn keep_for_referrer(reader: &mut Reader, pdu: usize, placed: &[usize]) {

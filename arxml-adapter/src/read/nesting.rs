@@ -56,6 +56,7 @@ fn put_inside(network: &mut Network, outer: usize, inner: usize) {
         .collect();
     network.pdus[outer].inner_pdus.push(inner);
     network.pdus[outer].inner_signals.extend(signals);
+    network.pdus[outer].event_driven |= network.pdus[inner].event_driven;
 }
 
 /// The channels of the cluster that have any of the triggerings.

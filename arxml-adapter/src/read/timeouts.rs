@@ -194,7 +194,7 @@ fn of_components<'a>(reader: &Reader<'_, 'a>) -> Timeouts<'a> {
 fn of_system_signals<'a>(model: &Model<'a>) -> Timeouts<'a> {
     let mut timeouts = Timeouts::default();
     for mapping in data_mappings::all(&model.index) {
-        let stated = alive_timeouts(model, mapping);
+        let stated = port_timeouts(model, mapping);
         if stated.is_empty() {
             continue;
         }
@@ -205,19 +205,29 @@ fn of_system_signals<'a>(model: &Model<'a>) -> Timeouts<'a> {
     timeouts
 }
 
-/// What the receiving port of a data mapping states for its data element.
-fn alive_timeouts<'a>(model: &Model<'a>, mapping: El<'a>) -> Vec<Timeout<'a>> {
+/// What the port of a data mapping states for its data element.
+fn port_timeouts<'a>(model: &Model<'a>, mapping: El<'a>) -> Vec<Timeout<'a>> {
     let (Some(port), Some(element)) = (
         mapping.find("DATA-ELEMENT-IREF/CONTEXT-PORT-REF"),
         model.optional_target(mapping, "DATA-ELEMENT-IREF/TARGET-DATA-PROTOTYPE-REF"),
     ) else {
         return Vec::new();
     };
-    let stated = model
-        .referents(port)
-        .flat_map(|port| port.find_all("REQUIRED-COM-SPECS/*/ALIVE-TIMEOUT"));
-    let own = stated.filter(|el| model.optional_target(el.parent(), "DATA-ELEMENT-REF") == Some(element));
-    own.filter_map(|el| Timeout::read(el, true)).collect()
+    let specifications = model.referents(port).flat_map(|port| {
+        ["REQUIRED-COM-SPECS/*", "PROVIDED-COM-SPECS/*"]
+            .map(|steps| port.find_all(steps))
+            .concat()
+    });
+    let mut timeouts = Vec::new();
+    for own in specifications.filter(|&el| model.optional_target(el, "DATA-ELEMENT-REF") == Some(element)) {
+        let of_receiver = ["ALIVE-TIMEOUT", "RECEPTION-PROPS/TIMEOUT"].into_iter();
+        timeouts.extend(of_receiver.filter_map(|steps| Timeout::read(own.find(steps)?, true)));
+        timeouts.extend(
+            own.find("TRANSMISSION-ACKNOWLEDGE/TIMEOUT")
+                .and_then(|el| Timeout::read(el, false)),
+        );
+    }
+    timeouts
 }
 
 /// The signals, their groups, and the ports of both.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use varislot_core::{Network, Presence, VariantSet, reach};
+use varislot_core::{Expectation, InnerWait, Network, Presence, VariantSet, reach};
 
 use crate::links::Links;
 
@@ -13,6 +13,23 @@ pub fn take_out_parts(network: &mut Network, links: &Links) {
         let mut sent: Presence = reach(&network.pdus[outer].routes);
         sent.join(&framed[outer]);
         network.pdus[inner].leave_out(&sent.within(&variants), &framed[inner]);
+        pass_on_expectations(network, outer, inner, &variants);
+    }
+}
+
+/// Whoever waits for a part waits for its turn in the multiplexed PDU.
+fn pass_on_expectations(network: &mut Network, outer: usize, inner: usize, variants: &VariantSet) {
+    let mut own = network.pdus[inner].expectations.clone();
+    own.retain(|expectation| expectation.inner.is_none());
+    for expectation in own {
+        network.pdus[outer].expectations.push(Expectation {
+            inner: Some(InnerWait {
+                pdu: inner,
+                collected_ns: 0,
+            }),
+            variants: expectation.variants.and(variants),
+            ..expectation
+        });
     }
 }
 

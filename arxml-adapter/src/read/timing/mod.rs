@@ -61,6 +61,7 @@ pub fn read(reader: &mut Reader, cluster: PathId) {
         timings.read_latency(constraint);
     }
     for constraint in OTHER_CONSTRAINTS.into_iter().flat_map(constraints) {
+        timings.pass_over_data_event(constraint);
         timings.pass_over(constraint, "varislot does not know this kind of constraint");
     }
 
@@ -84,6 +85,7 @@ struct Timings<'r, 'p, 'a> {
 impl Timings<'_, '_, '_> {
     fn read_period(&mut self, constraint: El) {
         let Some(event) = event(self.reader, constraint, "EVENT-REF") else {
+            self.check_period_of_data(constraint);
             return self.pass_over_frame_event(constraint);
         };
         let period_ns = self.time(constraint, "PERIOD").filter(|&period| period > 0);
@@ -139,8 +141,11 @@ impl Timings<'_, '_, '_> {
         let has_several_instances = span_ns.zip(period_ns).is_some_and(|(span, period)| span > period);
         let is_beyond_first = period_ns.is_some() && latest_ns.or(earliest_ns) >= period_ns;
         if has_several_instances && is_beyond_first {
+            let width_ns = latest_ns.map(|latest| latest.saturating_sub(minimum_ns.unwrap_or(0)));
+            let is_narrow = width_ns.is_some() && width_ns < period_ns;
+            let severity = if is_narrow { Severity::Warning } else { Severity::Note };
             let why = "it is about several periods at once, so the period alone is met";
-            return self.say(Severity::Note, constraint, &event, why);
+            return self.say(severity, constraint, &event, why);
         }
         if span_ns.zip(period_ns).is_some_and(|(span, period)| 2 * span <= period) {
             let why = "its cycle start comes more often than the period, and is taken to be that of cycle 0";
@@ -289,19 +294,39 @@ impl Timings<'_, '_, '_> {
         Some(&mut self.reader.network.pdus[pdu].timing)
     }
 
-    /// Says so if the constraint is about a component's data element that a signal of the network carries.
-    fn pass_over_data_event(&self, constraint: El) {
+    /// The signal of the network that carries a component's data element, if the constraint is about one.
+    fn data_event(&self, constraint: El) -> Option<Event> {
         let model = self.reader.model;
         let events = mentioned(self.reader, constraint).into_iter();
         let mut elements = events.filter_map(|event| model.optional_target(event, "DATA-ELEMENT-REF"));
 
         let signals = || self.data_elements.get_or_init(|| signals_by_data_element(self.reader));
-        if let Some(&subject) = elements.find_map(|element| signals().get(&element)) {
-            let event = Event {
-                subject,
-                is_sending: false,
-                is_of_frame: false,
-            };
+        Some(Event {
+            subject: *elements.find_map(|element| signals().get(&element))?,
+            is_sending: false,
+            is_of_frame: false,
+        })
+    }
+
+    /// Says so if a component is to receive a data element more often than its signal is sent.
+    fn check_period_of_data(&mut self, constraint: El) {
+        let el = self.reader.model.follow(constraint, "EVENT-REF");
+        if el.is_some_and(|el| {
+            el.has_text(
+                "TD-EVENT-VARIABLE-DATA-PROTOTYPE-TYPE",
+                "VARIABLE-DATA-PROTOTYPE-RECEIVED",
+            )
+        }) && let Some(event) = self.data_event(constraint)
+            && let (Some(asked_ns @ 1..), _faults) = self.reader.model.deferring(|| self.time(constraint, "PERIOD"))
+            && let Some(period_ns) = self.period_of(event.subject).filter(|&period| period > asked_ns)
+        {
+            let why = format!("it is not kept to, since that has a period of {}", show_time(period_ns));
+            self.say(Severity::Warning, constraint, &event, &why);
+        }
+    }
+
+    fn pass_over_data_event(&self, constraint: El) {
+        if let Some(event) = self.data_event(constraint) {
             let why =
                 "it is not kept to, since it is stated for a component's data element; give the signal a deadline";
             self.say(Severity::Warning, constraint, &event, why);

@@ -7,10 +7,36 @@ use super::reader::Reader;
 use crate::index::{El, PathId};
 use crate::model::Model;
 
+/// Each with its references to the triggerings of such signals.
+const SERVICE_MAPPINGS: [(&str, &[&str]); 4] = [
+    (
+        "SIGNAL-BASED-METHOD-TO-I-SIGNAL-TRIGGERING-MAPPING",
+        &["CALL-SIGNAL-TRIGGERING-REF", "RETURN-SIGNAL-TRIGGERING-REF"],
+    ),
+    (
+        "SIGNAL-BASED-FIRE-AND-FORGET-METHOD-TO-I-SIGNAL-TRIGGERING-MAPPING",
+        &["I-SIGNAL-TRIGGERING-REF"],
+    ),
+    (
+        "SIGNAL-BASED-TRIGGER-TO-I-SIGNAL-TRIGGERING-MAPPING",
+        &["I-SIGNAL-TRIGGERING-REF"],
+    ),
+    (
+        "SIGNAL-BASED-FIELD-TO-I-SIGNAL-TRIGGERING-MAPPING",
+        &[
+            "GETTER-CALL-SIGNAL-REF",
+            "GETTER-RETURN-SIGNAL-REF",
+            "SETTER-CALL-SIGNAL-REF",
+            "SETTER-RETURN-SIGNAL-REF",
+        ],
+    ),
+];
+
 pub fn read(reader: &mut Reader) {
     let model = reader.model;
     let of_events = system_signals_of_events(model);
-    if of_events.is_empty() {
+    let of_services = signals_of_services(model);
+    if of_events.is_empty() && of_services.is_empty() {
         return;
     }
 
@@ -18,7 +44,9 @@ pub fn read(reader: &mut Reader) {
         let signal = &reader.network.signals[index];
         let is_ours = is_routed(&signal.routes) && !signal.held && reader.network.is_loose(index, &carriers);
         let system_signals = model.targets_below(reader.links.signals[index], "SYSTEM-SIGNAL-REF");
-        if !is_ours || !system_signals.iter().any(|path| of_events.contains(path)) {
+        let carries_events = of_services.contains(&reader.links.signals[index])
+            || system_signals.iter().any(|path| of_events.contains(path));
+        if !is_ours || !carries_events {
             continue;
         }
 
@@ -56,6 +84,19 @@ fn system_signals_of_events(model: &Model) -> FxHashSet<PathId> {
                     .descendants()
                     .filter(|node| node.name().ends_with("SIGNAL-REF"));
                 found.extend(model.index.targets(references.map(|node| mapping.at(node))));
+            }
+        }
+    }
+    found
+}
+
+/// The signals for the methods, triggers and field accesses of services.
+fn signals_of_services(model: &Model) -> FxHashSet<PathId> {
+    let mut found = FxHashSet::default();
+    for (kind, names) in SERVICE_MAPPINGS {
+        for mapping in model.index.elements_of_kind(kind) {
+            for triggering in names.iter().filter_map(|name| model.optional_target(mapping, name)) {
+                found.extend(model.targets_below(triggering, "I-SIGNAL-REF"));
             }
         }
     }

@@ -141,7 +141,30 @@ impl<'a> Sending<'a> {
                 self.label.name
             );
             found.push(self.finding("window", message));
+        } else if let Some(delay_ns) = self.drifting_delays().find(|&delay_ns| !is_met(delay_ns)) {
+            let message = format!(
+                "{} misses the deadline of its period that starts at {}{}, since its slots do not recur with that period",
+                self.label.name,
+                show_time(delay_ns),
+                self.network.in_variants(self.variants)
+            );
+            found.push(Diagnostic::warning("deadline", &self.label.origin, message));
         }
+    }
+
+    /// The starts of the later periods, if they have a deadline and drift against the slots. Placement suits the first.
+    fn drifting_delays(&self) -> impl Iterator<Item = u64> {
+        let cluster = &self.network.cluster;
+        let round_ns = u64::from(cluster.cycle_count) * cluster.cycle_ns;
+        let has_deadline = self.timing.deadline_ns.is_some() && !cluster.is_fast(self.timing);
+        let drifting = self
+            .timing
+            .period_ns
+            .filter(|period_ns| has_deadline && !period_ns.is_multiple_of(self.gap_ns));
+        let later = drifting
+            .into_iter()
+            .flat_map(|period_ns| (1..MOST_RELEASES).map(move |release| period_ns.saturating_mul(release)));
+        later.take_while(move |delay_ns| !delay_ns.is_multiple_of(round_ns))
     }
 
     /// A period below the cycle has a window after each release, until they fall on the same times of a cycle again.

@@ -330,3 +330,50 @@ fn a_signal_stays_in_a_pdu_that_is_authenticated_apart() {
     assert_eq!(pdus(packed), 2);
     assert_eq!(pdus(secured), 1);
 }
+
+#[test]
+fn a_deadline_that_a_later_period_misses_is_named() {
+    let said = |period_ms: u32, deadline_ms: u32| {
+        let project = Project::new(1).signal("Level", "Brake", 8, period_ms, ALL);
+        let project = project.with("Level", |signal| signal.window_us = Some((0, 1000 * deadline_ms)));
+        messages(&project.files())
+    };
+    assert!(said(30, 10).contains("Level misses the deadline of its period that starts at 30 ms"));
+    for (period_ms, deadline_ms) in [(40, 10), (30, 25), (30, 30)] {
+        assert!(!said(period_ms, deadline_ms).contains("warning"));
+    }
+}
+
+#[test]
+fn a_constraint_on_a_complex_event_is_named() {
+    let files = flat(&Project::new(1).pdu("Tank", "Brake", 2, 80, ALL));
+    let formula = tag(
+        "OCCURRENCE-EXPRESSION",
+        tag("FORMULA", tag("EVENT-REF", "/Ecus/Times/Arrival")),
+    );
+    let events = arrival("Tank_S") + &named("TD-EVENT-COMPLEX", "Either", &formula);
+    let age = named(
+        "AGE-CONSTRAINT",
+        "Young",
+        &(time("MAXIMUM", 20) + &tag("SCOPE-REF", "/Ecus/Times/Either")),
+    );
+    assert!(messages(&with_timing(&files, &events, &age)).contains("since it is about a complex event"));
+}
+
+#[test]
+fn a_signal_for_a_method_of_a_service_gets_no_cyclic_pdu() {
+    let project = Project::new(1)
+        .signal("Open", "Brake", 8, 20, ALL)
+        .signal("Level", "Brake", 8, 20, ALL);
+    let call = tag("CALL-SIGNAL-TRIGGERING-REF", "/Topology/Chassis/A/Open_ST");
+    let method = named("SIGNAL-BASED-METHOD-TO-I-SIGNAL-TRIGGERING-MAPPING", "Method", &call);
+    let service = named(
+        "SERVICE-INSTANCE-TO-SIGNAL-MAPPING",
+        "Door",
+        &tag("METHOD-MAPPINGS", method),
+    );
+    let ran = with_element(&flat(&project), "Ecus", &service)
+        .schedule()
+        .ends(0, &["Open carries events"]);
+    assert!(ran.files.text().contains("M_Level") && !ran.files.text().contains("M_Open"));
+}

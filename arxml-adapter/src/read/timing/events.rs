@@ -77,7 +77,7 @@ pub fn mentioned_event(reader: &Reader, constraint: El) -> Option<Event> {
         .find_map(|el| read(reader, el))
 }
 
-/// All that the constraint refers to, itself or through its chains.
+/// All that the constraint refers to, itself or through its chains and complex events.
 pub fn mentioned<'a>(reader: &Reader<'_, 'a>, constraint: El) -> Vec<El<'a>> {
     let targets = |el: El| -> Vec<El<'a>> {
         let references = el.node.descendants().filter(|node| node.name().ends_with("-REF"));
@@ -88,7 +88,10 @@ pub fn mentioned<'a>(reader: &Reader<'_, 'a>, constraint: El) -> Vec<El<'a>> {
     let direct: Vec<El> = targets(constraint);
     let chains = direct.iter().flat_map(|&scope| with_segments(reader, scope));
     let of_chains: Vec<El> = chains.flat_map(targets).collect();
-    [direct, of_chains].concat()
+    let events = [direct, of_chains].concat();
+    let complex = events.iter().copied().filter(|el| el.node.is("TD-EVENT-COMPLEX"));
+    let in_formulas: Vec<El> = complex.flat_map(targets).collect();
+    [events, in_formulas].concat()
 }
 
 /// The timing descriptions whose elements do not all refer to the same things.

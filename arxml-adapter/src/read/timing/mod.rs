@@ -86,6 +86,7 @@ impl Timings<'_, '_, '_> {
     fn read_period(&mut self, constraint: El) {
         let Some(event) = event(self.reader, constraint, "EVENT-REF") else {
             self.check_period_of_data(constraint);
+            self.pass_over_complex_event(constraint);
             return self.pass_over_frame_event(constraint);
         };
         let period_ns = self.time(constraint, "PERIOD").filter(|&period| period > 0);
@@ -192,6 +193,7 @@ impl Timings<'_, '_, '_> {
     fn read_latency(&mut self, constraint: El) {
         let hops = hops(self.reader, constraint);
         if hops.is_empty() {
+            self.pass_over_complex_event(constraint);
             self.pass_over_data_event(constraint);
             return self.pass_over_frame_event(constraint);
         }
@@ -339,6 +341,16 @@ impl Timings<'_, '_, '_> {
         {
             let why = "its events differ between variants and only the first are kept to; give each variant a constraint of its own";
             self.say(Severity::Warning, constraint, &event, why);
+        }
+    }
+
+    /// Says so if the constraint is about an event that a formula makes of the network's.
+    fn pass_over_complex_event(&self, constraint: El) {
+        if mentioned(self.reader, constraint)
+            .iter()
+            .any(|el| el.node.is("TD-EVENT-COMPLEX"))
+        {
+            self.pass_over(constraint, "it is about a complex event");
         }
     }
 

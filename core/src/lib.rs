@@ -30,9 +30,11 @@ mod short_window;
 pub mod solve;
 mod spacing;
 pub mod suggest;
+mod transport;
 mod turns;
 mod variants;
 pub mod verify;
+mod waiting;
 pub mod wire;
 
 pub use bus_timing::{BusTiming, Parameters};
@@ -56,6 +58,8 @@ pub use problem::{Claim, EcuSet, Expected, Hold, Item, Mark, Oversampling, Place
 pub use reservations::{EcuSlot, ReservedSlot};
 pub use short_window::{ShortWindow, Stretch};
 pub use spacing::Spacing;
-pub use turns::{Turn, limit_waiting};
+pub use transport::Transport;
+pub use turns::Turn;
 pub use variants::{PerVariant, VariantSet, classes, ones};
 pub use varislot_interruption as interruption;
+pub use waiting::limit_waiting;

@@ -42,9 +42,8 @@ impl Turn {
     }
 }
 
-/// Limits how long each such wrapper may wait, and warns of the deadlines that this does not meet. It must run once
-/// all periods are known, those of the settings too.
-pub fn limit_waiting(network: &mut Network) -> Vec<Diagnostic> {
+/// Limits how long each such wrapper may wait, and warns of the deadlines that this does not meet.
+pub fn limit_wrappers(network: &mut Network) -> Vec<Diagnostic> {
     // A wrapper inside another has fewer PDUs in it, and so gets its limit before the outer one needs that.
     let mut wrappers: Vec<usize> = (0..network.pdus.len()).collect();
     wrappers.retain(|&pdu| !network.pdus[pdu].turns.is_empty());

@@ -1,7 +1,6 @@
 //! PDUs that a transport protocol cuts into N-PDUs. They have a triggering, but need no frame.
 
-use rustc_hash::FxHashSet;
-use varislot_core::{Expectation, Network, Pdu, Presence, Timing, VariantSet, is_routed};
+use varislot_core::{Presence, Transport, VariantSet};
 
 use super::pdus::triggered_pdus;
 use super::reader::Reader;
@@ -27,9 +26,14 @@ pub fn take_out_carried_pdus(reader: &mut Reader, cluster: PathId) {
         return;
     }
     let framed = reader.network.presence_in_frames();
-    let dynamic = in_dynamic_frames(&reader.network);
     for one in &carried {
-        expect_throughput(&mut reader.network, one, &dynamic);
+        let whole = &mut reader.network.pdus[one.pdu];
+        let senders = whole.routes.iter().flat_map(|route| route.senders.values());
+        whole.transports.push(Transport {
+            pieces: one.pieces.clone(),
+            senders: senders.copied().collect(),
+            variants: one.variants.clone(),
+        });
     }
 
     for Carried { pdu, variants, .. } in carried {
@@ -47,65 +51,6 @@ pub fn take_out_carried_pdus(reader: &mut Reader, cluster: PathId) {
                 label.name
             );
             reader.warn(label, "transport", message);
-        }
-    }
-}
-
-fn in_dynamic_frames(network: &Network) -> FxHashSet<usize> {
-    let frames = network.frames.iter().filter(|frame| network.is_dynamic(frame));
-    frames
-        .flat_map(|frame| &frame.mappings)
-        .map(|mapping| mapping.pdu)
-        .collect()
-}
-
-/// The N-PDUs of a cyclic PDU's sender must together carry all of it in each period. What `dynamic` ones do is unknown.
-fn expect_throughput(network: &mut Network, carried: &Carried, dynamic: &FxHashSet<usize>) {
-    let whole = &network.pdus[carried.pdu];
-    let Some(period_ns) = whole.timing_in(&carried.variants).period_ns else {
-        return;
-    };
-    let mut pieces = carried.pieces.clone();
-    pieces.retain(|&piece| have_common_sender(whole, &network.pdus[piece]));
-    let room: u64 = pieces.iter().map(|&piece| u64::from(network.pdus[piece].bits)).sum();
-    if room == 0 || pieces.iter().any(|piece| dynamic.contains(piece)) {
-        return;
-    }
-
-    let rounds = u64::from(whole.bits_in(&carried.variants)).div_ceil(room).max(1);
-    let expectation = Expectation {
-        longest_gap_ns: period_ns / rounds,
-        is_between_renewals: false,
-        inner: None,
-        variants: carried.variants.clone(),
-        source: format!("the transport of {}", whole.label.name),
-        origin: whole.label.origin.clone(),
-    };
-    for piece in pieces {
-        network.pdus[piece].expectations.push(expectation.clone());
-    }
-}
-
-fn have_common_sender(one: &Pdu, other: &Pdu) -> bool {
-    let mut senders = one.routes.iter().flat_map(|route| route.senders.values());
-    senders.any(|ecu| other.routes.iter().any(|route| !route.senders.of(ecu).is_empty()))
-}
-
-/// The slots of N-PDUs are not chosen by the limits of what they carry. This runs once the timing has been read.
-pub fn warn_of_deadlines(reader: &Reader, cluster: PathId) {
-    let network = &reader.network;
-    let has_limit = |timing: &Timing| timing.deadline_ns.is_some() || timing.latency_ns.is_some();
-    let mut named = FxHashSet::default();
-    for Carried { pdu: index, pieces, .. } in carried_pdus(reader, cluster) {
-        let pdu = &network.pdus[index];
-        let is_static = pieces.iter().any(|&piece| is_routed(&network.pdus[piece].routes));
-        let is_limited = has_limit(&pdu.timing) || network.cargo_of(pdu).any(|cargo| has_limit(cargo.timing));
-        if is_static && is_limited && named.insert(index) {
-            let message = format!(
-                "{} travels over the transport protocol, so its deadline is not guaranteed",
-                pdu.label.name
-            );
-            reader.warn(&pdu.label, "constraint", message);
         }
     }
 }
@@ -153,7 +98,7 @@ fn carried_pdus(reader: &Reader, cluster: PathId) -> Vec<Carried> {
 }
 
 /// Each protocol names them in its own way.
-fn pieces(model: &Model, connection: El) -> Vec<PathId> {
+pub fn pieces(model: &Model, connection: El) -> Vec<PathId> {
     let mut references = Vec::new();
     for name in ["TX-PDU-POOL-REF", "RX-PDU-POOL-REF"] {
         references.extend(

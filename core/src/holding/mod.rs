@@ -5,7 +5,7 @@ mod votes;
 
 use crate::{Label, Network, is_routed};
 pub use key_slots::{hold_key_slot_only_frames, respect_unattached_key_slot};
-pub use votes::hold_unframed_votes;
+pub use votes::{hold_for_dynamic_segment, hold_unframed_votes};
 
 /// A part of a network, by its index.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -1,7 +1,7 @@
 //! Signals and the PDUs that carry them.
 
 use super::route::Route;
-use crate::{Channel, Label, Origin, PerVariant, Presence, Timing, Turn, VariantSet, classes};
+use crate::{Channel, Label, Origin, PerVariant, Presence, Timing, Transport, Turn, VariantSet, classes};
 
 #[derive(Clone, Debug, Default)]
 pub struct Signal {
@@ -132,6 +132,8 @@ pub struct Pdu {
     pub expectations: Vec<Expectation>,
     /// Whether it is a vote for the network management vector.
     pub needs_preamble: bool,
+    /// Whether network management has it in the dynamic segment.
+    pub needs_dynamic_frame: bool,
     /// Whether it is left as it is, with its frames or with none, since something about it is not understood.
     pub held: bool,
     pub routes: [Route; 2],
@@ -143,6 +145,8 @@ pub struct Pdu {
     pub inner_signals: Vec<usize>,
     /// The sets of PDUs that share its transmissions in some variant.
     pub turns: Vec<Vec<Turn>>,
+    /// The connections of a transport protocol that carry it.
+    pub transports: Vec<Transport>,
     /// The variants in which a PDU group of its sender starts and stops it.
     pub in_group: VariantSet,
     /// The variants that ask for it and have no frame for it, while others send it in the dynamic segment alone.

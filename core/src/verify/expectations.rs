@@ -110,13 +110,16 @@ fn uncountable_period(network: &Network, pdu: &Pdu) -> Option<Diagnostic> {
 }
 
 fn unsent_vote(pdu: &Pdu, occurrences: &[Occurrence]) -> Option<Diagnostic> {
-    if !pdu.needs_preamble || !is_routed(&pdu.routes) || !occurrences.is_empty() {
+    if !is_routed(&pdu.routes) || !occurrences.is_empty() {
         return None;
     }
-    let message = format!(
-        "{} is for the network management vector and needs a frame with the payload preamble; \
-         it is left out until you give it one",
-        pdu.label.name
-    );
+    let need = if pdu.needs_preamble {
+        "is for the network management vector and needs a frame with the payload preamble"
+    } else if pdu.needs_dynamic_frame {
+        "needs a frame in the dynamic segment, as the schedule variant of its network management says"
+    } else {
+        return None;
+    };
+    let message = format!("{} {need}; it is left out until you give it one", pdu.label.name);
     Some(Diagnostic::warning("held", &pdu.label.origin, message))
 }

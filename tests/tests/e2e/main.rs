@@ -35,6 +35,7 @@ mod nesting;
 mod nodes;
 mod promises;
 mod properties;
+mod protocol_roles;
 mod protocols;
 mod real_forms;
 mod real_signals;

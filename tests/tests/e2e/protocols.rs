@@ -6,7 +6,7 @@ use crate::fibex_forms::{self, fx};
 use crate::sources::{container, extend, flat, named, retyped, tag, triggering};
 use crate::with_element;
 
-fn messages(files: &Files) -> String {
+pub fn messages(files: &Files) -> String {
     files.schedule().done().messages().to_owned()
 }
 
@@ -19,7 +19,7 @@ fn assert_named_if_short(limit: &str, at: impl Fn(f64) -> Files) {
     assert!(!said.contains("warning"), "{said}");
 }
 
-fn with_period(files: Files, item: &str, ms: u32) -> Files {
+pub fn with_period(files: Files, item: &str, ms: u32) -> Files {
     files.and(
         "varislot.toml",
         format!("[[timing]]\nitem = '{item}'\nperiod = '{ms} ms'"),
@@ -27,7 +27,7 @@ fn with_period(files: Files, item: &str, ms: u32) -> Files {
 }
 
 /// The project with `Piece`, a PDU of eight bytes that has no signals and no timing.
-fn with_piece(project: Project, kind: &str, children: &str) -> Files {
+pub fn with_piece(project: Project, kind: &str, children: &str) -> Files {
     let project = project
         .pdu("Piece", "Brake", 8, 0, ALL)
         .with("Piece", |pdu| pdu.signals = Some(Vec::new()));
@@ -112,7 +112,7 @@ fn the_timeouts_of_segments_and_of_an_early_release_s_pieces_count() {
 }
 
 /// `Map` has 32 bytes, and travels in four turns of `Piece`, which has a slot every 80 ms.
-fn transported(period_ms: u32) -> Files {
+pub fn transported(period_ms: u32) -> Files {
     let files = with_piece(Project::new(1).pdu("Map", "Brake", 32, period_ms, ALL), "N-PDU", "");
     let pool = named(
         "FLEXRAY-TP-PDU-POOL",

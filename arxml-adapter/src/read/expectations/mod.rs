@@ -1,13 +1,14 @@
-//! What others expect of a PDU: how long they will wait for it, and that they learn its length.
+//! What others expect of a PDU: that it reaches them, how long they will wait for it, and that they learn its length.
 
 mod protocols;
+mod receivers;
 mod stated;
 
 use varislot_core::{Channel, Expectation, InnerWait, is_routed};
 use varislot_xml_edit::ValueReader;
 
 use super::reader::Reader;
-use super::{container_timeouts, timeouts, transport};
+use super::{container_timeouts, timeouts};
 use crate::index::{El, PathId};
 use crate::model::Model;
 use stated::stated_by;
@@ -23,7 +24,7 @@ const UNMEASURED: [&str; 5] = [
 
 pub fn read(reader: &mut Reader, cluster: PathId) {
     let model = reader.model;
-    // These only give warnings, so what cannot be read is no reason to fail.
+    // No place depends on these, so what cannot be read is no reason to fail.
     model.deferring(|| {
         timeouts::read(reader);
         for pdu in 0..reader.network.pdus.len() {
@@ -35,8 +36,8 @@ pub fn read(reader: &mut Reader, cluster: PathId) {
             reader.network.pdus[pdu].expectations.extend(own.into_iter().flatten());
         }
         protocols::read(reader, cluster);
+        receivers::read(reader);
     });
-    transport::warn_of_deadlines(reader, cluster);
     warn_of_dynamic_lengths(reader);
 }
 

@@ -107,19 +107,24 @@ fn read_segmentation(reader: &mut Reader) {
     }
 }
 
-/// A time slave loses its synchronisation if its master's PDU stays away. Releases differ in how they name that.
+/// A time slave loses its synchronisation if its master's PDU stays away.
 fn read_time_domains(reader: &mut Reader) {
     let model = reader.model;
     for domain in model.index.elements_of_kind("GLOBAL-TIME-DOMAIN") {
-        let ways = ["PDU-TRIGGERINGS/*/PDU-TRIGGERING-REF", "GLOBAL-TIME-PDU-TRIGGERING-REF"];
-        let mut pdus = triggered_on_cluster(reader, ways.map(|steps| domain.find_all(steps)).concat());
-        pdus.extend(model.optional_target(domain, "GLOBAL-TIME-PDU-REF"));
-        limit(reader, pdus, domain, &["SYNC-LOSS-TIMEOUT"]);
+        limit(reader, time_pdus(reader, domain), domain, &["SYNC-LOSS-TIMEOUT"]);
     }
 }
 
+/// Releases differ in how a time domain names its PDUs.
+pub fn time_pdus(reader: &Reader, domain: El) -> Vec<PathId> {
+    let ways = ["PDU-TRIGGERINGS/*/PDU-TRIGGERING-REF", "GLOBAL-TIME-PDU-TRIGGERING-REF"];
+    let mut pdus = triggered_on_cluster(reader, ways.map(|steps| domain.find_all(steps)).concat());
+    pdus.extend(reader.model.optional_target(domain, "GLOBAL-TIME-PDU-REF"));
+    pdus
+}
+
 /// The PDUs of those triggerings among the targets that are not on another bus.
-fn triggered_on_cluster(reader: &Reader, references: Vec<El>) -> Vec<PathId> {
+pub fn triggered_on_cluster(reader: &Reader, references: Vec<El>) -> Vec<PathId> {
     let model = reader.model;
     let mut pdus = Vec::new();
     for reference in references {

@@ -1,10 +1,10 @@
 //! What an XML format tells the guard that nothing is lost.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use varislot_core::{NamePatterns, Origin, VariantSet};
 use varislot_xml_edit::{Difference, Node};
 
-use crate::wiring::{Dangling, Target, Wiring};
+use crate::wiring::{Dangling, Target, Wiring, Wish};
 
 /// A view of an opened project that does not go through its networks. Files count by their index among the sources.
 pub trait Audit: Sync {
@@ -34,4 +34,10 @@ pub trait Audit: Sync {
 
     /// The `patterns` tell which ports varislot made.
     fn wiring(&self, patterns: &NamePatterns) -> Wiring<'_>;
+
+    /// The wishes for these PDUs that the ports of the user's signals in them amount to, if signals have ports.
+    /// Those are many, so the wiring does not have them.
+    fn wishes_by_signals(&self, _patterns: &NamePatterns, _pdus: &FxHashSet<String>) -> Vec<Wish<'_>> {
+        Vec::new()
+    }
 }

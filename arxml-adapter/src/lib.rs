@@ -7,6 +7,7 @@ mod data_mappings;
 mod describe;
 mod elements;
 mod export;
+mod facts;
 mod file_sets;
 mod index;
 mod links;

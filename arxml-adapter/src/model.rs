@@ -1,7 +1,10 @@
 //! Any number of files as one model, in which every element knows the variants that have it.
 
 use std::collections::BTreeSet;
+use std::ops::Deref;
+use std::sync::Arc;
 
+use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 use varislot_adapter::Findings;
@@ -10,11 +13,13 @@ use varislot_core::{Diagnostic, Label, Origin, PerVariant, VariantSet, has_error
 use varislot_xml_edit::{ValueReader, number};
 
 use crate::elements::MARKER;
-use crate::file_sets::{FileSets, Lookup};
-use crate::index::{El, Index, PathId};
-use crate::listing::Listing;
+use crate::facts::Facts;
+use crate::file_sets::Lookup;
+use crate::index::{El, PathId};
 use crate::source::Source;
-use crate::variants::{Conditions, Variants};
+
+/// Fewer are not worth handing to another thread.
+const ITEMS_PER_JOB: usize = 64;
 
 /// A value, with the element that states it.
 pub struct Stated<'a, T> {
@@ -32,45 +37,50 @@ impl<'a, T> Stated<'a, T> {
     }
 }
 
+/// The facts, with what one thread has found wrong in them.
 pub struct Model<'a> {
-    pub index: Index<'a>,
-    pub variants: Variants,
-    pub conditions: Conditions,
-    pub listing: Listing,
-    /// The variants that each file describes.
-    pub file_scopes: Vec<VariantSet>,
-    pub file_sets: FileSets,
+    facts: Arc<Facts<'a>>,
     findings: Findings,
+}
+
+impl<'a> Deref for Model<'a> {
+    type Target = Facts<'a>;
+
+    fn deref(&self) -> &Facts<'a> {
+        &self.facts
+    }
 }
 
 impl<'a> Model<'a> {
     pub fn open(sources: &[Source<'a>]) -> Result<Self, Vec<Diagnostic>> {
-        let index = Index::new(sources.iter().map(|source| source.document).collect());
-        let variants = Variants::read(&index, sources)?;
-        let file_scopes: Vec<VariantSet> = sources.iter().map(|source| variants.scope_of(source)).collect();
-
         // Asking for a line makes a file's table of lines, which every label needs later.
         let count_lines = || {
             for source in sources {
                 source.document.root().line();
             }
         };
-        let evaluate = || {
-            let conditions = Conditions::evaluate(&index, &variants, &file_scopes);
-            let listing = Listing::read(&index, &conditions, &file_scopes);
-            (conditions, listing)
-        };
-        let ((conditions, listing), ()) = rayon::join(evaluate, count_lines);
+        let (facts, ()) = rayon::join(|| Facts::read(sources), count_lines);
+        Ok(Self::of(Arc::new(facts?)))
+    }
 
-        Ok(Self {
-            file_sets: FileSets::new(&file_scopes, variants.names.len()),
-            index,
-            variants,
-            conditions,
-            listing,
-            file_scopes,
+    fn of(facts: Arc<Facts<'a>>) -> Self {
+        Self {
+            facts,
             findings: Findings::default(),
-        })
+        }
+    }
+
+    /// Reads the items on all threads. Each result comes with what it would have reported.
+    pub fn read_each<T: Send>(
+        &self,
+        items: &[PathId],
+        read: impl Fn(&Self, PathId) -> T + Sync,
+    ) -> Vec<(T, Vec<Diagnostic>)> {
+        let own_model = || Self::of(self.facts.clone());
+        let items = items.par_iter().with_min_len(ITEMS_PER_JOB);
+        items
+            .map_init(own_model, |model, &item| model.deferring(|| read(model, item)))
+            .collect()
     }
 
     /// The variants that have the element. A condition on it that cannot be evaluated becomes an error now.

@@ -194,6 +194,12 @@ impl<'a> Node<'a> {
         std::iter::successors(self.parent(), |node| node.parent())
     }
 
+    /// Whether the other is this element or lies in it.
+    #[inline]
+    pub fn contains(self, other: Self) -> bool {
+        (self.id..self.span().next).contains(&other.id)
+    }
+
     /// Whether it is of a namespace that navigation passes over, or inside such an element.
     #[inline]
     pub fn is_hidden(self) -> bool {

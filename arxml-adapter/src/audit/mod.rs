@@ -3,9 +3,9 @@
 mod ownership;
 mod wiring;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use varislot_adapter::Audit;
-use varislot_adapter::wiring::{Dangling, Target, Wiring};
+use varislot_adapter::wiring::{Dangling, Target, Wiring, Wish};
 use varislot_core::{NamePatterns, Origin, VariantSet};
 use varislot_xml_edit::{Difference, Node};
 
@@ -105,7 +105,7 @@ impl Audit for ArxmlAudit<'_, '_> {
     }
 
     fn leading_to_other_files(&self, file: usize, added: Node) -> Vec<Dangling> {
-        let Model { index, file_scopes, .. } = self.model;
+        let (index, file_scopes) = (&self.model.index, &self.model.file_scopes);
         let mut found = Vec::new();
         for node in [added]
             .into_iter()
@@ -140,5 +140,11 @@ impl Audit for ArxmlAudit<'_, '_> {
     fn wiring(&self, patterns: &NamePatterns) -> Wiring<'_> {
         // A condition that cannot be evaluated is the reader's to report.
         self.model.deferring(|| wiring::read(self.model, patterns)).0
+    }
+
+    fn wishes_by_signals(&self, patterns: &NamePatterns, pdus: &FxHashSet<String>) -> Vec<Wish<'_>> {
+        self.model
+            .deferring(|| wiring::wishes_by_signals(self.model, patterns, pdus))
+            .0
     }
 }

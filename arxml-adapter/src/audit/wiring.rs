@@ -1,9 +1,9 @@
 //! Follows the references from each frame triggering to its ports and PDUs, and from those to their own ports.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use varislot_adapter::wiring::{End, Key, Load, Role, WiredFrame, WiredPort, Wiring, Wish};
+use varislot_adapter::wiring::{End, Load, Role, WiredFrame, WiredPort, Wiring, Wish};
 use varislot_core::{NamePatterns, VariantSet};
 
 use crate::elements::LISTENER_NOTE;
@@ -17,19 +17,35 @@ pub fn read<'m>(model: &'m Model, patterns: &NamePatterns) -> Wiring<'m> {
         keeps_wishes: true,
         ..Wiring::default()
     };
-    for &path in model.index.of_kind("FLEXRAY-PHYSICAL-CHANNEL") {
-        let mut channel = Channel {
-            model,
-            patterns: patterns.clone(),
-            path,
-            asked: FxHashMap::default(),
-            placed_signals: FxHashMap::default(),
-            carriers: FxHashMap::default(),
-            ends: FxHashMap::default(),
-        };
+    for mut channel in channels(model, patterns) {
         channel.read(&mut wiring);
     }
     wiring
+}
+
+pub fn wishes_by_signals<'m>(model: &'m Model, patterns: &NamePatterns, pdus: &FxHashSet<String>) -> Vec<Wish<'m>> {
+    let pdus: Vec<PathId> = pdus.iter().filter_map(|key| model.index.get(key)).collect();
+    let channels = channels(model, patterns);
+    channels
+        .iter()
+        .flat_map(|channel| channel.wishes_by_signals(&pdus))
+        .collect()
+}
+
+fn channels<'m, 'a>(model: &'m Model<'a>, patterns: &NamePatterns) -> Vec<Channel<'m, 'a>> {
+    let channel = |&path| Channel {
+        model,
+        patterns: patterns.clone(),
+        path,
+        asked: FxHashMap::default(),
+        placed_signals: FxHashMap::default(),
+    };
+    model
+        .index
+        .of_kind("FLEXRAY-PHYSICAL-CHANNEL")
+        .iter()
+        .map(channel)
+        .collect()
 }
 
 struct Channel<'m, 'a> {
@@ -40,10 +56,6 @@ struct Channel<'m, 'a> {
     asked: FxHashMap<PathId, VariantSet>,
     /// For each PDU, the mappings of the signals that varislot placed in it.
     placed_signals: FxHashMap<PathId, Vec<Mapped>>,
-    /// For each signal that the user mapped, its PDUs.
-    carriers: FxHashMap<PathId, Vec<Mapped>>,
-    /// By PDU and ECU, the variants in which a port of that ECU names the PDU.
-    ends: FxHashMap<[Key<'m>; 2], VariantSet>,
 }
 
 #[derive(Clone)]
@@ -73,34 +85,24 @@ impl<'m, 'a> Channel<'m, 'a> {
     fn read_pdu_triggering(&mut self, triggering: PathId, wiring: &mut Wiring<'m>) {
         for asked in self.subjects(triggering, "I-PDU-REF") {
             let placed = self.placed_in(asked.subject);
-            self.note_carrier(&asked, &placed);
             self.placed_signals.insert(asked.subject, placed);
             self.ask_for(&asked, triggering, "I-PDU-PORT-REFS/*", wiring);
         }
     }
 
-    fn note_carrier(&mut self, pdu: &Mapped, placed: &[Mapped]) {
-        for signal in self.subjects(pdu.subject, "I-SIGNAL-TO-PDU-MAPPINGS/*/I-SIGNAL-REF") {
-            if placed.iter().all(|own| own.subject != signal.subject) {
-                self.carriers.entry(signal.subject).or_default().push(Mapped {
-                    subject: pdu.subject,
-                    variants: pdu.variants.and(&signal.variants),
-                });
-            }
-        }
-    }
-
-    /// Only the signals that varislot placed count by themselves. The others cannot leave their PDUs, and ask for those.
+    /// Only the signals that varislot placed count by themselves. The others cannot leave their PDUs.
     fn read_signal_triggerings(&mut self, wiring: &mut Wiring<'m>) {
+        let model = self.model;
         let placed = self.placed_signals.values().flatten();
         let placed: FxHashSet<PathId> = placed.map(|mapped| mapped.subject).collect();
-        for triggering in self.model.members(self.path, "I-SIGNAL-TRIGGERINGS/*") {
-            for asked in self.triggered_signals(triggering) {
-                if placed.contains(&asked.subject) {
-                    self.ask_for(&asked, triggering, SIGNAL_PORTS, wiring);
-                } else {
-                    self.ask_for_carriers(&asked, triggering, wiring);
-                }
+        if placed.is_empty() {
+            return;
+        }
+
+        for triggering in model.members(self.path, "I-SIGNAL-TRIGGERINGS/*") {
+            let signals = self.triggered_signals(triggering);
+            for asked in signals.iter().filter(|asked| placed.contains(&asked.subject)) {
+                self.ask_for(asked, triggering, SIGNAL_PORTS, wiring);
             }
         }
     }
@@ -117,43 +119,69 @@ impl<'m, 'a> Channel<'m, 'a> {
         signals
     }
 
-    fn ask_for(&mut self, asked: &Mapped, triggering: PathId, ports: &str, wiring: &mut Wiring<'m>) {
-        self.asked.entry(asked.subject).or_default().add(&asked.variants);
-        for port in self.ports(triggering, ports, &asked.variants) {
-            self.wish(asked.subject, port, wiring);
-        }
-    }
-
-    /// Most receivers of a signal have a port for its PDU too, and need no second wish.
-    fn ask_for_carriers(&mut self, signal: &Mapped, triggering: PathId, wiring: &mut Wiring<'m>) {
-        let index = &self.model.index;
-        let ports = self.model.targets_below(triggering, SIGNAL_PORTS);
-        for pdu in self.carriers.get(&signal.subject).cloned().unwrap_or_default() {
-            let within = pdu.variants.and(&signal.variants);
-            let is_known = |&port: &PathId| {
-                let key = [pdu.subject, index.ecu_of_port(port)].map(|path| index.text(path).into());
-                self.ends.get(&key).is_some_and(|known| within.is_subset(known))
-            };
-            if ports.iter().all(is_known) {
-                continue;
-            }
-            for port in self.ports(triggering, SIGNAL_PORTS, &within) {
-                if port.end.role == Role::Receiver {
-                    self.wish(pdu.subject, port, wiring);
+    /// The receivers of the signals that the user mapped into these PDUs, as receivers of the PDUs.
+    fn wishes_by_signals(&self, pdus: &[PathId]) -> Vec<Wish<'m>> {
+        let carriers = self.carriers_of_users_signals(pdus);
+        let mut wishes = Vec::new();
+        for triggering in self.triggerings_that_may_name(&carriers) {
+            for signal in self.triggered_signals(triggering) {
+                for pdu in carriers.get(&signal.subject).into_iter().flatten() {
+                    let ports = self.ports(triggering, SIGNAL_PORTS, &pdu.variants.and(&signal.variants));
+                    let inputs = ports.into_iter().filter(|port| port.end.role == Role::Receiver);
+                    wishes.extend(inputs.map(|port| self.wish(pdu.subject, port)));
                 }
             }
         }
+        wishes
     }
 
-    fn wish(&mut self, subject: PathId, port: WiredPort<'m>, wiring: &mut Wiring<'m>) {
-        let index = &self.model.index;
-        let known = self.ends.entry([index.text(subject).into(), port.end.ecu.clone()]);
-        known.or_default().add(&port.variants);
-        wiring.wishes.push(Wish {
-            subject: index.text(subject).into(),
-            channel: index.text(self.path).into(),
-            port,
+    /// By signal.
+    fn carriers_of_users_signals(&self, pdus: &[PathId]) -> FxHashMap<PathId, Vec<Mapped>> {
+        let mut carriers: FxHashMap<PathId, Vec<Mapped>> = FxHashMap::default();
+        for &pdu in pdus {
+            let placed = self.placed_in(pdu);
+            let mut signals = self.subjects(pdu, "I-SIGNAL-TO-PDU-MAPPINGS/*/I-SIGNAL-REF");
+            signals.retain(|signal| placed.iter().all(|own| own.subject != signal.subject));
+            for Mapped { subject, variants } in signals {
+                carriers
+                    .entry(subject)
+                    .or_default()
+                    .push(Mapped { subject: pdu, variants });
+            }
+        }
+        carriers
+    }
+
+    /// Those of the signals, and those of all groups.
+    fn triggerings_that_may_name(&self, signals: &FxHashMap<PathId, Vec<Mapped>>) -> BTreeSet<PathId> {
+        let model = self.model;
+        let mut references = model.below(self.path, "I-SIGNAL-TRIGGERINGS/*/I-SIGNAL-REF");
+        references.retain(|&reference| {
+            model
+                .index
+                .resolve(reference)
+                .is_ok_and(|signal| signals.contains_key(&signal))
         });
+        references.extend(model.below(self.path, "I-SIGNAL-TRIGGERINGS/*/I-SIGNAL-GROUP-REF"));
+        references
+            .into_iter()
+            .map(|reference| model.index.path(reference))
+            .collect()
+    }
+
+    fn ask_for(&mut self, asked: &Mapped, triggering: PathId, ports: &str, wiring: &mut Wiring<'m>) {
+        self.asked.entry(asked.subject).or_default().add(&asked.variants);
+        for port in self.ports(triggering, ports, &asked.variants) {
+            wiring.wishes.push(self.wish(asked.subject, port));
+        }
+    }
+
+    fn wish(&self, subject: PathId, port: WiredPort<'m>) -> Wish<'m> {
+        Wish {
+            subject: self.model.index.text(subject).into(),
+            channel: self.model.index.text(self.path).into(),
+            port,
+        }
     }
 
     fn frame(&self, triggering: PathId, reference: El<'a>) -> Option<WiredFrame<'m>> {

@@ -11,7 +11,7 @@ use crate::strangers::{Relation, Stranger};
 
 pub fn hold_for_strangers(reader: &mut Reader, cluster: PathId) {
     let model = reader.model;
-    let strangers = &reader.shared.strangers;
+    let strangers = reader.shared.strangers(&model.index);
     if strangers.is_empty() {
         return;
     }

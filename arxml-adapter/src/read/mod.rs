@@ -4,6 +4,7 @@ mod bookkeeping;
 mod channels;
 mod cluster;
 mod container_timeouts;
+mod contents;
 mod details;
 mod ecus;
 mod event_signals;
@@ -23,6 +24,7 @@ mod pdus;
 mod reader;
 mod rival_groups;
 mod shared;
+mod signal_definitions;
 mod signal_ports;
 mod signal_traffic;
 mod signal_triggerings;
@@ -57,6 +59,7 @@ pub struct ReadOptions<'o> {
     pub patterns: Option<&'o NamePatterns>,
 }
 
+#[derive(Default)]
 pub struct Reading<'a> {
     pub networks: Vec<Network>,
     /// Warnings, and violations of AUTOSAR's own rules.
@@ -69,33 +72,33 @@ pub fn read<'a>(model: &Model<'a>, options: ReadOptions) -> Result<Reading<'a>, 
     let clusters = survey::chosen_clusters(&model.index, options.cluster).map_err(|error| vec![error])?;
     let clusters = cluster::without_stubs(model, clusters);
     let shared = Shared::read(model);
-    let patterns = options.patterns.cloned().unwrap_or_default();
+    let read_clusters = || read_clusters(model, &shared, &clusters, options);
+    let (mut reading, _) = rayon::join(read_clusters, || shared.strangers(&model.index));
 
-    let mut networks = Vec::new();
-    let mut links = Vec::new();
-    for path in clusters {
+    survey::warn_of_merged_variants(model);
+    model.report_all(model.variants.note.iter().cloned().collect());
+    reading.diagnostics = model.take_findings()?;
+    Ok(reading)
+}
+
+fn read_clusters<'a>(model: &Model<'a>, shared: &Shared<'a>, clusters: &[PathId], options: ReadOptions) -> Reading<'a> {
+    let patterns = options.patterns.cloned().unwrap_or_default();
+    let mut reading = Reading::default();
+    for &path in clusters {
         let Some(network) = cluster::read(model, path) else {
             continue;
         };
-        let mut reader = Reader::new(model, &shared, &patterns, network);
+        let mut reader = Reader::new(model, shared, &patterns, network);
         reader.links.referrers = pdus::referrers(model, path);
         read_traffic(&mut reader, path);
         survey::warn_of_mixed_extracts(model, path);
         if options.codings {
             reader.network.description = Some(crate::describe::describe(model, &reader.network).into());
         }
-        networks.push(reader.network);
-        links.push(reader.links);
+        reading.networks.push(reader.network);
+        reading.links.push(reader.links);
     }
-
-    survey::warn_of_merged_variants(model);
-    model.report_all(model.variants.note.iter().cloned().collect());
-    let diagnostics = model.take_findings()?;
-    Ok(Reading {
-        networks,
-        diagnostics,
-        links,
-    })
+    reading
 }
 
 /// Fills the network of one cluster.

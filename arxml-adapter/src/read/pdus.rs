@@ -17,6 +17,15 @@ pub fn read_triggerings(reader: &mut Reader, channel: Channel, path: PathId) {
     let mut triggerings = model.members(path, "PDU-TRIGGERINGS/PDU-TRIGGERING");
     triggerings.extend(model.members(path, "I-PDU-TRIGGERINGS/I-PDU-TRIGGERING"));
 
+    let mut pdus: Vec<PathId> = triggerings
+        .iter()
+        .flat_map(|&path| model.targets_below(path, "I-PDU-REF"))
+        .collect();
+    pdus.retain(|&pdu| reader.known_pdu(pdu).is_none());
+    pdus.sort_unstable();
+    pdus.dedup();
+    signals::read_ahead(reader, &pdus);
+
     for triggering in triggerings {
         if !model.has_below(triggering, "I-PDU-REF") {
             for el in model.instances(triggering) {
@@ -129,12 +138,8 @@ fn read_layer(reader: &mut Reader, layer: Layer, pdu: &mut Pdu) {
     let is_timed = |kind: &&str| ["I-SIGNAL-I-PDU", "SECURED-I-PDU"].contains(kind);
     pdu.sporadic |= !model.kinds(layer.path).iter().all(is_timed);
 
-    for list in ["I-SIGNAL-TO-PDU-MAPPINGS/*", "I-SIGNAL-TO-I-PDU-MAPPINGS/*"] {
-        for mapping in model.members(layer.path, list) {
-            if let Some(offset) = layer.offset {
-                signals::read_mapping(reader, mapping, offset, &layer.variants, pdu);
-            }
-        }
+    if let Some(offset) = layer.offset {
+        signals::add_mappings(reader, layer.path, offset, &layer.variants, pdu);
     }
     model.report_all(layer.faults);
 }

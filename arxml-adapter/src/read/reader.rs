@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 use varislot_core::{Channel, Diagnostic, Label, NamePatterns, Network, VariantSet};
 
+use super::contents::Content;
 use super::shared::Shared;
 use super::signal_traffic::SignalTraffic;
 use super::wrapping::Carried;
@@ -23,6 +24,8 @@ pub struct Reader<'p, 'a> {
     pub listed: FxHashSet<(usize, Channel)>,
     /// The index in the network of each PDU and signal.
     pub ids: FxHashMap<PathId, usize>,
+    /// The contents of PDUs that are yet to be added, with what is wrong in them.
+    pub read_ahead: FxHashMap<PathId, (Vec<Content>, Vec<Diagnostic>)>,
     /// What is wrong with each PDU. It only matters for those in the static segment.
     pub pdu_faults: Vec<Vec<Diagnostic>>,
     /// What travels inside each PDU.
@@ -45,6 +48,7 @@ impl<'p, 'a> Reader<'p, 'a> {
 
             listed: FxHashSet::default(),
             ids: FxHashMap::default(),
+            read_ahead: FxHashMap::default(),
             pdu_faults: Vec::new(),
             carried: Vec::new(),
             wrapped_in: BTreeMap::new(),

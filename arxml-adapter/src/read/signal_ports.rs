@@ -20,11 +20,7 @@ impl Ends {
     /// Notes the ports of a triggering of something that travels in these PDUs.
     pub fn note(&mut self, reader: &mut Reader, channel: Channel, triggerings: &[El], pdus: &[usize]) {
         for &pdu in pdus {
-            let known = &reader.network.pdus[pdu].routes[channel.index()];
-            if known.variants.is_empty() || names_only_known_ends(reader, triggerings, known) {
-                continue;
-            }
-            let within = known.variants.clone();
+            let within = reader.network.pdus[pdu].routes[channel.index()].variants.clone();
             let model = reader.model;
             // Nothing else needs these ports, so one that is faulty is passed over.
             let (route, _faults) = model.deferring(|| ecus::route(reader, triggerings, PORTS, channel, &within));
@@ -44,6 +40,15 @@ impl Ends {
             route.inherited.merge(&named.receivers, &route.variants);
         }
     }
+}
+
+/// Those of the PDUs on the channel that lack an ECU which the ports of these triggering elements name.
+pub fn unaware(reader: &Reader, channel: Channel, triggerings: &[El], pdus: &[usize]) -> Vec<usize> {
+    let lacks_an_end = |&pdu: &usize| {
+        let known = &reader.network.pdus[pdu].routes[channel.index()];
+        !known.variants.is_empty() && !names_only_known_ends(reader, triggerings, known)
+    };
+    pdus.iter().copied().filter(lacks_an_end).collect()
 }
 
 /// The usual case, which is told without reading the ports. Each variant's own elements speak for themselves.

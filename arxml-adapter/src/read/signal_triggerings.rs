@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use varislot_core::{Channel, Network, PduKind, Route, Shape, VariantSet, is_routed};
 
 use super::reader::Reader;
-use super::signal_ports::Ends;
+use super::signal_ports::{self, Ends};
 use super::triggerings::{Triggered, by_subject};
 use super::{ecus, signals};
 use crate::index::PathId;
@@ -12,28 +12,67 @@ use crate::model::Model;
 
 const GROUP: &str = "I-SIGNAL-GROUP";
 
-pub fn read(reader: &mut Reader, channel: Channel, path: PathId) {
+/// What a triggering asks for, as far as that can be read without changing the network.
+struct Asked<'a> {
+    triggered: Triggered<'a>,
+    /// The signals of a group, or the signal itself.
+    members: Vec<PathId>,
+    wanted: VariantSet,
+    /// The PDUs that have the first member, and do not yet have each ECU that the ports name.
+    unaware: Vec<usize>,
+}
+
+pub fn read<'a>(reader: &mut Reader<'_, 'a>, channel: Channel, path: PathId) {
     let model = reader.model;
     let carriers = reader.network.carriers();
-    let mut ends = Ends::default();
     let wrappers = wrappers_by_signal(&reader.network);
-    for triggering in model.members(path, "I-SIGNAL-TRIGGERINGS/I-SIGNAL-TRIGGERING") {
+    let triggerings = model.members(path, "I-SIGNAL-TRIGGERINGS/I-SIGNAL-TRIGGERING");
+    let all = model.read_each(&triggerings, |model, triggering| {
         let signals = by_subject(model, triggering, "I-SIGNAL-REF");
         let groups = by_subject(model, triggering, "I-SIGNAL-GROUP-REF");
-        for triggered in signals.iter().chain(&groups) {
-            reader.links.add_triggering(triggered.subject, channel, triggering);
-            read_triggered(reader, channel, triggered, &carriers, &mut ends);
-            if let Some(pdus) = reader
-                .known_signal(triggered.subject)
-                .and_then(|signal| wrappers.get(&signal))
-            {
-                ends.note(reader, channel, &triggered.elements, pdus);
+        let asked = |triggered| asked_by(reader, model, channel, triggered, &carriers);
+        signals.into_iter().chain(groups).map(asked).collect::<Vec<Asked>>()
+    });
+
+    let mut ends = Ends::default();
+    reader.links.triggerings.reserve(triggerings.len());
+    for (&triggering, (subjects, faults)) in triggerings.iter().zip(all) {
+        model.report_all(faults);
+        for asked in &subjects {
+            let Triggered { subject, elements } = &asked.triggered;
+            reader.links.add_triggering(*subject, channel, triggering);
+            add_asked(reader, channel, asked, &carriers, &mut ends);
+            if let Some(pdus) = reader.known_signal(*subject).and_then(|signal| wrappers.get(&signal)) {
+                let unaware = signal_ports::unaware(reader, channel, elements, pdus);
+                ends.note(reader, channel, elements, &unaware);
             }
         }
     }
     ends.apply(reader, channel);
     complete_groups(reader);
     explain_absent_groups(reader, channel);
+}
+
+/// `model` is that of this thread. `carriers` has the PDUs that map each signal.
+fn asked_by<'a>(
+    reader: &Reader,
+    model: &Model,
+    channel: Channel,
+    triggered: Triggered<'a>,
+    carriers: &[Vec<usize>],
+) -> Asked<'a> {
+    let members = members_of(model, triggered.subject);
+    let pdus = members
+        .first()
+        .map_or(&[][..], |&first| carriers_of(reader, first, carriers));
+    Asked {
+        wanted: model
+            .live_any(&triggered.elements)
+            .and(&model.in_use(triggered.subject)),
+        unaware: signal_ports::unaware(reader, channel, &triggered.elements, pdus),
+        members,
+        triggered,
+    }
 }
 
 fn wrappers_by_signal(network: &Network) -> FxHashMap<usize, Vec<usize>> {
@@ -46,41 +85,20 @@ fn wrappers_by_signal(network: &Network) -> FxHashMap<usize, Vec<usize>> {
     wrappers
 }
 
-/// `carriers` has the PDUs that map each signal.
-fn read_triggered(
-    reader: &mut Reader,
-    channel: Channel,
-    triggered: &Triggered,
-    carriers: &[Vec<usize>],
-    ends: &mut Ends,
-) {
-    let members = members_of(reader.model, triggered.subject);
+fn add_asked(reader: &mut Reader, channel: Channel, asked: &Asked, carriers: &[Vec<usize>], ends: &mut Ends) {
+    let Asked { triggered, members, .. } = asked;
     if members.iter().any(|&member| is_in_absent_pdu(reader, member, carriers)) {
-        explain_absence(reader, channel, triggered);
+        explain_absence(reader, channel, triggered.subject, &asked.wanted);
     } else if members.iter().all(|&member| is_placed(reader, member, carriers)) {
-        add_route(reader, channel, triggered, &members);
+        add_route(reader, channel, triggered, members);
     } else {
-        let pdus = carriers_of(reader, members[0], carriers);
-        ends.note(reader, channel, &triggered.elements, pdus);
-        note_wanted(reader, channel, triggered);
+        ends.note(reader, channel, &triggered.elements, &asked.unaware);
+        // A signal in the user's PDU goes where that goes, so only the variants that want it matter.
+        if let Some(signal) = reader.known_signal(triggered.subject) {
+            let route = &mut reader.network.signals[signal].routes[channel.index()];
+            route.variants.add(&asked.wanted);
+        }
     }
-}
-
-/// A signal in the user's PDU goes where that goes, so only the variants that want it matter.
-fn note_wanted(reader: &mut Reader, channel: Channel, triggered: &Triggered) {
-    let model = reader.model;
-    if let Some(signal) = reader.known_signal(triggered.subject) {
-        let variants = wanted_variants(model, triggered);
-        reader.network.signals[signal].routes[channel.index()]
-            .variants
-            .add(&variants);
-    }
-}
-
-fn wanted_variants(model: &Model, triggered: &Triggered) -> VariantSet {
-    model
-        .live_any(&triggered.elements)
-        .and(&model.in_use(triggered.subject))
 }
 
 fn carriers_of<'c>(reader: &Reader, signal: PathId, carriers: &'c [Vec<usize>]) -> &'c [usize] {
@@ -218,20 +236,19 @@ fn group_index(reader: &mut Reader, path: PathId) -> usize {
 }
 
 /// For a triggered signal that is in no PDU which the network sends by itself.
-fn explain_absence(reader: &mut Reader, channel: Channel, triggered: &Triggered) {
-    let Some(&pdu) = reader.shared.mapped.get(&triggered.subject) else {
+fn explain_absence(reader: &mut Reader, channel: Channel, subject: PathId, wanted: &VariantSet) {
+    let Some(&pdu) = reader.shared.mapped.get(&subject) else {
         return;
     };
-    let wanted = wanted_variants(reader.model, triggered);
-    if let Some(signal) = reader.known_signal(triggered.subject) {
-        reader.signal_traffic.note_wanted(signal, channel, &wanted);
+    if let Some(signal) = reader.known_signal(subject) {
+        reader.signal_traffic.note_wanted(signal, channel, wanted);
     }
 
     match reader.known_pdu(pdu) {
         Some(known) if is_routed(&reader.network.pdus[known].routes) && !wanted.is_empty() => {
-            warn_of_absence(reader, triggered.subject, pdu, "but in none of the variants");
+            warn_of_absence(reader, subject, pdu, "but in none of the variants");
         }
-        _ => warn_if_untriggered(reader, triggered.subject, pdu),
+        _ => warn_if_untriggered(reader, subject, pdu),
     }
 }
 

@@ -2,13 +2,16 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
 use varislot_interruption::checkpoint;
 
-use super::scanner::{MAX_DEPTH, Mode, Scanner};
+use super::scanner::{MAX_DEPTH, Mode, Open, Scanner};
 use crate::span::Span;
 
 const SAMPLES: usize = 256;
 const SAMPLE_BYTES: usize = 4096;
+/// Fewer are not worth handing to another thread.
+const SPANS_PER_JOB: usize = 1 << 14;
 
 /// The offset with as many tags before it as after, by samples. Deep indentation makes some parts of a file far sparser.
 pub fn middle_by_work(bytes: &[u8]) -> usize {
@@ -75,40 +78,44 @@ fn fit_together(text: &str, first: &Scanner, second: &Scanner) -> bool {
 /// Appends the second half's elements, other than its stand-in root, to the first.
 fn join(text: &str, mut first: Scanner, second: &Scanner) -> Option<Scanner> {
     let shift = first.spans.len() as u32 - 1;
-    let mut end_tags = second.outer_ends.iter().peekable();
-    for span in &second.spans[1..] {
+    let shifted = |span: &Span| {
         checkpoint();
-        while let Some(end_tag) = end_tags.next_if(|end_tag| end_tag.start < span.start) {
-            close(text, &mut first, end_tag)?;
-        }
-        let parent = if span.parent == 0 {
-            first.open.last()?.id
-        } else {
-            span.parent + shift
-        };
-        first.spans.push(Span {
-            parent,
+        Span {
+            parent: span.parent + shift,
             next: span.next + shift,
             ..*span
-        });
-    }
+        }
+    };
+    let added = second.spans[1..].par_iter().with_min_len(SPANS_PER_JOB);
+    first.spans.par_extend(added.map(shifted));
 
+    // What is left are the elements whose parents began in the first half.
+    let mut end_tags = second.outer_ends.iter().peekable();
+    let mut id = shift + 1;
+    while let Some(&span) = first.spans.get(id as usize) {
+        while let Some(end_tag) = end_tags.next_if(|end_tag| end_tag.start < span.start) {
+            close(text, &mut first, end_tag, id)?;
+        }
+        first.spans[id as usize].parent = first.open.last()?.id;
+        id = span.next;
+    }
     for end_tag in end_tags {
-        close(text, &mut first, end_tag)?;
+        close(text, &mut first, end_tag, id)?;
     }
     Some(first)
 }
 
-/// Ends the innermost open element. `None` if the end tag has another name.
-fn close(text: &str, scanner: &mut Scanner, end_tag: &Range<u32>) -> Option<()> {
-    let name = scanner.open.last()?.tag.full_name(text);
+/// Ends the innermost open element before the element `next`. `None` if the end tag has another name.
+fn close(text: &str, scanner: &mut Scanner, end_tag: &Range<u32>, next: u32) -> Option<()> {
+    let Open { id, tag } = *scanner.open.last()?;
     let end_name = &text[end_tag.start as usize + "</".len()..end_tag.end as usize - ">".len()];
-    if end_name.trim_ascii_end() != name {
+    if end_name.trim_ascii_end() != tag.full_name(text) {
         return None;
     }
 
     scanner.mark_parent();
     scanner.finish(end_tag.start, end_tag.end);
+    scanner.spans[id as usize].next = next;
     Some(())
 }
 

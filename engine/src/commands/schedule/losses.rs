@@ -2,6 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use varislot_adapter::Audit;
+use varislot_adapter::wiring::Wiring;
 use varislot_core::{Diagnostic, NamePatterns, Network, Origin, VariantSet, count};
 use varislot_xml_edit::{Difference, Node};
 
@@ -24,7 +25,7 @@ pub struct Edit<'e> {
 }
 
 /// A violation for each loss, and a note for each annotation that goes with an element which had to.
-pub fn find<'e>(edit: &Edit<'e>) -> Vec<Diagnostic> {
+pub fn find(edit: &Edit) -> Vec<Diagnostic> {
     let mut findings = Vec::new();
     let mut endangered: FxHashMap<String, VariantSet> = FxHashMap::default();
     let mut orphans = Vec::new();
@@ -55,11 +56,26 @@ pub fn find<'e>(edit: &Edit<'e>) -> Vec<Diagnostic> {
     findings.extend(removal_of_orphans(&orphans));
     findings.extend(loss_of_conditions(edit));
     findings.extend(dangling(edit, &endangered));
-    let wiring = |audit: &'e dyn Audit| audit.wiring(edit.patterns);
-    let (before, after) = rayon::join(|| wiring(edit.before), || wiring(edit.after));
+    let (before, after) = wirings(edit);
     let losses = traffic::losses(&before, &after, &edit.networks[0], &excluded_keys(edit.networks));
     findings.extend(losses.iter().map(|loss| loss.violation(&edit.networks[0])));
     findings
+}
+
+/// Before and after the edit.
+fn wirings<'e>(edit: &Edit<'e>) -> (Wiring<'e>, Wiring<'e>) {
+    let wiring = |audit: &'e dyn Audit| audit.wiring(edit.patterns);
+    let (mut before, mut after) = rayon::join(|| wiring(edit.before), || wiring(edit.after));
+
+    let pdus = traffic::with_fewer_receivers(&before, &after);
+    if !pdus.is_empty() {
+        let wishes = |audit: &'e dyn Audit| audit.wishes_by_signals(edit.patterns, &pdus);
+        rayon::join(
+            || before.wishes.extend(wishes(edit.before)),
+            || after.wishes.extend(wishes(edit.after)),
+        );
+    }
+    (before, after)
 }
 
 fn judge(audit: &dyn Audit, file: usize, difference: Difference) -> Option<Diagnostic> {

@@ -54,6 +54,23 @@ pub fn losses<'w>(
     losses
 }
 
+/// The keys of what some ECU no longer gets with any frame, whether or not it wanted that.
+pub fn with_fewer_receivers(before: &Wiring, after: &Wiring) -> FxHashSet<String> {
+    let served = Ends::served(after);
+    let mut keys = FxHashSet::default();
+    for frame in &before.frames {
+        for load in &frame.load {
+            for port in &frame.ports {
+                let had = port.variants.and(&load.variants);
+                if !had.is_subset(&served.variants(frame, load, &port.end)) {
+                    keys.insert(load.key.to_string());
+                }
+            }
+        }
+    }
+    keys
+}
+
 /// The ends of each PDU and signal, by its channel and its key.
 #[derive(Default)]
 struct Ends<'w>(FxHashMap<[&'w str; 2], PerVariant<&'w End<'w>>>);

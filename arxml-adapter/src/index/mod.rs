@@ -1,5 +1,9 @@
 //! AUTOSAR paths. A path can name several elements: twins, and copies in other files.
 
+mod el;
+mod landmarks;
+mod names;
+
 use std::borrow::Cow;
 use std::hash::BuildHasher;
 use std::ops::Range;
@@ -10,9 +14,11 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 use varislot_core::interruption::checkpoint;
 use varislot_core::{Diagnostic, Origin};
-use varislot_xml_edit::{Document, Handle, Node};
+use varislot_xml_edit::Document;
 
-use crate::vocabulary::is_followed;
+pub use el::El;
+pub use landmarks::{Landmarks, is_reference};
+use names::{Name, Walk};
 
 /// Reference bases may refer to each other this many times.
 const BASE_DEPTH: usize = 16;
@@ -26,56 +32,6 @@ pub struct PathId(u32);
 
 impl PathId {
     pub const ROOT: Self = Self(0);
-}
-
-/// An element together with the index of its file.
-#[derive(Clone, Copy)]
-pub struct El<'a> {
-    pub node: Node<'a>,
-    pub file: usize,
-}
-
-impl PartialEq for El<'_> {
-    fn eq(&self, other: &Self) -> bool {
-        self.key() == other.key()
-    }
-}
-
-impl Handle for El<'_> {
-    fn node(&self) -> Node<'_> {
-        self.node
-    }
-
-    fn below(self, path: &str) -> Option<Self> {
-        self.find(path)
-    }
-}
-
-impl<'a> El<'a> {
-    /// File and node, which identify the element in the project.
-    pub fn key(self) -> (usize, u32) {
-        (self.file, self.node.id())
-    }
-
-    pub fn at(self, node: Node<'a>) -> Self {
-        Self { node, ..self }
-    }
-
-    pub fn find(self, path: &str) -> Option<Self> {
-        self.node.find(path).map(|node| self.at(node))
-    }
-
-    pub fn find_all(self, path: &str) -> Vec<Self> {
-        self.node.find_all(path).into_iter().map(|node| self.at(node)).collect()
-    }
-
-    pub fn parent(self) -> Self {
-        self.node.parent().map_or(self, |node| self.at(node))
-    }
-
-    pub fn has_text(self, path: &str, text: &str) -> bool {
-        self.node.find(path).is_some_and(|node| node.text() == text)
-    }
 }
 
 struct Entry {
@@ -114,57 +70,6 @@ pub struct Index<'a> {
     /// For each node of each file, where it leads if it is a reference by an absolute path. Otherwise the root.
     targets: Vec<Vec<PathId>>,
     pub landmarks: Landmarks<'a>,
-}
-
-/// Elements without a path that are looked for in all files.
-#[derive(Default)]
-pub struct Landmarks<'a> {
-    pub variation_points: Vec<El<'a>>,
-    /// References to frames, frame triggerings and frame ports.
-    pub frame_references: Vec<El<'a>>,
-    /// References to PDUs and PDU triggerings.
-    pub pdu_references: Vec<El<'a>>,
-    /// All references that the reader does not follow, those of vendors included.
-    pub unfollowed_references: Vec<El<'a>>,
-}
-
-impl<'a> Landmarks<'a> {
-    const FRAME_ENDS: [&'static str; 3] = ["FRAME", "FRAME-PORT", "FRAME-TRIGGERING"];
-    const PDU_ENDS: [&'static str; 3] = ["PDU", "PDU-TRIGGERING", "PAYLOAD"];
-
-    fn find(documents: &[&'a Document]) -> Self {
-        let mut found = Self::default();
-        for (file, document) in documents.iter().enumerate() {
-            for node in document.root().all_descendants() {
-                found.note(El { node, file });
-            }
-        }
-        found
-    }
-
-    fn note(&mut self, el: El<'a>) {
-        if is_reference(el.node) && !is_followed(el.node) {
-            self.unfollowed_references.push(el);
-        }
-        if el.node.is_hidden() {
-            return;
-        }
-
-        if let Some(stem) = el.node.name().strip_suffix("-REF") {
-            if Self::FRAME_ENDS.iter().any(|end| stem.ends_with(end)) {
-                self.frame_references.push(el);
-            } else if Self::PDU_ENDS.iter().any(|end| stem.ends_with(end)) {
-                self.pdu_references.push(el);
-            }
-        } else if el.node.is("VARIATION-POINT") {
-            self.variation_points.push(el);
-        }
-    }
-}
-
-/// A vendor's element can have any name, so it counts if it holds a path.
-pub fn is_reference(node: Node) -> bool {
-    node.name().ends_with("-REF") || (node.is_hidden() && node.text().starts_with('/'))
 }
 
 impl<'a> Index<'a> {
@@ -238,34 +143,43 @@ impl<'a> Index<'a> {
     }
 
     fn add(&mut self, file: usize) {
+        let count = self.documents[file].element_count();
+        let mut owners = vec![PathId::ROOT; count];
+        let mut walk = Walk::default();
+        for first in (1..count).step_by(NODES_PER_BATCH) {
+            checkpoint();
+            self.add_batch(file, first..count.min(first + NODES_PER_BATCH), &mut walk, &mut owners);
+        }
+        self.owners.push(owners);
+    }
+
+    fn add_batch(&mut self, file: usize, ids: Range<usize>, walk: &mut Walk<'a>, owners: &mut [PathId]) {
         let document = self.documents[file];
-        let mut owners = vec![PathId::ROOT; document.element_count()];
-        for node in document.root().descendants() {
+        let nodes = ids.map(|id| document.node(id as u32));
+        let names = walk.next_batch(nodes.clone());
+        let likely: Vec<PathId> = names.iter().map(|name| self.first_with_hash(name.hash)).collect();
+
+        let mut names = names.iter().zip(likely).peekable();
+        for node in nodes.filter(|node| !node.is_hidden()) {
             let Some(parent) = node.parent() else { continue };
-            if node.is("SHORT-NAME") && parent.id() != 0 {
-                let path = self.intern(owners[parent.id() as usize], &node.text(), parent.name());
+            if let Some((name, likely)) = names.next_if(|(name, _)| name.node == node.id()) {
+                let text = walk.path_of(name);
+                let known = Some(likely).filter(|&path| self.text(path) == text);
+                let known = known.or_else(|| self.find(name.hash, text));
+                let path =
+                    known.unwrap_or_else(|| self.add_path(owners[parent.id() as usize], name, text, parent.name()));
                 self.entries[path.0 as usize].elements.push((file as u32, parent.id()));
                 owners[parent.id() as usize] = path;
             }
             owners[node.id() as usize] = owners[parent.id() as usize];
         }
-        self.owners.push(owners);
     }
 
-    fn intern(&mut self, parent: PathId, name: &str, kind: &'a str) -> PathId {
-        checkpoint();
-        let start = self.texts.len();
-        self.texts
-            .extend_from_within(self.entries[parent.0 as usize].text.clone());
-        self.texts.extend(["/", name]);
-        if let Some(known) = self.get(&self.texts[start..]) {
-            self.texts.truncate(start);
-            return known;
-        }
-
+    fn add_path(&mut self, parent: PathId, name: &Name, text: &str, kind: &'a str) -> PathId {
         let path = PathId(self.entries.len() as u32);
-        let hash = FxBuildHasher.hash_one(&self.texts[start..]);
-        self.ids.insert_unique(hash, (hash, path), |(hash, _)| *hash);
+        let start = self.texts.len();
+        self.texts.push_str(text);
+        self.ids.insert_unique(name.hash, (name.hash, path), |(hash, _)| *hash);
         let previous = std::mem::replace(&mut self.entries[parent.0 as usize].last_child, path);
         self.entries.push(Entry::new(start..self.texts.len(), parent, previous));
         self.kinds.entry(kind).or_default().push(path);
@@ -280,7 +194,10 @@ impl<'a> Index<'a> {
     }
 
     pub fn get(&self, path: &str) -> Option<PathId> {
-        let hash = FxBuildHasher.hash_one(path);
+        self.find(FxBuildHasher.hash_one(path), path)
+    }
+
+    fn find(&self, hash: u64, path: &str) -> Option<PathId> {
         self.ids
             .find(hash, |&(other, id)| other == hash && self.text(id) == path)
             .map(|&(_, id)| id)

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 /// A set of variants, by their index in the network. The first 64 need no allocation, and copies share the others.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct VariantSet {
@@ -223,29 +225,22 @@ pub fn ones(mut word: u64) -> impl Iterator<Item = u32> {
     })
 }
 
-/// Values that each hold in some variants, such as the senders of a PDU.
+/// Values that each hold in some variants, such as the senders of a PDU. Most have just one, which needs no allocation.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct PerVariant<T>(Vec<(T, VariantSet)>);
+pub struct PerVariant<T>(SmallVec<[(T, VariantSet); 1]>);
 
 impl<T> Default for PerVariant<T> {
     fn default() -> Self {
-        Self(Vec::new())
+        Self(SmallVec::new())
     }
 }
 
 impl<T: PartialEq + Clone> PerVariant<T> {
     pub fn add(&mut self, value: T, variants: &VariantSet) {
-        let is_first = self.0.is_empty();
         match self.0.iter_mut().find(|(known, _)| *known == value) {
             Some((_, set)) => set.add(variants),
             None if variants.is_empty() => {}
-            // Most have just one value, so the first gets no room for more.
-            None if is_first => self.0 = vec![(value, variants.clone())],
-            None => {
-                // Most have just one value, so the first gets no room for more.
-                self.0.reserve_exact(usize::from(self.0.is_empty()));
-                self.0.push((value, variants.clone()));
-            }
+            None => self.0.push((value, variants.clone())),
         }
     }
 

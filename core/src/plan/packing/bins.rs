@@ -1,6 +1,6 @@
 //! PDUs as bins, which hold bundles of signals.
 
-use super::bundles::Bundle;
+use super::bundles::{Bundle, Ecus};
 use crate::{Channels, Placement, Repetition, ShortWindow, Timing, VariantSet};
 
 /// A bundle at one place of a bin, in some variants.
@@ -8,21 +8,23 @@ use crate::{Channels, Placement, Repetition, ShortWindow, Timing, VariantSet};
 pub struct Tenant {
     pub bundle: usize,
     pub start: u32,
+    /// Those of the bundle.
+    pub bits: u32,
     pub variants: VariantSet,
 }
 
 impl Tenant {
     /// The first bit after it.
-    pub fn end(&self, bundles: &[Bundle]) -> u32 {
-        self.start + bundles[self.bundle].bits
+    pub fn end(&self) -> u32 {
+        self.start + self.bits
     }
 
-    pub fn collides_with(&self, other: &Self, bundles: &[Bundle]) -> bool {
-        self.shares_bits_with(other, bundles) && other.variants.intersects(&self.variants)
+    pub fn collides_with(&self, other: &Self) -> bool {
+        self.shares_bits_with(other) && other.variants.intersects(&self.variants)
     }
 
-    fn shares_bits_with(&self, other: &Self, bundles: &[Bundle]) -> bool {
-        other.start < self.end(bundles) && self.start < other.end(bundles)
+    fn shares_bits_with(&self, other: &Self) -> bool {
+        other.start < self.end() && self.start < other.end()
     }
 }
 
@@ -31,7 +33,7 @@ pub struct Bin {
     /// The PDU, unless the bin is new.
     pub pdu: Option<usize>,
     pub bits: u32,
-    pub senders: Vec<usize>,
+    pub senders: Ecus,
     pub channels: Channels,
     pub repetition: Repetition,
     /// How often a user's PDU is renewed, which can be less often than it is sent. For another it is no longer than
@@ -89,10 +91,9 @@ impl Bin {
     }
 
     /// How many tenants are on the bits of this one, in other variants.
-    pub fn overlaps_of(&self, tenant: usize, bundles: &[Bundle]) -> usize {
+    pub fn overlaps_of(&self, tenant: usize) -> usize {
         let own = &self.tenants[tenant];
-        let overlaps =
-            |other: &&Tenant| own.shares_bits_with(other, bundles) && !own.variants.intersects(&other.variants);
+        let overlaps = |other: &&Tenant| own.shares_bits_with(other) && !own.variants.intersects(&other.variants);
         self.tenants.iter().filter(overlaps).count()
     }
 

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use rayon::prelude::*;
+use smallvec::SmallVec;
 
 use crate::plan::baseline::Baseline;
 use crate::plan::failure::Failure;
@@ -16,18 +17,22 @@ use crate::{
 /// Sizes stop growing here, far beyond any payload, so that bad input cannot make them overflow.
 const SIZE_LIMIT: u32 = 1 << 30;
 
+/// Most bundles have one signal and few ECUs, and then need no allocation.
+pub type Members = SmallVec<[Member; 1]>;
+pub type Ecus = SmallVec<[usize; 2]>;
+
 /// Signals that are placed as one: a single signal, or a signal group.
 #[derive(Clone, Debug)]
 pub struct Bundle {
     /// Never empty.
-    pub members: Vec<Member>,
+    pub members: Members,
     pub bits: u32,
     pub byte_aligned: bool,
     /// Whether it ends with a signal of dynamic length, so that nothing can lie behind it.
     pub is_open_ended: bool,
     /// The ECUs that send it, sorted.
-    pub senders: Vec<usize>,
-    pub receivers: Vec<usize>,
+    pub senders: Ecus,
+    pub receivers: Ecus,
     pub channels: Channels,
     pub variants: VariantSet,
     /// The longest time that may pass between two transmissions.
@@ -60,12 +65,12 @@ pub struct Homeless {
 }
 
 /// The ECUs that send something on either channel, sorted.
-pub fn senders_of(routes: &[Route; 2]) -> Vec<usize> {
+pub fn senders_of(routes: &[Route; 2]) -> Ecus {
     distinct_senders(routes.iter())
 }
 
-fn distinct_senders<'r>(routes: impl Iterator<Item = &'r Route>) -> Vec<usize> {
-    let mut senders: Vec<usize> = routes.flat_map(|route| route.senders.values().copied()).collect();
+fn distinct_senders<'r>(routes: impl Iterator<Item = &'r Route>) -> Ecus {
+    let mut senders: Ecus = routes.flat_map(|route| route.senders.values().copied()).collect();
     senders.sort_unstable();
     senders.dedup();
     senders
@@ -254,8 +259,8 @@ fn in_layout_order(network: &Network, baseline: &Baseline, signals: &[usize]) ->
 }
 
 /// Puts the signals one after another. Also returns the bits that they take together.
-fn lay_out(network: &Network, signals: &[usize]) -> (Vec<Member>, u32) {
-    let mut members = Vec::new();
+fn lay_out(network: &Network, signals: &[usize]) -> (Members, u32) {
+    let mut members = Members::new();
     let mut end: u32 = 0;
     for &index in signals {
         let signal = &network.signals[index];

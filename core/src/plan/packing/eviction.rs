@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use super::bins::Tenant;
-use super::bundles::{Homeless, senders_of, sent};
+use super::bundles::{Ecus, Homeless, senders_of, sent};
 use super::housing::Housing;
 use crate::plan::failure::Failure;
 use crate::plan::history::Stay;
@@ -84,7 +84,7 @@ impl Graph {
             let first = graph.nodes.len();
             for (position, tenant) in bin.tenants.iter().enumerate() {
                 for (earlier, other) in bin.tenants[..position].iter().enumerate() {
-                    if tenant.collides_with(other, &housing.bundles) {
+                    if tenant.collides_with(other) {
                         graph.edges.push((first + earlier, first + position));
                     }
                 }
@@ -147,9 +147,10 @@ impl Graph {
     /// others, which it then cannot meet in a later variant.
     fn worth_of_keeping(&self, housing: &Housing, node: usize) -> u64 {
         let item = &self.nodes[node];
-        let overlaps = self.addresses.get(node).map_or(0, |address| {
-            housing.bins[address.bin].overlaps_of(address.tenant, &housing.bundles)
-        });
+        let overlaps = self
+            .addresses
+            .get(node)
+            .map_or(0, |address| housing.bins[address.bin].overlaps_of(address.tenant));
 
         let for_variants = WORTH_OF_ALL_VARIANTS * item.variants.len() / housing.network.variants.len();
         let for_safety = WORTH_OF_NO_OVERLAP * MOST_OVERLAPS.saturating_sub(overlaps);
@@ -254,7 +255,7 @@ fn covers(housing: &Housing, resident: &Resident, other: &Stay) -> bool {
     is_hit && at.cycles() & other.placement.cycles() != 0
 }
 
-fn senders(housing: &Housing, pdu: usize) -> Vec<usize> {
+fn senders(housing: &Housing, pdu: usize) -> Ecus {
     match housing.bin_of[pdu] {
         Some(bin) => housing.bins[bin].senders.clone(),
         None => senders_of(&housing.pdus[pdu].routes),

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::cmp::Reverse;
 
 use super::bins::{Bin, Tenant};
-use super::bundles::{Bundle, Homeless};
+use super::bundles::{Bundle, Ecus, Homeless};
 use super::housing::Housing;
 use super::policy::Policy;
 use super::survey::{self, Survey};
@@ -23,7 +23,7 @@ const OVERLAP_IN_ALL: f32 = 0.8;
 
 /// The homeless bundles that the same ECUs send, and the bins that might take them.
 pub struct Queue {
-    pub senders: Vec<usize>,
+    pub senders: Ecus,
     /// The hardest first.
     homeless: Vec<Homeless>,
     /// All variants in which the senders have a bundle.
@@ -45,7 +45,7 @@ pub struct Filling {
 }
 
 impl Queue {
-    pub fn new(housing: &Housing, senders: Vec<usize>, mut homeless: Vec<Homeless>) -> Self {
+    pub fn new(housing: &Housing, senders: Ecus, mut homeless: Vec<Homeless>) -> Self {
         let Housing { bins, bundles, .. } = housing;
         homeless.sort_by_cached_key(|entry| hardest_first(&bundles[entry.bundle], &entry.variants));
 
@@ -55,7 +55,7 @@ impl Queue {
         let mut openings = Vec::new();
         for bin in own {
             everywhere.add(&bins[bin].variants());
-            let mut closed_to = survey::full_variants(&bins[bin], bundles);
+            let mut closed_to = survey::full_variants(&bins[bin]);
             closed_to.add(&wanted.minus(&bins[bin].open_to));
             for &rival in &bins[bin].rivals {
                 closed_to.add(&bins[rival].variants());
@@ -88,7 +88,7 @@ impl Queue {
             let Cow::Owned(bin) = room.bin else { continue };
             match self.openings.get(index) {
                 Some(opening) => filling.joined.push((opening.bin, bin)),
-                None => filling.opened.extend(trim::parts(bin, &housing.bundles, policy)),
+                None => filling.opened.extend(trim::parts(bin, policy)),
             }
         }
         filling
@@ -130,14 +130,7 @@ impl Refusal<'_> {
 
 impl<'a> Room<'a> {
     /// Whether it has a place for the bundle. If so, `survey` shows where.
-    fn offers(
-        &mut self,
-        bundle: &Bundle,
-        variants: &'a VariantSet,
-        policy: Policy,
-        bundles: &[Bundle],
-        survey: &mut Survey,
-    ) -> bool {
+    fn offers(&mut self, bundle: &Bundle, variants: &'a VariantSet, policy: Policy, survey: &mut Survey) -> bool {
         if self.closed_to.intersects(variants) || self.bin.bits < bundle.bits {
             return false;
         }
@@ -150,7 +143,7 @@ impl<'a> Room<'a> {
             return false;
         }
 
-        survey.take(&self.bin, bundles, own.variants);
+        survey.take(&self.bin, own.variants);
         let has_bits = survey.free_starts(bundle).next().is_some();
         if !has_bits && !bundle.byte_aligned {
             self.refused = Some(own);
@@ -214,12 +207,13 @@ impl<'a> Filler<'a> {
         let tenant = Tenant {
             bundle: homeless.bundle,
             start: vacancy.start,
+            bits: bundle.bits,
             variants: variants.clone(),
         };
         room.bin.to_mut().admit(tenant, bundle);
 
-        room.closed_to.add(&survey::full_variants(&room.bin, self.bundles));
-        let is_packed_tight = self.policy.cells_per_move.is_none() && self.survey.is_all_used(&room.bin, self.bundles);
+        room.closed_to.add(&survey::full_variants(&room.bin));
+        let is_packed_tight = self.policy.cells_per_move.is_none() && self.survey.is_all_used(&room.bin);
         if is_packed_tight || self.queue.everywhere.is_subset(&room.closed_to) {
             self.open[room.bin.repetition.level()].retain(|&open| open != vacancy.room);
         }
@@ -241,7 +235,7 @@ impl<'a> Filler<'a> {
         let mut least = ((bundle.bits * bundle.repetition.occurrences()) as f32).next_up();
         let mut compared = 0;
         for &room in self.open[fastest..=own].iter().rev().flatten() {
-            if !self.rooms[room].offers(bundle, variants, self.policy, self.bundles, &mut self.survey) {
+            if !self.rooms[room].offers(bundle, variants, self.policy, &mut self.survey) {
                 continue;
             }
 
@@ -282,7 +276,7 @@ impl<'a> Filler<'a> {
         let Some(price) = self.policy.cells_per_move else {
             return 0.0;
         };
-        let is_overlapped = |other: &&Tenant| other.start < start + bundle.bits && start < other.end(self.bundles);
+        let is_overlapped = |other: &&Tenant| other.start < start + bundle.bits && start < other.end();
 
         let mut moves = 0.0;
         for other in bin.tenants.iter().filter(is_overlapped) {

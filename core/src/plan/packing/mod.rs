@@ -148,6 +148,6 @@ fn queues(housing: &Housing, homeless: Vec<Homeless>) -> Vec<Queue> {
     }
     by_senders
         .into_par_iter()
-        .map(|(senders, homeless)| Queue::new(housing, senders.to_vec(), homeless))
+        .map(|(senders, homeless)| Queue::new(housing, senders.into(), homeless))
         .collect()
 }

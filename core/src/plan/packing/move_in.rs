@@ -64,7 +64,7 @@ fn adopt_routes(housing: &mut Housing) {
         if let Some(bin) = housing.bin_of[pdu]
             && let Some((winner, _)) = ballot.into_iter().max_by_key(|(_, votes)| *votes)
         {
-            housing.bins[bin].senders = winner.senders.to_vec();
+            housing.bins[bin].senders = winner.senders.into();
             housing.bins[bin].channels = winner.channels;
         }
     }
@@ -194,6 +194,7 @@ fn settle(housing: &mut Housing, index: usize, homes: &[Home]) -> VariantSet {
             Tenant {
                 bundle: index,
                 start: home.start,
+                bits: bundle.bits,
                 variants,
             },
             bundle,

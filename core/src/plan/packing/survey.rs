@@ -22,7 +22,7 @@ pub struct Survey {
 
 impl Survey {
     /// A newcomer with `variants` may overlap the tenants that have none of them. One without overlaps nothing.
-    pub fn take(&mut self, bin: &Bin, bundles: &[Bundle], variants: Option<&VariantSet>) {
+    pub fn take(&mut self, bin: &Bin, variants: Option<&VariantSet>) {
         self.bits = bin.bits;
         for set in [&mut self.used, &mut self.blocked, &mut self.edges] {
             set.grow(bin.bits as usize + u8::BITS as usize);
@@ -36,7 +36,7 @@ impl Survey {
             self.edges.insert(bit as usize + 1);
         }
         for tenant in &bin.tenants {
-            let span = tenant.start as usize..tenant.end(bundles) as usize;
+            let span = tenant.start as usize..tenant.end() as usize;
             self.edges.insert(span.end);
             if variants.is_none_or(|own| own.intersects(&tenant.variants)) {
                 self.blocked.insert_range(span.clone());
@@ -47,8 +47,8 @@ impl Survey {
         }
     }
 
-    pub fn is_all_used(&mut self, bin: &Bin, bundles: &[Bundle]) -> bool {
-        self.take(bin, bundles, None);
+    pub fn is_all_used(&mut self, bin: &Bin) -> bool {
+        self.take(bin, None);
         self.used.contains_all_in_range(..bin.bits as usize)
     }
 
@@ -75,16 +75,16 @@ fn span(start: u32, bits: u32) -> Range<usize> {
 }
 
 /// The variants in which tenants have every bit of the bin.
-pub fn full_variants(bin: &Bin, bundles: &[Bundle]) -> VariantSet {
+pub fn full_variants(bin: &Bin) -> VariantSet {
     let users_of = |bit: u32| {
         let on_it = bin.tenants.iter();
-        let on_it = on_it.filter(|tenant| (tenant.start..tenant.end(bundles)).contains(&bit));
+        let on_it = on_it.filter(|tenant| (tenant.start..tenant.end()).contains(&bit));
         VariantSet::union(on_it.map(|tenant| &tenant.variants))
     };
 
     // A gap starts at the first bit or behind a tenant. It is likeliest behind the last.
     let mut full = users_of(0);
-    for end in bin.tenants.iter().rev().map(|tenant| tenant.end(bundles)) {
+    for end in bin.tenants.iter().rev().map(|tenant| tenant.end()) {
         if end < bin.bits && !full.is_empty() {
             full = full.and(&users_of(end));
         }

@@ -1,7 +1,6 @@
 //! Cuts a new bin down to the bytes that it uses.
 
 use super::bins::{Bin, Tenant};
-use super::bundles::Bundle;
 use super::policy::Policy;
 use crate::VariantSet;
 
@@ -13,9 +12,9 @@ struct Run {
 }
 
 /// The bin without its unused bytes and, if the policy splits, cut wherever the variants change and no signal crosses.
-pub fn parts(mut bin: Bin, bundles: &[Bundle], policy: Policy) -> Vec<Bin> {
+pub fn parts(mut bin: Bin, policy: Policy) -> Vec<Bin> {
     let mut parts: Vec<Bin> = Vec::new();
-    for run in runs(std::mem::take(&mut bin.tenants), bundles) {
+    for run in runs(std::mem::take(&mut bin.tenants)) {
         let variants = VariantSet::union(run.tenants.iter().map(|tenant| &tenant.variants));
         match parts.last_mut() {
             Some(part) if !policy.split || part.variants() == variants => append(part, run),
@@ -29,13 +28,13 @@ pub fn parts(mut bin: Bin, bundles: &[Bundle], policy: Policy) -> Vec<Bin> {
     parts
 }
 
-fn runs(mut tenants: Vec<Tenant>, bundles: &[Bundle]) -> Vec<Run> {
+fn runs(mut tenants: Vec<Tenant>) -> Vec<Run> {
     tenants.sort_by_key(|tenant| tenant.start);
 
     let mut runs: Vec<Run> = Vec::new();
     for tenant in tenants {
         let start = tenant.start / u8::BITS * u8::BITS;
-        let end = tenant.end(bundles).next_multiple_of(u8::BITS);
+        let end = tenant.end().next_multiple_of(u8::BITS);
         match runs.last_mut() {
             Some(run) if start < run.end => {
                 run.end = run.end.max(end);

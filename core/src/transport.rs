@@ -29,12 +29,13 @@ pub fn pass_on_limits(network: &mut Network) -> Vec<Diagnostic> {
     pdus.filter_map(|whole| unmet_deadline(network, whole)).collect()
 }
 
-/// The pieces that a cyclic PDU's sender has must together carry all of it in each period.
+/// The pieces that a PDU's sender has must together carry all of it in each period, and while anyone waits for it.
 fn expect_throughput(network: &mut Network, whole: usize, transport: &Transport) {
     let whole = &network.pdus[whole];
-    let Some(period_ns) = period_in(network, whole, &transport.variants) else {
+    let mut expectations = limits(network, whole, &transport.variants);
+    if expectations.is_empty() {
         return;
-    };
+    }
     let mut pieces = transport.pieces.clone();
     pieces.retain(|&piece| {
         let mut routes = network.pdus[piece].routes.iter();
@@ -46,17 +47,40 @@ fn expect_throughput(network: &mut Network, whole: usize, transport: &Transport)
     }
 
     let rounds = u64::from(whole.bits_in(&transport.variants)).div_ceil(room).max(1);
-    let expectation = Expectation {
-        longest_gap_ns: period_ns / rounds,
+    for expectation in &mut expectations {
+        expectation.longest_gap_ns /= rounds;
+    }
+    for piece in pieces {
+        network.pdus[piece].expectations.extend(expectations.iter().cloned());
+    }
+}
+
+/// The times within which all of the PDU must have come: its period, and those of its expectations that are shorter.
+fn limits(network: &Network, whole: &Pdu, variants: &VariantSet) -> Vec<Expectation> {
+    let of_transport = Expectation {
+        longest_gap_ns: period_in(network, whole, variants).unwrap_or(u64::MAX),
         is_between_renewals: false,
         inner: None,
-        variants: transport.variants.clone(),
+        variants: variants.clone(),
         source: format!("the transport of {}", whole.label.name),
         origin: whole.label.origin.clone(),
     };
-    for piece in pieces {
-        network.pdus[piece].expectations.push(expectation.clone());
+    let mut limits = Vec::new();
+    for own in &whole.expectations {
+        if own.longest_gap_ns < of_transport.longest_gap_ns {
+            limits.push(Expectation {
+                longest_gap_ns: own.longest_gap_ns,
+                variants: own.variants.and(variants),
+                source: format!("{}, for {},", of_transport.source, own.source),
+                origin: own.origin.clone(),
+                ..of_transport.clone()
+            });
+        }
     }
+    if network.period_of(whole).is_some() {
+        limits.push(of_transport);
+    }
+    limits
 }
 
 /// The PDU's own period, unless something in it asks for less than any variant gives it.

@@ -171,3 +171,19 @@ fn the_settings_count_for_what_a_transport_protocol_carries() {
         assert_eq!(said(item, "period = '320 ms'"), "");
     }
 }
+
+#[test]
+fn a_timeout_of_what_a_transport_protocol_carries_counts_for_its_pieces() {
+    let said = |seconds: f64| {
+        let input = tag("COMMUNICATION-DIRECTION", "IN");
+        let supervised = input.clone() + &tag("TIMEOUT", seconds) + "</I-SIGNAL-PORT>";
+        messages(&transported(640).replace(&(input + "</I-SIGNAL-PORT>"), &supervised))
+    };
+    let short = said(0.1);
+    assert!(
+        short.contains("Piece is sent every 80 ms, but the transport of Map, for this TIMEOUT"),
+        "{short}"
+    );
+    assert!(short.contains("expects it every 25 ms"), "{short}");
+    assert_eq!(said(2.0), "");
+}

@@ -7,9 +7,10 @@ use super::bins::{Bin, Tenant};
 use super::bundles::{Bundle, Ecus, Homeless};
 use super::housing::Housing;
 use super::policy::Policy;
+use super::rooms::{Rooms, Seeker};
 use super::survey::{self, Survey};
 use super::trim;
-use crate::{Control, Repetition, VariantSet};
+use crate::{Control, VariantSet};
 
 /// The bins with a vacancy that are compared.
 const COMPARED: usize = 24;
@@ -84,7 +85,7 @@ impl Queue {
             joined: Vec::new(),
             opened: Vec::new(),
         };
-        for (index, room) in filler.rooms.into_iter().enumerate() {
+        for (index, room) in filler.rooms.all.into_iter().enumerate() {
             let Cow::Owned(bin) = room.bin else { continue };
             match self.openings.get(index) {
                 Some(opening) => filling.joined.push((opening.bin, bin)),
@@ -106,52 +107,6 @@ fn hardest_first(bundle: &Bundle, variants: &VariantSet) -> impl Ord + use<> {
     )
 }
 
-/// A bin as it fills.
-struct Room<'a> {
-    bin: Cow<'a, Bin>,
-    /// The variants in which it is full or takes nobody, or in which another PDU is on its bits of the wire.
-    closed_to: VariantSet,
-    /// The last bundle that found no bits in it. A bin only fills up, so the like of it need not look.
-    refused: Option<Refusal<'a>>,
-}
-
-#[derive(Clone, Copy)]
-struct Refusal<'a> {
-    bits: u32,
-    /// `None` if it could overlap nothing.
-    variants: Option<&'a VariantSet>,
-}
-
-impl Refusal<'_> {
-    fn covers(&self, other: &Self) -> bool {
-        self.bits <= other.bits && self.variants == other.variants
-    }
-}
-
-impl<'a> Room<'a> {
-    /// Whether it has a place for the bundle. If so, `survey` shows where.
-    fn offers(&mut self, bundle: &Bundle, variants: &'a VariantSet, policy: Policy, survey: &mut Survey) -> bool {
-        if self.closed_to.intersects(variants) || self.bin.bits < bundle.bits {
-            return false;
-        }
-        let may_overlap = self.bin.overlaps && policy.cells_per_move.is_some();
-        let own = Refusal {
-            bits: bundle.bits,
-            variants: may_overlap.then_some(variants),
-        };
-        if self.refused.is_some_and(|refusal| refusal.covers(&own)) {
-            return false;
-        }
-
-        survey.take(&self.bin, own.variants);
-        let has_bits = survey.free_starts(bundle).next().is_some();
-        if !has_bits && !bundle.byte_aligned {
-            self.refused = Some(own);
-        }
-        has_bits && self.bin.is_open_to(bundle) && self.bin.suits(bundle)
-    }
-}
-
 struct Vacancy {
     room: usize,
     start: u32,
@@ -163,47 +118,38 @@ struct Filler<'a> {
     policy: Policy,
     payload_bits: u32,
     /// One for each of the queue's openings, then the new ones.
-    rooms: Vec<Room<'a>>,
-    /// For each repetition, the rooms that are not closed to all variants.
-    open: [Vec<usize>; Repetition::ALL.len()],
-    survey: Survey,
+    rooms: Rooms<'a>,
 }
 
 impl<'a> Filler<'a> {
     fn new(queue: &'a Queue, housing: &'a Housing, policy: Policy) -> Self {
-        let mut filler = Self {
+        let mut rooms = Rooms::default();
+        for opening in &queue.openings {
+            rooms.add(Cow::Borrowed(&housing.bins[opening.bin]), opening.closed_to.clone());
+        }
+        Self {
             queue,
             bundles: &housing.bundles,
             policy,
             payload_bits: housing.network.cluster.payload_bits,
-            rooms: Vec::with_capacity(queue.openings.len()),
-            open: Default::default(),
-            survey: Survey::default(),
-        };
-        for opening in &queue.openings {
-            filler.add_room(Room {
-                bin: Cow::Borrowed(&housing.bins[opening.bin]),
-                closed_to: opening.closed_to.clone(),
-                refused: None,
-            });
+            rooms,
         }
-        filler
-    }
-
-    fn add_room(&mut self, room: Room<'a>) {
-        self.open[room.bin.repetition.level()].push(self.rooms.len());
-        self.rooms.push(room);
     }
 
     fn place(&mut self, homeless: &'a Homeless) {
         let bundle = &self.bundles[homeless.bundle];
         let variants = &homeless.variants;
-        let vacancy = match self.find_vacancy(bundle, variants) {
+        let seeker = Seeker {
+            bundle,
+            variants,
+            may_overlap: self.policy.cells_per_move.is_some(),
+        };
+        let vacancy = match self.find_vacancy(seeker) {
             Some(vacancy) => vacancy,
             None => self.open_bin(bundle),
         };
 
-        let room = &mut self.rooms[vacancy.room];
+        let room = &mut self.rooms.all[vacancy.room];
         let tenant = Tenant {
             bundle: homeless.bundle,
             start: vacancy.start,
@@ -211,79 +157,54 @@ impl<'a> Filler<'a> {
             variants: variants.clone(),
         };
         room.bin.to_mut().admit(tenant, bundle);
-
         room.closed_to.add(&survey::full_variants(&room.bin));
-        let is_packed_tight = self.policy.cells_per_move.is_none() && self.survey.is_all_used(&room.bin);
-        if is_packed_tight || self.queue.everywhere.is_subset(&room.closed_to) {
-            self.open[room.bin.repetition.level()].retain(|&open| open != vacancy.room);
-        }
 
-        for rival in room.bin.rivals.clone() {
+        let is_closed_to_all = self.queue.everywhere.is_subset(&room.closed_to);
+        if is_closed_to_all || (!seeker.may_overlap && self.rooms.is_all_used(vacancy.room)) {
+            self.rooms.close(vacancy.room);
+        }
+        self.close_rivals(vacancy.room, variants);
+    }
+
+    fn close_rivals(&mut self, room: usize, variants: &VariantSet) {
+        for rival in self.rooms.all[room].bin.rivals.clone() {
             if let Ok(room) = self.queue.openings.binary_search_by_key(&rival, |opening| opening.bin) {
-                self.rooms[room].closed_to.add(variants);
+                self.rooms.all[room].closed_to.add(variants);
             }
         }
     }
 
     /// The cheapest place in a bin, unless a new bin would be cheaper. Among equals, the first in the slowest bin.
-    fn find_vacancy(&mut self, bundle: &Bundle, variants: &'a VariantSet) -> Option<Vacancy> {
+    fn find_vacancy(&mut self, seeker: Seeker<'a>) -> Option<Vacancy> {
+        let bundle = seeker.bundle;
         let own = bundle.repetition.level();
         let fastest = if self.policy.borrow { 0 } else { own };
+        let (policy, everywhere) = (self.policy, &self.queue.everywhere);
 
         let mut best = None;
         // A vacancy wins a tie with a new bin.
         let mut least = ((bundle.bits * bundle.repetition.occurrences()) as f32).next_up();
         let mut compared = 0;
-        for &room in self.open[fastest..=own].iter().rev().flatten() {
-            if !self.rooms[room].offers(bundle, variants, self.policy, &mut self.survey) {
-                continue;
-            }
-
-            let bin = &self.rooms[room].bin;
-            for start in self.survey.free_starts(bundle) {
-                let cost = self.cells_taken(bin, start, bundle) + self.risk(bin, start, bundle, variants);
-                if cost < least {
-                    least = cost;
-                    best = Some(Vacancy { room, start });
+        for level in (fastest..=own).rev() {
+            self.rooms.search(level, seeker, |room, bin, survey| {
+                if !bin.is_open_to(bundle) || !bin.suits(bundle) {
+                    return true;
                 }
-            }
-            compared += 1;
+                for start in survey.free_starts(bundle) {
+                    let cost = cells_taken(bin, survey, start, bundle) + risk(bin, start, seeker, policy, everywhere);
+                    if cost < least {
+                        least = cost;
+                        best = Some(Vacancy { room, start });
+                    }
+                }
+                compared += 1;
+                compared < COMPARED
+            });
             if compared == COMPARED {
                 break;
             }
         }
         best
-    }
-
-    /// The bits in 64 cycles that no other signal has there. A new bin is cut down to the bytes that it uses.
-    fn cells_taken(&self, bin: &Bin, start: u32, bundle: &Bundle) -> f32 {
-        let doublings = bundle.repetition.level() - bin.repetition.level();
-        let spare_bit = bundle.repetition.occurrences() as f32 * (SPARE_BIT + FASTER_BIT * doublings as f32).min(1.0);
-
-        let mut cells = 0.0;
-        for bit in (start..start + bundle.bits).filter(|&bit| !self.survey.is_used(bit)) {
-            cells += if bin.pdu.is_some() || self.survey.is_in_used_byte(bit) {
-                spare_bit
-            } else {
-                bin.repetition.occurrences() as f32
-            };
-        }
-        cells
-    }
-
-    /// The price, in cells, of the moves that later variants may cause.
-    fn risk(&self, bin: &Bin, start: u32, bundle: &Bundle, variants: &VariantSet) -> f32 {
-        let Some(price) = self.policy.cells_per_move else {
-            return 0.0;
-        };
-        let is_overlapped = |other: &&Tenant| other.start < start + bundle.bits && start < other.end();
-
-        let mut moves = 0.0;
-        for other in bin.tenants.iter().filter(is_overlapped) {
-            let share = (variants.len() + other.variants.len()) as f32 / self.queue.everywhere.len() as f32;
-            moves += OVERLAP + OVERLAP_IN_ALL * share;
-        }
-        moves * price as f32
     }
 
     fn open_bin(&mut self, bundle: &Bundle) -> Vacancy {
@@ -294,14 +215,41 @@ impl<'a> Filler<'a> {
             .min(whole_bytes_of_payload)
             .max(bundle.bits.next_multiple_of(u8::BITS));
 
-        self.add_room(Room {
-            bin: Cow::Owned(Bin::for_bundle(bundle, bits, self.queue.everywhere.clone())),
-            closed_to: VariantSet::EMPTY,
-            refused: None,
-        });
+        let bin = Bin::for_bundle(bundle, bits, self.queue.everywhere.clone());
         Vacancy {
-            room: self.rooms.len() - 1,
+            room: self.rooms.add(Cow::Owned(bin), VariantSet::EMPTY),
             start: 0,
         }
     }
+}
+
+/// The bits in 64 cycles that no other signal has there. A new bin is cut down to the bytes that it uses.
+fn cells_taken(bin: &Bin, survey: &Survey, start: u32, bundle: &Bundle) -> f32 {
+    let doublings = bundle.repetition.level() - bin.repetition.level();
+    let spare_bit = bundle.repetition.occurrences() as f32 * (SPARE_BIT + FASTER_BIT * doublings as f32).min(1.0);
+
+    let mut cells = 0.0;
+    for bit in (start..start + bundle.bits).filter(|&bit| !survey.is_used(bit)) {
+        cells += if bin.pdu.is_some() || survey.is_in_used_byte(bit) {
+            spare_bit
+        } else {
+            bin.repetition.occurrences() as f32
+        };
+    }
+    cells
+}
+
+/// The price, in cells, of the moves that later variants may cause. The senders have bundles `everywhere`.
+fn risk(bin: &Bin, start: u32, seeker: Seeker, policy: Policy, everywhere: &VariantSet) -> f32 {
+    let Some(price) = policy.cells_per_move else {
+        return 0.0;
+    };
+    let is_overlapped = |other: &&Tenant| other.start < start + seeker.bundle.bits && start < other.end();
+
+    let mut moves = 0.0;
+    for other in bin.tenants.iter().filter(is_overlapped) {
+        let share = (seeker.variants.len() + other.variants.len()) as f32 / everywhere.len() as f32;
+        moves += OVERLAP + OVERLAP_IN_ALL * share;
+    }
+    moves * price as f32
 }

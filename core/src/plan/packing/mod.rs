@@ -12,6 +12,7 @@ mod move_in;
 mod pdus;
 mod policy;
 mod preview;
+mod rooms;
 mod routing;
 mod survey;
 mod trim;

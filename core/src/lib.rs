@@ -3,6 +3,7 @@
 mod bus_timing;
 mod channels;
 mod cluster;
+mod collecting;
 mod control;
 mod cycles;
 mod delay;
@@ -40,6 +41,7 @@ pub mod wire;
 pub use bus_timing::{BusTiming, Parameters};
 pub use channels::{Channel, Channels, Presence};
 pub use cluster::{Cluster, MAX_CYCLE_NS, MAX_PAYLOAD_BITS, MAX_STATIC_SLOTS};
+pub use collecting::Collection;
 pub use control::{Control, Progress};
 pub use cycles::{CYCLES, Repetition, Timing, show_time};
 pub use delay::Delay;
@@ -58,7 +60,7 @@ pub use problem::{Claim, EcuSet, Expected, Hold, Item, Mark, Oversampling, Place
 pub use reservations::{EcuSlot, ReservedSlot};
 pub use short_window::{ShortWindow, Stretch};
 pub use spacing::Spacing;
-pub use transport::Transport;
+pub use transport::{Piece, Transport};
 pub use turns::Turn;
 pub use variants::{PerVariant, VariantSet, classes, ones};
 pub use varislot_interruption as interruption;

@@ -1,58 +1,124 @@
 //! PDUs that a transport protocol cuts into pieces. The slots of the pieces are not chosen by the limits of the whole.
 
-use crate::{Diagnostic, Expectation, Network, Pdu, PerVariant, Timing, VariantSet, is_routed};
+use std::collections::BTreeMap;
+
+use crate::{Diagnostic, Expectation, Network, Pdu, PerVariant, Timing, VariantSet, classes, is_routed, list};
 
 /// One connection that carries a PDU.
 #[derive(Clone, Debug)]
 pub struct Transport {
     /// The PDUs of the connection, in both directions.
-    pub pieces: Vec<usize>,
+    pub pieces: Vec<Piece>,
     /// Those of the whole PDU, which has no route of its own.
     pub senders: Vec<usize>,
     pub variants: VariantSet,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Piece {
+    /// The PDU that takes the slots: the piece itself, or its wrapper.
+    pub carrier: usize,
+    pub bits: u32,
+}
+
 impl Transport {
+    /// If the sender is unknown, any may be it.
     fn has_sender_among(&self, ecus: &PerVariant<usize>) -> bool {
-        ecus.values().any(|ecu| self.senders.contains(ecu))
+        ecus.values()
+            .any(|ecu| self.senders.is_empty() || self.senders.contains(ecu))
     }
+}
+
+/// A PDU that some pieces carry.
+struct Load {
+    whole: usize,
+    variants: VariantSet,
 }
 
 /// Tells the pieces how often they are needed, and warns of deadlines.
 pub fn pass_on_limits(network: &mut Network) -> Vec<Diagnostic> {
-    for whole in 0..network.pdus.len() {
-        for transport in network.pdus[whole].transports.clone() {
-            expect_throughput(network, whole, &transport);
+    for (pieces, loads) in loads_by_pieces(network) {
+        let room: u64 = pieces.iter().map(|piece| u64::from(piece.bits)).sum();
+        if room == 0 {
+            continue;
+        }
+        let mut expectations = sums(network, &loads, room);
+        expectations.extend(loads.iter().flat_map(|load| throughput(network, load, room)));
+
+        let mut carriers: Vec<usize> = pieces.iter().map(|piece| piece.carrier).collect();
+        carriers.dedup();
+        for carrier in carriers {
+            network.pdus[carrier].expectations.extend(expectations.iter().cloned());
         }
     }
     let pdus = network.pdus.iter();
     pdus.filter_map(|whole| unmet_deadline(network, whole)).collect()
 }
 
-/// The pieces that a PDU's sender has must together carry all of it in each period, and while anyone waits for it.
-fn expect_throughput(network: &mut Network, whole: usize, transport: &Transport) {
-    let whole = &network.pdus[whole];
-    let mut expectations = limits(network, whole, &transport.variants);
-    if expectations.is_empty() {
-        return;
-    }
-    let mut pieces = transport.pieces.clone();
-    pieces.retain(|&piece| {
-        let mut routes = network.pdus[piece].routes.iter();
-        routes.any(|route| transport.has_sender_among(&route.senders))
-    });
-    let room: u64 = pieces.iter().map(|&piece| u64::from(network.pdus[piece].bits)).sum();
-    if room == 0 || may_use_dynamic_frames(network, transport) {
-        return;
-    }
+/// By the pieces that their sender has, the PDUs that only static frames carry.
+fn loads_by_pieces(network: &Network) -> BTreeMap<Vec<Piece>, Vec<Load>> {
+    let mut found: BTreeMap<Vec<Piece>, Vec<Load>> = BTreeMap::new();
+    for (whole, pdu) in network.pdus.iter().enumerate() {
+        for transport in &pdu.transports {
+            if may_use_dynamic_frames(network, transport) {
+                continue;
+            }
+            let mut pieces = transport.pieces.clone();
+            pieces.retain(|piece| {
+                let mut routes = network.pdus[piece.carrier].routes.iter();
+                routes.any(|route| transport.has_sender_among(&route.senders))
+            });
+            pieces.sort_unstable();
 
-    let rounds = u64::from(whole.bits_in(&transport.variants)).div_ceil(room).max(1);
+            // Each extract may have the connection.
+            let loads = found.entry(pieces).or_default();
+            match loads.iter_mut().find(|load| load.whole == whole) {
+                Some(known) => known.variants.add(&transport.variants),
+                None => loads.push(Load {
+                    whole,
+                    variants: transport.variants.clone(),
+                }),
+            }
+        }
+    }
+    found
+}
+
+/// Pieces with `room` bits must carry all of the PDU in each period, and while anyone waits for it.
+fn throughput(network: &Network, load: &Load, room: u64) -> Vec<Expectation> {
+    let whole = &network.pdus[load.whole];
+    let rounds = u64::from(whole.bits_in(&load.variants)).div_ceil(room).max(1);
+    let mut expectations = limits(network, whole, &load.variants);
     for expectation in &mut expectations {
         expectation.longest_gap_ns /= rounds;
     }
-    for piece in pieces {
-        network.pdus[piece].expectations.extend(expectations.iter().cloned());
+    expectations
+}
+
+/// They must also keep up with all the cyclic PDUs that a variant sends by them.
+fn sums(network: &Network, loads: &[Load], room: u64) -> Vec<Expectation> {
+    let mut expectations = Vec::new();
+    for (variants, members) in classes(loads.iter().map(|load| &load.variants)) {
+        let mut cyclic = Vec::new();
+        let mut bits_per_ns = 0.0;
+        for whole in members.into_iter().map(|member| &network.pdus[loads[member].whole]) {
+            if let Some(period_ns) = period_in(network, whole, &variants) {
+                bits_per_ns += f64::from(whole.bits_in(&variants)) / period_ns as f64;
+                cyclic.push(&whole.label);
+            }
+        }
+        if cyclic.len() > 1 {
+            expectations.push(Expectation {
+                longest_gap_ns: (room as f64 / bits_per_ns).round() as u64,
+                is_between_renewals: false,
+                inner: None,
+                variants,
+                source: format!("the transport of {}", list(cyclic.iter().map(|label| &label.name))),
+                origin: cyclic[0].origin.clone(),
+            });
+        }
     }
+    expectations
 }
 
 /// The times within which all of the PDU must have come: its period, and those of its expectations that are shorter.
@@ -98,12 +164,12 @@ fn may_use_dynamic_frames(network: &Network, transport: &Transport) -> bool {
     let dynamic = network.frames.iter().filter(|frame| network.is_dynamic(frame));
     let own = dynamic.filter(|frame| frame.senders.is_empty() || transport.has_sender_among(&frame.senders));
     own.flat_map(|frame| &frame.mappings)
-        .any(|mapping| transport.pieces.contains(&mapping.pdu))
+        .any(|mapping| transport.pieces.iter().any(|piece| piece.carrier == mapping.pdu))
 }
 
 fn unmet_deadline(network: &Network, whole: &Pdu) -> Option<Diagnostic> {
     let mut pieces = whole.transports.iter().flat_map(|transport| &transport.pieces);
-    if !pieces.any(|&piece| is_routed(&network.pdus[piece].routes)) {
+    if !pieces.any(|piece| is_routed(&network.pdus[piece.carrier].routes)) {
         return None;
     }
     let has_limit = |timing: &Timing| timing.deadline_ns.is_some() || timing.latency_ns.is_some();

@@ -1,7 +1,7 @@
 //! A PDU can wait in its container until a timeout, whatever the schedule.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use varislot_core::{Label, Timing, VariantSet, classes, show_time};
+use varislot_core::{Collection, InnerWait, VariantSet, classes};
 use varislot_xml_edit::number;
 
 use super::reader::Reader;
@@ -14,38 +14,53 @@ struct Timeout<'a> {
     el: El<'a>,
 }
 
-/// Names the first PDU or signal in the container that a timeout can keep beyond its limit.
-pub fn check(reader: &Reader, container: usize) {
-    // This only gives a warning, and faults in the container are reported with it.
-    let (message, _faults) = reader
+/// Notes how long the container may keep each of its PDUs.
+pub fn read(reader: &mut Reader, container: usize) {
+    // Faults in the container are reported with it.
+    let (found, _faults) = reader
         .model
-        .deferring(|| first_late(reader, reader.links.pdus[container]));
-    if let Some(message) = message {
-        reader.warn(&reader.network.pdus[container].label, "constraint", message);
-    }
+        .deferring(|| collections(reader, reader.links.pdus[container]));
+    reader.network.pdus[container].collections = found;
 }
 
-fn first_late(reader: &Reader, container: PathId) -> Option<String> {
+fn collections(reader: &Reader, container: PathId) -> Vec<Collection> {
     let model = reader.model;
+    let mut found = Vec::new();
     for (&triggering, variants) in wrapping::contained_triggerings(model, container).iter() {
         for pdu in model.targets_below(triggering, "I-PDU-REF") {
-            let Some(Timeout { ns, el }) = longest_wait(model, container, triggering, pdu, variants) else {
-                continue;
-            };
-            let mut cargo = cargo(reader, pdu).into_iter();
-            if let Some((label, _)) = cargo.find(|(_, timing)| allowed_wait_ns(timing).is_some_and(|limit| limit < ns))
-            {
-                return Some(format!(
-                    "{} may wait {} for the {} of {}, which is beyond its latency limit",
-                    label.name,
-                    show_time(ns),
-                    el.node.name(),
-                    model.index.name(model.index.path(el))
-                ));
+            if let Some(timeout) = longest_wait(model, container, triggering, pdu, variants) {
+                found.push(collection(reader, pdu, &timeout));
             }
         }
     }
-    None
+    found
+}
+
+fn collection(reader: &Reader, pdu: PathId, timeout: &Timeout) -> Collection {
+    let model = reader.model;
+    let layers = wrapping::walk(model, pdu, &mut FxHashSet::default()).layers;
+    let signals = layers
+        .iter()
+        .flat_map(|layer| model.targets_below(layer.path, "I-SIGNAL-TO-PDU-MAPPINGS/*/I-SIGNAL-REF"));
+    let owner = model.index.name(model.index.path(timeout.el));
+    Collection {
+        pdus: layers.iter().filter_map(|layer| reader.known_pdu(layer.path)).collect(),
+        signals: signals.filter_map(|path| reader.known_signal(path)).collect(),
+        wait_ns: timeout.ns,
+        source: format!("the {} of {owner}", timeout.el.node.name()),
+    }
+}
+
+/// `None` for the outer PDU itself.
+pub fn wait_inside(reader: &Reader, outer: usize, layer: usize) -> Option<InnerWait> {
+    if layer == outer {
+        return None;
+    }
+    let waits = waits_in(reader, outer);
+    Some(InnerWait {
+        pdu: layer,
+        collected_ns: waits.get(&reader.links.pdus[layer]).copied().unwrap_or(0),
+    })
 }
 
 /// How long the containers in a PDU, and the PDU itself if it is one, may keep each PDU that they carry.
@@ -68,7 +83,7 @@ pub fn waits_in(reader: &Reader, outer: usize) -> FxHashMap<PathId, u64> {
     waits
 }
 
-/// The longest in any of the variants `within`.
+/// The longest in any of the variants `within`. There is none if the first PDU in the container sends it.
 fn longest_wait<'a>(
     model: &Model<'a>,
     container: PathId,
@@ -81,8 +96,12 @@ fn longest_wait<'a>(
     stated.extend(model.below(pdu, "CONTAINED-I-PDU-PROPS"));
     stated.extend(model.below(container, "CONTAINER-TIMEOUT"));
 
+    let mut triggers = model.below(container, "CONTAINER-TRIGGER");
+    triggers.retain(|el| el.node.text() == "FIRST-CONTAINED-TRIGGER");
+    let collecting = within.minus(&model.live_any(&triggers));
+
     let mut alike = classes(stated.iter().map(|&el| model.live(el)));
-    alike.retain(|(variants, _)| variants.intersects(within));
+    alike.retain(|(variants, _)| variants.intersects(&collecting));
     let waits = alike.into_iter().filter_map(|(_, members)| {
         let own = members.into_iter().map(|member| stated[member]);
         wait(model, container, own.collect())
@@ -119,26 +138,4 @@ fn longest<'a>(elements: impl IntoIterator<Item = El<'a>>) -> Option<Timeout<'a>
         .into_iter()
         .filter_map(timeout)
         .max_by_key(|timeout| timeout.ns)
-}
-
-/// The PDU, and the PDUs and signals in it at any depth.
-fn cargo<'r>(reader: &'r Reader, pdu: PathId) -> Vec<(&'r Label, &'r Timing)> {
-    let (model, network) = (reader.model, &reader.network);
-    let mut cargo = Vec::new();
-    for layer in wrapping::walk(model, pdu, &mut FxHashSet::default()).layers {
-        if let Some(index) = reader.known_pdu(layer.path) {
-            cargo.push((&network.pdus[index].label, &network.pdus[index].timing));
-        }
-        let signals = model.targets_below(layer.path, "I-SIGNAL-TO-PDU-MAPPINGS/*/I-SIGNAL-REF");
-        for index in signals.into_iter().filter_map(|path| reader.known_signal(path)) {
-            cargo.push((&network.signals[index].label, &network.signals[index].timing));
-        }
-    }
-    cargo
-}
-
-fn allowed_wait_ns(timing: &Timing) -> Option<u64> {
-    let release_ns = timing.release_ns.unwrap_or(0);
-    let window_ns = timing.deadline_ns.map(|deadline| deadline.saturating_sub(release_ns));
-    timing.latency_ns.or(window_ns)
 }

@@ -113,6 +113,12 @@ fn has_dynamic_length(reader: &Reader, path: PathId, pdu: &Pdu) -> bool {
     pdu.contents.iter().any(is_dynamic) || model.instances(path).any(|el| model.flag(el, "HAS-DYNAMIC-LENGTH"))
 }
 
+/// In bits. The network has none for a PDU that only travels in others.
+pub fn greatest_length(model: &Model, pdu: PathId) -> u32 {
+    let (lengths, _faults) = model.deferring(|| model.values(pdu, "LENGTH", |el| length_in_bits(model, el)));
+    lengths.iter().map(|length| length.value).max().unwrap_or(0)
+}
+
 fn length_in_bits(model: &Model, length: El) -> Option<u32> {
     let unit = if is_first_release(length.node.document()) { 1 } else { 8 };
     Some(model.number(length)? * unit)

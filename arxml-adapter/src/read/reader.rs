@@ -61,6 +61,12 @@ impl<'p, 'a> Reader<'p, 'a> {
         self.known_among(&self.links.pdus, path)
     }
 
+    /// The PDUs that have this one in them at any depth, each with the variants in which it does.
+    pub fn wrappers_of(&self, pdu: usize) -> impl Iterator<Item = (usize, &VariantSet)> {
+        let own = self.wrapped_in.iter().filter(move |([_, inner], _)| *inner == pdu);
+        own.map(|([outer, _], variants)| (*outer, variants))
+    }
+
     pub fn known_signal(&self, path: PathId) -> Option<usize> {
         self.known_among(&self.links.signals, path)
     }

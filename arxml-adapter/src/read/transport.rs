@@ -1,8 +1,8 @@
 //! PDUs that a transport protocol cuts into N-PDUs. They have a triggering, but need no frame.
 
-use varislot_core::{Presence, Transport, VariantSet};
+use varislot_core::{Piece, Presence, Transport, VariantSet, reach};
 
-use super::pdus::triggered_pdus;
+use super::pdus::{self, triggered_pdus};
 use super::reader::Reader;
 use crate::index::{El, PathId};
 use crate::model::Model;
@@ -12,13 +12,8 @@ const CONFIGURATIONS: [&str; 3] = ["FLEXRAY-TP-CONFIG", "FLEXRAY-AR-TP-CONFIG", 
 const CONNECTIONS: [&str; 2] = ["TP-CONNECTIONS/*", "TP-CHANNELS/*/TP-CONNECTIONS/*"];
 /// The way from a pool of the ISO protocol to its N-PDUs.
 pub const POOL_PIECES: &str = "N-PDU-REFS/*";
-/// Those from a channel of AUTOSAR's. Early releases name them in its connections.
-pub const CHANNEL_PIECES: [&str; 4] = [
-    "N-PDU-REFS/*",
-    "FLOW-CONTROL-PDU-REF",
-    "TP-CONNECTIONS/*/TRANSMIT-PDU-REFS/*",
-    "TP-CONNECTIONS/*/FLOW-CONTROL-PDU-REF",
-];
+/// Those from a channel of AUTOSAR's. In early releases each of its connections has its own.
+const CHANNEL_PIECES: [&str; 3] = ["N-PDU-REFS/*", "TRANSMIT-PDU-REFS/*", "FLOW-CONTROL-PDU-REF"];
 
 pub fn take_out_carried_pdus(reader: &mut Reader, cluster: PathId) {
     let carried = carried_pdus(reader, cluster);
@@ -29,10 +24,17 @@ pub fn take_out_carried_pdus(reader: &mut Reader, cluster: PathId) {
     for one in &carried {
         let whole = &mut reader.network.pdus[one.pdu];
         let senders = whole.routes.iter().flat_map(|route| route.senders.values());
+        // A PDU that only its connection names is in all variants of that.
+        let triggered = reach(&whole.routes).variants();
+        let variants = if triggered.is_empty() {
+            one.variants.clone()
+        } else {
+            one.variants.and(&triggered)
+        };
         whole.transports.push(Transport {
             pieces: one.pieces.clone(),
             senders: senders.copied().collect(),
-            variants: one.variants.clone(),
+            variants,
         });
     }
 
@@ -58,7 +60,7 @@ pub fn take_out_carried_pdus(reader: &mut Reader, cluster: PathId) {
 struct Carried {
     pdu: usize,
     /// The N-PDUs of its connection, in both directions.
-    pieces: Vec<usize>,
+    pieces: Vec<Piece>,
     variants: VariantSet,
 }
 
@@ -88,13 +90,23 @@ fn carried_pdus(reader: &Reader, cluster: PathId) -> Vec<Carried> {
                 let pieces = pieces(model, connection).into_iter();
                 carried.push(Carried {
                     pdu,
-                    pieces: pieces.filter_map(|path| reader.known_pdu(path)).collect(),
+                    pieces: pieces.flat_map(|path| with_wrappers(reader, path)).collect(),
                     variants: variants.clone(),
                 });
             }
         }
     }
     carried
+}
+
+/// A piece by itself, and in each PDU that wraps it.
+fn with_wrappers(reader: &Reader, path: PathId) -> Vec<Piece> {
+    let Some(piece) = reader.known_pdu(path) else {
+        return Vec::new();
+    };
+    let bits = pdus::greatest_length(reader.model, path);
+    let wrappers = reader.wrappers_of(piece).map(|(outer, _)| outer);
+    wrappers.chain([piece]).map(|carrier| Piece { carrier, bits }).collect()
 }
 
 /// Each protocol names them in its own way.
@@ -110,7 +122,9 @@ pub fn pieces(model: &Model, connection: El) -> Vec<PathId> {
     }
     if connection.node.is("FLEXRAY-AR-TP-CONNECTION") {
         let channel = connection.parent().parent();
-        references.extend(CHANNEL_PIECES.into_iter().flat_map(|steps| channel.find_all(steps)));
+        for owner in [channel, connection] {
+            references.extend(CHANNEL_PIECES.into_iter().flat_map(|steps| owner.find_all(steps)));
+        }
     }
 
     let mut pieces = model.index.targets(references);
@@ -120,6 +134,13 @@ pub fn pieces(model: &Model, connection: El) -> Vec<PathId> {
     pieces.sort_unstable();
     pieces.dedup();
     pieces
+}
+
+/// Those of a channel of AUTOSAR's protocol, and of all its connections.
+pub fn pieces_of_channel(model: &Model, channel: El) -> Vec<PathId> {
+    let owners = channel.find_all("TP-CONNECTIONS/*").into_iter().chain([channel]);
+    let references = owners.flat_map(|owner| CHANNEL_PIECES.map(|steps| owner.find_all(steps)).concat());
+    model.index.targets(references)
 }
 
 /// The FlexRay protocols name the PDUs that they carry, and SOME/IP names a triggering, which may be on another bus.

@@ -8,7 +8,7 @@ pub fn read(reader: &mut Reader) {
         for kind in reader.model.kinds(reader.links.pdus[wrapper]) {
             match kind {
                 "SECURED-I-PDU" => stop_with_payload(reader, wrapper),
-                "CONTAINER-I-PDU" => container_timeouts::check(reader, wrapper),
+                "CONTAINER-I-PDU" => container_timeouts::read(reader, wrapper),
                 _ => {}
             }
         }

@@ -1,7 +1,7 @@
 //! Signals and the PDUs that carry them.
 
 use super::route::Route;
-use crate::{Channel, Label, Origin, PerVariant, Presence, Timing, Transport, Turn, VariantSet, classes};
+use crate::{Channel, Collection, Label, Origin, PerVariant, Presence, Timing, Transport, Turn, VariantSet, classes};
 
 #[derive(Clone, Debug, Default)]
 pub struct Signal {
@@ -145,6 +145,8 @@ pub struct Pdu {
     pub inner_signals: Vec<usize>,
     /// The sets of PDUs that share its transmissions in some variant.
     pub turns: Vec<Vec<Turn>>,
+    /// If it is a container, how long it may keep the PDUs in it.
+    pub collections: Vec<Collection>,
     /// The connections of a transport protocol that carry it.
     pub transports: Vec<Transport>,
     /// The variants in which a PDU group of its sender starts and stops it.

@@ -56,6 +56,7 @@ mod unlike_variants;
 mod update_bits;
 mod variants;
 mod views;
+mod waits;
 
 use varislot_tests::{ALL, Files, Project};
 

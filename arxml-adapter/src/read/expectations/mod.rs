@@ -4,11 +4,12 @@ mod protocols;
 mod receivers;
 mod stated;
 
-use varislot_core::{Channel, Expectation, InnerWait, is_routed};
+use varislot_core::{Channel, Expectation, is_routed};
 use varislot_xml_edit::ValueReader;
 
+use super::container_timeouts::wait_inside;
 use super::reader::Reader;
-use super::{container_timeouts, timeouts};
+use super::timeouts;
 use crate::index::{El, PathId};
 use crate::model::Model;
 use stated::stated_by;
@@ -46,18 +47,6 @@ fn layers(reader: &Reader, pdu: usize) -> impl Iterator<Item = usize> {
     [pdu]
         .into_iter()
         .chain(reader.network.pdus[pdu].inner_pdus.iter().copied())
-}
-
-/// `None` for the outer PDU itself.
-fn wait_inside(reader: &Reader, outer: usize, layer: usize) -> Option<InnerWait> {
-    if layer == outer {
-        return None;
-    }
-    let waits = container_timeouts::waits_in(reader, outer);
-    Some(InnerWait {
-        pdu: layer,
-        collected_ns: waits.get(&reader.links.pdus[layer]).copied().unwrap_or(0),
-    })
 }
 
 /// The repetitions of an event overwrite each other while they wait for a slot.

@@ -6,9 +6,10 @@ use varislot_xml_edit::ValueReader;
 use super::stated::stated_by;
 use crate::index::{El, PathId};
 use crate::model::{Model, Stated};
+use crate::read::container_timeouts::wait_inside;
 use crate::read::pdus::triggered_pdus;
 use crate::read::reader::Reader;
-use crate::read::transport::{CHANNEL_PIECES, POOL_PIECES};
+use crate::read::transport::{POOL_PIECES, pieces_of_channel};
 
 /// The timeouts of a transport protocol for the N-PDUs with its data, and for those that answer them.
 const DATA_TIMEOUTS: [&str; 3] = ["TIMEOUT-AS", "TIMEOUT-CR", "TIMEOUT-CS"];
@@ -43,7 +44,7 @@ fn read_management(reader: &mut Reader, management: El) {
                 variants: model.live(reference).clone(),
                 ..stated_by(model, limit, u64::from(cycles) * reader.network.cluster.cycle_ns)
             };
-            reader.network.pdus[pdu].expectations.push(expectation);
+            expect(reader, pdu, expectation);
         }
     }
 }
@@ -81,9 +82,7 @@ fn read_transport(reader: &mut Reader) {
     }
     for configuration in model.index.elements_of_kind("FLEXRAY-AR-TP-CONFIG") {
         for channel in configuration.find_all("TP-CHANNELS/*") {
-            let pieces = model
-                .index
-                .targets(CHANNEL_PIECES.into_iter().flat_map(|steps| channel.find_all(steps)));
+            let pieces = pieces_of_channel(model, channel);
             limit(
                 reader,
                 pieces,
@@ -149,20 +148,33 @@ fn limit(reader: &mut Reader, pdus: Vec<PathId>, control: El, timeouts: &[&str])
     };
     for path in pdus {
         if let Some(pdu) = reader.known_pdu(path) {
-            add_once(
-                &mut reader.network.pdus[pdu].expectations,
-                stated_by(model, shortest.el, shortest.value),
-            );
+            expect(reader, pdu, stated_by(model, shortest.el, shortest.value));
         }
+    }
+}
+
+/// Whoever waits for a PDU waits for its wrappers.
+fn expect(reader: &mut Reader, pdu: usize, expectation: Expectation) {
+    let mut of_wrappers = Vec::new();
+    for (outer, variants) in reader.wrappers_of(pdu) {
+        let own = Expectation {
+            inner: wait_inside(reader, outer, pdu),
+            variants: expectation.variants.and(variants),
+            ..expectation.clone()
+        };
+        of_wrappers.push((outer, own));
+    }
+    for (carrier, own) in of_wrappers.into_iter().chain([(pdu, expectation)]) {
+        add_once(&mut reader.network.pdus[carrier].expectations, own);
     }
 }
 
 /// Many connections may share a pool and a timeout, which then counts once.
 fn add_once(known: &mut Vec<Expectation>, new: Expectation) {
-    match known
-        .iter_mut()
-        .find(|other| other.longest_gap_ns == new.longest_gap_ns)
-    {
+    let awaited = |expectation: &Expectation| expectation.inner.map(|inner| inner.pdu);
+    let is_same =
+        |other: &&mut Expectation| other.longest_gap_ns == new.longest_gap_ns && awaited(other) == awaited(&new);
+    match known.iter_mut().find(is_same) {
         Some(same) => same.variants.add(&new.variants),
         None => known.push(new),
     }

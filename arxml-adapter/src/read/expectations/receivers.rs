@@ -13,6 +13,7 @@ pub fn read(reader: &mut Reader) {
     let mut wishes = Wishes {
         reader,
         by_pdu: BTreeMap::new(),
+        by_signal: BTreeMap::new(),
     };
     wishes.read_management();
     wishes.read_time_slaves();
@@ -22,7 +23,15 @@ pub fn read(reader: &mut Reader) {
     wishes.read_segments();
     wishes.pass_to_wrappers();
 
-    for (pdu, nodes) in wishes.by_pdu {
+    let Wishes { by_pdu, by_signal, .. } = wishes;
+    for ((signal, channel), nodes) in by_signal {
+        for (&node, variants) in nodes.iter() {
+            let attached = reader.network.ecus[node].attached.on(channel);
+            let route = &mut reader.network.signals[signal].routes[channel.index()];
+            route.receivers.add(node, &variants.and(attached).and(&route.variants));
+        }
+    }
+    for (pdu, nodes) in by_pdu {
         for (&node, variants) in nodes.iter() {
             supply(reader, pdu, node, variants);
         }
@@ -51,6 +60,8 @@ struct Wishes<'r, 'p, 'a> {
     reader: &'r Reader<'p, 'a>,
     /// The nodes of the network that want each PDU.
     by_pdu: BTreeMap<usize, PerVariant<usize>>,
+    /// Those that want a signal which varislot places.
+    by_signal: BTreeMap<(usize, Channel), PerVariant<usize>>,
 }
 
 impl<'a> Wishes<'_, '_, 'a> {
@@ -91,6 +102,43 @@ impl<'a> Wishes<'_, '_, 'a> {
             for source in gateway.find_all("I-PDU-MAPPINGS/*/SOURCE-I-PDU-REF") {
                 let pdus = triggered_on_cluster(self.reader, vec![source]);
                 self.add(&pdus, node.as_slice(), source);
+            }
+            if let Some(node) = node {
+                for source in gateway.find_all("SIGNAL-MAPPINGS/*/SOURCE-SIGNAL-REF") {
+                    self.read_signal_source(source, node);
+                }
+            }
+        }
+    }
+
+    /// Only the signals that varislot places have ends of their own. The others come with their PDU.
+    fn read_signal_source(&mut self, source: El, node: usize) {
+        let reader = self.reader;
+        let model = reader.model;
+        let Ok(triggering) = model.index.resolve(source) else {
+            return;
+        };
+        let is_own = |channel: &Channel| reader.links.channel(*channel) == Some(model.index.parent(triggering));
+        let Some(channel) = Channel::BOTH.into_iter().find(is_own) else {
+            return;
+        };
+
+        let groups = model.targets_below(triggering, "I-SIGNAL-GROUP-REF").into_iter();
+        let members = groups.flat_map(|group| model.targets_below(group, "I-SIGNAL-REFS/*"));
+        let variants = self.variants_of(source).and(&model.live_path(triggering));
+        let is_placed = |&signal: &usize| {
+            !reader.network.signals[signal].routes[channel.index()]
+                .senders
+                .is_empty()
+        };
+        for path in members.chain(model.targets_below(triggering, "I-SIGNAL-REF")) {
+            if let Some(signal) = reader.known_signal(path).filter(is_placed) {
+                self.by_signal
+                    .entry((signal, channel))
+                    .or_default()
+                    .add(node, &variants);
+            } else if let Some(&pdu) = reader.shared.mapped.get(&path) {
+                self.add_in(&[pdu], &[node], &variants);
             }
         }
     }

@@ -11,7 +11,7 @@ use varislot_core::{Channel, Cluster, Diagnostic, PerVariant, Severity, Timing, 
 
 use super::reader::Reader;
 use crate::index::{El, PathId};
-use data_elements::signals_by_data_element;
+use data_elements::{OBSERVED, signals_by_data_element};
 use events::{Event, Hop, event, hops, is_ambiguous, mentioned, mentioned_event, unlike_twins};
 use times::time;
 
@@ -300,7 +300,8 @@ impl Timings<'_, '_, '_> {
     fn data_event(&self, constraint: El) -> Option<Event> {
         let model = self.reader.model;
         let events = mentioned(self.reader, constraint).into_iter();
-        let mut elements = events.filter_map(|event| model.optional_target(event, "DATA-ELEMENT-REF"));
+        let mut elements =
+            events.filter_map(|event| OBSERVED.iter().find_map(|name| model.optional_target(event, name)));
 
         let signals = || self.data_elements.get_or_init(|| signals_by_data_element(self.reader));
         Some(Event {
@@ -329,8 +330,7 @@ impl Timings<'_, '_, '_> {
 
     fn pass_over_data_event(&self, constraint: El) {
         if let Some(event) = self.data_event(constraint) {
-            let why =
-                "it is not kept to, since it is stated for a component's data element; give the signal a deadline";
+            let why = "it is not kept to, since it is stated for a component's data element, operation or trigger; give the signal a deadline";
             self.say(Severity::Warning, constraint, &event, why);
         }
     }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
-use varislot_core::{Channel, Channels, Network, Pdu, Presence, is_routed, reach};
+use varislot_core::{Channel, Channels, Frame, Network, Pdu, Presence, is_routed, reach};
 
 use super::reader::Reader;
 use super::signal_ports::Ends;
@@ -44,6 +44,7 @@ pub fn nest_pdus(reader: &mut Reader) -> [Ends; 2] {
     let nowhere = Presence::default();
     for (inner, covered) in wrapped {
         keep_unwrapped(reader, inner, &covered, framed.get(inner).unwrap_or(&nowhere));
+        warn_of_own_frames(reader, inner, &covered);
     }
     ends
 }
@@ -96,6 +97,26 @@ fn keep_unwrapped(reader: &mut Reader, inner: usize, covered: &Presence, framed:
             label.name
         );
         reader.warn(label, "unwrapped", message);
+    }
+}
+
+/// A PDU that was wrapped after it got its frame goes on in that too, and so without what its wrapper adds.
+fn warn_of_own_frames(reader: &Reader, inner: usize, covered: &Presence) {
+    let network = &reader.network;
+    let pdu = &network.pdus[inner];
+    let twice_on = |channel: Channel| pdu.routes[channel.index()].variants.and(covered.on(channel));
+    let twice = twice_on(Channel::A).or(&twice_on(Channel::B));
+    let has_it = |frame: &Frame| {
+        let mut own = frame.mappings.iter().filter(|mapping| mapping.pdu == inner);
+        own.any(|mapping| mapping.variants.intersects(&twice))
+    };
+    if !twice.is_empty() && network.static_frames().any(|(_, frame)| has_it(frame)) {
+        let message = format!(
+            "{} travels in another PDU{}, and has a static frame of its own too; delete its mapping there unless both are meant",
+            pdu.label.name,
+            network.in_variants(&twice)
+        );
+        reader.warn(&pdu.label, "unwrapped", message);
     }
 }
 

@@ -59,8 +59,34 @@ fn own_receivers(reader: &Reader, pdu: &Pdu, triggerings: &[PathId], guest_ports
             foreign.push(ecu);
         }
     }
+    if !own.is_empty() && pdu.kind != PduKind::Packed {
+        foreign.extend(receivers_of_users_signals(reader, pdu));
+    }
     own.retain(|ecu| !foreign.contains(ecu));
     own
+}
+
+/// A guest that has lost its note is the user's, and so is the need for the ports that it brought.
+fn receivers_of_users_signals(reader: &Reader, pdu: &Pdu) -> Vec<usize> {
+    let Reader {
+        model, links, network, ..
+    } = reader;
+    let mut subjects = Vec::new();
+    for mapping in &pdu.contents {
+        let signal = &network.signals[mapping.signal];
+        if !signal.guest {
+            subjects.push(links.signals[mapping.signal]);
+            subjects.extend(signal.group.map(|group| links.groups[group]));
+        }
+    }
+
+    let triggerings = subjects
+        .into_iter()
+        .flat_map(|subject| Channel::BOTH.map(|channel| links.triggerings_of(subject, channel)));
+    let ports = triggerings
+        .flatten()
+        .flat_map(|&path| model.targets_below(path, "I-SIGNAL-PORT-REFS/*"));
+    ports.filter_map(|port| links.receiver_at(model, port)).collect()
 }
 
 /// Whether one of the PDU triggerings refers to that of a signal which varislot placed, in a variant that lacks it.

@@ -51,6 +51,16 @@ fn who_receives_a_payload_gets_its_wrapper() {
 }
 
 #[test]
+fn a_pdu_that_was_wrapped_after_it_got_its_frame_is_named() {
+    let files = flat(&wrapper_and_three(4, 20).frame(1, 0, 4, &[("One", 0)]));
+    let given = retyped(&files, "Outer", "SECURED-I-PDU", &triggering("PAYLOAD-REF", "One"));
+    given.schedule().ends(
+        0,
+        &["One travels in another PDU, and has a static frame of its own too"],
+    );
+}
+
+#[test]
 fn the_pages_of_a_multiplexer_each_get_their_period() {
     let files = flat(&wrapper_and_three(16, 20));
     let given = retyped(

@@ -159,3 +159,15 @@ fn a_guest_that_has_become_dynamic_leaves_its_place_before_the_users_signals() {
         &dynamic.schedule_after(&old, json!({})).done().files.settled()
     ));
 }
+
+#[test]
+fn a_guest_that_has_lost_its_note_keeps_the_port_that_it_brought() {
+    let project = project(ALL, ALL).ecu("Body", ALL, None);
+    let result = project
+        .with("Guest", |guest| guest.receivers.push("Body".into()))
+        .files()
+        .scheduled();
+    let adopted = result.replace_after("<SHORT-NAME>M_Guest<", "GID=\"guest\"", "GID=\"other\"");
+    assert!(adopted.text().contains(">/Ecus/Body/ToA/PP_Host<"));
+    adopted.settled();
+}

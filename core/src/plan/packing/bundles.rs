@@ -11,7 +11,7 @@ use crate::plan::held::Held;
 use crate::plan::impossible::impossible;
 use crate::short_window::window_cycles;
 use crate::{
-    Channels, Diagnostic, Network, Presence, Repetition, Route, Shape, ShortWindow, Signal, Timing, VariantSet,
+    Channels, Diagnostic, Network, Presence, Repetition, Route, Shape, ShortWindow, Signal, Timing, VariantSet, reach,
 };
 
 /// Sizes stop growing here, far beyond any payload, so that bad input cannot make them overflow.
@@ -197,7 +197,7 @@ fn bundle(network: &Network, baseline: &Baseline, signals: &[usize]) -> Result<O
         let signal = &network.signals[index];
         timing.tighten(&signal.timing);
         variants.add(&sent(&signal.routes));
-        channels = channels.or(Presence(signal.routes.each_ref().map(|route| route.senders.variants())).channels());
+        channels = channels.or(channels_of(network, baseline, index));
     }
 
     let Some(period_ns) = timing
@@ -238,6 +238,20 @@ fn bundle(network: &Network, baseline: &Baseline, signals: &[usize]) -> Result<O
         short_window: ShortWindow::of(&network.cluster, &windows),
         pace,
     }))
+}
+
+/// Those on which the signal has a sender. It also stays on one where it is triggered and only its PDU has a sender.
+fn channels_of(network: &Network, baseline: &Baseline, signal: usize) -> Channels {
+    let routes = &network.signals[signal].routes;
+    let with_sender =
+        |routes: &[Route; 2]| Presence(routes.each_ref().map(|route| route.senders.variants())).channels();
+    let (own, triggered) = (with_sender(routes), reach(routes).channels());
+    if own == triggered {
+        return own;
+    }
+    let homes = baseline.homes[signal].iter();
+    let of_homes = homes.map(|home| with_sender(&baseline.pdu(network, home.pdu).routes));
+    of_homes.fold(own, Channels::or).and(triggered)
 }
 
 pub fn has_dynamic_length(network: &Network, signal: usize) -> bool {

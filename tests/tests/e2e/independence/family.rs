@@ -5,11 +5,13 @@ use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg32;
 use varislot_tests::{Files, Project};
 
+pub type Edit = fn(&Files) -> Files;
+
 /// A change to the plain network, with its name.
 #[derive(Clone, Copy)]
 pub enum Form {
     Described(&'static str, fn(Project) -> Project),
-    Edited(&'static str, fn(&Files) -> Files),
+    Edited(&'static str, Edit),
 }
 
 pub struct Family {
@@ -43,6 +45,21 @@ impl Family {
             }
         }
         both.map(|forms| self.variant(&forms))
+    }
+
+    /// A variant, and an edit to an aspect that follows all that it has a form of.
+    pub fn draw_with_edit(&self, seed: u64) -> Option<(Variant, &'static str, Edit)> {
+        let mut rng = Pcg32::seed_from_u64(seed);
+        let last = rng.random_range(1..self.aspects.len());
+        let &Form::Edited(name, edit) = self.aspects[last].choose(&mut rng)? else {
+            return None;
+        };
+        let mut forms = vec![None; last];
+        for _ in 0..seed % 5 {
+            let aspect = rng.random_range(0..last);
+            forms[aspect] = self.aspects[aspect].choose(&mut rng).copied();
+        }
+        Some((self.variant(&forms), name, edit))
     }
 
     fn variant(&self, forms: &[Option<Form>]) -> Variant {

@@ -51,7 +51,7 @@ fn unnamed_findings(share: &Files, together: &Ran) -> Vec<String> {
     let checked = share.check();
     let mut violations = findings(&checked, "violation");
     violations.retain(|violation| {
-        !["not-sent", "period"].contains(&violation.code)
+        !["not-sent", "period", "signal-bytes"].contains(&violation.code)
             || !warns_of(together, violation.message.split(' ').next().unwrap())
     });
 

@@ -83,13 +83,20 @@ fn schedule_together(name: &str, inputs: [&Files; 2], alone: &[Ran; 2], join: Jo
     }
 }
 
-fn faults(inputs: [&Files; 2], alone: &[Ran; 2], together: &Ran, join: Join) -> Vec<String> {
-    if together.status != 0 {
-        return vec![format!("refused: {:?}", together.messages())];
+fn unsettled(ran: &Ran) -> Vec<String> {
+    if ran.status != 0 {
+        vec![format!("refused: {:?}", ran.messages())]
+    } else if ran.files.schedule().files != ran.files {
+        vec!["a second run changes the result".to_owned()]
+    } else {
+        Vec::new()
     }
-    let mut found = Vec::new();
-    if together.files.schedule().files != together.files {
-        found.push("a second run changes the result".to_owned());
+}
+
+fn faults(inputs: [&Files; 2], alone: &[Ran; 2], together: &Ran, join: Join) -> Vec<String> {
+    let mut found = unsettled(together);
+    if together.status != 0 {
+        return found;
     }
     for (variant, share) in shares(&together.files, join).iter().enumerate() {
         let own = judging::faults(share, inputs[variant], &alone[variant], together);
@@ -98,11 +105,15 @@ fn faults(inputs: [&Files; 2], alone: &[Ran; 2], together: &Ran, join: Join) -> 
     found
 }
 
-/// `VARISLOT_SEEDS` asks for a longer run. Every fault is named, so that one long run shows them all.
+/// `VARISLOT_SEEDS` asks for a longer run.
+fn seeds() -> std::ops::Range<u64> {
+    0..std::env::var("VARISLOT_SEEDS").map_or(100, |count| count.parse().unwrap())
+}
+
+/// Every fault is named, so that one long run shows them all.
 fn assert_independent(family: &Family, join: Join) {
-    let count = std::env::var("VARISLOT_SEEDS").map_or(100, |count| count.parse().unwrap());
     let mut found = Vec::new();
-    for seed in 0..count {
+    for seed in seeds() {
         let [first, second] = family.draw(seed);
         let inputs = [&first.files, &second.files];
         let alone = inputs.map(Files::schedule);
@@ -135,4 +146,53 @@ fn variants_with_twins_are_independent() {
 #[test]
 fn variants_in_fibex_are_independent() {
     assert_independent(&FIBEX, Join::Folders);
+}
+
+/// The edit is made to a result, and once more after another tool has dropped varislot's notes.
+#[test]
+fn an_edited_result_gets_what_the_edited_input_would() {
+    let mut found = Vec::new();
+    for seed in seeds() {
+        let Some((variant, edit_name, edit)) = ARXML.draw_with_edit(seed) else {
+            continue;
+        };
+        let input = edit(&variant.files);
+        let (earlier, alone) = (variant.files.schedule(), input.schedule());
+        if [&earlier, &alone]
+            .iter()
+            .any(|ran| is_fair_refusal(ran, Start::FromInputs))
+        {
+            continue;
+        }
+
+        let edited = edit(&flattened(&earlier.done().files));
+        for (notes, given) in [("Noted", edited.clone()), ("Unnoted", without_notes(&edited))] {
+            let name = format!("Arxml{notes}{seed}");
+            keep(&name, "given", &given.map(|text| text.replace("><", ">\n<")));
+            let ran = given.schedule();
+            if !is_fair_refusal(&ran, Start::FromInputs) {
+                let mut faults = unsettled(&ran);
+                if ran.status == 0 {
+                    faults.extend(judging::faults(&ran.files, &input, &alone, &ran));
+                }
+                found.extend(
+                    faults
+                        .iter()
+                        .map(|fault| format!("{name}\t{:?} {edit_name}\t{fault}", variant.forms)),
+                );
+            }
+        }
+    }
+    assert!(found.is_empty(), "\n{}", found.join("\n"));
+}
+
+/// Those on signal mappings and PDUs are gone, and those on ports are not.
+fn without_notes(files: &Files) -> Files {
+    files.map(|text| {
+        let (head, pdus) = text.split_once("<SHORT-NAME>Pdus<").unwrap();
+        format!(
+            "{head}<SHORT-NAME>Pdus<{}",
+            pdus.replace("GID=\"varislot\"", "GID=\"other\"")
+        )
+    })
 }

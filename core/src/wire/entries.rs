@@ -29,6 +29,20 @@ impl Entry<'_> {
         distinct(self.routes.iter().flat_map(|route| route.senders.values().copied()))
     }
 
+    /// All of them, if none sends it in these variants.
+    pub fn senders_in(&self, variants: &VariantSet) -> Vec<usize> {
+        let mut senders = self.senders();
+        let sends = |ecu: &usize| {
+            self.routes
+                .iter()
+                .any(|route| route.senders.of(ecu).intersects(variants))
+        };
+        if senders.iter().any(sends) {
+            senders.retain(sends);
+        }
+        senders
+    }
+
     pub fn receivers(&self) -> Vec<usize> {
         distinct(
             self.routes

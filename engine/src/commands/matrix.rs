@@ -155,7 +155,7 @@ impl Matrix<'_> {
             } else {
                 carrier.map(|pdu| network.pdus[pdu].label.name.clone())
             },
-            senders: ecu_names(entry.senders()),
+            senders: ecu_names(entry.senders_in(variants)),
             receivers: ecu_names(entry.receivers()),
             timing: entry.timing,
             variants: network.variant_names(variants),

@@ -287,6 +287,10 @@ fn a_loose_signal_may_have_another_sender_in_each_variant() {
         };
         assert_eq!(frame.ecus(), [sender, "Gateway"].into());
     }
+
+    let matrix = result.export("csv").text();
+    let has_row = |sender: &str, variant: &str| matrix.lines().any(|row| row.contains(sender) && row.contains(variant));
+    assert!(has_row(",Brake,", ",V1,") && has_row(",Steer,", ",V2,"), "{matrix}");
 }
 
 #[test]

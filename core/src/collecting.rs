@@ -8,12 +8,16 @@ pub struct Collection {
     /// The PDU, and the PDUs and signals in it at any depth.
     pub pdus: Vec<usize>,
     pub signals: Vec<usize>,
+    /// May be [`Self::ENDLESS`].
     pub wait_ns: u64,
-    /// What a message calls the timeout.
+    /// What a message calls that which ends the wait.
     pub source: String,
 }
 
 impl Collection {
+    /// The wait of a PDU that nothing sends but a full container.
+    pub const ENDLESS: u64 = u64::MAX;
+
     fn cargo<'n>(&'n self, network: &'n Network) -> impl Iterator<Item = (&'n Label, &'n Timing)> {
         let pdus = self.pdus.iter().map(|&pdu| &network.pdus[pdu]);
         let signals = self.signals.iter().map(|&signal| &network.signals[signal]);
@@ -70,12 +74,11 @@ fn first_unmet(network: &Network, container: usize) -> Option<Diagnostic> {
     for collection in &container.collections {
         for (label, timing) in collection.cargo(network) {
             if let Some(outcome) = outcome(timing, collection.wait_ns) {
-                let message = format!(
-                    "{} may wait {} for {}, {outcome}",
-                    label.name,
-                    show_time(collection.wait_ns),
-                    collection.source
-                );
+                let wait = match collection.wait_ns {
+                    Collection::ENDLESS => "any time".to_owned(),
+                    wait_ns => show_time(wait_ns),
+                };
+                let message = format!("{} may wait {wait} for {}, {outcome}", label.name, collection.source);
                 return Some(Diagnostic::warning("constraint", &container.label.origin, message));
             }
         }
@@ -85,10 +88,14 @@ fn first_unmet(network: &Network, container: usize) -> Option<Diagnostic> {
 
 /// `None` if the wait does no harm. A slot in a window may come before the container is ready.
 fn outcome(timing: &Timing, wait_ns: u64) -> Option<&'static str> {
-    if let Some(latency_ns) = timing.latency_ns {
-        return (latency_ns <= wait_ns).then_some("which is beyond its latency limit");
+    if timing.latency_ns.is_some_and(|latency_ns| latency_ns <= wait_ns) {
+        return Some("which is beyond its latency limit");
     }
     let window_ns = timing.deadline_ns?.saturating_sub(timing.release_ns.unwrap_or(0));
+    // A latency limit that is kept meets any window that is as long.
+    if timing.latency_ns.is_some_and(|latency_ns| latency_ns <= window_ns) {
+        return None;
+    }
     let is_whole_period = timing.period_ns.is_some_and(|period_ns| period_ns <= window_ns);
     (window_ns <= wait_ns || !is_whole_period).then_some("so its deadline is not guaranteed")
 }

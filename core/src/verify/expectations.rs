@@ -3,7 +3,9 @@
 use super::occurrence::Occurrence;
 use super::timing::Sending;
 use crate::turns::turns_before;
-use crate::{Channel, Diagnostic, Expectation, InnerWait, Network, Pdu, PduKind, classes, is_routed, show_time};
+use crate::{
+    Channel, Collection, Diagnostic, Expectation, InnerWait, Network, Pdu, PduKind, classes, is_routed, show_time,
+};
 
 pub fn check(network: &Network, pdu: &Pdu, occurrences: &[Occurrence], found: &mut Vec<Diagnostic>) {
     found.extend(unmet(network, pdu, occurrences));
@@ -15,7 +17,12 @@ pub fn check(network: &Network, pdu: &Pdu, occurrences: &[Occurrence], found: &m
 fn unmet(network: &Network, pdu: &Pdu, occurrences: &[Occurrence]) -> Vec<Diagnostic> {
     let warning = |expectation: &Expectation| {
         let gaps = longest_gaps(network, pdu, occurrences, expectation);
-        let fact = if gaps.slots_ns > expectation.longest_gap_ns {
+        let is_endless = |inner: InnerWait| inner.collected_ns == Collection::ENDLESS;
+        let mut remedy = "give it a shorter period";
+        let fact = if gaps.slots_ns > 0 && expectation.inner.is_some_and(is_endless) {
+            remedy = "give it or its container a timeout";
+            "may wait any time for its container to fill".to_owned()
+        } else if gaps.slots_ns > expectation.longest_gap_ns {
             format!("is sent every {}", show_time(gaps.slots_ns))
         } else if expectation.is_between_renewals && gaps.renewals_ns > expectation.longest_gap_ns {
             format!(
@@ -32,7 +39,7 @@ fn unmet(network: &Network, pdu: &Pdu, occurrences: &[Occurrence]) -> Vec<Diagno
             None => pdu.label.name.clone(),
         };
         let message = format!(
-            "{name} {fact}, but {} expects it every {}; give it a shorter period",
+            "{name} {fact}, but {} expects it every {}; {remedy}",
             expectation.source,
             show_time(expectation.longest_gap_ns)
         );

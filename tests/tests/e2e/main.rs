@@ -5,6 +5,7 @@ mod arxml;
 mod baselines;
 mod carried;
 mod cluster;
+mod collected;
 mod conversion;
 mod delays;
 mod expectations;

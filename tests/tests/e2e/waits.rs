@@ -7,7 +7,7 @@ use crate::protocols::{messages, with_period, with_piece};
 use crate::sources::{container, flat, named, retyped, tag, triggering};
 use crate::with_element;
 
-fn bare(project: Project, name: &str, bytes: u32) -> Project {
+pub fn bare(project: Project, name: &str, bytes: u32) -> Project {
     project
         .pdu(name, "Brake", bytes, 0, ALL)
         .with(name, |pdu| pdu.signals = Some(Vec::new()))
@@ -21,7 +21,7 @@ fn boxed(properties: &str) -> Files {
 }
 
 /// What the event is about may be 20 ms old.
-fn with_age(files: &Files, kind: &str, event: &str) -> Files {
+pub fn with_age(files: &Files, kind: &str, event: &str) -> Files {
     let maximum = tag("MAXIMUM", tag("CSE-CODE", 3) + &tag("CSE-CODE-FACTOR", 20));
     let age = named(
         "AGE-CONSTRAINT",

@@ -14,6 +14,11 @@ pub trait Audit: Sync {
     /// Whether the element is text for people, which the user may miss when it goes with its frame.
     fn is_annotation(&self, node: Node) -> bool;
 
+    /// What the user has set in an element that goes, and that bears on the bus.
+    fn setting_in(&self, _file: usize, _removed: Node) -> Option<String> {
+        None
+    }
+
     fn origin(&self, file: usize, node: Node) -> Origin;
 
     /// The named elements that the difference may take from some variant.

@@ -33,6 +33,14 @@ pub fn of_partial_networks(model: &Model) -> FxHashSet<PathId> {
     with_subgroups(model, named).values().copied().collect()
 }
 
+/// Those, and the groups that run only in some mode.
+pub fn special(model: &Model) -> FxHashSet<PathId> {
+    let mut groups = of_partial_networks(model);
+    let all = model.index.of_kind("I-SIGNAL-I-PDU-GROUP").iter().copied();
+    groups.extend(all.filter(|&group| model.has_below(group, "COMMUNICATION-MODE")));
+    groups
+}
+
 /// A group holds either PDUs or groups.
 pub fn has_subgroups(model: &Model, group: PathId) -> bool {
     model.has_below(group, SUBGROUPS)

@@ -42,7 +42,7 @@ impl<'a> Project<'a> {
     }
 
     pub(crate) fn audit(&self) -> Box<dyn Audit + '_> {
-        Box::new(ArxmlAudit { model: &self.model })
+        Box::new(ArxmlAudit::new(&self.model))
     }
 
     /// Each file that describes the variant, by its index, with only what the variant has and no variation point.

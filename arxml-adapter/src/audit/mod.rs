@@ -1,6 +1,7 @@
 //! ARXML as the guard against losses sees it. Nothing here uses the reader or the writer.
 
 mod ownership;
+mod settings;
 mod wiring;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -9,15 +10,23 @@ use varislot_adapter::wiring::{Dangling, Target, Wiring, Wish};
 use varislot_core::{NamePatterns, Origin, VariantSet};
 use varislot_xml_edit::{Difference, Node};
 
-use crate::index::{El, is_reference};
+use crate::index::{El, PathId, is_reference};
 use crate::model::Model;
+use crate::pdu_groups;
 use crate::variants::Formula;
 
 pub struct ArxmlAudit<'m, 'a> {
-    pub model: &'m Model<'a>,
+    model: &'m Model<'a>,
+    special_groups: FxHashSet<PathId>,
 }
 
-impl ArxmlAudit<'_, '_> {
+impl<'m, 'a> ArxmlAudit<'m, 'a> {
+    pub fn new(model: &'m Model<'a>) -> Self {
+        // A condition that cannot be evaluated is the reader's to report.
+        let (special_groups, _faults) = model.deferring(|| pdu_groups::special(model));
+        Self { model, special_groups }
+    }
+
     fn variants_of(&self, el: El) -> &VariantSet {
         self.model.conditions.of_entry(el, &self.model.file_scopes)
     }
@@ -37,6 +46,10 @@ impl Audit for ArxmlAudit<'_, '_> {
 
     fn is_annotation(&self, node: Node) -> bool {
         ownership::is_annotation(node)
+    }
+
+    fn setting_in(&self, file: usize, removed: Node) -> Option<String> {
+        settings::first_in(&self.model.index, El { node: removed, file }, &self.special_groups)
     }
 
     fn origin(&self, file: usize, node: Node) -> Origin {

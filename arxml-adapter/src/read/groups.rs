@@ -36,20 +36,28 @@ pub fn read(reader: &mut Reader) {
     }
 
     let partial = pdu_groups::of_partial_networks(reader.model);
+    let special = pdu_groups::special(reader.model);
+    let placing = senders_of_placed_signals(&reader.network);
     for (ecu, memberships) in outputs.iter().enumerate() {
-        mark_stoppable(reader, ecu, memberships, &partial);
+        // The PDUs of one mode stop together, but varislot's own join no group of a mode and go on.
+        let sleeping = if placing.contains(&ecu) { &special } else { &partial };
+        mark_stoppable(reader, ecu, memberships, sleeping);
     }
     for memberships in inputs.iter().chain(&outputs) {
-        close_to_guests(reader, memberships, &partial);
+        close_to_guests(reader, memberships, &special);
     }
 }
 
+/// Only those signals have senders of their own.
+fn senders_of_placed_signals(network: &Network) -> FxHashSet<usize> {
+    let routes = network.signals.iter().flat_map(|signal| &signal.routes);
+    routes.flat_map(|route| route.senders.values().copied()).collect()
+}
+
 /// A new signal in a PDU that an ECU has only in a partial network or a special mode would sleep with it.
-fn close_to_guests(reader: &mut Reader, memberships: &Memberships, partial: &FxHashSet<PathId>) {
-    let model = reader.model;
-    let can_sleep = |group: &PathId| partial.contains(group) || model.has_below(*group, "COMMUNICATION-MODE");
+fn close_to_guests(reader: &mut Reader, memberships: &Memberships, special: &FxHashSet<PathId>) {
     for (&pdu, groups) in memberships {
-        let lasting = groups.iter().filter(|(group, _)| !can_sleep(group));
+        let lasting = groups.iter().filter(|(group, _)| !special.contains(group));
         let awake = VariantSet::union(lasting.map(|(_, variants)| variants));
         let pdu = &mut reader.network.pdus[pdu];
         pdu.closed |= awake.is_empty()
@@ -137,7 +145,7 @@ fn supply_receivers(route: &mut Route, members: &PerVariant<usize>, hearers: &BT
 }
 
 /// A PDU can be stopped while the ECU's frames go on if another PDU runs with a group that it is not in, or with none.
-fn mark_stoppable(reader: &mut Reader, ecu: usize, memberships: &Memberships, partial: &FxHashSet<PathId>) {
+fn mark_stoppable(reader: &mut Reader, ecu: usize, memberships: &Memberships, sleeping: &FxHashSet<PathId>) {
     let own = sent_pdus(reader, ecu);
     let (packed, users): (Vec<usize>, Vec<usize>) = own
         .into_iter()
@@ -176,20 +184,25 @@ fn mark_stoppable(reader: &mut Reader, ecu: usize, memberships: &Memberships, pa
     }
     let meets_ungrouped = |pdu: &usize| own_in(pdu).and(&grouped_in(pdu)).intersects(&ungrouped_in);
 
-    let can_stop = |pdu: &usize| {
-        let groups = groups_of(pdu);
+    let can_sleep = |pdu: &usize| {
         let own = memberships.get(pdu).into_iter().flat_map(PerVariant::iter);
-        let lasting = own.filter(|(group, _)| !partial.contains(group));
+        let lasting = own.filter(|(group, _)| !sleeping.contains(group));
         let awake = VariantSet::union(lasting.map(|(_, variants)| variants));
-        let needs_partial_network = awake.is_empty() || grouped_in(pdu).minus(&awake).intersects(&own_in(pdu));
-        !groups.is_empty()
-            && (has_unstoppable || meets_ungrouped(pdu) || needs_partial_network || !is_in_all_groups(pdu))
+        !groups_of(pdu).is_empty() && (awake.is_empty() || grouped_in(pdu).minus(&awake).intersects(&own_in(pdu)))
+    };
+    let can_stop = |pdu: &usize| {
+        !groups_of(pdu).is_empty()
+            && (has_unstoppable || meets_ungrouped(pdu) || can_sleep(pdu) || !is_in_all_groups(pdu))
     };
 
     // varislot's own PDUs are alone in their group unless the user has groups too, so by itself that stops nothing.
     let mut stoppable: Vec<usize> = users.into_iter().filter(can_stop).collect();
     let stops_pdus = !stoppable.is_empty();
-    stoppable.extend(packed.iter().filter(|pdu| stops_pdus && can_stop(pdu)));
+    stoppable.extend(
+        packed
+            .iter()
+            .filter(|pdu| can_sleep(pdu) || (stops_pdus && can_stop(pdu))),
+    );
 
     reader.network.ecus[ecu].stops_pdus = stops_pdus;
     for (&pdu, groups) in memberships {

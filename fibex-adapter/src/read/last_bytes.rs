@@ -1,6 +1,8 @@
 //! Some exporters name a big-endian PDU by its last byte. That is assumed for a whole file if some frame of it fits in
 //! no other way.
 
+use std::ops::Range;
+
 use varislot_core::{Diagnostic, Frame, Mapping};
 
 use super::reader::Reader;
@@ -20,7 +22,13 @@ pub fn settle(reader: &mut Reader, first_frame: usize) {
             mapping.big_endian && bits(mapping) <= end && end <= frame.bits
         })
     };
-    if !frames.iter().any(|frame| overflows(frame) && fits_by_last_bytes(frame)) {
+    let as_written = |own: &Mapping| own.bit_offset..own.bit_offset + bits(own);
+    let by_last_byte = |own: &Mapping| own.bit_offset + 8 - bits(own)..own.bit_offset + 8;
+    let fits_in_no_other_way = |frame: &Frame| {
+        fits_by_last_bytes(frame)
+            && (overflows(frame) || (has_overlap(frame, as_written) && !has_overlap(frame, by_last_byte)))
+    };
+    if !frames.iter().any(fits_in_no_other_way) {
         return;
     }
 
@@ -42,4 +50,13 @@ pub fn settle(reader: &mut Reader, first_frame: usize) {
         }
     }
     reader.file.report_all(notes);
+}
+
+/// Whether a PDU lies on another or on an update bit, if each has the bits that `span` gives.
+fn has_overlap(frame: &Frame, span: impl Fn(&Mapping) -> Range<u32>) -> bool {
+    let update_bits = frame.mappings.iter().filter_map(|mapping| mapping.update_bit);
+    let mut spans: Vec<Range<u32>> = frame.mappings.iter().map(span).collect();
+    spans.extend(update_bits.map(|bit| bit..bit + 1));
+    spans.sort_by_key(|span| span.start);
+    spans.windows(2).any(|pair| pair[1].start < pair[0].end)
 }

@@ -325,6 +325,20 @@ fn one_frame_that_names_pdus_by_their_last_byte_speaks_for_the_file() {
 }
 
 #[test]
+fn pdus_that_overlap_unless_they_are_named_by_their_last_byte_stay() {
+    let project = Project {
+        payload_bytes: 16,
+        ..Project::new(1)
+    };
+    let project = project
+        .pdu("Wide", "Brake", 8, 5, ALL)
+        .pdu("Small", "Brake", 2, 5, ALL)
+        .frame(1, 0, 1, &[("Wide", 7), ("Small", 9)]);
+    let given = flat(&project, "3.1.0");
+    assert_eq!(given.schedule().ends(0, &["by their last byte"]).files, given);
+}
+
+#[test]
 fn the_cluster_and_its_controllers_are_looked_into() {
     let plain = flat(&apart(), "4.1.2");
     for id in ["c", "ccBrake"] {

@@ -8,6 +8,7 @@ mod cluster;
 mod collected;
 mod conversion;
 mod delays;
+mod edited_pdus;
 mod expectations;
 mod export;
 mod exported_contents;

@@ -235,6 +235,17 @@ fn a_chain_that_ends_in_software_binds_its_trip_over_the_bus() {
 }
 
 #[test]
+fn twins_of_a_chain_that_differ_in_their_segments_are_named() {
+    let in_software = named("TD-EVENT-VARIABLE-DATA-PROTOTYPE", "Used", &[]);
+    let whole = |segment: &str| chain("Whole", "Used", &tag("SEGMENT-REFS", link("SEGMENT-REF", segment)));
+    let parts = chain("Trip", "Level_Received", "") + &chain("Local", "Used", "") + &in_software;
+    let chains = parts + &whole("Local") + &whole("Trip");
+    let content = [link("SCOPE-REF", "Whole"), time("MAXIMUM", 20)];
+    let ran = constrained(80, &chains, "LATENCY-TIMING-CONSTRAINT", &content).schedule();
+    ran.ends(0, &["warning", "Limit constrains Level"]);
+}
+
+#[test]
 fn the_minimum_of_an_offset_is_kept_to() {
     let sent = cycles(&offset(40, "Level_Received", 25, 40).scheduled(), "Level");
     assert!(sent.iter().all(|cycle| cycle % 8 >= 5), "{sent:?}");

@@ -1,5 +1,7 @@
 //! Timing events and event chains, as far as they concern one network.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashSet;
 
 use crate::index::{El, PathId};
@@ -8,13 +10,14 @@ use crate::read::reader::Reader;
 
 const DESCRIPTIONS: [&str; 3] = ["TD-EVENT-I-SIGNAL", "TD-EVENT-I-PDU", "TIMING-DESCRIPTION-EVENT-CHAIN"];
 /// The children that say what such a description is about.
-const MEANINGS: [&str; 6] = [
+const MEANINGS: [&str; 7] = [
     "I-SIGNAL-REF",
     "I-PDU-REF",
     "PHYSICAL-CHANNEL-REF",
     "TD-EVENT-TYPE",
     "STIMULUS-REF",
     "RESPONSE-REF",
+    "SEGMENT-REFS/*",
 ];
 
 /// The sending or the reception of a signal, PDU or frame of the network.
@@ -117,9 +120,12 @@ pub fn is_ambiguous(reader: &Reader, constraint: El, twins: &FxHashSet<PathId>) 
 }
 
 fn are_unlike(one: El, other: El) -> bool {
-    MEANINGS.into_iter().any(|name| {
-        let both = one.find(name).zip(other.find(name));
-        both.is_some_and(|(one, other)| one.node.text() != other.node.text())
+    MEANINGS.into_iter().any(|steps| {
+        let [own, others] = [one, other].map(|el| {
+            let found = el.find_all(steps).into_iter();
+            found.map(|el| el.node.text()).collect::<BTreeSet<_>>()
+        });
+        !own.is_empty() && !others.is_empty() && own != others
     })
 }
 

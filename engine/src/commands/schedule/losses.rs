@@ -24,7 +24,7 @@ pub struct Edit<'e> {
     pub patterns: &'e NamePatterns,
 }
 
-/// A violation for each loss, and a note for each annotation that goes with an element which had to.
+/// A violation for each loss, and a message for each setting or annotation that goes with an element which had to.
 pub fn find(edit: &Edit) -> Vec<Diagnostic> {
     let mut findings = Vec::new();
     let mut endangered: FxHashMap<String, VariantSet> = FxHashMap::default();
@@ -94,6 +94,13 @@ fn judge(audit: &dyn Audit, file: usize, difference: Difference) -> Option<Diagn
     let Difference::Removed(removed) = difference else {
         return None;
     };
+    if let Some(setting) = audit.setting_in(file, removed) {
+        let message = format!(
+            "this {} is no longer needed, and its {setting} goes with it; what takes its place does not have that",
+            removed.name()
+        );
+        return Some(Diagnostic::warning("removed", &audit.origin(file, removed), message));
+    }
     let annotation = annotation_in(audit, removed)?;
     let message = format!(
         "this {} is no longer needed, and its {annotation} goes with it",
